@@ -1,0 +1,1 @@
+"""The problem as pymoo, DEAP and HiGHS want it."""

@@ -1,0 +1,1 @@
+"""Help with setting up a problem: init and check."""

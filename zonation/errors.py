@@ -1,0 +1,56 @@
+"""The errors that users are meant to read."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """Something is wrong with a file, setting or argument. The message says where, and how to mend it."""
+
+    def __init__(self, *faults: str) -> None:
+        super().__init__(*faults)
+        self.faults = faults
+
+    def __str__(self) -> str:
+        return "\n".join(self.faults)
+
+
+class NoPlanError(Exception):
+    """No plan meets the limits asked for, and there is none to hand back in its place."""
+
+
+class Faults:
+    """Gathers independent faults, so that a user can mend them all in one go."""
+
+    def __init__(self) -> None:
+        self.found: list[str] = []
+
+    def add(self, *faults: str) -> None:
+        self.found.extend(fault for fault in faults if fault not in self.found)
+
+    @contextmanager
+    def gather(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            self.add(*error.faults)
+
+    def stop(self) -> None:
+        if self.found:
+            raise InputError(*self.found)
+
+
+def some(items: Iterable[object], most: int = 8) -> str:
+    """List the first few items and count the rest."""
+    texts = [str(item) for item in items]
+    return ", ".join(texts[:most]) + (f" and {len(texts) - most:,} more" if len(texts) > most else "")
+
+
+def suggest(wrong: str, choices: Iterable[str]) -> str:
+    """Advice for a mistyped name: the nearest right one, or else the choices."""
+    by_folded = {choice.casefold(): choice for choice in choices}
+    nearest = get_close_matches(wrong.casefold(), by_folded, n=1)
+    if nearest:
+        return f"Did you mean {by_folded[nearest[0]]!r}?"
+    return f"Choose from: {some(by_folded.values(), 20)}." if by_folded else "There is none to choose from."

@@ -1,0 +1,1 @@
+"""Reading tables, layers and problem files as people save them."""

@@ -1,0 +1,1 @@
+"""Stands, their geometry and their neighbours."""

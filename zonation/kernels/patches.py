@@ -1,0 +1,74 @@
+"""Contiguous groups of stands: reserve patches and harvest openings."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from zonation.kernels.jit import helper, inline
+from zonation.kernels.tables import Graph, Tables
+
+AREA_TOLERANCE = 1e-9
+
+
+class Flood(NamedTuple):
+    """Scratch arrays for one thread. A stand is visited when its mark equals the last entry of `mark`."""
+
+    mark: np.ndarray
+    queue: np.ndarray
+    everyone: np.ndarray
+
+
+def flood_work(count: int) -> Flood:
+    return Flood(np.zeros(count + 1, np.int64), np.empty(count + 1, np.uint32), np.arange(count, dtype=np.uint32))
+
+
+@helper
+def measure_groups(
+    graph: Graph, area: np.ndarray, plan: np.ndarray, first: int, last: int, seeds: np.ndarray, limit: float, work: Flood
+) -> tuple[int, float, float]:
+    """Count, largest area and summed area over `limit` of the groups with choices first..last that touch a seed."""
+    mark, queue = work.mark, work.queue
+    mark[-1] += 1
+    visit = mark[-1]
+    count, largest, excess = 0, 0.0, 0.0
+    for seed in seeds:
+        end = np.int64(graph.start[seed + 1])
+        for i in range(np.int64(graph.start[seed]), end + 1):
+            origin = seed if i == end else graph.neighbour[i]
+            if mark[origin] == visit or not first <= plan[origin] <= last:
+                continue
+            mark[origin], queue[0] = visit, origin
+            done, found, total = 0, 1, 0.0
+            while done < found:
+                stand = queue[done]
+                done += 1
+                total += area[stand]
+                for j in range(graph.start[stand], graph.start[stand + 1]):
+                    other = graph.neighbour[j]
+                    if mark[other] != visit and first <= plan[other] <= last:
+                        mark[other], queue[found] = visit, other
+                        found += 1
+            count += 1
+            largest = max(largest, total)
+            if total > limit + AREA_TOLERANCE:
+                excess += total - limit
+    return count, largest, excess
+
+
+@inline
+def reserve_patches(tables: Tables, plan: np.ndarray, seeds: np.ndarray, work: Flood) -> tuple[int, float]:
+    reserve = np.int64(0)
+    count, largest, _ = measure_groups(tables.graph, tables.area, plan, reserve, reserve, seeds, np.inf, work)
+    return count, largest
+
+
+@inline
+def window_count(tables: Tables) -> int:
+    return max(1, len(tables.clash) - 1 - tables.window)
+
+
+@inline
+def opening_excess(tables: Tables, plan: np.ndarray, first: int, seeds: np.ndarray, work: Flood) -> float:
+    """Hectares over the limit in the green-up window that starts in period `first`."""
+    last = first + tables.window
+    return measure_groups(tables.graph, tables.opening_area, plan, first, last, seeds, tables.max_opening, work)[2]

@@ -1,0 +1,82 @@
+"""Indexes over the stands' centroids, built once and shared by every spanning tree."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+NEAR_NEIGHBOURS = 32
+LEAF_SIZE = 12
+
+
+class Space(NamedTuple):
+    x: np.ndarray
+    y: np.ndarray
+    reach: float  # every pair of points at most this far apart is an edge below
+    edges: np.ndarray  # (edge, 2), shortest first
+    edge_length: np.ndarray
+    forward_start: np.ndarray  # each edge once, by its first point
+    forward: np.ndarray  # (other point, edge)
+    near_start: np.ndarray  # each edge from both ends, nearest first
+    near: np.ndarray
+    box: np.ndarray  # a k-d tree in heap order: (node, [left, right, bottom, top])
+    leaf_start: np.ndarray
+    leaf_points: np.ndarray
+    leaf_of: np.ndarray
+
+
+def row_starts(rows: np.ndarray, count: int) -> np.ndarray:
+    """Where each row begins in a list of entries sorted by row."""
+    return np.concatenate([[0], np.cumsum(np.bincount(rows, minlength=count))]).astype(np.uint32)
+
+
+def build_space(xy: np.ndarray) -> Space:
+    count = len(xy)
+    reach, edges = _short_edges(xy)
+    length = np.sqrt(((xy[edges[:, 0]] - xy[edges[:, 1]]) ** 2).sum(axis=1))
+    shortest_first = np.argsort(length, kind="stable")
+    edges, length = edges[shortest_first], length[shortest_first]
+    by_first = np.argsort(edges[:, 0], kind="stable")
+    by_either = np.argsort(edges.ravel(), kind="stable")
+    return Space(
+        xy[:, 0].copy(),
+        xy[:, 1].copy(),
+        reach,
+        edges.astype(np.uint32),
+        length,
+        row_starts(edges[:, 0], count),
+        np.column_stack([edges[by_first, 1], by_first]).astype(np.uint32),
+        row_starts(edges.ravel(), count),
+        edges[:, ::-1].ravel()[by_either].astype(np.uint32),
+        *_kd_tree(xy),
+    )
+
+
+def _short_edges(xy: np.ndarray) -> tuple[float, np.ndarray]:
+    """A radius that holds a few dozen points on average, and all pairs within it."""
+    if len(xy) > 1:
+        tree = cKDTree(xy)
+        sample = xy[:: max(1, len(xy) // 2000)]
+        reach = float(np.median(tree.query(sample, k=[min(len(xy), NEAR_NEIGHBOURS + 1)])[0]))
+        for _ in range(12):  # a dense cluster would make the list quadratic
+            if tree.query_ball_point(sample, reach, return_length=True).mean() <= 2 * NEAR_NEIGHBOURS:
+                return reach * (1 - 1e-12), tree.query_pairs(reach, output_type="ndarray")
+            reach *= 0.6
+    return -1.0, np.empty((0, 2), dtype=np.int64)
+
+
+def _kd_tree(xy: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    leaves = 1 << int(np.ceil(np.log2(max(1, len(xy) / LEAF_SIZE))))
+    box = np.zeros((2 * leaves, 4))
+    points = {1: np.arange(len(xy))}
+    for node in range(1, 2 * leaves if len(xy) else 0):
+        inside = xy[points[node]]
+        low, high = inside.min(axis=0), inside.max(axis=0)
+        box[node] = low[0], high[0], low[1], high[1]
+        if node < leaves:
+            ordered = points.pop(node)[np.argsort(inside[:, np.argmax(high - low)], kind="stable")]
+            points[2 * node], points[2 * node + 1] = np.array_split(ordered, 2)
+    leaf_points = np.concatenate(list(points.values()))
+    leaf_of = np.empty(len(xy), dtype=np.uint32)
+    leaf_of[leaf_points] = np.repeat(np.arange(leaves), [len(part) for part in points.values()])
+    return box, row_starts(leaf_of, leaves), leaf_points.astype(np.uint32), leaf_of

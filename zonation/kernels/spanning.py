@@ -1,0 +1,201 @@
+"""Exact Euclidean minimum spanning trees of any subset of the points in a Space.
+
+Small sets use Prim's method. Larger ones run Kruskal's over the presorted short edges, then join what is
+left by Borůvka's on the k-d tree. None needs a triangulation, so collinear and coincident points are ordinary.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
+
+from zonation.kernels.jit import entry, helper, inline
+from zonation.kernels.space import Space
+
+PRIM_MOST = 255  # also the mask for the index that Prim's method packs into a distance
+EMPTY, MIXED = -1, -2
+
+
+class TreeWork(NamedTuple):
+    """Scratch arrays for one thread."""
+
+    members: np.ndarray  # the points to span
+    links: np.ndarray  # (link, 2): the tree found
+    px: np.ndarray
+    py: np.ndarray
+    gap: np.ndarray
+    group: np.ndarray  # EMPTY for every point between calls
+    leader: np.ndarray
+    size: np.ndarray
+    closest: np.ndarray
+    edge_bits: np.ndarray  # zero between calls
+    node_group: np.ndarray
+    stack: np.ndarray
+
+
+def tree_work(space: Space) -> TreeWork:
+    count = len(space.x) + 1
+    return TreeWork(
+        members=np.empty(count, np.uint32),
+        links=np.empty((count, 2), np.uint32),
+        px=np.empty(count),
+        py=np.empty(count),
+        gap=np.empty(count),
+        group=np.full(count, EMPTY, np.int32),
+        leader=np.empty(count, np.uint32),
+        size=np.empty(count, np.uint32),
+        closest=np.empty((count, 2), np.uint32),
+        edge_bits=np.zeros(len(space.edges) // 64 + 1, np.uint64),
+        node_group=np.empty(len(space.box), np.int32),
+        stack=np.empty(128, np.uint32),
+    )
+
+
+@inline
+def squared_distance(space: Space, a: int, b: int) -> float:
+    return (space.x[a] - space.x[b]) ** 2 + (space.y[a] - space.y[b]) ** 2
+
+
+@inline
+def select_members(plan: np.ndarray, choice: int, members: np.ndarray) -> int:
+    count = 0
+    for stand in range(len(plan)):
+        members[np.uint64(count)] = stand
+        count += plan[stand] == choice
+    return count
+
+
+@inline
+def tree_length(space: Space, work: TreeWork, count: int) -> float:
+    """The length of the tree over the first `count` of work.members."""
+    if count > PRIM_MOST:
+        return tree_links(space, work, count)
+    for i in range(count):
+        work.px[i], work.py[i], work.gap[i] = space.x[work.members[i]], space.y[work.members[i]], np.inf
+    return _prim(work.px, work.py, work.gap, count)
+
+
+@helper
+def _prim(px: np.ndarray, py: np.ndarray, gap: np.ndarray, count: int) -> float:
+    total = 0.0
+    x, y = px[count - 1], py[count - 1]
+    for left in range(count - 1, 0, -1):
+        # Distances order as their bit patterns do, and an integer minimum vectorises where an argmin doesn't.
+        least = np.int64(2**63 - 1)
+        for i in range(left):
+            squared = min((px[i] - x) ** 2 + (py[i] - y) ** 2, gap[i])
+            gap[i] = squared
+            least = min(least, (np.float64(squared).view(np.int64) & ~PRIM_MOST) | i)
+        taken = least & PRIM_MOST
+        total += np.sqrt(gap[taken])
+        x, y = px[taken], py[taken]
+        px[taken], py[taken], gap[taken] = px[left - 1], py[left - 1], gap[left - 1]
+    return total
+
+
+@inline
+def _find(leader: np.ndarray, point: int) -> int:
+    while leader[point] != point:
+        leader[point] = leader[leader[point]]
+        point = leader[point]
+    return point
+
+
+@inline
+def _join(work: TreeWork, a: int, b: int, linked: int) -> bool:
+    first, second = _find(work.leader, a), _find(work.leader, b)
+    if first == second:
+        return False
+    if work.size[first] < work.size[second]:
+        first, second = second, first
+    work.leader[second] = first
+    work.size[first] += work.size[second]
+    work.links[linked, 0], work.links[linked, 1] = a, b
+    return True
+
+
+@entry
+def tree_links(space: Space, work: TreeWork, count: int) -> float:
+    """Write the tree over the first `count` of work.members to work.links, and return its length."""
+    members, group, bits = work.members[:count], work.group, work.edge_bits
+    for point in members:
+        group[point], work.leader[point], work.size[point] = point, point, 1
+    for point in members:
+        for i in range(space.forward_start[point], space.forward_start[point + 1]):
+            edge = space.forward[i, 1]
+            bits[edge >> np.uint32(6)] |= np.uint64(group[space.forward[i, 0]] >= 0) << np.uint64(edge & 63)
+    total, linked = 0.0, 0
+    for word in range(len(bits)):
+        pending, bits[word] = bits[word], 0
+        while pending:
+            edge = np.uint64(64 * word) + trailing_zeros(pending)
+            pending &= pending - np.uint64(1)
+            if _join(work, space.edges[edge, 0], space.edges[edge, 1], linked):
+                total += space.edge_length[edge]
+                linked += 1
+    while linked < count - 1:
+        largest = _label_groups(space, work, members)
+        for point in members:
+            if group[point] != largest:
+                _look_for_other_group(space, work, point)
+        for point in members:
+            if group[point] == point != largest and _join(work, work.closest[point, 0], work.closest[point, 1], linked):
+                total += np.sqrt(work.gap[point])
+                linked += 1
+    for point in members:
+        group[point] = EMPTY
+    return total
+
+
+@inline
+def _label_groups(space: Space, work: TreeWork, members: np.ndarray) -> int:
+    """Give each member and k-d node its group. Returns the largest group, which need not search."""
+    label, leaves = work.node_group, len(space.box) // 2
+    for node in range(leaves, 2 * leaves):
+        label[node] = EMPTY
+    largest = _find(work.leader, members[0])
+    for point in members:
+        own = _find(work.leader, point)
+        work.group[point], work.gap[point] = own, np.inf
+        node = leaves + space.leaf_of[point]
+        label[node] = own if label[node] == EMPTY or label[node] == own else MIXED
+        if work.size[own] > work.size[largest]:
+            largest = own
+    for node in range(leaves - 1, 0, -1):
+        left, right = label[2 * node], label[2 * node + 1]
+        label[node] = left if right == EMPTY else (right if left == EMPTY or left == right else MIXED)
+    return largest
+
+
+@inline
+def _box_distance(box: np.ndarray, node: int, x: float, y: float) -> float:
+    return max(box[node, 0] - x, x - box[node, 1], 0.0) ** 2 + max(box[node, 2] - y, y - box[node, 3], 0.0) ** 2
+
+
+@inline
+def _look_for_other_group(space: Space, work: TreeWork, point: int) -> None:
+    """Shorten the link out of this point's group, if this point has a shorter one. Climbs from its own leaf."""
+    own, leaves = work.group[point], len(space.box) // 2
+    x, y, best = space.x[point], space.y[point], work.gap[own]
+    climbed = leaves + np.int64(space.leaf_of[point])
+    work.stack[0], depth = climbed, 1
+    while depth or climbed > 1:
+        if depth:
+            depth -= 1
+            node = np.int64(work.stack[depth])
+        else:
+            node, climbed = climbed ^ 1, climbed >> 1
+        if _box_distance(space.box, node, x, y) >= best or work.node_group[node] in (own, np.int32(EMPTY)):
+            continue
+        if node < leaves:
+            far = _box_distance(space.box, 2 * node, x, y) < _box_distance(space.box, 2 * node + 1, x, y)
+            work.stack[depth], work.stack[depth + 1] = 2 * node + far, 2 * node + 1 - far
+            depth += 2
+            continue
+        for i in range(space.leaf_start[node - leaves], space.leaf_start[node - leaves + 1]):
+            other = space.leaf_points[i]
+            squared = squared_distance(space, point, other)
+            if (squared < best) & (work.group[other] >= 0) & (work.group[other] != own):
+                best = squared
+                work.closest[own, 0], work.closest[own, 1] = point, other
+    work.gap[own] = best

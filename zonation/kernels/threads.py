@@ -1,0 +1,28 @@
+"""Run kernels, which release the GIL, side by side."""
+
+import os
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from typing import TypeVar
+
+Item = TypeVar("Item")
+Answer = TypeVar("Answer")
+
+
+def core_count() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+@cache
+def _pool(workers: int, process: int) -> ThreadPoolExecutor:
+    # Keyed by process, since a forked child inherits the pool but not its threads.
+    return ThreadPoolExecutor(workers, thread_name_prefix="zonation")
+
+
+def in_threads(job: Callable[[Item], Answer], items: Sequence[Item], workers: int) -> list[Answer]:
+    if workers == 1 or len(items) < 2:
+        return [job(item) for item in items]
+    return list(_pool(workers, os.getpid()).map(job, items))

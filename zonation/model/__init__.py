@@ -1,0 +1,1 @@
+"""The problem: choices, outcomes, goals and their evaluation."""

@@ -1,0 +1,1 @@
+"""Result folders, figures, pages and GIS files."""

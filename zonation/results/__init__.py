@@ -1,0 +1,1 @@
+"""Plans and fronts, and the calls that produce them."""

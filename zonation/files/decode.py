@@ -1,0 +1,59 @@
+"""From a path to text, whatever the encoding."""
+
+import codecs
+from pathlib import Path
+
+from zonation.errors import InputError, suggest
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+FALLBACK = "cp1252"
+
+
+def check_file(path: Path, most_bytes: int) -> None:
+    try:
+        size = path.stat().st_size
+    except (OSError, ValueError):
+        beside = [other.name for other in path.parent.iterdir()] if path.parent.is_dir() else []
+        advice = suggest(path.name, beside) if beside else "Check the folder's name."
+        raise InputError(f"{path}: no such file. {advice}") from None
+    if size > most_bytes:
+        raise InputError(f"{path}: {size / 2**20:,.0f} MB is over the limit of {most_bytes / 2**20:,.0f} MB.")
+
+
+def read_text(path: Path, most_bytes: int, encoding: str | None = None) -> tuple[str, bool]:
+    """The file's text, and whether its code page had to be assumed."""
+    check_file(path, most_bytes)
+    try:
+        raw = path.read_bytes()
+    except OSError as error:
+        raise InputError(f"{path}: can't be read as a file ({error.strerror}).") from None
+    marked = _marked_encoding(raw)
+    try:
+        text, assumed = raw.decode(marked or "utf-8"), False
+    except UnicodeError:
+        try:
+            text, assumed = raw.decode(marked or encoding or FALLBACK, "strict" if encoding else "replace"), not encoding
+        except (UnicodeError, LookupError) as error:
+            raise InputError(f"{path}: can't be read as {encoding} ({error}). Correct `encoding`.") from None
+    text = text.lstrip("\ufeff").rstrip("\x1a\x00")
+    if "\x00" in text:
+        raise InputError(f"{path}: this is not a text file. Check its extension, or save it again as text.")
+    return text, assumed and not marked
+
+
+def _marked_encoding(raw: bytes) -> str | None:
+    for mark, name in _MARKS:
+        if raw.startswith(mark):
+            return name
+    # UTF-16 without a mark: Latin text has a zero in every other byte.
+    head = raw[:400]
+    for name, high in (("utf-16-le", head[1::2]), ("utf-16-be", head[::2])):
+        if high.count(0) > len(high) * 0.6 and head.count(0) < len(head) * 0.6:
+            return name
+    return None

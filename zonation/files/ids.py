@@ -1,0 +1,60 @@
+"""Match the ids of one table to those of another."""
+
+import re
+import unicodedata
+from collections import Counter
+
+import numpy as np
+import pandas as pd
+
+from zonation.errors import InputError
+from zonation.files.safe_text import unescape
+from zonation.files.table import Table
+
+UNKNOWN = -1
+_WHOLE = re.compile(r"'?0*(\d+?)(?:[.,]0{1,2})?")
+_GROUPED = re.compile(r"\d{1,3}(?:[,. \u00a0\u202f'’]\d{3})+")
+
+
+def loose(text: str) -> str:
+    """An id without what a spreadsheet does to it: 007, 7 and 7.0 are alike."""
+    if _GROUPED.fullmatch(text):
+        text = re.sub(r"\D", "", text)
+    whole = _WHOLE.fullmatch(text)
+    return whole[1] if whole else unicodedata.normalize("NFC", text).casefold()
+
+
+def locate(wanted: np.ndarray, known: np.ndarray) -> np.ndarray:
+    """Each wanted id's row among the known ones, or UNKNOWN. Loose matches count only where they are unique."""
+    index = pd.Index(known, dtype=object)
+    rows = index.get_indexer(pd.Index(wanted, dtype=object))
+    if (rows == UNKNOWN).any():
+        unescaped = index.get_indexer(pd.Index([unescape(text) for text in wanted], dtype=object))
+        rows = np.where(unescaped == UNKNOWN, rows, unescaped)
+    if (rows == UNKNOWN).any():
+        keys = [loose(text) for text in known]
+        counts = Counter(keys)
+        unique = {key: row for row, key in enumerate(keys) if counts[key] == 1}
+        for i in np.flatnonzero(rows == UNKNOWN):
+            rows[i] = unique.get(loose(wanted[i]), UNKNOWN)
+    return rows
+
+
+def unique_ids(table: Table, column: str) -> np.ndarray:
+    ids = table.texts(column)
+    if (ids == "").any():
+        raise table.fault(np.flatnonzero(ids == ""), column, "is empty", "Give every row an id.")
+    refuse_repeats(table, column, ids)
+    return ids
+
+
+def refuse_repeats(table: Table, column: str, keys: np.ndarray) -> None:
+    repeated = np.flatnonzero(pd.Index(keys).duplicated())
+    if len(repeated):
+        first = table.places[np.flatnonzero(keys == keys[repeated[0]])[0]]
+        raise table.fault(repeated, column, f"is repeated from {table.unit} {first}", "Give each id one row only.")
+
+
+def unknown_stands(table: Table, column: str, rows: np.ndarray, forest_name: str) -> InputError:
+    advice = "Correct the id, or remove the row."
+    return table.fault(np.flatnonzero(rows == UNKNOWN), column, f"is not a stand of {forest_name}", advice)

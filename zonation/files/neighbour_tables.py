@@ -1,0 +1,130 @@
+"""Neighbour tables: pair lists, ArcGIS Polygon Neighbors, Patchworks topology, GeoDa .gal and 0/1 matrices."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from zonation.errors import InputError
+from zonation.files.decode import read_text
+from zonation.files.ids import UNKNOWN, locate, unknown_stands
+from zonation.files.layers import LAYERS
+from zonation.files.numbers import readings
+from zonation.files.read import Reader
+from zonation.files.sheets import Grid, filled, header_row, read_grid, to_table
+from zonation.files.table import Table, as_text, fold
+from zonation.limits import MAX_TABLE_BYTES
+
+OUTSIDE = "-9999"  # Patchworks' name for the land around the forest
+_HEADERS = ("stand_id", "neighbor_id", "neighbour_id", "block1", "block2")
+
+
+def read_pairs(
+    reader: Reader, source: Any, ids: np.ndarray, *, id_column: str, sheet: str | None, touch: str | float, forest: str
+) -> tuple[np.ndarray, list[str]]:
+    """Pairs of rows of `ids`, in any order and with repeats, and notes on the reading."""
+    if isinstance(source, pd.DataFrame) or Path(source).suffix.lower() in LAYERS:
+        table = reader.table(source, part=sheet, label="the neighbour table")
+    elif Path(source).suffix.lower() == ".gal":
+        table = _gal_table(reader.path(source), reader.encoding)
+    else:
+        table = _grid_table(read_grid(reader.path(source), sheet, reader.encoding), ids, reader.decimal)
+    if _is_matrix(table, ids):
+        return _matrix_pairs(table, ids, forest), table.notes
+    first, second = _pair_columns(table, id_column)
+    table = table.take(np.flatnonzero(_touching(table, second, touch)))
+    ends, real = [], np.ones(len(table), dtype=bool)
+    for column in (first, second):
+        texts = table.texts(column)
+        rows = locate(texts, ids)
+        real &= (rows != UNKNOWN) | ~((texts == OUTSIDE) | ((texts == "") & (column == second)))
+        ends.append(rows)
+    for column, rows in zip((first, second), ends, strict=True):
+        if (rows[real] == UNKNOWN).any():
+            raise unknown_stands(table, column, np.where(real, rows, 0), forest)
+    return np.column_stack(ends)[real], table.notes
+
+
+def _grid_table(grid: Grid, ids: np.ndarray, decimal: str | None) -> Table:
+    header = header_row(grid, _HEADERS)
+    cells = np.array([as_text(cell) for cell in grid.rows[header][: filled(grid.rows[header])]], dtype=object)
+    square = len(cells) == len(grid.rows) - header == len(ids) and set(cells) <= {"0", "1"}
+    if square and len(ids) > 1:
+        return to_table(grid, header, list(ids), decimal)
+    known = locate(cells[:2], ids) != UNKNOWN
+    labelled_matrix = len(cells) >= len(ids) > 2 and len(grid.rows) - header - 1 == len(ids)
+    if len(cells) > 1 and not labelled_matrix and (known.all() or all(readings(cell) for cell in cells[:2])):
+        return to_table(grid, header, [f"column {i + 1}" for i in range(len(grid.rows[header]))], decimal)
+    return to_table(grid, header, decimal=decimal)
+
+
+def _is_matrix(table: Table, ids: np.ndarray) -> bool:
+    if len(table) < 2 or len(table.columns) - len(table) not in (0, 1):
+        return False
+    labels = np.array(table.columns[-len(table) :], dtype=object)
+    return bool(len(table) > 8 or (locate(labels, ids) != UNKNOWN).all() or len(table) == len(ids) > 4)
+
+
+def _matrix_pairs(table: Table, ids: np.ndarray, forest: str) -> np.ndarray:
+    labels = table.columns[-len(table) :]
+    across = down = locate(np.array(labels, dtype=object), ids)
+    if len(table.columns) > len(table):
+        down = locate(table.texts(table.columns[0]), ids)
+        if (down == UNKNOWN).any():
+            raise unknown_stands(table, table.columns[0], down, forest)
+    if (across == UNKNOWN).all():  # labels such as V1, V2: columns follow the rows
+        across = down = down if len(table.columns) > len(table) else np.arange(min(len(ids), len(table)))
+    if (across == UNKNOWN).any() or len(across) != len(table):
+        label = labels[int(np.argmin(across))]
+        raise InputError(f"{table.name}, header: {label!r} is not a stand of {forest}. Correct the id.")
+    pairs = []
+    for label, other in zip(labels, across, strict=True):
+        marks = table.numbers(label, empty=0)
+        if not np.isin(marks, (0, 1)).all():
+            raise table.fault(np.flatnonzero(~np.isin(marks, (0, 1))), label, "is not 0 or 1", "Correct it.")
+        pairs += [(row, other) for row in down[marks == 1]]
+    return np.array(pairs, dtype=np.int64).reshape(-1, 2)
+
+
+def _pair_columns(table: Table, id_column: str) -> tuple[str, str]:
+    folded = {fold(column): column for column in table.columns}
+    fields = [name[4:] for name in folded if name.startswith("src_") and "nbr_" + name[4:] in folded]
+    if fields:  # a .dbf cuts names to ten letters
+        field = next((name for name in fields if fold(id_column).startswith(name)), fields[0])
+        return folded["src_" + field], folded["nbr_" + field]
+    for first, second in (("stand_id", "neighbor_id"), ("stand_id", "neighbour_id"), ("block1", "block2")):
+        if first in folded and second in folded:
+            return folded[first], folded[second]
+    columns = table.columns
+    if len(columns) > 2 and fold(columns[0]) in ("column_1", "objectid", "oid", "fid") and columns[1] != "column 2":
+        columns = columns[1:]
+    if len(columns) < 2:
+        raise InputError(f"{table.name}: a neighbour table needs two columns of ids, such as stand_id, neighbor_id.")
+    return columns[0], columns[1]
+
+
+def _touching(table: Table, second: str, touch: str | float) -> np.ndarray:
+    """Rows that count as neighbours, where the table gives distances or shared lengths."""
+    keep = np.ones(len(table), dtype=bool)
+    distance, length = table.find("distance"), table.find("length")
+    if distance and fold(second) == "block2":
+        keep &= table.numbers(distance, empty=0) <= (0 if isinstance(touch, str) else touch)
+    if length and touch == "edge":
+        keep &= table.numbers(length, empty=0) > 0
+    return keep
+
+
+def _gal_table(path: Path, encoding: str | None) -> Table:
+    lines = enumerate(read_text(path, MAX_TABLE_BYTES, encoding)[0].splitlines(), 1)
+    words = iter([(number, line.split()) for number, line in lines if line.strip()][1:])
+    pairs, places = [], []
+    for number, head in words:
+        if len(head) != 2 or not head[1].isdecimal():
+            raise InputError(f"{path}, line {number}: expected an id and a count of neighbours. Export it again.")
+        number, others = next(words, (number, [])) if int(head[1]) else (number, [])
+        if len(others) != int(head[1]):
+            raise InputError(f"{path}, line {number}: expected {head[1]} neighbours of {head[0]}. Export it again.")
+        pairs += [(head[0], other) for other in others]
+        places += [number] * len(others)
+    return Table(pd.DataFrame(pairs, columns=["stand_id", "neighbor_id"]), str(path), np.array(places), "line")

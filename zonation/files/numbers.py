@@ -1,0 +1,33 @@
+"""Numbers as people write them: 1234.5, 1,234.5, 1.234,5 or 1 234,5."""
+
+import re
+from collections.abc import Iterable
+
+_SPACED = re.compile(r"[+-]?\d{1,3}(?:[ \u00a0\u202f\u2009'’]\d{3})+(?:[.,]\d*)?")
+_SPACES = re.compile(r"[ \u00a0\u202f\u2009'’]")
+_FORMS = {
+    ".": re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?|[+-]?[1-9]\d{0,2}(?:,\d{2,3})*,\d{3}(?:\.\d*)?"),
+    ",": re.compile(r"[+-]?(?:\d+,?\d*|,\d+)(?:[eE][+-]?\d+)?|[+-]?[1-9]\d{0,2}(?:\.\d{3})+(?:,\d*)?"),
+}
+EMPTY_WORDS = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "<null>", "none", "-", "–", "—"})
+
+
+def readings(text: str) -> dict[str, float]:
+    """The text's value under each decimal mark that fits it. Empty if it is no number."""
+    text = text.strip().replace("−", "-").removeprefix("'")
+    if _SPACED.fullmatch(text):
+        text = _SPACES.sub("", text)
+    return {
+        mark: float(text.replace("," if mark == "." else ".", "").replace(",", "."))
+        for mark, form in _FORMS.items()
+        if form.fullmatch(text)
+    }
+
+
+def decimal_marks(texts: Iterable[object]) -> set[str]:
+    """The decimal marks that these cells prove."""
+    marks: set[str] = set()
+    for text in texts:
+        if isinstance(text, str) and len(found := readings(text)) == 1:
+            marks.update(found)
+    return marks

@@ -1,0 +1,80 @@
+"""Read a problem file, and turn faults in any settings into advice."""
+
+import re
+import tomllib
+from pathlib import Path
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, ValidationError
+
+from zonation.errors import InputError
+from zonation.files.decode import read_text
+from zonation.files.spec import ProblemFile
+from zonation.limits import MAX_PROBLEM_BYTES
+
+Model = TypeVar("Model", bound=BaseModel)
+
+_HINTS = (
+    (r"\\", "In a path, write / in place of \\."),
+    (r"[“”‘’„]", 'Use straight quotes (").'),
+    (r"=\s*[+-]?\d+[, ]\d", "Write numbers like 15000 or 0.05."),
+    (r"\d\s*%", "Write a rate as a fraction, such as 0.05."),
+    (r"=\s*[A-Za-z]", "Put text in double quotes."),
+)
+
+
+def read_problem_file(path: Path) -> ProblemFile:
+    if path.is_dir():
+        raise InputError(f"{path}: is a folder. Name the problem file, such as {path / 'problem.toml'}.")
+    if path.suffix.lower() in (".shp", ".gpkg", ".csv", ".xlsx", ".zip", ".geojson"):
+        raise InputError(f"{path}: is not a problem file. `zonation init` writes one for an inventory.")
+    text = re.sub(r"\r\n?", "\n", read_text(path, MAX_PROBLEM_BYTES)[0]).replace("\u00a0", " ")
+    try:
+        given = tomllib.loads(text)
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        number = re.search(r"line (\d+)", str(error))
+        line = text.split("\n")[int(number[1]) - 1].split("#")[0] if number else ""
+        hint = next((hint for pattern, hint in _HINTS if re.search(pattern, line)), "Correct it as TOML.")
+        raise InputError(f"{path}: {error}{': ' + line.strip()[:80] if line else ''}. {hint}") from None
+    settings = checked(ProblemFile, given, str(path))
+    forest, curves = settings.forest, settings.yields
+    paths = {"forest.stands": forest.stands, "forest.adjacency": forest.adjacency}
+    paths |= {"forest.join.table": forest.join.table} if forest.join else {}
+    paths |= {"yields.curves": curves.curves, "yields.lookup": curves.lookup} if curves else {}
+    for key, value in paths.items():
+        if not isinstance(value, str | None):
+            raise InputError(f"{path}, {key}: should be a file's name, in quotes.")
+    return settings
+
+
+def checked(model: type[Model], given: dict[str, Any], source: str) -> Model:
+    try:
+        return model.model_validate(given)
+    except ValidationError as error:
+        by_place: dict[str, list[str]] = {}
+        for fault in error.errors():
+            # A value that fits no member of a union is reported once for each member, under the member's name.
+            keys = [str(key + 1 if isinstance(key, int) else key) for key in fault["loc"] if not _is_type_name(key)]
+            by_place.setdefault(".".join(keys), []).append(_describe(fault))
+        faults = [f"{source}{', ' + place if place else ''}: {_most_telling(texts)}" for place, texts in by_place.items()]
+        raise InputError(*faults) from None
+
+
+def _is_type_name(key: str | int) -> bool:
+    return isinstance(key, str) and ("[" in key or key in ("str", "int", "float", "bool", "Range") or "constrained" in key)
+
+
+def _most_telling(texts: list[str]) -> str:
+    text = next((text for text in texts if "a valid" not in text), texts[0])
+    return text if text.endswith((".", "?")) else text + "."
+
+
+def _describe(fault: Any) -> str:
+    if fault["type"] == "missing":
+        return "is missing. Add it"
+    if fault["type"] == "value_error":
+        return fault["msg"].removeprefix("Value error, ")
+    if fault["type"] in ("model_type", "dict_type"):
+        return f"should be a valid table of keys in braces, not {fault['input']!r:.60}"
+    hint = ". A rate is a fraction: 0.05 is 5%" if "discount_rate" in fault["loc"] else ""
+    return f"{fault['msg'].removeprefix('Input ')}, not {fault['input']!r:.60}{hint}"

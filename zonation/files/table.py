@@ -1,0 +1,178 @@
+"""A table that knows where each cell came from, so that every fault can name its place."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from zonation.errors import InputError, some, suggest
+from zonation.files.numbers import EMPTY_WORDS, decimal_marks, readings
+
+
+def fold(name: object) -> str:
+    """A header without its case, stray spaces or choice of separator."""
+    text = unicodedata.normalize("NFKC", str(name)).replace("\u200b", "").replace("\ufeff", "")
+    return re.sub(r"[\s_-]+", "_", text.strip().casefold())
+
+
+def as_text(cell: Any) -> str:
+    if isinstance(cell, str):
+        return cell.strip()
+    if pd.isna(cell) is True:
+        return ""
+    if isinstance(cell, float | np.floating) and float(cell).is_integer():
+        return str(int(cell))
+    return str(cell)
+
+
+@dataclass(eq=False)
+class Table:
+    frame: pd.DataFrame
+    name: str
+    places: np.ndarray  # each row's line, row or feature number in its file
+    unit: str = "row"
+    decimal: str | None = None  # as the user set it
+    points_are_decimal: bool = True  # False where 1.234 may mean 1234: in semicolon and tab files
+    notes: list[str] = field(default_factory=list)
+    joined: "Table | None" = None  # more columns, row for row
+
+    @classmethod
+    def of(cls, frame: pd.DataFrame, name: str, unit: str = "row") -> "Table":
+        frame = pd.DataFrame(frame).reset_index(drop=True).rename(columns=str)
+        return cls(frame, name, np.arange(1, len(frame) + 1), unit)
+
+    def __len__(self) -> int:
+        return len(self.places)
+
+    @property
+    def columns(self) -> list[str]:
+        return [*self.frame.columns, *(self.joined.columns if self.joined else [])]
+
+    def take(self, rows: np.ndarray) -> "Table":
+        return replace(
+            self,
+            frame=self.frame.iloc[rows].reset_index(drop=True),
+            places=self.places[rows],
+            joined=self.joined.take(rows) if self.joined else None,
+        )
+
+    def find(self, *names: str) -> str | None:
+        """The first of these columns that the table has, as the table spells it."""
+        for name in names:
+            own = list(self.frame.columns)
+            found = [column for column in own if column == name] or [c for c in own if fold(c) == fold(name)]
+            if len(found) > 1:
+                raise InputError(f"{self.name}: {len(found)} columns are called {name!r}. Rename all but one.")
+            if found:
+                return found[0]
+            if self.joined and (column := self.joined.find(name)):
+                return column
+        return None
+
+    def need(self, name: str, setting: str) -> str:
+        column = self.find(name)
+        if column is None:
+            raise InputError(f"{self.name}: no column {name!r}, needed for {setting}. {suggest(name, self.columns)}")
+        return column
+
+    def _owner(self, column: str) -> "Table":
+        return self.joined._owner(column) if self.joined and column not in self.frame.columns else self
+
+    def place(self, row: int, column: str | None = None) -> str:
+        owner = self._owner(column) if column else self
+        return f"{owner.name}, {owner.unit} {owner.places[row]}" + (f", column {column!r}" if column else "")
+
+    def fault(self, rows: Iterable[int], column: str, what: str, advice: str) -> InputError:
+        """One message for a fault that several cells of a column share."""
+        first, *rest = rows
+        owner = self._owner(column)
+        others = f" (also {owner.unit} {some(owner.places[rest], 5)})" if rest else ""
+        cell = as_text(owner.frame[column].iloc[first])[:60]
+        return InputError(f"{self.place(first, column)}: {repr(cell) if cell else 'the cell'} {what}{others}. {advice}")
+
+    def texts(self, column: str) -> np.ndarray:
+        return np.array([as_text(cell) for cell in self._owner(column).frame[column].tolist()], dtype=object)
+
+    def numbers(
+        self, column: str, *, empty: float | None = None, least: float | None = None, if_empty: str = "Fill it in."
+    ) -> np.ndarray:
+        """A column as floats. Empty cells are refused unless `empty` says what they stand for."""
+        values = self._owner(column)._parse(column)
+        if np.isinf(values).any():
+            raise self.fault(np.flatnonzero(np.isinf(values)), column, "is not a finite number", "Correct it.")
+        missing = np.isnan(values)
+        if missing.any():
+            if empty is None:
+                raise self.fault(np.flatnonzero(missing), column, "is empty", if_empty)
+            values[missing] = empty
+        if least is not None and (values < least).any():
+            what = "is negative" if least == 0 else f"is below {least:g}"
+            raise self.fault(np.flatnonzero(values < least), column, what, f"Give {least:g} or more.")
+        return values
+
+    @cached_property
+    def _file_marks(self) -> set[str]:
+        return decimal_marks(pd.unique(self.frame.head(5000).to_numpy(dtype=object).ravel()))
+
+    def _parse(self, column: str) -> np.ndarray:
+        cells = self.frame[column]
+        if pd.api.types.is_numeric_dtype(cells):
+            return np.array(cells.to_numpy(dtype=float, na_value=np.nan))
+        codes, distinct = pd.factorize(cells.to_numpy(dtype=object))
+        options = [_options(cell) for cell in distinct]
+        if self.decimal:
+            options = [{mark: value for mark, value in found.items() if mark == self.decimal} for found in options]
+        wrong = [code for code, found in enumerate(options) if not found]
+        if wrong:
+            advice = f'Correct it, or change `decimal = "{self.decimal}"`.' if self.decimal else "Correct it."
+            raise self.fault(np.flatnonzero(np.isin(codes, wrong)), column, "is not a number", advice)
+        unclear = [code for code, found in enumerate(options) if len(set(found.values())) > 1]
+        mark = "."
+        if unclear:
+            marks = {next(iter(found)) for found in options if len(found) == 1} or self._file_marks
+            if self.points_are_decimal and marks != {","} and all("," not in distinct[code] for code in unclear):
+                marks = {"."}
+            if len(marks) != 1:
+                either = " or ".join(f"{value:g}" for value in options[unclear[0]].values())
+                advice = 'Name the decimal mark under [forest]: decimal = "." or decimal = ",".'
+                raise self.fault(np.flatnonzero(np.isin(codes, unclear)), column, f"could mean {either}", advice)
+            (mark,) = marks
+        values = [found[mark] if mark in found else next(iter(found.values())) for found in options]
+        return np.array([*values, np.nan])[codes]
+
+    def attributes(self) -> pd.DataFrame:
+        """Every column once, for display and export: as numbers where that loses nothing."""
+        columns: dict[str, Any] = {}
+        for index, column in enumerate(self.frame.columns):
+            cells = self.frame.iloc[:, index]
+            if not (pd.api.types.is_numeric_dtype(cells) or pd.api.types.is_datetime64_any_dtype(cells)):
+                cells = cells.map(as_text)
+                if self.unit != "feature" and list(self.frame.columns).count(column) == 1:
+                    cells = self._as_numbers_if_plain(column, cells)
+            columns.setdefault(column, cells)
+        for column, cells in self.joined.attributes().items() if self.joined else ():
+            columns.setdefault(str(column), cells)
+        return pd.DataFrame(columns, index=self.frame.index)
+
+    def _as_numbers_if_plain(self, column: str, cells: pd.Series) -> pd.Series:
+        if cells.str.match(r"0\d|\d{16}").any():  # codes, not quantities
+            return cells
+        try:
+            values = self.numbers(column, empty=np.nan)
+        except InputError:
+            return cells
+        whole = (values == np.round(values)).all() and np.abs(values).max(initial=0) < 2**53
+        return pd.Series(values.astype(np.int64) if whole else values)
+
+
+def _options(cell: Any) -> dict[str, float]:
+    if isinstance(cell, str) and cell.strip().casefold() in EMPTY_WORDS:
+        return dict.fromkeys(".,", np.nan)
+    if isinstance(cell, int | float | np.number):
+        return dict.fromkeys(".,", float(cell))
+    return readings(str(cell))

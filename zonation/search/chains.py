@@ -1,22 +1,22 @@
 """Set up annealing chains for a problem, and drive the compiled kernel."""
 
 from dataclasses import dataclass
+from time import perf_counter
 
 import numpy as np
 
 from zonation.kernels.anneal import STATUS, Chain, Trees, advance, plant_trees
 from zonation.kernels.evaluate import tree_slot
 from zonation.kernels.live_tree import NODE, join_work
-from zonation.kernels.moves import LONGEST_MOVE, Move, Options
+from zonation.kernels.moves import LONGEST_MOVE, Move
 from zonation.kernels.patches import flood_work
 from zonation.kernels.spanning import tree_work
 from zonation.kernels.terms import SCHEDULE, TERM, WALL_GROWTH
-from zonation.model.problem import Problem
 from zonation.model.tables import measuring_only
 from zonation.model.terms import Terms
+from zonation.search.landscape import Landscape
 
-SAMPLED_MOVES = 400
-MOVE_MIX = (0.3, 0.5, 0.75, 0.85)
+SLICE = 0.05  # seconds between looks at the clock
 _LATE = ("reserve_mst", "harvest_mst", "opening_excess", "reserve_patches", "largest_reserve_patch")
 _SAVED = ("plan", "best", "changed", "is_changed", "terms", "schedule", "status", "random")
 
@@ -25,60 +25,25 @@ _SAVED = ("plan", "best", "changed", "is_changed", "terms", "schedule", "status"
 class Cooling:
     """Heat is a share of the typical trade-off in one move; width is in stands' worth of an outcome."""
 
-    first_heat: float = 0.3
-    last_heat: float = 0.01
-    first_width: float = 1.0
-    last_width: float = 0.05
-    learning: float = 0.02
-    retunes: int = 5000
+    first_heat: float = 0.2
+    last_heat: float = 0.007
+    first_width: float = 4.8
+    last_width: float = 0.2
+    learning: float = 0.03
+    retunes: int = 10_000
 
 
-class Landscape:
-    """What all chains on one problem share: the moves, and how far one move shifts each outcome."""
-
-    def __init__(self, problem: Problem) -> None:
-        self.problem, self.stands = problem, problem._tables.stands
-        allowed = np.ascontiguousarray(problem.allowed[self.stands])
-        sizes = allowed.sum(axis=1)
-        free = np.flatnonzero(sizes > 1)
-        volume = problem._choices.volume[self.stands[free]].sum(axis=2).max(axis=1, initial=0)
-        self.options = Options(
-            free[np.argsort(volume, kind="stable")].astype(np.uint32),
-            allowed,
-            np.argsort(~allowed, axis=1, kind="stable").astype(np.uint8),
-            sizes,
-            np.array(MOVE_MIX),
-        )
-        self.step, self.frequency = self._sample_moves()
-
-    def _sample_moves(self) -> tuple[np.ndarray, np.ndarray]:
-        genome, rng = self.problem._genome, np.random.default_rng(0)
-        count = int(np.clip(2e6 // len(self.problem.forest), 30, SAMPLED_MOVES))
-        genes = np.repeat(genome.random(rng, 1), count + 1, axis=0)
-        moved = rng.integers(len(genome), size=count)
-        sizes = genome.sizes[moved]
-        genes[np.arange(1, count + 1), moved] = (genes[0, moved] + rng.integers(1, sizes)) % sizes
-        values = self.problem._measure(genome.plans(genes), 1)
-        shift = np.abs(values[1:] - values[0])
-        shift[shift < 1e-9 * np.abs(values[0])] = 0
-        step, frequency = np.ones(values.shape[1]), np.zeros(values.shape[1])
-        for outcome in self.problem._outcomes.values():
-            part = shift[:, outcome.slots]  # periods are pooled, for a steadier estimate
-            if part.any() and not outcome.whole:
-                step[outcome.slots] = part[part > 0].mean()
-            frequency[outcome.slots] = max((part > 0).mean(), 0.01)
-        return step, frequency
+COLD_START = Cooling()
+WARM_START = Cooling(first_heat=0.04, first_width=1.5)
 
 
 class Walker:
     """One annealing chain, which minimises `goals` within the problem's hard limits."""
 
-    def __init__(
-        self, land: Landscape, goals: Terms, plan: np.ndarray, seed: int, cooling: Cooling, limits: Terms | None = None
-    ) -> None:
+    def __init__(self, land: Landscape, goals: Terms, plan: np.ndarray, seed: int, cooling: Cooling) -> None:
         problem, self.land, self.cooling = land.problem, land, cooling
         self.goals = goals.take((goals.under != 0) | (goals.over != 0))
-        self.limits = problem._limits if limits is None else limits
+        self.limits, self.pace = problem._limits, land.pace / 300
         names = np.concatenate([self.goals.name, self.limits.name])
         self.tables = tables = measuring_only(problem._tables, names)
         self.ask = any(name in problem._own for name in names)
@@ -169,6 +134,18 @@ class Walker:
         self._measure()
         while not advance(self.tables, self.land.options, chain, float(first), float(last), moves, block, self.ask):
             problem._measure_own(self._whole(chain.plan), chain.trial[None])
+
+    def walk_for(self, first: float, last: float, seconds: float) -> None:
+        """The same, with as many moves as fit in the time."""
+        end = perf_counter() + seconds
+        while first < last:
+            now = perf_counter()
+            left = max(end - now, 1e-6)
+            span = min(left, SLICE, seconds / 5)
+            upto = last if span > 0.8 * left else first + (last - first) * span / left
+            moves = max(int(self.pace * span), 2)
+            self.walk(first, upto, moves)
+            first, self.pace = upto, moves / (perf_counter() - now)
 
     @property
     def best(self) -> np.ndarray:

@@ -1,0 +1,42 @@
+"""What both frameworks share: genomes in, objectives and constraints out."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from zonation.errors import InputError, suggest
+from zonation.kernels.threads import core_count
+from zonation.model.objectives import Objectives, choose_objectives
+from zonation.model.problem import Problem
+
+MODES = ("weighted", "pareto")
+
+
+class Scorer:
+    def __init__(
+        self, problem: Problem, mode: str, objectives: Sequence[str] | None, per_period: bool, workers: int | None
+    ) -> None:
+        if mode not in MODES:
+            raise InputError(f"mode: {mode!r} is unknown. {suggest(str(mode), MODES)}")
+        if mode == "weighted" and (objectives or per_period):
+            raise InputError('objectives and per_period are for mode="pareto". Set that mode, or leave them out.')
+        self.objectives: Objectives | None = None
+        if mode == "pareto":
+            problem, self.objectives = choose_objectives(problem, objectives, per_period)
+        self.problem, self.genome, self.workers = problem, problem._genome, workers or core_count()
+        self.names = ["penalty"] if self.objectives is None else self.objectives.columns
+
+    def __deepcopy__(self, memo: dict) -> "Scorer":
+        return self  # it never changes, and the frameworks copy freely
+
+    def plans(self, genomes: Any) -> np.ndarray:
+        return self.genome.plans(self.genome.checked(genomes))
+
+    def score(self, genomes: Any) -> tuple[np.ndarray, np.ndarray]:
+        """For each genome, a row of objectives to minimise, and a row of how far each hard limit is broken."""
+        return self.judge(self.problem._measure(self.plans(genomes), self.workers))
+
+    def judge(self, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        found = self.problem._goals.total(values)[:, None] if self.objectives is None else self.objectives.of(values)
+        return found, self.problem._limits.amounts(values)

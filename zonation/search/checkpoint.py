@@ -1,0 +1,59 @@
+"""Save a running search now and then, so that it can go on after a kill."""
+
+import hashlib
+from pathlib import Path
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+
+from zonation.errors import InputError
+from zonation.files.atomic import load_arrays, save_arrays
+from zonation.model.problem import Problem
+
+State = dict[str, np.ndarray]
+FIRST_AFTER, THEN_EVERY = 0.5, 2.0  # seconds
+_ADVICE = "Start again without resuming."
+
+
+def within(name: str, state: State) -> State:
+    return {f"{name}.{key}": array for key, array in state.items()}
+
+
+def section(state: State, name: str) -> State:
+    return {key.removeprefix(f"{name}."): array for key, array in state.items() if key.startswith(f"{name}.")}
+
+
+def fingerprint(problem: Problem) -> str:
+    """Changes with anything that changes a plan's score."""
+    digest, forest, choices = hashlib.sha256(), problem.forest, problem._choices
+    for array in (choices.value, choices.volume, choices.allowed, forest.area, forest.quality, forest.xy, forest.pairs):
+        digest.update(b"" if array is None else np.ascontiguousarray(array).tobytes())
+    digest.update(repr((problem._goals.rows(), problem._limits.rows(), problem._settings.rules)).encode())
+    return digest.hexdigest()
+
+
+class Checkpoint:
+    """`settings` are whatever must be the same for the search to go on where it stopped."""
+
+    def __init__(self, path: Path, settings: dict[str, Any], resume: bool) -> None:
+        self.path, self.settings = path, settings
+        self.state: State = {}
+        self.facts: dict[str, Any] = {}
+        self._due: float | None = None
+        if resume and path.exists():
+            self.state, self.facts = load_arrays(path, _ADVICE)
+            earlier = self.facts.get("settings", {})
+            changed = [name for name, value in settings.items() if earlier.get(name) != value]
+            if changed:
+                raise InputError(f"{path}: was saved with another {' and '.join(changed)}. Use the same. Or: {_ADVICE}")
+
+    def is_due(self) -> bool:
+        if self._due is None:
+            self._due = perf_counter() + FIRST_AFTER
+        return perf_counter() >= self._due
+
+    def save(self, state: State, facts: dict[str, Any]) -> None:
+        began = perf_counter()
+        save_arrays(self.path, state, facts | {"settings": self.settings})
+        self._due = perf_counter() + max(THEN_EVERY, 50 * (perf_counter() - began))

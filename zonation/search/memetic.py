@@ -1,0 +1,130 @@
+"""NSGA-II, seeded and improved by annealing: the default for a front.
+
+Seeds are short annealing runs, each for its own weights. After them, each generation mates the archive's best plan
+for fresh weights, or a tournament's winner, with another winner. The child takes a region from the second parent
+and is annealed briefly. Survival is NSGA-II's (Deb et al. 2002), and the archive sees every plan.
+"""
+
+from dataclasses import dataclass
+from functools import partial
+
+import moocore
+import numpy as np
+from pymoo.operators.survival.rank_and_crowding.metrics import calc_crowding_distance
+
+from zonation.kernels.threads import in_threads
+from zonation.search.chains import COLD_START, WARM_START, Cooling, Walker
+from zonation.search.keepers import Archive
+from zonation.search.regions import Regions
+from zonation.search.run import Run
+
+GENERATIONS, POPULATION = 60, 200
+SEEDS_A_GENERATION, CHILDREN_A_GENERATION = 4, 16
+SEED_SWEEPS, CHILD_SHARE = 3000, 0.25  # a child gets this share of a seed's moves
+SEEDING_SHARE = 0.3
+ELITE_SHARE, CROSSING_SHARE = 0.7, 0.5
+SNAPSHOTS = (0.6, 0.7, 0.8, 0.9, 1.0)  # a cooling chain passes through good trade-offs of its own
+
+
+@dataclass(frozen=True)
+class Job:
+    plan: np.ndarray
+    weights: np.ndarray
+    cooling: Cooling
+    seed: int
+
+
+class Memetic:
+    def __init__(self, run: Run, seeding_share: float = SEEDING_SHARE) -> None:
+        assert isinstance(run.keeper, Archive)
+        self.run, self.archive, self.space, self.seeding_share = run, run.keeper, run.keeper.space, seeding_share
+        self.regions, self.corners = Regions(run.problem.forest), self.space.corners()
+        self.planned, self.threads = run.planned(GENERATIONS), 1 if run.problem._own else run.workers
+        self.seed_moves = min(SEED_SWEEPS * max(len(run.problem._genome), 20), self.space.land.pace)
+        empty = {"plans": self.archive.plans[:0], "values": self.archive.values[:0], "seeded": np.array(0)}
+        self.state = dict(run.resumed) or empty  # the population, best first
+
+    def search(self) -> None:
+        run = self.run
+        for generation in run.generations(GENERATIONS, lambda: self.state):
+            share = (generation - 1) / self.planned if self.planned else run.share_done
+            seeding = share < self.seeding_share or self.state["seeded"] < len(self.corners)
+            count, moves, seconds = self._effort(seeding)
+            jobs = [self._seed() if seeding else self._child() for _ in range(count)]
+            plans = np.concatenate(in_threads(partial(self._anneal, moves, seconds), jobs, self.threads))
+            self._survive(plans, run.measure(plans)[0])
+
+    def _effort(self, seeding: bool) -> tuple[int, int, float | None]:
+        """How many chains this generation has, and each one's moves or, where the clock rules, seconds."""
+        size, limit = 1 if seeding else CHILD_SHARE, self.run.options.time_limit
+        count = SEEDS_A_GENERATION if seeding else CHILDREN_A_GENERATION
+        moves = int(self.seed_moves * size)
+        if limit is None or (self.planned and self.run.seconds / limit < self.run.generation / self.planned + 0.02):
+            return max(count, len(self.corners) - int(self.state["seeded"])), moves, None
+        wanted = SEED_SWEEPS * len(self.run.problem._genome) / self.space.land.pace
+        seconds = size * min(max(wanted, 0.02), limit * SEEDING_SHARE * self.threads / (2 * len(self.corners)))
+        left = max(limit - self.run.seconds, 1e-3)
+        turns = int(np.clip(min(limit / 50, left, 0.5) / seconds, 1, count))
+        return turns * self.threads, moves, min(seconds, left)
+
+    def _job(self, plan: np.ndarray, weights: np.ndarray, cooling: Cooling) -> Job:
+        return Job(plan, weights, cooling, int(self.run.rng.integers(2**63)))
+
+    def _seed(self) -> Job:
+        genome, rng, done = self.run.problem._genome, self.run.rng, int(self.state["seeded"])
+        self.state["seeded"] = np.array(done + 1)
+        weights = self.corners[done] if done < len(self.corners) else self.space.draw(rng, 1)[0]
+        return self._job(genome.plans(genome.random(rng, 1))[0], weights, COLD_START)
+
+    def _child(self) -> Job:
+        rng, plans = self.run.rng, self.state["plans"]
+        first, second = rng.integers(len(plans), size=(2, 2)).min(axis=1)  # binary tournaments
+        costs = self.space.costs(self.archive.values)
+        if rng.random() < ELITE_SHARE:
+            at_corner = rng.random() < 0.1
+            weights = self.corners[rng.integers(len(self.corners))] if at_corner else self.space.draw(rng, 1)[0]
+            plan = self.archive.plans[(costs * weights).sum(axis=1).argmin()]
+        else:
+            # Improve the winner for the weights that suit it best.
+            options, least = self.space.draw(rng, 30), costs.min(axis=0)
+            own = ((self.space.costs(self.state["values"][[first]]) - least) * options).sum(axis=1)
+            typical = ((costs.mean(axis=0) - least) * options).sum(axis=1)
+            plan, weights = plans[first], options[(own / (typical + 1e-300)).argmin()]
+        if rng.random() < CROSSING_SHARE:
+            plan = self.regions.cross(plan, plans[second], rng)
+        return self._job(plan, weights, WARM_START)
+
+    def _anneal(self, moves: int, seconds: float | None, job: Job) -> np.ndarray:
+        walker = Walker(self.space.land, self.space.terms(job.weights), job.plan, job.seed, job.cooling)
+        found = []
+        for first, last in zip((0, *SNAPSHOTS), SNAPSHOTS, strict=False):
+            if seconds is None:
+                walker.walk(first, last, max(int(moves * (last - first)), 1))
+            else:
+                walker.walk_for(first, last, seconds * (last - first))
+            found.append(walker.current)
+            if self.run.interrupted:
+                break
+        return np.array([*found, walker.best])
+
+    def _survive(self, plans: np.ndarray, values: np.ndarray) -> None:
+        plans, values = np.concatenate([self.state["plans"], plans]), np.concatenate([self.state["values"], values])
+        points, distinct = np.unique(self.archive.objectives.of(values), axis=0, return_index=True)
+        violation = self.run.problem._limits.total(values[distinct])
+        rank, crowding = np.zeros(len(points), np.int64), np.zeros(len(points))
+        feasible = np.flatnonzero(violation == 0)
+        if len(feasible):
+            rank[feasible] = moocore.pareto_rank(points[feasible])
+        for level in np.unique(rank[feasible]):
+            front = feasible[rank[feasible] == level]
+            crowding[front] = calc_crowding_distance(points[front]) if len(front) > 2 else np.inf
+        rows = distinct[np.lexsort((-crowding, rank, violation))[: self.run.options.population or POPULATION]]
+        self.state.update(plans=plans[rows], values=values[rows])
+
+
+def memetic(run: Run) -> None:
+    Memetic(run).search()
+
+
+def seeds_only(run: Run) -> None:
+    Memetic(run, seeding_share=np.inf).search()

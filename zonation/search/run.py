@@ -1,0 +1,164 @@
+"""One run of a search: its budget, its random numbers, what it has found and how it got there."""
+
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from zonation.model.evaluation import Evaluation
+from zonation.model.objectives import Objectives
+from zonation.search.checkpoint import Checkpoint, State, section, within
+from zonation.search.keepers import Archive, Best
+
+MOST_HISTORY = 4000
+Progress = Callable[[float, float], None]  # the share done, and the best penalty so far
+
+
+@dataclass(frozen=True)
+class Options:
+    """Each is None where the algorithm is to choose."""
+
+    generations: int | None = None
+    time_limit: float | None = None
+    population: int | None = None
+    mutation_rate: float | None = None
+
+
+class Run:
+    """What a plug-in's `search(problem, run)` works with: `generations()`, `evaluate(plans)`, `rng` and `seed`."""
+
+    def __init__(
+        self,
+        keeper: Best,
+        options: Options,
+        seed: int,
+        workers: int,
+        checkpoint: Checkpoint | None = None,
+        progress: Progress | None = None,
+    ) -> None:
+        self.problem, self.keeper, self.options, self.seed, self.workers = keeper.problem, keeper, options, seed, workers
+        self.objectives: Objectives | None = keeper.objectives if isinstance(keeper, Archive) else None
+        self.rng = np.random.default_rng(seed)
+        self.generation, self.interrupted = 0, False
+        self.resumed: State = {}  # the algorithm's own part of a checkpoint
+        self._checkpoint, self._progress = checkpoint, progress
+        self._limit, self._finished = options.generations, False
+        self._history: list[np.ndarray] = []
+        self._stride, self._earlier, self._started = 1, 0.0, perf_counter()
+        if checkpoint and checkpoint.state:
+            self._restore(checkpoint)
+
+    def start_clock(self) -> None:
+        self._started = perf_counter()
+
+    @property
+    def seconds(self) -> float:
+        return self._earlier + perf_counter() - self._started
+
+    @property
+    def share_done(self) -> float:
+        limit = self.options.time_limit
+        return min(max(self.generation / (self._limit or np.inf), self.seconds / (limit or np.inf)), 1.0)
+
+    def planned(self, default: int) -> int | None:
+        """The generations to make, or None if only the clock ends the run."""
+        if self._limit is None and self.options.time_limit is None:
+            self._limit = default
+        return self._limit
+
+    def generations(self, default: int = 500, state: Callable[[], State] | None = None) -> Iterator[int]:
+        """Count from 1 until the generations or the time are used up, or the user presses Ctrl-C.
+
+        `default` is the count where the user set no limit. `state` returns arrays to put in checkpoints.
+        """
+        limit, deadline = self.planned(default) or np.inf, self.options.time_limit or np.inf
+        took = 0.0
+        while self.generation < limit and not (self.interrupted or self._finished):
+            began = self.seconds
+            if began + took / 2 >= deadline and self.generation:
+                break
+            yield self.generation + 1
+            self.generation += 1
+            took = self.seconds - began
+            if self.generation % self._stride == 0:
+                self._note()
+            if self._checkpoint and (self.interrupted or self._checkpoint.is_due()):
+                self._save(self._checkpoint, state() if state else {})
+            if self._progress:
+                self._progress(self.share_done, self.keeper.score[1])
+
+    def finish(self) -> None:
+        """Make this generation the last."""
+        self._finished = True
+
+    def evaluate(self, plans: Any) -> Evaluation:
+        """Score one plan or a batch, like `Problem.evaluate`, and keep whatever belongs in the result."""
+        found = self.problem.evaluate(plans, workers=self.workers)
+        obeying = ~np.atleast_2d(found._barred()).any(axis=1)
+        if obeying.any():
+            self.keep(np.atleast_2d(found._plans)[obeying], np.atleast_2d(found._values)[obeying])
+        return found
+
+    def measure(self, plans: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The same for a uint8 matrix of allowed plans. Returns outcomes, penalties and violations."""
+        values = self.problem._measure(plans, self.workers)
+        return values, *self.keep(plans, values)
+
+    def keep(self, plans: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        penalty, violation = self.problem._goals.total(values), self.problem._limits.total(values)
+        self.keeper.add(plans, values, penalty, violation)
+        return penalty, violation
+
+    def _note(self) -> None:
+        if len(self.keeper.plans):
+            self._history.append(np.array([self.generation, self.seconds, *self.keeper.leader]))
+        if len(self._history) > MOST_HISTORY:
+            self._history, self._stride = self._history[::2], 2 * self._stride
+
+    def history(self) -> pd.DataFrame:
+        self._history = [row for row in self._history if row[0] != self.generation]
+        self._note()
+        rows = np.array(self._history)
+        table = self.problem._frame(rows[:, 2:])
+        table.insert(0, "seconds", rows[:, 1].round(3))
+        table.insert(0, "generation", rows[:, 0].astype(np.int64))
+        return table.assign(violation=self.problem._limits.total(rows[:, 2:])) if len(self.problem._limits) else table
+
+    def _save(self, checkpoint: Checkpoint, state: State) -> None:
+        arrays = {"history": np.array(self._history)} | within("kept", self.keeper.state()) | within("search", state)
+        counts = [self.generation, self._stride, self.seconds]
+        checkpoint.save(arrays, {"seed": self.seed, "counts": counts, "rng": self.rng.bit_generator.state})
+
+    def _restore(self, checkpoint: Checkpoint) -> None:
+        self.generation, self._stride, self._earlier = checkpoint.facts["counts"]
+        self.rng.bit_generator.state = checkpoint.facts["rng"]
+        self._history = list(checkpoint.state["history"])
+        self.keeper.restore(section(checkpoint.state, "kept"))
+        self.resumed = section(checkpoint.state, "search")
+
+    @contextmanager
+    def stopping_on_ctrl_c(self) -> Iterator[None]:
+        """The first Ctrl-C lets the generation finish, so that the run can be resumed. A second stops at once."""
+
+        def stop(*_: object) -> None:
+            if self.interrupted:
+                raise KeyboardInterrupt
+            self.interrupted = True
+
+        listening = threading.current_thread() is threading.main_thread()
+        listening = listening and signal.getsignal(signal.SIGINT) is signal.default_int_handler
+        if listening:
+            signal.signal(signal.SIGINT, stop)
+        try:
+            yield
+        except KeyboardInterrupt:
+            self.interrupted = True
+        finally:
+            if listening:
+                signal.signal(signal.SIGINT, signal.default_int_handler)

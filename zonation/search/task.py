@@ -1,0 +1,155 @@
+"""A search, described fully enough to run here or in another process."""
+
+from collections.abc import Callable
+from dataclasses import asdict, dataclass
+from math import isfinite
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from zonation.adapters import genetics
+from zonation.errors import InputError, suggest
+from zonation.model.objectives import Objectives
+from zonation.model.problem import Problem
+from zonation.search.anneal import anneal, polish
+from zonation.search.chains import COLD_START, Walker
+from zonation.search.checkpoint import Checkpoint, fingerprint
+from zonation.search.ga import thesis_ga
+from zonation.search.keepers import Archive, Best
+from zonation.search.landscape import Landscape
+from zonation.search.plugins import PluginFile, run_function, seeded_globals
+from zonation.search.run import Options, Progress, Run
+
+FOR_A_PLAN = ("anneal", "ga")
+FOR_A_FRONT = ("memetic", "seeds", "nsga2", "nsga3", "sms-emoa", "moead", "spea2")
+_ANNEALING = ("anneal", "polish", "memetic", "seeds")
+
+
+@dataclass(frozen=True)
+class Found:
+    plans: np.ndarray
+    values: np.ndarray
+    history: pd.DataFrame
+    facts: dict[str, Any]
+    interrupted: bool
+
+
+@dataclass(frozen=True)
+class Task:
+    problem: Problem
+    algorithm: Any  # a name, a PluginFile, a function or a pymoo algorithm
+    options: Options
+    objectives: Objectives | None = None
+    front_size: int = 0
+    start: np.ndarray | None = None
+
+    def __post_init__(self) -> None:
+        options = self.options
+        rate = genetics.MUTATION_RATE if options.mutation_rate is None else options.mutation_rate
+        genetics.check_settings(genetics.POPULATION if options.population is None else options.population, rate)
+        check_count("generations", options.generations)
+        check_seconds(options.time_limit)
+        if self.algorithm in _ANNEALING and options.mutation_rate is not None:
+            raise InputError(f"{self.name} has no mutation rate. Leave it out, or choose the algorithm ga or nsga2.")
+        if self.algorithm == "anneal" and options.population is not None:
+            raise InputError("anneal has no population. Leave it out, or choose the algorithm ga.")
+
+    @property
+    def name(self) -> str:
+        if isinstance(self.algorithm, str):
+            return self.algorithm
+        if isinstance(self.algorithm, PluginFile):
+            return Path(self.algorithm.path).name
+        return getattr(self.algorithm, "__name__", type(self.algorithm).__name__)
+
+    def settings(self) -> dict[str, Any]:
+        objectives = {} if self.objectives is None else {"objectives": self.objectives.names}
+        return {"algorithm": self.name, **asdict(self.options), **objectives}
+
+    def checkpoint(self, path: Path, seed: int | None, resume: bool) -> Checkpoint:
+        checkpoint = Checkpoint(path, self.settings() | {"problem": fingerprint(self.problem)}, resume)
+        if checkpoint.state and seed not in (None, checkpoint.facts["seed"]):
+            raise InputError(f"{path}: was saved with the seed {checkpoint.facts['seed']}. Give that seed, or none.")
+        return checkpoint
+
+    def run(
+        self, seed: int, workers: int, checkpoint: Checkpoint | None = None, progress: Progress | None = None
+    ) -> Found:
+        problem = self.problem
+        keeper = Best(problem) if self.objectives is None else Archive(problem, self.objectives, self.front_size)
+        run = Run(keeper, self.options, seed, workers, checkpoint, progress)
+        with seeded_globals(seed):
+            search = self._prepare()
+            run.start_clock()
+            with run.stopping_on_ctrl_c():
+                if self.start is not None:
+                    run.measure(self.start[None])
+                if len(problem._genome):
+                    search(run)
+                else:
+                    run.measure(problem._genome.fixed[None])
+        if not len(keeper.plans):
+            raise KeyboardInterrupt
+        keeper.finish()
+        facts = {"settings": self.settings() | {"workers": workers}, "seed": seed, "seconds": run.seconds}
+        facts |= {"generations": run.generation, "status": "interrupted" if run.interrupted else "finished"}
+        return Found(keeper.plans, keeper.values, run.history(), facts, run.interrupted)
+
+    def _prepare(self) -> Callable[[Run], None]:
+        """Import and compile what the search needs, before its clock starts."""
+        problem, algorithm = self.problem, self.algorithm
+        plan = problem._genome.fixed
+        problem._measure(plan[None], 1)
+        if algorithm in _ANNEALING and len(problem._genome):
+            Walker(Landscape(problem), problem._goals, plan, 0, COLD_START).walk(0, 1, 1)
+        if algorithm in ("anneal", "polish", "ga"):
+            return {"anneal": anneal, "polish": polish, "ga": thesis_ga}[algorithm]
+        from zonation.search import memetic, stock
+
+        if algorithm in ("memetic", "seeds"):
+            return memetic.memetic if algorithm == "memetic" else memetic.seeds_only
+        if isinstance(algorithm, str):
+            return lambda run: stock.run_pymoo(run, stock.STOCK[algorithm](run))
+        own = algorithm.load() if isinstance(algorithm, PluginFile) else algorithm
+
+        def search(run: Run) -> None:
+            try:
+                (stock.run_pymoo if isinstance(own, stock.Algorithm) else run_function)(run, own)
+            except Exception as error:
+                if isinstance(algorithm, PluginFile):
+                    raise algorithm.failure(error) from error
+                raise
+
+        return search
+
+
+def choose_algorithm(given: Any, names: tuple[str, ...]) -> Any:
+    if not isinstance(given, str | Path):
+        if isinstance(given, type) or not (callable(given) or hasattr(given, "setup")):
+            raise InputError(f"algorithm: {given!r} is not a name, a path, a function or a pymoo algorithm object.")
+        return given
+    if isinstance(given, Path) or given.lower().endswith(".py"):
+        return PluginFile.read(Path(given))
+    for name in (*names, *FOR_A_PLAN, *FOR_A_FRONT):
+        if _spelling(name) == _spelling(given):
+            if name not in names:
+                command = "solve" if name in FOR_A_PLAN else "pareto"
+                raise InputError(f"algorithm: {name} is for `{command}`. Here choose from: {', '.join(names)}.")
+            return name
+    raise InputError(f"algorithm: {given!r} is unknown. {suggest(given, names)} A plug-in's name ends in .py.")
+
+
+def _spelling(name: str) -> str:
+    return "".join(filter(str.isalnum, name.lower())).replace("iii", "3").replace("ii", "2")
+
+
+def check_count(name: str, count: int | None, least: int = 1) -> None:
+    if count is not None and not (isinstance(count, int | np.integer) and least <= count < 2**63):
+        raise InputError(f"{name}: {count!r} is out of range. Give a whole number, {least} or more.")
+
+
+def check_seconds(seconds: float | None) -> None:
+    if seconds is not None and not (isfinite(seconds) and seconds > 0):
+        raise InputError(f"time limit: {seconds!r} is out of range. Give seconds, more than 0.")

@@ -1,0 +1,63 @@
+"""The weights that someone might choose after a Pareto search."""
+
+from functools import cached_property
+
+import numpy as np
+
+from zonation.model.objectives import Objectives
+from zonation.model.problem import Problem
+from zonation.model.terms import Terms
+from zonation.search.landscape import Landscape
+
+NEAR_OWN = 0.8  # the share of draws around the problem's own weights
+# Powers of ten. Raising a weight soon makes its goal certain, so there is more to find below it than above.
+OWN_RANGE, PLAIN_RANGE = (-2.3, 1.3), (-1.5, 1.5)
+ASIDE = 1e-3  # what the other objectives count for at an extreme
+
+
+class WeightSpace:
+    """Each objective counts in two forms: as its goal's penalty, and plainly, on past any target.
+
+    A row of weights has the goal forms first. Plain forms are scaled so that one move shifts each about as much.
+    """
+
+    def __init__(self, problem: Problem, objectives: Objectives) -> None:
+        self.problem, self.objectives = problem, objectives
+
+    @cached_property
+    def land(self) -> Landscape:
+        return Landscape(self.problem)
+
+    @cached_property
+    def forms(self) -> list[Terms]:
+        goals, land, terms = self.problem._goals, self.land, self.objectives.terms
+        weighed = goals.take((goals.under > 0) | (goals.over > 0))
+        plain = [terms.take(self.objectives.owner == index) for index in range(len(self.objectives))]
+        own = [weighed.take(np.isin(weighed.slot, form.slot)) for form in plain]
+        shifts = [(land.step[form.slot] ** form.power * land.frequency[form.slot]).sum() for form in plain]
+        return own + [form.scaled(1 / shift) for form, shift in zip(plain, shifts, strict=True)]
+
+    @property
+    def has_goals(self) -> bool:
+        return all(len(form) for form in self.forms)
+
+    def costs(self, values: np.ndarray) -> np.ndarray:
+        return np.column_stack([form.total(values) for form in self.forms])
+
+    def terms(self, weights: np.ndarray) -> Terms:
+        scaled = [form.scaled(weight) for form, weight in zip(self.forms, weights, strict=True) if weight]
+        return Terms.of(row for form in scaled for row in form.rows())
+
+    def corners(self) -> np.ndarray:
+        """The problem's own weights, and each objective nearly alone."""
+        count = len(self.objectives)
+        extremes = np.hstack([np.zeros((count, count)), np.maximum(np.eye(count), ASIDE)])
+        return np.vstack([np.repeat([1.0, 0.0], count), extremes]) if self.has_goals else extremes
+
+    def draw(self, rng: np.random.Generator, draws: int, stretch: float = 1) -> np.ndarray:
+        count = len(self.objectives)
+        own = 10 ** (stretch * rng.uniform(*OWN_RANGE, (draws, count)))
+        own[:, 0] = 1
+        plain = 10 ** (stretch * rng.uniform(*PLAIN_RANGE, (draws, count)))
+        near_own = rng.random((draws, 1)) < NEAR_OWN * self.has_goals * min(1, count / 5)
+        return np.hstack([own * near_own, plain * ~near_own])

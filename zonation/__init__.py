@@ -17,7 +17,8 @@ if TYPE_CHECKING:
     from zonation.model.load import load
     from zonation.model.problem import Problem
     from zonation.report.store import load_result
-    from zonation.results.exact import exact, lower_bound
+    from zonation.results.bound import lower_bound
+    from zonation.results.exact import exact
     from zonation.results.front import Front
     from zonation.results.result import Result
     from zonation.results.solve import Interrupted, pareto, solve
@@ -64,7 +65,8 @@ _HOMES = {
     "model.load": ["load"],
     "model.problem": ["Problem"],
     "report.store": ["load_result"],
-    "results.exact": ["exact", "lower_bound"],
+    "results.bound": ["lower_bound"],
+    "results.exact": ["exact"],
     "results.front": ["Front"],
     "results.result": ["Result"],
     "results.solve": ["Interrupted", "pareto", "solve"],

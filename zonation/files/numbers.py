@@ -3,6 +3,8 @@
 import re
 from collections.abc import Iterable
 
+from zonation.errors import InputError
+
 _SPACED = re.compile(r"[+-]?\d{1,3}(?:[ \u00a0\u202f\u2009'’]\d{3})+(?:[.,]\d*)?")
 _SPACES = re.compile(r"[ \u00a0\u202f\u2009'’]")
 _FORMS = {
@@ -31,3 +33,18 @@ def decimal_marks(texts: Iterable[object]) -> set[str]:
         if isinstance(text, str) and len(found := readings(text)) == 1:
             marks.update(found)
     return marks
+
+
+def one_reading(text: str) -> float | None:
+    """The number that a setting's text means, or None if it means none or could mean two."""
+    found = readings(text)
+    if len(set(found.values())) == 1 or ("." in found and "," not in text):
+        return found.get(".", found.get(","))
+    return None
+
+
+def plain_number(text: str, place: str) -> float:
+    number = one_reading(text.replace("_", ""))
+    if number is None or not abs(number) < 1e300:
+        raise InputError(f"{place}, {text!r} is not a plain number. Write it like 15000, 0.05 or 8e6.")
+    return number

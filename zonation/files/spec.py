@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 from zonation.errors import suggest
-from zonation.files.numbers import readings
+from zonation.files.numbers import one_reading
 from zonation.limits import MAX_PERIODS, MAX_PRODUCTS
 
 
@@ -13,10 +13,9 @@ def _plain_number(value: Any) -> Any:
     if isinstance(value, bool):
         raise ValueError("should be a number, not true or false")
     if isinstance(value, str):
-        found = readings(value)
-        if len(set(found.values())) == 1 or ("." in found and "," not in value):
-            return found.get(".", found.get(","))
-        raise ValueError(f"{value!r} is not a plain number. Write it like 15000 or 0.05, with no quotes")
+        if (number := one_reading(value)) is None:
+            raise ValueError(f"{value!r} is not a plain number. Write it like 15000 or 0.05, with no quotes")
+        return number
     return value
 
 

@@ -52,7 +52,7 @@ class Evaluation:
     def broken(self) -> list[str]:
         """A sentence for each hard limit or lock that one plan breaks."""
         limits, found = self._problem._limits, []
-        for term in np.flatnonzero(limits.amounts(self._one())):
+        for term in np.flatnonzero(limits.amounts(self._one()) > 0):
             slot, side = limits.slot[term], "min" if limits.under[term] else "max"
             value, bound = number(self._values[slot]), number(limits.target[term])
             found.append(f"{self._problem._columns[slot]} is {value}, against a {side} of {bound}")

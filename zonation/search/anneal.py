@@ -13,7 +13,7 @@ from zonation.search.run import Run
 GENERATIONS = 200
 CHAINS = 2  # where a count of generations is the budget, so that the plan doesn't depend on the machine
 SWEEPS_A_GENERATION = 300  # a sweep is one move for each stand with a choice
-SWEEPS_A_ROUND = 10_000  # beyond this, another start gains more than slower cooling does
+SWEEPS_A_ROUND = 6000  # beyond this, another start gains more than slower cooling does
 COLD_SHARE = 0.5
 SECONDS_A_GENERATION = 0.25
 

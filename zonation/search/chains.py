@@ -11,6 +11,7 @@ from zonation.kernels.live_tree import NODE, join_work
 from zonation.kernels.moves import LONGEST_MOVE, Move
 from zonation.kernels.patches import flood_work
 from zonation.kernels.spanning import tree_work
+from zonation.kernels.tables import Tables
 from zonation.kernels.terms import SCHEDULE, TERM, WALL_GROWTH
 from zonation.model.tables import measuring_only
 from zonation.model.terms import Terms
@@ -37,6 +38,12 @@ COLD_START = Cooling()
 WARM_START = Cooling(first_heat=0.04, first_width=1.5)
 
 
+def empty_trees(tables: Tables, choices: int) -> Trees:
+    count = len(tables.stands)
+    nodes, sizes = np.empty((choices, 2, count + 1), NODE), np.zeros((choices, 2), np.int64)
+    return Trees(nodes, sizes, np.zeros(count), tree_work(tables.space), join_work())
+
+
 class Walker:
     """One annealing chain, which minimises `goals` within the problem's hard limits."""
 
@@ -53,7 +60,6 @@ class Walker:
         for choice in range(choices):
             if (slot := tree_slot.py_func(tables, choice)) >= 0:
                 tree_choice[slot] = choice
-        trees = tree_choice.max() + 1
         self.chain = Chain(
             plan[land.stands],
             plan[land.stands],
@@ -69,13 +75,7 @@ class Walker:
             np.array([seed], np.uint64),
             Move(np.zeros(LONGEST_MOVE, np.uint32), np.zeros(LONGEST_MOVE, np.uint8), np.zeros(LONGEST_MOVE, np.uint8)),
             flood_work(count),
-            Trees(
-                np.empty((trees, 2, count + 1), NODE),
-                np.zeros((trees, 2), np.int64),
-                np.zeros(count),
-                tree_work(tables.space),
-                join_work(),
-            ),
+            empty_trees(tables, tree_choice.max() + 1),
         )
         self._measure()
         self._set_prices()

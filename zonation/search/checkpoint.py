@@ -33,20 +33,28 @@ def fingerprint(problem: Problem) -> str:
     return digest.hexdigest()
 
 
+def clear(folder: Path) -> None:
+    for path in (folder / "search.npz", *folder.glob("seed-*.npz")):
+        if path.exists():
+            path.unlink()
+
+
 class Checkpoint:
     """`settings` are whatever must be the same for the search to go on where it stopped."""
 
-    def __init__(self, path: Path, settings: dict[str, Any], resume: bool) -> None:
-        self.path, self.settings = path, settings
+    def __init__(self, folder: Path, settings: dict[str, Any], resume: bool) -> None:
+        self.folder, self.settings, self.path = folder, settings, folder / "search.npz"
         self.state: State = {}
         self.facts: dict[str, Any] = {}
         self._due: float | None = None
-        if resume and path.exists():
-            self.state, self.facts = load_arrays(path, _ADVICE)
+        if not resume:
+            clear(folder)
+        elif self.path.exists():
+            self.state, self.facts = load_arrays(self.path, _ADVICE)
             earlier = self.facts.get("settings", {})
             changed = [name for name, value in settings.items() if earlier.get(name) != value]
             if changed:
-                raise InputError(f"{path}: was saved with another {' and '.join(changed)}. Use the same. Or: {_ADVICE}")
+                raise InputError(f"{folder}: was saved with another {' and '.join(changed)}. Match it, or start afresh.")
 
     def is_due(self) -> bool:
         if self._due is None:

@@ -54,7 +54,7 @@ def repeat(
 
     Each is saved in `folder` as it finishes, and those found there are not run again.
     """
-    done = {seed: _load(path) for seed in seeds if folder and (path := folder / f"{seed}.npz").exists()}
+    done = {seed: _load(path) for seed in seeds if folder and (path := folder / f"seed-{seed}.npz").exists()}
     waiting = {executor.submit(task.run, seed, 1): seed for seed in seeds if seed not in done}
     try:
         while waiting:
@@ -62,7 +62,7 @@ def repeat(
                 seed = waiting.pop(future)
                 done[seed] = future.result()
                 if folder:
-                    _save(folder / f"{seed}.npz", done[seed])
+                    _save(folder / f"seed-{seed}.npz", done[seed])
                 if progress:
                     progress(len(done) / len(seeds), min(found.history["penalty"].iloc[-1] for found in done.values()))
     except KeyboardInterrupt:

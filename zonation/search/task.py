@@ -66,12 +66,14 @@ class Task:
 
     def settings(self) -> dict[str, Any]:
         objectives = {} if self.objectives is None else {"objectives": self.objectives.names}
-        return {"algorithm": self.name, **asdict(self.options), **objectives}
+        options = {name: np.asarray(value).item() for name, value in asdict(self.options).items()}
+        return {"algorithm": self.name, **options, **objectives}
 
-    def checkpoint(self, path: Path, seed: int | None, resume: bool) -> Checkpoint:
-        checkpoint = Checkpoint(path, self.settings() | {"problem": fingerprint(self.problem)}, resume)
-        if checkpoint.state and seed not in (None, checkpoint.facts["seed"]):
-            raise InputError(f"{path}: was saved with the seed {checkpoint.facts['seed']}. Give that seed, or none.")
+    def checkpoint(self, folder: Path, seed: int | None, resume: bool, repeated: bool = False) -> Checkpoint:
+        settings = self.settings() | {"problem": fingerprint(self.problem), "choice of runs": repeated}
+        checkpoint = Checkpoint(folder, settings, resume)
+        if checkpoint.facts and seed not in (None, checkpoint.facts["seed"]):
+            raise InputError(f"{folder}: was saved with the seed {checkpoint.facts['seed']}. Give that seed, or none.")
         return checkpoint
 
     def run(
@@ -81,7 +83,7 @@ class Task:
         keeper = Best(problem) if self.objectives is None else Archive(problem, self.objectives, self.front_size)
         run = Run(keeper, self.options, seed, workers, checkpoint, progress)
         with seeded_globals(seed):
-            search = self._prepare()
+            search = self.prepare()
             run.start_clock()
             with run.stopping_on_ctrl_c():
                 if self.start is not None:
@@ -97,7 +99,7 @@ class Task:
         facts |= {"generations": run.generation, "status": "interrupted" if run.interrupted else "finished"}
         return Found(keeper.plans, keeper.values, run.history(), facts, run.interrupted)
 
-    def _prepare(self) -> Callable[[Run], None]:
+    def prepare(self) -> Callable[[Run], None]:
         """Import and compile what the search needs, before its clock starts."""
         problem, algorithm = self.problem, self.algorithm
         plan = problem._genome.fixed

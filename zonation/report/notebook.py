@@ -1,0 +1,20 @@
+"""How results show in a notebook."""
+
+from html import escape
+
+from zonation.model.evaluation import number
+from zonation.report.summary import account, warnings_about
+from zonation.results.front import Front
+from zonation.results.result import Result
+
+
+def plan_html(result: Result) -> str:
+    lines = "<br>".join(escape(line) for line in warnings_about(result) + account(result))
+    table = result.goals.to_html(float_format=number, formatters={"share": "{:.1%}".format})
+    return f"<p><b>{escape(repr(result)[1:-1])}</b><br>{lines}</p>{table}"
+
+
+def front_html(front: Front) -> str:
+    ranges = front.to_dataframe().agg(["min", "median", "max"]).T
+    lines = "".join(f"<br>{escape(line)}" for line in warnings_about(front.plan(1)))
+    return f"<p><b>{escape(repr(front)[1:-1])}</b>{lines}</p>{ranges.to_html(float_format=number)}"

@@ -1,0 +1,85 @@
+"""A result in figures and in words: summary.json, and the lines that the CLI and the report share."""
+
+import platform
+from dataclasses import asdict
+from importlib.metadata import version
+from typing import Any
+
+import numpy as np
+
+from zonation import __version__
+from zonation.model.evaluation import number
+from zonation.report.store import FORMAT, settings_as_json
+from zonation.results.front import Front
+from zonation.results.result import Result
+
+_LIBRARIES = ("numpy", "numba", "scipy", "pymoo", "deap", "highspy")
+_ENDINGS = {"optimal": "Optimal within the gap", "time limit": "Stopped at the time limit", "interrupted": "Interrupted"}
+
+
+def as_json(value: Any) -> Any:
+    """Plain lists and numbers, with null for what JSON can't hold."""
+    if isinstance(value, dict):
+        return {key: as_json(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | np.ndarray):
+        return [as_json(item) for item in value]
+    value = value.item() if isinstance(value, np.generic) else value
+    return None if isinstance(value, float) and not np.isfinite(value) else value
+
+
+def summary(answer: Result | Front) -> dict[str, Any]:
+    """For a front, the penalty, outcomes and goals are those of plan 1: the best for the problem's own weights."""
+    plan = answer.plan(1) if isinstance(answer, Front) else answer
+    found: dict[str, Any] = {"format": FORMAT, "kind": "front" if isinstance(answer, Front) else "plan"}
+    found |= {"penalty": plan.penalty, "outcomes": plan.outcomes, "goals": plan.goals.to_dict("index")}
+    found |= plan._facts | {"status": plan.status, "feasible": plan.feasible, "broken": plan.broken}
+    found |= {"bound": plan.bound, "gap": plan.gap}
+    if isinstance(answer, Front):
+        found["plans"] = len(answer)
+    if plan.lower_bound:
+        found["lower_bound"] = asdict(plan.lower_bound)
+    if plan.runs is not None:
+        found["runs"] = {"count": len(plan.runs), **plan.runs["penalty"].agg(["min", "median", "max"])}
+    versions = {"zonation": __version__, "python": platform.python_version()}
+    found |= {"problem": settings_as_json(plan.problem), "forest_notes": plan.problem.forest.notes}
+    return as_json(found | {"versions": versions | {name: version(name) for name in _LIBRARIES}})
+
+
+def warnings_about(result: Result) -> list[str]:
+    lines = [f"Breaks a hard limit: {broken}." for broken in result.broken]
+    if result._facts.get("status") == "interrupted":
+        lines.append("The search was interrupted. This is the best that it had found.")
+    return lines
+
+
+def account(result: Result) -> list[str]:
+    """How the result came about, and how good it is known to be."""
+    facts, lines = result._facts, []
+    settings = facts.get("settings", {})
+    if "model" in settings:
+        name = {"lp": "LP", "mip": "MIP", "goal": "Goal program"}[settings["model"]]
+        flow = "no flow rule" if settings["flow"] == "none" else f"{settings['flow']} flow"
+        flow += f" within {settings['tolerance']:.1%}" if settings["tolerance"] else ""
+        lines.append(f"{name} with {flow} and adjacency {settings['adjacency']}.")
+        bound = "no bound yet" if result.bound is None else f"bound {number(result.bound)}, gap {result.gap:.3%}"
+        ending = _ENDINGS[facts["status"]]
+        lines.append(f"{ending} after {result.seconds:.1f} s: objective {number(result.objective)}, {bound}.")
+    elif "refined_from" in facts:
+        before = number(facts["penalty_before"])
+        lines.append(f"Refined from plan {facts['refined_from']} of the front, whose penalty was {before}.")
+    else:
+        search = f"{settings.get('algorithm')} with seed {result.seed}, in {result.seconds:.1f} s"
+        lines.append(f"Plan {facts['plan_id']} of a front found by {search}." if "plan_id" in facts else f"Found by {search}.")
+    if facts.get("require"):
+        lines.append(f"Chosen within these limits: {', '.join(facts['require'])}.")
+    if result.shares is not None:
+        split = (result.shares.max(axis=1) < 1 - 1e-9).sum()
+        lines.append(f"The plan is in shares: {split:,} stand(s) are split between choices.")
+    if result.runs is not None:
+        low, middle, high = (number(value) for value in result.runs["penalty"].quantile([0, 0.5, 1]))
+        lines.append(f"The best of {len(result.runs)} runs. Penalties: lowest {low}, median {middle}, highest {high}.")
+    if bound_found := result.lower_bound:
+        gap = max(result.penalty - bound_found.value, 0) / max(result.penalty, 1e-9)
+        lines.append(f"No plan has a penalty below {number(bound_found.value)}, so at most {gap:.1%} is left to gain.")
+        lines += [f"Relaxed for that bound. {line}" for line in bound_found.relaxed]
+    return lines + facts.get("notes", [])

@@ -1,0 +1,69 @@
+"""The tables of a result, as CSV files and as an Excel workbook."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from zonation.errors import InputError
+from zonation.files.safe_text import escape
+from zonation.report.summary import account, warnings_about
+from zonation.results.front import Front
+from zonation.results.result import Result
+
+EXCEL_ROWS, EXCEL_COLUMNS = 1_048_576, 16_384
+
+
+def result_tables(answer: Result | Front) -> dict[str, pd.DataFrame]:
+    ids, tables = pd.Index(answer.problem.forest.ids, name="stand_id"), {}
+    if isinstance(answer, Front):
+        tables["front"] = answer.to_dataframe().reset_index()
+        tables["plans"] = pd.DataFrame(answer._plans.T, ids, answer._ids.astype(str)).reset_index()
+    else:
+        stands = answer.to_dataframe()
+        if answer.shares is None:
+            tables["plan"] = stands[["stand_id", "period", "zone"]]
+        else:
+            tables["shares"] = stands.iloc[:, : answer.problem.periods + 2]
+        if answer.runs is not None:
+            tables |= {"runs": answer.runs.reset_index(), "reserve_frequency": stands[["stand_id", "reserve_frequency"]]}
+        if answer.weight_ranges is not None:
+            tables["weight_ranges"] = answer.weight_ranges.reset_index()
+    return tables if answer.history is None else tables | {"history": answer.history}
+
+
+def write_csv(table: pd.DataFrame, path: Path) -> None:
+    safe = table.assign(**{name: table[name].map(escape) for name in ("stand_id", "goal") if name in table})
+    safe.rename(columns=escape).to_csv(path, index=False, lineterminator="\n")
+
+
+def write_workbook(answer: Result | Front, tables: dict[str, pd.DataFrame], path: Path) -> None:
+    import xlsxwriter
+
+    if isinstance(answer, Result):
+        totals = answer.problem._frame(answer._values[None]).iloc[0].dropna()
+        tables = {
+            "goals": answer.goals.reset_index(),
+            "outcomes": pd.DataFrame({"outcome": totals.index, "value": totals.to_numpy()}),
+            **tables,
+            "plan" if answer.shares is None else "shares": answer.to_dataframe(),
+            "notes": pd.DataFrame({"note": warnings_about(answer) + account(answer) + answer.problem.forest.notes}),
+        }
+    with xlsxwriter.Workbook(path, {"constant_memory": True}) as book:
+        bold, large = book.add_format({"bold": True}), book.add_format({"num_format": "#,##0"})
+        for name, table in tables.items():
+            if len(table) >= EXCEL_ROWS or table.shape[1] > EXCEL_COLUMNS:
+                raise InputError(f"The table {name} is larger than an Excel sheet. Use its CSV file.")
+            sheet = book.add_worksheet(name)
+            sheet.freeze_panes(1, 1)
+            for column, title in enumerate(table.columns):
+                sheet.set_column(column, column, 100 if name == "notes" else max(len(title) + 3, 5 if name == "plans" else 14))
+                sheet.write_string(0, column, title, bold)
+            for row, cells in enumerate(table.itertuples(index=False), 1):
+                for column, cell in enumerate(cells):
+                    if isinstance(cell, str):  # never a formula or a link
+                        sheet.write_string(row, column, cell)
+                    elif isinstance(cell, bool | np.bool_):
+                        sheet.write_boolean(row, column, bool(cell))
+                    elif pd.notna(cell) and np.isfinite(cell):
+                        sheet.write_number(row, column, cell, large if isinstance(cell, float) and abs(cell) >= 1000 else None)

@@ -1,0 +1,109 @@
+"""Choose among a front's plans. The report's script follows the same rule."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from zonation.errors import InputError, NoPlanError
+from zonation.files.numbers import plain_number
+from zonation.files.spec import Limit
+from zonation.model.evaluation import number
+from zonation.model.outcomes import find_name
+from zonation.model.problem import Problem
+from zonation.model.terms import Terms, limit_row
+
+_LIMIT = re.compile(r"\s*(.+?)\s*(>=|<=|==|≥|≤|=|>|<)\s*([^<>=]+?)\s*")
+_BOTH_WAYS = ("=", "==")
+
+
+class Requirement:
+    """A limit such as "npv>=8e6", on an outcome, on one of its periods, or on a goal's summed deviation."""
+
+    def __init__(self, text: str, problem: Problem, table: pd.DataFrame) -> None:
+        match = _LIMIT.fullmatch(text)
+        if not match:
+            raise InputError(f"require: can't read {text!r}. Write it like 'npv>=8e6', in quotes at a shell.")
+        known = [*problem._outcomes, *table.columns.drop("violation", errors="ignore")]
+        self.name, self.sign = find_name(match[1], known, "require: unknown outcome"), match[2]
+        self.bound = plain_number(match[3], f"require: in {text!r}")
+        self.text = text.strip()
+        self.sides = [True, False] if self.sign in _BOTH_WAYS else [self.sign in (">=", "≥", ">")]  # is it a min?
+        columns = problem._outcomes[self.name].columns if self.name in problem._outcomes else [self.name]
+        self.values = table[columns].to_numpy(dtype=float)
+        rows = (limit_row(self.name, slot, self.bound, side) for slot in range(len(columns)) for side in self.sides)
+        self.misses = Terms.of(rows).amounts(self.values).max(axis=1)
+        self.met = self.misses == 0
+        if self.sign in "<>":
+            self.met &= (self.values != self.bound).all(axis=1)
+
+    def nearest(self, among: np.ndarray) -> str:
+        values = self.values[np.where(among, self.misses, np.inf).argmin()]
+        worst = {(True,): values.min(), (False,): values.max()}.get(tuple(self.sides))
+        worst = values[np.abs(values - self.bound).argmax()] if worst is None else worst
+        return f"the closest has {number(worst)}" + (" in its worst period" if len(values) > 1 else "")
+
+
+def meeting(requirements: Sequence[Requirement], count: int) -> np.ndarray:
+    """Which plans meet all the limits. If none does, says which limit fails and how close the front comes."""
+    everyone = np.ones(count, dtype=bool)
+    met = np.all([everyone, *(requirement.met for requirement in requirements)], axis=0)
+    if met.any():
+        return met
+    lines = [f"No plan meets {r.text}: {r.nearest(everyone)}." for r in requirements if not r.met.any()]
+    if not lines:
+        lines = ["Each limit can be met, but no plan meets them all."]
+        for requirement in requirements:
+            others = np.all([everyone, *(r.met for r in requirements if r is not requirement)], axis=0)
+            if others.any():
+                lines.append(f"Among plans that meet the rest, {requirement.text} fails: {requirement.nearest(others)}.")
+            else:
+                lines.append(f"{requirement.text} is met by {requirement.met.sum():,} of {count:,} plans.")
+    raise NoPlanError("\n".join([*lines, "Loosen a limit, or add it to the problem's constraints and search again."]))
+
+
+def as_constraints(problem: Problem, requirements: Sequence[Requirement]) -> Problem:
+    """The problem with these limits added to its own, for a search to obey. Summed deviations can't be added."""
+    constraints = problem.constraints
+    for requirement in requirements:
+        for outcome in problem._outcomes.values():
+            if requirement.name not in (outcome.name, *outcome.columns):
+                continue
+            old = constraints.get(outcome.name)
+            sides = {"min": old.min if old else None, "max": old.max if old else None}
+            named = np.array([requirement.name in (outcome.name, column) for column in outcome.columns])
+            for is_min in requirement.sides:
+                key, loose, tighter = ("min", -1e300, np.maximum) if is_min else ("max", 1e300, np.minimum)
+                bound = np.where(named, requirement.bound, loose)
+                sides[key] = tighter(bound, loose if sides[key] is None else sides[key]).tolist()
+            constraints[outcome.name] = Limit(**sides)
+    return problem._changed(constraints=constraints)
+
+
+def weight_ranges(problem: Problem, values: np.ndarray, ids: np.ndarray, chosen: int) -> pd.DataFrame:
+    """For each weight, the range in which the chosen row stays best, and the plans that win beyond it."""
+    terms, rows = problem._goals, []
+    amounts, lead = terms.amounts(values), terms.total(values) - terms.total(values[chosen])
+    for name, goal in problem.goals.items():
+        sides = {side: getattr(goal, side) for side in ("under", "over") if getattr(goal, side)}
+        whole = len(set(sides.values())) == 1
+        for side, weight in [(None, max(sides.values()))] if whole else sides.items():
+            counted = (terms.name == name) & (whole | ((values[:, terms.slot] < terms.target) == (side == "under")))
+            deviation = (amounts * counted).sum(axis=1) / weight
+            extra = deviation - deviation[chosen]
+            with np.errstate(divide="ignore", invalid="ignore"):
+                level = weight - lead / extra  # the weight at which each plan draws level
+            low, high = np.where(extra > 0, level, -np.inf), np.where(extra < 0, level, np.inf)
+            rows.append(
+                {
+                    "goal": name if whole else f"{name}.{side}",
+                    "weight": weight,
+                    "lowest": max(low.max(), 0),
+                    "highest": high.min(),
+                    "plan_below": ids[low.argmax()] if low.max() > 0 else None,
+                    "plan_above": ids[high.argmin()] if high.min() < np.inf else None,
+                }
+            )
+    columns = ["goal", "weight", "lowest", "highest", "plan_below", "plan_above"]
+    return pd.DataFrame(rows, columns=columns).astype({"plan_below": "Int64", "plan_above": "Int64"}).set_index("goal")

@@ -17,6 +17,24 @@ NOT_LINEAR = {
 }
 
 
+def contributions(problem: Problem, slot: int) -> np.ndarray | None:
+    """What each forested stand (row) adds to an outcome under each choice, or None if it isn't such a sum."""
+    tables = problem._tables
+    outcome = next(outcome for outcome in problem._outcomes.values() if slot in outcome.slots)
+    if outcome.name in NOT_LINEAR or outcome.name in problem._own:
+        return None
+    if outcome.name == "old_forest":
+        period, choice = slot - outcome.start + 1, np.arange(problem.periods + 1)
+        standing = (choice == 0) | (period < choice)
+        return (period >= np.where(standing, tables.old_from[:, None], choice + tables.old_after)) * tables.area[
+            :, None
+        ]
+    factor = np.zeros(len(problem._columns))
+    factor[slot], mixed = 1, tables.mix[:, 0] == slot
+    np.add.at(factor, tables.mix[mixed, 1], tables.mix_factor[mixed])
+    return np.einsum("scl,cl->sc", tables.yields, factor[tables.layer_slot])
+
+
 class LinearModel:
     """Outcomes that add up over stands are tied to the shares here. The rest are free until something bounds them."""
 
@@ -40,18 +58,12 @@ class LinearModel:
         return f"x_{self.tables.stands[self.stand[place]] + 1}_{self.choice[place]}"
 
     def _tie_outcomes(self) -> None:
-        tables, slots = self.tables, np.flatnonzero(self.linear)
-        entries = [(tables.layer_slot[self.choice], self.shares[:, None], tables.yields[self.stand, self.choice])]
-        entries.append((tables.mix[:, 0], self.outcome[tables.mix[:, 1]], tables.mix_factor))
-        if tables.slots.old_forest >= 0:
-            period, choice = np.arange(1, self.problem.periods + 1), self.choice[:, None]
-            standing = (choice == 0) | (period < choice)
-            old = period >= np.where(standing, tables.old_from[self.stand, None], choice + tables.old_after)
-            area = old * tables.area[self.stand, None]
-            entries.append((tables.slots.old_forest + period - 1, self.shares[:, None], area))
-        entries.append((slots, self.outcome[slots], -1.0))
-        row = np.cumsum(self.linear) - 1
-        self.program.rows(len(slots), *((row[slot], *rest) for slot, *rest in entries), lower=0, upper=0)
+        for slot, column in enumerate(self.outcome):
+            parts = contributions(self.problem, slot)
+            if parts is not None:
+                self.program.rows(
+                    1, (0, self.shares, parts[self.stand, self.choice]), (0, column, -1), lower=0, upper=0
+                )
 
     def at_most(self, groups: list[list[int]], most: list[int] | int, window: int) -> None:
         """Of each group of stands, at most so many are cut in any `window` + 1 periods in a row."""
@@ -76,7 +88,7 @@ class LinearModel:
         place[self.tables.stands] = np.arange(len(self.tables.stands))
         around: list[list[int]] = [[] for _ in place]
         for stand, other in np.vstack([forest.pairs, forest.pairs[:, ::-1]]).tolist():
-            if place[stand] >= 0 and place[other] >= 0:
+            if place[other] >= 0:  # a non-forest stand has a row too
                 around[stand].append(place[other])
         self.at_most([group for group in around if len(group) > 1], 1, self.tables.window)
 

@@ -64,5 +64,9 @@ def pymoo_operators(mutation_rate: float = MUTATION_RATE, *, eliminate_duplicate
     For an algorithm that takes no duplicate check, such as MOEA/D, pass ``eliminate_duplicates=False``.
     """
     check_settings(POPULATION, mutation_rate)
-    operators = {"sampling": UniformSampling(), "crossover": OnePointCrossover(), "mutation": RandomReset(mutation_rate)}
+    operators = {
+        "sampling": UniformSampling(),
+        "crossover": OnePointCrossover(),
+        "mutation": RandomReset(mutation_rate),
+    }
     return operators | ({"eliminate_duplicates": SameGenome()} if eliminate_duplicates else {})

@@ -67,7 +67,9 @@ class TreeBound:
                 continue
             inside = np.zeros(count, dtype=bool)
             inside[breadth_first_order((network - flow.flow) > 0, stand, return_predecessors=False)] = True
-            leaving = np.concatenate([self.arc[inside[self.tail] & ~inside[self.head]], self.far[inside], self.root[inside]])
+            leaving = np.concatenate(
+                [self.arc[inside[self.tail] & ~inside[self.head]], self.far[inside], self.root[inside]]
+            )
             self.program.rows(1, (0, leaving, 1), (0, self.member[stand], -1), lower=0)
             waiting &= ~inside
             added += 1

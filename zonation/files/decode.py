@@ -38,7 +38,10 @@ def read_text(path: Path, most_bytes: int, encoding: str | None = None) -> tuple
         text, assumed = raw.decode(marked or "utf-8"), False
     except UnicodeError:
         try:
-            text, assumed = raw.decode(marked or encoding or FALLBACK, "strict" if encoding else "replace"), not encoding
+            text, assumed = (
+                raw.decode(marked or encoding or FALLBACK, "strict" if encoding else "replace"),
+                not encoding,
+            )
         except (UnicodeError, LookupError) as error:
             raise InputError(f"{path}: can't be read as {encoding} ({error}). Correct `encoding`.") from None
     text = text.lstrip("\ufeff").rstrip("\x1a\x00")

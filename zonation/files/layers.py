@@ -34,7 +34,9 @@ def read_layer(path: Path, layer: str | None, encoding: str | None, most_rows: i
             options = {"encoding": encoding} if encoding and str(source).lower().endswith((".shp", ".dbf")) else {}
             return pyogrio.read_dataframe(source, layer=name, force_2d=True, on_invalid="fix", **options)
     except UnicodeError:
-        raise InputError(f'{path}: its text is not in the encoding it declares. Set one: encoding = "cp1250".') from None
+        raise InputError(
+            f'{path}: its text is not in the encoding it declares. Set one: encoding = "cp1250".'
+        ) from None
     except (DataSourceError, DataLayerError, GEOSException, zipfile.BadZipFile, OSError, LookupError) as error:
         raise InputError(f"{path}: can't be read as a GIS layer ({error}). Export it again from your GIS.") from None
 

@@ -56,12 +56,16 @@ def checked(model: type[Model], given: dict[str, Any], source: str) -> Model:
             # A value that fits no member of a union is reported once for each member, under the member's name.
             keys = [str(key + 1 if isinstance(key, int) else key) for key in fault["loc"] if not _is_type_name(key)]
             by_place.setdefault(".".join(keys), []).append(_describe(fault))
-        faults = [f"{source}{', ' + place if place else ''}: {_most_telling(texts)}" for place, texts in by_place.items()]
+        faults = [
+            f"{source}{', ' + place if place else ''}: {_most_telling(texts)}" for place, texts in by_place.items()
+        ]
         raise InputError(*faults) from None
 
 
 def _is_type_name(key: str | int) -> bool:
-    return isinstance(key, str) and ("[" in key or key in ("str", "int", "float", "bool", "Range") or "constrained" in key)
+    return isinstance(key, str) and (
+        "[" in key or key in ("str", "int", "float", "bool", "Range") or "constrained" in key
+    )
 
 
 def _most_telling(texts: list[str]) -> str:

@@ -37,7 +37,9 @@ class Grid:
 
 
 def read_grid(path: Path, sheet: str | None = None, encoding: str | None = None, most_rows: int = MAX_PAIRS) -> Grid:
-    grid = _excel_grid(path, sheet, most_rows) if path.suffix.lower() in EXCEL else _text_grid(path, encoding, most_rows)
+    grid = (
+        _excel_grid(path, sheet, most_rows) if path.suffix.lower() in EXCEL else _text_grid(path, encoding, most_rows)
+    )
     if not grid.rows:
         raise InputError(f"{grid.name}: there is nothing in it.")
     return grid

@@ -30,7 +30,7 @@ def find_ground(crs: Any, unit: str | None, bounds: np.ndarray, name: str) -> Gr
     if crs is None and unit is None:
         guess = "degrees" if looks_like_degrees(bounds) else "m"
         raise InputError(
-            f"{name}: has no coordinate system, so its units are unknown. Under [forest], set crs = \"EPSG:...\" or "
+            f'{name}: has no coordinate system, so its units are unknown. Under [forest], set crs = "EPSG:..." or '
             f'coordinate_unit = "m", "ft" or "degrees" (the coordinates look like "{guess}").'
         )
     if crs is None and unit != "degrees":

@@ -19,7 +19,9 @@ def repair(shapes: np.ndarray, ids: np.ndarray, name: str, notes: list[str]) -> 
         if len(areas):
             shapes[row] = shapely.union_all(areas)
         elif shapely.get_type_id(shapes[row]) not in _POLYGONS:
-            raise InputError(f"{name}: stand {ids[row]} is a {shapes[row].geom_type}, not a polygon. Redraw or remove it.")
+            raise InputError(
+                f"{name}: stand {ids[row]} is a {shapes[row].geom_type}, not a polygon. Redraw or remove it."
+            )
     if len(broken):
         notes.append(f"Repaired {len(broken):,} invalid polygon(s) in {name}: stand {some(ids[broken])}.")
     return shapes

@@ -94,7 +94,9 @@ def _select(
     return table, kept
 
 
-def _joined(table: Table, ids: np.ndarray, id_column: str | None, join: Join, reader: Reader, names: list[str]) -> Table:
+def _joined(
+    table: Table, ids: np.ndarray, id_column: str | None, join: Join, reader: Reader, names: list[str]
+) -> Table:
     on = table.need(join.on, "forest.join.on") if join.on else id_column
     key_name = join.key or on or "stand_id"
     other = reader.table(join.table, [key_name, *names], join.sheet, "the joined table")
@@ -132,7 +134,9 @@ def _place(forest: Forest, geometry: Any, settings: ForestSettings) -> None:
         shapes, crs = shapely.force_2d(geometry.to_numpy()), crs or geometry.crs
         absent = shapely.is_missing(shapes) | shapely.is_empty(shapes)
         if absent.any():
-            raise InputError(f"{table.name}: stand {some(forest.ids[absent])} has no shape. Draw it, or remove the row.")
+            raise InputError(
+                f"{table.name}: stand {some(forest.ids[absent])} has no shape. Draw it, or remove the row."
+            )
         if (shapely.get_type_id(shapes) != shapely.GeometryType.POINT).any():
             from zonation.forest.polygons import repair
 

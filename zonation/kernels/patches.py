@@ -24,7 +24,14 @@ def flood_work(count: int) -> Flood:
 
 @helper
 def measure_groups(
-    graph: Graph, area: np.ndarray, plan: np.ndarray, first: int, last: int, seeds: np.ndarray, limit: float, work: Flood
+    graph: Graph,
+    area: np.ndarray,
+    plan: np.ndarray,
+    first: int,
+    last: int,
+    seeds: np.ndarray,
+    limit: float,
+    work: Flood,
 ) -> tuple[int, float, float]:
     """Count, largest area and summed area over `limit` of the groups with choices first..last that touch a seed."""
     mark, queue = work.mark, work.queue

@@ -79,7 +79,9 @@ def _grow(forest: Forest, settings: ProblemSettings, reader: Reader, midpoints: 
 def _volume_columns(forest: Forest, name: str, volume: str | list[str], periods: int) -> np.ndarray:
     names = [volume] if isinstance(volume, str) else volume
     if not isinstance(volume, str) and len(names) != periods:
-        raise InputError(f"products.{name}.volume: lists {len(names)} columns for {periods} periods. Give one for each.")
+        raise InputError(
+            f"products.{name}.volume: lists {len(names)} columns for {periods} periods. Give one for each."
+        )
     advice = "Fill it in, or set empty_volume = 0 under [forest] if an empty cell means no timber."
     columns = [forest.table.need(column, f"products.{name}.volume") for column in names]
     return np.column_stack(
@@ -96,7 +98,9 @@ def _share(forest: Forest, name: str, product: Product) -> np.ndarray:
     share = _numbers(forest, product.share, f"products.{name}.share", chosen)
     if (share > 1).any():
         column = forest.table.need(product.share, "")
-        raise forest.table.fault(np.flatnonzero(share > 1), column, "is over 1", "Give shares as fractions, such as 0.6.")
+        raise forest.table.fault(
+            np.flatnonzero(share > 1), column, "is over 1", "Give shares as fractions, such as 0.6."
+        )
     return chosen * share
 
 

@@ -65,7 +65,11 @@ def name_outcomes(settings: ProblemSettings, own: Mapping[str, OwnOutcome]) -> P
 
 
 def choose_outcomes(
-    forest: Forest, forested: np.ndarray, settings: ProblemSettings, own: Mapping[str, OwnOutcome], extra: Collection[str]
+    forest: Forest,
+    forested: np.ndarray,
+    settings: ProblemSettings,
+    own: Mapping[str, OwnOutcome],
+    extra: Collection[str],
 ) -> tuple[ProblemSettings, dict[str, Outcome]]:
     settings = name_outcomes(settings, own)
     base, optional = catalogue(settings)
@@ -100,7 +104,9 @@ def _check_inputs(forest: Forest, forested: np.ndarray, settings: ProblemSetting
         raise InputError(f"{name}: needs two periods or more. Remove it, or lengthen the horizon.")
     if name == "opening_excess" and settings.rules.max_opening is None:
         raise InputError("opening_excess: needs a limit to exceed. Set max_opening under [rules].")
-    if name == "npv" and not (settings.economics.harvest_cost_per_ha or any(p.price for p in settings.products.values())):
+    if name == "npv" and not (
+        settings.economics.harvest_cost_per_ha or any(p.price for p in settings.products.values())
+    ):
         raise InputError("npv: no product has a price. Set `price` under each product, or remove npv.")
     if name == "reserve_value":
         if forest.quality_column is None:

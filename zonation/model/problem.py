@@ -211,4 +211,6 @@ class Problem:
         return small
 
     def __repr__(self) -> str:
-        return f"<Problem: {len(self.forest):,} stands, {self.periods} periods, goals {', '.join(self.goals) or 'none'}>"
+        return (
+            f"<Problem: {len(self.forest):,} stands, {self.periods} periods, goals {', '.join(self.goals) or 'none'}>"
+        )

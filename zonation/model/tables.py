@@ -15,7 +15,9 @@ from zonation.model.rules import green_up_window, old_periods
 Sum = tuple[int, int, float]  # add the value in one slot, times a factor, to another: (to, from, factor)
 
 
-def build_tables(forest: Forest, settings: ProblemSettings, choices: Choices, outcomes: Mapping[str, Outcome]) -> Tables:
+def build_tables(
+    forest: Forest, settings: ProblemSettings, choices: Choices, outcomes: Mapping[str, Outcome]
+) -> Tables:
     stands = np.flatnonzero(choices.forested)
     area, window = forest.area[stands], green_up_window(settings)
     pairs = np.empty((0, 2), dtype=np.int64) if forest.pairs is None else forest.pairs
@@ -49,7 +51,8 @@ def with_sums(tables: Tables, sums: list[Sum]) -> Tables:
     """Add outcomes that are weighted sums of others."""
     added = np.array(sums).reshape(-1, 3)
     return tables._replace(
-        mix=np.vstack([tables.mix, added[:, :2].astype(np.uint32)]), mix_factor=np.append(tables.mix_factor, added[:, 2])
+        mix=np.vstack([tables.mix, added[:, :2].astype(np.uint32)]),
+        mix_factor=np.append(tables.mix_factor, added[:, 2]),
     )
 
 

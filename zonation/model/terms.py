@@ -87,7 +87,9 @@ def _by_slot(outcome: Outcome, given: float | list[float] | None, place: str) ->
     if not isinstance(given, list):
         return [(slot, given) for slot in outcome.slots]
     if len(given) != len(outcome.slots):
-        raise InputError(f"{place}: lists {len(given)} values, but {outcome.name} has {len(outcome.slots)}. Match them.")
+        raise InputError(
+            f"{place}: lists {len(given)} values, but {outcome.name} has {len(outcome.slots)}. Match them."
+        )
     return list(zip(outcome.slots, given, strict=True))
 
 

@@ -23,7 +23,9 @@ def _plain(text: str) -> str:
 
 
 def short(value: float, _: object = None) -> str:
-    return f"{value / 1e6:,.4g}M" if 1e6 <= abs(value) < 1e10 else f"{value:.3g}" if abs(value) >= 1e10 else number(value)
+    return (
+        f"{value / 1e6:,.4g}M" if 1e6 <= abs(value) < 1e10 else f"{value:.3g}" if abs(value) >= 1e10 else number(value)
+    )
 
 
 def _title(label: str, unit: str) -> str:

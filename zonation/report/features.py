@@ -69,7 +69,9 @@ def oversized_stands(problem: Problem, plan: np.ndarray, values: np.ndarray) -> 
     tables = problem._tables
     if tables.slots.opening_excess < 0 or not values[tables.slots.opening_excess] > 0:
         return tables.stands[:0]
-    return tables.stands[np.unique(np.concatenate(broken_openings(tables, neighbour_sets(tables), plan[tables.stands])))]
+    return tables.stands[
+        np.unique(np.concatenate(broken_openings(tables, neighbour_sets(tables), plan[tables.stands])))
+    ]
 
 
 def reserve_ages(result: Result) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -81,7 +83,11 @@ def reserve_ages(result: Result) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     kept = (result.plan == 0 if result.shares is None else result.shares[:, 0])[known]
     width = 10 * max(1, np.ceil(age.max(initial=0) / 200))
     edges = np.arange(age.min(initial=age.max(initial=0)) // width, age.max(initial=0) // width + 2) * width
-    return edges, np.histogram(age, edges, weights=area * kept)[0], np.histogram(age, edges, weights=area * (1 - kept))[0]
+    return (
+        edges,
+        np.histogram(age, edges, weights=area * kept)[0],
+        np.histogram(age, edges, weights=area * (1 - kept))[0],
+    )
 
 
 def column_labels(problem: Problem) -> dict[str, tuple[str, str]]:

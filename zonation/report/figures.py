@@ -21,7 +21,10 @@ def _pictures(answer: Result | Front, x: str | None = None, y: str | None = None
     problem, history, frequency = answer.problem, answer.history, answer.reserve_frequency
     found: Pictures = {}
     if isinstance(answer, Front):
-        found |= {"scatter": lambda ax: charts.scatter(answer, ax, x, y), "parallel": lambda ax: charts.parallel(answer, ax)}
+        found |= {
+            "scatter": lambda ax: charts.scatter(answer, ax, x, y),
+            "parallel": lambda ax: charts.parallel(answer, ax),
+        }
     else:
         found["periods"] = lambda ax: maps.plan_map(answer, ax, True)
         found["zones"] = lambda ax: maps.plan_map(answer, ax, False)

@@ -28,7 +28,11 @@ def rings(outlines: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     parts, stand = shapely.get_parts(shapely.orient_polygons(outlines), return_index=True)
     found, part = shapely.get_rings(parts, return_index=True)
     points, ring = shapely.get_coordinates(found, return_index=True)
-    return points, np.searchsorted(ring, np.arange(len(found) + 1)), np.searchsorted(stand[part], range(len(outlines) + 1))
+    return (
+        points,
+        np.searchsorted(ring, np.arange(len(found) + 1)),
+        np.searchsorted(stand[part], range(len(outlines) + 1)),
+    )
 
 
 def draw_stands(forest: Forest, ax: Axes) -> Collection:
@@ -80,13 +84,19 @@ def plan_map(result: Result, ax: Axes, by_period: bool) -> None:
     for label, pairs, colour in lines:
         if len(pairs):
             halo = [patheffects.withStroke(linewidth=2 * width, foreground="white")]
-            ax.add_collection(LineCollection(list(forest.xy[pairs]), colors=colour, linewidths=width, path_effects=halo))
+            ax.add_collection(
+                LineCollection(list(forest.xy[pairs]), colors=colour, linewidths=width, path_effects=halo)
+            )
             keys.append(Line2D([], [], color=colour, label=label))
             if colour == CONFLICT:
-                ax.plot(*forest.xy[pairs].mean(axis=1).T, "X", color=colour, markeredgecolor="white", markersize=5 * width)
+                ax.plot(
+                    *forest.xy[pairs].mean(axis=1).T, "X", color=colour, markeredgecolor="white", markersize=5 * width
+                )
                 keys[-1].set_marker("X")
     if result._plan is not None and len(over := features.oversized_stands(problem, result._plan, result._values)):
-        keys += ax.plot(*forest.xy[over].T, "s", color=CONFLICT, markeredgecolor="white", label="Opening over the limit")
+        keys += ax.plot(
+            *forest.xy[over].T, "s", color=CONFLICT, markeredgecolor="white", label="Opening over the limit"
+        )
     ax.legend(handles=keys, loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=9)
     ax.set_title("Harvest periods" if by_period else "Zones", loc="left")
 

@@ -94,7 +94,9 @@ def _problem_data(problem: Problem) -> tuple[dict[str, Any], dict[str, np.ndarra
         "productColours": PRODUCT_COLOURS,
         "ramp": [to_hex(shade) for shade in colormaps[features.FREQUENCY_RAMP](np.linspace(0, 1, 21))],
         "outcomes": [{"name": name, "slots": list(outcome.slots)} for name, outcome in problem._outcomes.items()],
-        "terms": [dict(zip(("goal", "slot", "target", "under", "over", "power"), row, strict=False)) for row in terms.rows()],
+        "terms": [
+            dict(zip(("goal", "slot", "target", "under", "over", "power"), row, strict=False)) for row in terms.rows()
+        ],
         "limits": [{"slot": row[1], "bound": row[2], "isMin": row[3] > 0} for row in problem._limits.rows()],
         "weights": _sliders(problem),
     }
@@ -106,7 +108,13 @@ def _problem_data(problem: Problem) -> tuple[dict[str, Any], dict[str, np.ndarra
 
 
 def _cell(cell: Any) -> str:
-    return "" if pd.isna(cell) else number(cell) if isinstance(cell, float) and not cell.is_integer() else str(cell).removesuffix(".0")[:80]
+    return (
+        ""
+        if pd.isna(cell)
+        else number(cell)
+        if isinstance(cell, float) and not cell.is_integer()
+        else str(cell).removesuffix(".0")[:80]
+    )
 
 
 def _sliders(problem: Problem) -> list[dict[str, Any]]:

@@ -14,7 +14,11 @@ from zonation.results.front import Front
 from zonation.results.result import Result
 
 _LIBRARIES = ("numpy", "numba", "scipy", "pymoo", "deap", "highspy")
-_ENDINGS = {"optimal": "Optimal within the gap", "time limit": "Stopped at the time limit", "interrupted": "Interrupted"}
+_ENDINGS = {
+    "optimal": "Optimal within the gap",
+    "time limit": "Stopped at the time limit",
+    "interrupted": "Interrupted",
+}
 
 
 def as_json(value: Any) -> Any:
@@ -69,7 +73,9 @@ def account(result: Result) -> list[str]:
         lines.append(f"Refined from plan {facts['refined_from']} of the front, whose penalty was {before}.")
     else:
         search = f"{settings.get('algorithm')} with seed {result.seed}, in {result.seconds:.1f} s"
-        lines.append(f"Plan {facts['plan_id']} of a front found by {search}." if "plan_id" in facts else f"Found by {search}.")
+        lines.append(
+            f"Plan {facts['plan_id']} of a front found by {search}." if "plan_id" in facts else f"Found by {search}."
+        )
     if facts.get("require"):
         lines.append(f"Chosen within these limits: {', '.join(facts['require'])}.")
     if result.shares is not None:

@@ -26,7 +26,10 @@ def result_tables(answer: Result | Front) -> dict[str, pd.DataFrame]:
         else:
             tables["shares"] = stands.iloc[:, : answer.problem.periods + 2]
         if answer.runs is not None:
-            tables |= {"runs": answer.runs.reset_index(), "reserve_frequency": stands[["stand_id", "reserve_frequency"]]}
+            tables |= {
+                "runs": answer.runs.reset_index(),
+                "reserve_frequency": stands[["stand_id", "reserve_frequency"]],
+            }
         if answer.weight_ranges is not None:
             tables["weight_ranges"] = answer.weight_ranges.reset_index()
     return tables if answer.history is None else tables | {"history": answer.history}
@@ -57,7 +60,9 @@ def write_workbook(answer: Result | Front, tables: dict[str, pd.DataFrame], path
             sheet = book.add_worksheet(name)
             sheet.freeze_panes(1, 1)
             for column, title in enumerate(table.columns):
-                sheet.set_column(column, column, 100 if name == "notes" else max(len(title) + 3, 5 if name == "plans" else 14))
+                sheet.set_column(
+                    column, column, 100 if name == "notes" else max(len(title) + 3, 5 if name == "plans" else 14)
+                )
                 sheet.write_string(0, column, title, bold)
             for row, cells in enumerate(table.itertuples(index=False), 1):
                 for column, cell in enumerate(cells):
@@ -66,4 +71,6 @@ def write_workbook(answer: Result | Front, tables: dict[str, pd.DataFrame], path
                     elif isinstance(cell, bool | np.bool_):
                         sheet.write_boolean(row, column, bool(cell))
                     elif pd.notna(cell) and np.isfinite(cell):
-                        sheet.write_number(row, column, cell, large if isinstance(cell, float) and abs(cell) >= 1000 else None)
+                        sheet.write_number(
+                            row, column, cell, large if isinstance(cell, float) and abs(cell) >= 1000 else None
+                        )

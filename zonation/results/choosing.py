@@ -57,7 +57,9 @@ def meeting(requirements: Sequence[Requirement], count: int) -> np.ndarray:
         for requirement in requirements:
             others = np.all([everyone, *(r.met for r in requirements if r is not requirement)], axis=0)
             if others.any():
-                lines.append(f"Among plans that meet the rest, {requirement.text} fails: {requirement.nearest(others)}.")
+                lines.append(
+                    f"Among plans that meet the rest, {requirement.text} fails: {requirement.nearest(others)}."
+                )
             else:
                 lines.append(f"{requirement.text} is met by {requirement.met.sum():,} of {count:,} plans.")
     raise NoPlanError("\n".join([*lines, "Loosen a limit, or add it to the problem's constraints and search again."]))

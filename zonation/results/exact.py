@@ -77,7 +77,9 @@ def exact(
         if not build.all_openings:
             build.notes.append("The exported model has only those opening rows that this solve needed.")
     settings = {"model": model, "flow": flow, "tolerance": tolerance, "adjacency": adjacency, "gap": gap}
-    result = build.result(solution, {"settings": settings | {"time_limit": time_limit}, "seed": seed, "seconds": seconds})
+    result = build.result(
+        solution, {"settings": settings | {"time_limit": time_limit}, "seed": seed, "seconds": seconds}
+    )
     if solution.status == "interrupted":
         raise Interrupted(result)
     if build.cannot:
@@ -116,7 +118,9 @@ class _Build:
             groups, self.all_openings = oversized_groups(linear.tables, self.neighbours, MOST_OPENING_GROUPS)
             self._forbid(groups)
         if model == "goal":
-            self.goals = self._expressible(problem._goals.take(problem._goals.under + problem._goals.over > 0), "the goal")
+            self.goals = self._expressible(
+                problem._goals.take(problem._goals.under + problem._goals.over > 0), "the goal"
+            )
             if not len(self.goals):
                 what = f"it can't express {', '.join(self.cannot)}" if self.cannot else "the problem has none"
                 raise InputError(f"The goal program has no goal to work on: {what}. Use `solve`, or add a linear goal.")
@@ -128,7 +132,9 @@ class _Build:
 
     def _maximise(self) -> None:
         problem, priced = self.problem, self.problem._choices.value.any()
-        self.slots = [slot for name in (["npv"] if priced else problem.products) for slot in problem._outcomes[name].slots]
+        self.slots = [
+            slot for name in (["npv"] if priced else problem.products) for slot in problem._outcomes[name].slots
+        ]
         self.linear.program.costs(self.linear.outcome[self.slots], 1)
         self.linear.program.maximise()
         unused = [name for name in problem.goals if name != "npv"]

@@ -99,7 +99,9 @@ class Front:
         if plan_id not in self._ids:
             raise InputError(f"plan: this front has no plan {plan_id}. Give 1 to {len(self):,}.")
         row = int(plan_id) - 1
-        return Result(self.problem, self._plans[row], self._values[row], self._facts | {"plan_id": row + 1}, self.history)
+        return Result(
+            self.problem, self._plans[row], self._values[row], self._facts | {"plan_id": row + 1}, self.history
+        )
 
     def pick(
         self,

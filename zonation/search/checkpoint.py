@@ -54,7 +54,9 @@ class Checkpoint:
             earlier = self.facts.get("settings", {})
             changed = [name for name, value in settings.items() if earlier.get(name) != value]
             if changed:
-                raise InputError(f"{folder}: was saved with another {' and '.join(changed)}. Match it, or start afresh.")
+                raise InputError(
+                    f"{folder}: was saved with another {' and '.join(changed)}. Match it, or start afresh."
+                )
 
     def is_due(self) -> bool:
         if self._due is None:

@@ -31,7 +31,10 @@ def flow_problem(problem: Problem, rules: np.ndarray, slots: list[int]) -> Probl
     """The problem of maximising the sum of these slots, with the flow rules as heavily weighted goals."""
     changed, start = copy(problem), len(problem._columns)
     margins = Outcome("flow margin", "", "", MORE, len(rules), start=start)
-    changed._outcomes, changed._columns = problem._outcomes | {margins.name: margins}, problem._columns + margins.columns
+    changed._outcomes, changed._columns = (
+        problem._outcomes | {margins.name: margins},
+        problem._columns + margins.columns,
+    )
     sums = [(start + i, int(rule[j]), rule[j + 1]) for i, rule in enumerate(rules) for j in (0, 2)]
     changed._tables = with_sums(problem._tables, sums)
     choices = problem._choices

@@ -10,7 +10,9 @@ def thesis_ga(run: Run) -> None:
     people = dict(run.resumed)
     for _ in run.generations(genetics.GENERATIONS, lambda: people):
         if people:
-            born = genetics.breed(people["genomes"], people["penalty"], people["violation"], genome.sizes, rate, run.rng)
+            born = genetics.breed(
+                people["genomes"], people["penalty"], people["violation"], genome.sizes, rate, run.rng
+            )
         else:
             born = genome.random(run.rng, options.population or genetics.POPULATION)
         _, penalty, violation = run.measure(genome.plans(born))

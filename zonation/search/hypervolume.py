@@ -13,7 +13,9 @@ REFERENCE = 1.1
 class SampledContribution(Survival):
     """Drops the point that alone covers the fewest random samples, after Bader and Zitzler (2011)."""
 
-    def _do(self, problem: Any, pop: Any, *args: Any, n_survive: int = 0, random_state: Any = None, **kwargs: Any) -> Any:
+    def _do(
+        self, problem: Any, pop: Any, *args: Any, n_survive: int = 0, random_state: Any = None, **kwargs: Any
+    ) -> Any:
         points = pop.get("F")
         points = (points - points.min(axis=0)) / np.maximum(np.ptp(points, axis=0), 1e-30)
         rank = moocore.pareto_rank(points)

@@ -42,7 +42,13 @@ class Run:
         checkpoint: Checkpoint | None = None,
         progress: Progress | None = None,
     ) -> None:
-        self.problem, self.keeper, self.options, self.seed, self.workers = keeper.problem, keeper, options, seed, workers
+        self.problem, self.keeper, self.options, self.seed, self.workers = (
+            keeper.problem,
+            keeper,
+            options,
+            seed,
+            workers,
+        )
         self.objectives: Objectives | None = keeper.objectives if isinstance(keeper, Archive) else None
         self.rng = np.random.default_rng(seed)
         self.generation, self.interrupted = 0, False

@@ -1,0 +1,36 @@
+"""A forest and its problem, as they were read."""
+
+import numpy as np
+
+from zonation.errors import some
+from zonation.model.evaluation import number
+from zonation.model.problem import Problem
+
+MOST_ISOLATED_LISTED = 200
+
+
+def describe(problem: Problem) -> list[tuple[str, str]]:
+    forest, choices, horizon = problem.forest, problem._choices, problem._settings.horizon
+    forested = choices.forested
+    lines = [
+        ("Stands", f"{len(forest):,} on {number(forest.area.sum())} ha"),
+        ("Forested", f"{forested.sum():,} on {number(forest.area[forested].sum())} ha"),
+        ("With a choice", f"{len(problem._genome):,}; the rest are non-forest, locked or too young"),
+        ("Horizon", f"{horizon.periods} periods of {horizon.period_years:g} years"),
+    ]
+    if forest.age is not None and np.isfinite(forest.age[forested]).any():
+        lines.append(("Ages", f"{np.nanmin(forest.age[forested]):g} to {np.nanmax(forest.age[forested]):g} years"))
+    for index, name in enumerate(problem.products):
+        first, last = (number(choices.volume[:, period, index].sum()) for period in (1, -1))
+        lines.append((name, f"{first} m³" + ("" if first == last else f" in the first period, {last} in the last")))
+    place = "none" if forest.xy is None else "centroids" if forest.shapes is None else "polygons"
+    lines += [("Map", place), ("Neighbours", "unknown" if forest.pairs is None else f"{len(forest.pairs):,} pairs")]
+    if len(alone := forest.isolated()):
+        lines.append(("No neighbour", f"{len(alone):,} stand(s): {some(alone, MOST_ISOLATED_LISTED)}"))
+    rules = problem._settings.rules.model_dump(exclude_defaults=True)
+    lines.append(("Rules", ", ".join(f"{name} = {value}" for name, value in rules.items()) or "none"))
+    return [
+        *lines,
+        ("Goals", ", ".join(problem.goals) or "none"),
+        ("Hard limits", ", ".join(problem.constraints) or "none"),
+    ]

@@ -1,0 +1,56 @@
+"""A problem file in the making, with marks on what its user must settle."""
+
+import json
+import re
+from dataclasses import dataclass, field
+from typing import Any
+
+
+def _toml(value: Any) -> str:
+    if isinstance(value, dict):
+        return "{ " + ", ".join(f"{key} = {_toml(item)}" for key, item in value.items()) + " }"
+    if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
+        return str(int(value))
+    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
+
+
+def key_of(name: str) -> str:
+    return name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else _toml(name)
+
+
+def _one_line(text: str) -> str:
+    return re.sub(r"[\x00-\x1f\x7f]+", " ", text)
+
+
+@dataclass
+class Draft:
+    """`text` is for the user. `assumed` also has the guesses that are too unsafe to switch on for them."""
+
+    text: list[str] = field(default_factory=list)
+    assumed: list[str] = field(default_factory=list)
+    marks: list[str] = field(default_factory=list)
+    _table: str = ""
+
+    def _add(self, line: str) -> None:
+        self.text.append(line)
+        self.assumed.append(line)
+
+    def table(self, name: str) -> None:
+        self._table = name
+        self._add(f"\n[{name}]")
+
+    def comment(self, *lines: str) -> None:
+        for line in lines:
+            self._add(f"# {_one_line(line)}" if line else "")
+
+    def set(self, key: str, value: Any, note: str = "") -> None:
+        self._add(f"{key_of(key)} = {_toml(value)}" + (f"  # {_one_line(note)}" if note else ""))
+
+    def guess(self, key: str, value: Any, question: str) -> None:
+        self.set(key, value, f"CHECK: {question}")
+        self.marks.append(f"{self._table}.{key}: {question}")
+
+    def ask(self, key: str, value: Any, question: str) -> None:
+        """The line is written as a comment, so the problem can't be solved until the user has answered."""
+        self.guess(key, value, f"{question} If so, remove this line's first #.")
+        self.text[-1] = f"# {self.text[-1]}"

@@ -1,0 +1,59 @@
+"""First goals for a forest: targets that it can meet, and weights on the scale of its timber's worth."""
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from zonation.errors import NoPlanError
+from zonation.model.problem import Problem
+from zonation.results.exact import exact
+
+ROOM = 0.2  # the share of the harvest given up, to leave room for a reserve
+RESERVE_SHARE = 0.15
+LP_SECONDS, LP_CHOICES = 20, 100_000
+
+
+def _round(value: float, digits: int = 3) -> float:
+    return float(f"{value:.{digits}g}")
+
+
+def first_goals(problem: Problem) -> list[tuple[str, dict[str, float], str]]:
+    """Each goal's name, settings and reason."""
+    forest, choices = problem.forest, problem._choices
+    flows, npv, source = _even_flow(problem)
+    worth = max(npv, 1e-6)
+    goals = [("npv", {"target": _round((1 - ROOM) * npv), "under": 1.0}, f"{1 - ROOM:.0%} of {source}")]
+    weight = _round(10 * worth / max(sum(flows) * problem.periods, 1e-9), 1)
+    for name, flow in zip(problem.products, flows, strict=True):
+        settings = {"target": _round((1 - ROOM) * flow), "under": weight, "over": weight}
+        goals.append((name, settings, "m3 a period, likewise; a miss costs ten times what the timber earns"))
+    a_stand, area = worth / choices.forested.sum(), forest.area[choices.forested]
+    if forest.pairs is not None:
+        goals.append(
+            ("adjacency", {"target": 0, "over": _round(20 * a_stand, 1)}, "for each two neighbours cut together")
+        )
+    if forest.xy is not None and len(area) > 1:
+        xy = forest.xy[choices.forested]
+        spacing = max(cKDTree(xy).query(xy, k=2)[0][:, 1].mean(), 1.0)
+        goals.append(
+            ("reserve_mst", {"target": 0, "over": _round(a_stand / spacing, 1)}, "a metre; for a compact reserve")
+        )
+    quality = forest.quality[choices.forested]
+    name, whole = ("reserve_value", quality @ area) if quality @ area > 0 else ("reserve_area", area.sum())
+    settings = {"target": _round(RESERVE_SHARE * whole), "under": _round(10 * worth / max(whole, 1e-9), 1)}
+    return [*goals, (name, settings, f"{RESERVE_SHARE:.0%} of what the whole forest has")]
+
+
+def _even_flow(problem: Problem) -> tuple[list[float], float, str]:
+    """Each product's volume a period, the NPV, and where they come from."""
+    if problem.allowed.sum() <= LP_CHOICES:
+        try:
+            outcomes = exact(problem, "lp", time_limit=LP_SECONDS).outcomes
+            return [outcomes[name][0] for name in problem.products], outcomes["npv"], "what the even-flow LP gives"
+        except NoPlanError:
+            pass
+    # An equal part of every stand in each period is an even flow too, once cut down to the leanest period.
+    choices, allowed = problem._choices, problem.allowed[:, 1:]
+    volumes = (choices.volume[:, 1:] * allowed[:, :, None]).sum(axis=0) / problem.periods
+    leanest = volumes.sum(axis=1).min() / np.maximum(volumes.sum(axis=1), 1e-9)
+    npv = (choices.value[:, 1:] * allowed).sum(axis=0) @ leanest / problem.periods
+    return volumes.min(axis=0).tolist(), npv, "what an even cut of the whole forest gives"

@@ -1,0 +1,268 @@
+"""The commands and their arguments. Each imports its work when it runs, so that --help is quick."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Argument, Option
+
+from zonation import __version__
+from zonation.cli import options as o
+from zonation.errors import InputError, NoPlanError
+
+BAD_INPUT, NO_PLAN, INTERRUPTED = 2, 3, 130
+app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        print(f"zonation {__version__}")
+        raise typer.Exit
+
+
+@app.callback(context_settings={"help_option_names": ["-h", "--help"]})
+def about(version: Annotated[bool, Option("--version", callback=_version, help="Show the version.")] = False) -> None:
+    """Decide, for each stand of a forest, when to harvest it or to keep it as reserve.
+
+    Try `zonation demo`. For your own forest: init, check, then solve, or pareto and pick.
+    """
+
+
+@app.command()
+def demo(out: o.Out = Path("zonation-demo"), force: o.Force = False) -> None:
+    """Run the whole workflow on the built-in, synthetic forest."""
+    from zonation.cli.demo import run_demo
+
+    run_demo(out, force)
+
+
+@app.command()
+def example(
+    folder: Annotated[Path, Argument(metavar="DIR")],
+    stands: Annotated[int, Option(help="How many stands. The default matches the thesis's totals.")] = 287,
+    seed: Annotated[int, Option(min=0, help="Each seed gives another forest.")] = 0,
+    force: o.Force = False,
+) -> None:
+    """Write a synthetic forest and its problem.toml."""
+    from zonation.cli import inputs
+
+    inputs.example(folder, stands, seed, force)
+
+
+@app.command()
+def init(
+    stands: Annotated[Path, Argument(metavar="STANDS", help="A GIS layer, or a CSV or Excel table.")],
+    out: Annotated[Path, Option(metavar="FILE", help="The problem file to write.")] = Path("problem.toml"),
+    layer: Annotated[str | None, Option("--layer", "--sheet", help="Where the file has several.")] = None,
+    adjacency: Annotated[Path | None, Option(metavar="FILE", help="A table of neighbours.")] = None,
+    curves: Annotated[Path | None, Option(metavar="FILE", help="A table of yield curves.")] = None,
+    periods: Annotated[int | None, Option(min=1, help="4 by default, or one for each volume column.")] = None,
+    period_years: Annotated[float, Option(min=0.01, max=1000, help="The length of a period.")] = 5,
+    encoding: Annotated[str | None, Option(help="The files' text encoding, such as cp1250.")] = None,
+    decimal: Annotated[str | None, Option(metavar=".|,", help="The files' decimal mark.")] = None,
+    force: o.Force = False,
+) -> None:
+    """Look at an inventory and write a problem file for it."""
+    from zonation.advice.init import Inventory
+    from zonation.cli import inputs
+
+    path = out if out.suffix and not out.is_dir() else out / "problem.toml"
+    given = Inventory(stands, path.parent, layer, adjacency, curves, periods, period_years, encoding, decimal)
+    inputs.init(given, path, force)
+
+
+@app.command()
+def check(problem: o.ProblemFile) -> None:
+    """Say what was read, and what is wrong or out of reach."""
+    from zonation.cli import inputs
+
+    inputs.check(problem)
+
+
+@app.command()
+def evaluate(
+    problem: o.ProblemFile,
+    plan: Annotated[Path, Argument(metavar="PLAN", help="A table with stand_id and period.")],
+    as_json: Annotated[bool, Option("--json", help="Print the penalty and outcomes as JSON.")] = False,
+    weight: o.Weights = None,
+) -> None:
+    """Score any plan."""
+    from zonation.cli import inputs
+
+    inputs.evaluate(inputs.read_problem(problem, weight), plan, as_json)
+
+
+@app.command()
+def solve(
+    problem: o.ProblemFile,
+    out: o.Out,
+    algorithm: o.PlanAlgorithm = "anneal",
+    weight: o.Weights = None,
+    seed: o.Seed = None,
+    time_limit: o.TimeLimit = None,
+    workers: o.Workers = None,
+    generations: o.Generations = None,
+    population: o.Population = None,
+    mutation_rate: o.MutationRate = None,
+    runs: o.Runs = 1,
+    cluster: o.Cluster = None,
+    bound: Annotated[bool, Option("--bound", help="Then prove a lower bound on the penalty.")] = False,
+    bound_time_limit: Annotated[float, Option(metavar="SECONDS", help="The time for that proof.")] = 20,
+    resume: o.Resume = False,
+    force: o.Force = False,
+    excel: o.Excel = False,
+) -> None:
+    """Find one plan for the problem's weights."""
+    from zonation.cli import inputs, searches
+
+    place = searches.Place(out, force, excel, resume)
+    budget = {
+        "time_limit": time_limit,
+        "generations": generations,
+        "workers": workers,
+        "runs": runs,
+        "cluster": cluster,
+    }
+    tuning = {"algorithm": algorithm, "seed": seed, "population": population, "mutation_rate": mutation_rate}
+    searches.solve(inputs.read_problem(problem, weight), place, budget | tuning, bound_time_limit if bound else None)
+
+
+@app.command()
+def pareto(
+    problem: o.ProblemFile,
+    out: o.Out,
+    algorithm: Annotated[
+        str | None,
+        Option(
+            metavar="NAME|FILE.py", help="memetic (default), seeds, nsga2, nsga3, sms-emoa, moead, spea2 or a plug-in."
+        ),
+    ] = None,
+    plain: Annotated[bool, Option("--plain", help="Textbook NSGA-II: the same as --algorithm nsga2.")] = False,
+    objectives: Annotated[
+        list[str] | None,
+        Option("--objectives", "--objective", metavar="A,B,...", help="Outcomes to trade off. By default, all goals."),
+    ] = None,
+    per_period: Annotated[bool, Option("--per-period", help="One objective for each period of a product.")] = False,
+    front_size: Annotated[int | None, Option(help="The most plans to keep.")] = None,
+    seed: o.Seed = None,
+    time_limit: o.TimeLimit = None,
+    workers: o.Workers = None,
+    generations: o.Generations = None,
+    population: o.Population = None,
+    mutation_rate: o.MutationRate = None,
+    resume: o.Resume = False,
+    force: o.Force = False,
+    excel: o.Excel = False,
+) -> None:
+    """Find a front of trade-offs, to choose from afterwards."""
+    from zonation.cli import inputs, searches
+
+    if plain and algorithm not in (None, "nsga2"):
+        raise InputError("--plain means --algorithm nsga2. Give one or the other.")
+    place = searches.Place(out, force, excel, resume)
+    budget = {"time_limit": time_limit, "generations": generations, "workers": workers, "front_size": front_size}
+    tuning = {"seed": seed, "population": population, "mutation_rate": mutation_rate, "per_period": per_period}
+    chosen = {"algorithm": "nsga2" if plain else algorithm or "memetic", "objectives": inputs.listed(objectives)}
+    searches.pareto(inputs.read_problem(problem), place, budget | tuning | chosen)
+
+
+@app.command()
+def pick(
+    folder: Annotated[Path, Argument(metavar="DIR", help="A folder that `pareto` wrote.")],
+    out: Annotated[Path | None, Option(metavar="DIR", help="The folder to write the plan to.")] = None,
+    weight: o.Weights = None,
+    require: Annotated[
+        list[str] | None, Option(metavar="LIMIT", help="Such as 'npv>=8e6', in quotes. Repeatable.")
+    ] = None,
+    plan: Annotated[int | None, Option(metavar="ID", help="Take this plan, rather than the best.")] = None,
+    refine: Annotated[bool, Option("--refine", help="Polish the plan for these weights.")] = False,
+    seed: Annotated[int | None, Option(help="For --refine. By default, the front's.")] = None,
+    time_limit: o.TimeLimit = None,
+    workers: o.Workers = None,
+    force: o.Force = False,
+    excel: o.Excel = False,
+) -> None:
+    """Choose a plan from a front, with no new search."""
+    from zonation.cli import inputs, searches
+
+    place = None if out is None else searches.Place(out, force, excel)
+    refining = {"refine": refine, "seed": seed, "time_limit": time_limit, "workers": workers}
+    searches.pick(folder, place, inputs.read_weights(weight), require or [], plan, refining)
+
+
+@app.command()
+def exact(
+    problem: o.ProblemFile,
+    out: o.Out,
+    model: Annotated[str, Option(metavar="lp|mip|goal", help="The LP, the MIP or the goal program.")] = "lp",
+    flow: Annotated[
+        str | None, Option(metavar="even|sequential|none", help="By default: even for lp, sequential for mip.")
+    ] = None,
+    tolerance: Annotated[
+        float | None, Option(help="How far periods may differ: 0 if even, 0.05 if sequential.")
+    ] = None,
+    adjacency: Annotated[
+        str | None, Option(metavar="off|pairwise|printed", help="By default: off for lp. printed is Eq. 2.15.")
+    ] = None,
+    gap: Annotated[float, Option(help="Stop within this relative gap.")] = 1e-4,
+    time_limit: o.TimeLimit = 60,
+    export: Annotated[Path | None, Option(metavar="FILE", help="Write the model as .mps or .lp.")] = None,
+    weight: o.Weights = None,
+    seed: Annotated[int, Option(help="For the solver and its first plan.")] = 0,
+    workers: o.Workers = None,
+    force: o.Force = False,
+    excel: o.Excel = False,
+) -> None:
+    """Solve one of the thesis's exact models, with HiGHS."""
+    from zonation.cli import inputs, searches
+
+    place = searches.Place(out, force, excel)
+    rules = {"model": model, "flow": flow, "tolerance": tolerance, "adjacency": adjacency, "export": export}
+    budget = {"gap": gap, "time_limit": time_limit, "seed": seed, "workers": workers}
+    searches.exact(inputs.read_problem(problem, weight), place, rules | budget)
+
+
+@app.command()
+def sweep(
+    problem: o.ProblemFile,
+    goal: Annotated[list[str], Option(metavar="NAME", help="The goal to weigh. Repeat it to move several together.")],
+    weights: Annotated[list[str], Option(metavar="W,W,...", help="The weights to try, such as 1,10,100.")],
+    out: Annotated[Path | None, Option(metavar="FILE", help="A CSV file for the whole table.")] = None,
+    algorithm: o.PlanAlgorithm = "anneal",
+    seed: o.Seed = None,
+    time_limit: o.TimeLimit = None,
+    workers: o.Workers = None,
+    generations: o.Generations = None,
+    runs: o.Runs = 1,
+    cluster: o.Cluster = None,
+    force: o.Force = False,
+) -> None:
+    """Solve once for each of several weights of one goal."""
+    from zonation.cli import inputs, searches
+
+    budget = {
+        "time_limit": time_limit,
+        "generations": generations,
+        "workers": workers,
+        "runs": runs,
+        "cluster": cluster,
+    }
+    settings = budget | {"algorithm": algorithm, "seed": seed}
+    searches.sweep(inputs.read_problem(problem), inputs.listed(goal), inputs.listed(weights), out, force, settings)
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")  # a console's code page may lack a stand's letters
+    try:
+        app(prog_name="zonation")
+    except (InputError, NoPlanError) as error:
+        from zonation.cli.show import printable
+
+        print(printable(f"Error: {error}"), file=sys.stderr)
+        sys.exit(BAD_INPUT if isinstance(error, InputError) else NO_PLAN)
+    except MemoryError:
+        print("Error: out of memory. Use a smaller forest, population or front.", file=sys.stderr)
+        sys.exit(BAD_INPUT)

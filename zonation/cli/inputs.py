@@ -1,0 +1,105 @@
+"""The commands that read or write a problem, and the reading of their arguments."""
+
+import json
+import shlex
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import typer
+
+from zonation.cli import show
+from zonation.cli.app import NO_PLAN
+from zonation.errors import InputError
+from zonation.files.atomic import whole_file
+from zonation.files.numbers import plain_number
+from zonation.model.load import load
+from zonation.model.problem import Problem
+
+if TYPE_CHECKING:
+    from zonation.advice.init import Inventory
+
+
+def listed(given: list[str] | None) -> list[str]:
+    return [item.strip() for text in given or [] for item in text.split(",") if item.strip()]
+
+
+def read_weights(given: list[str] | None) -> dict[str, float]:
+    weights: dict[str, float] = {}
+    for text in given or []:
+        name, _, value = (part.strip() for part in text.rpartition("="))
+        if not name:
+            raise InputError(f"--weight: can't read {text!r}. Write it like reserve_mst=100.")
+        weight = plain_number(value, f"--weight: in {text!r}")
+        if weights.setdefault(name, weight) != weight:
+            raise InputError(f"--weight: {name} is given twice. Keep one.")
+    return weights
+
+
+def read_problem(path: Path, weights: list[str] | None = None) -> Problem:
+    problem = load(path).with_weights(read_weights(weights))
+    show.note(*(f"Note: {line}" for line in problem.forest.notes))
+    return problem
+
+
+def word(path: Path) -> str:
+    """A path, safe to paste into a command."""
+    return shlex.quote(f"./{path}" if str(path).startswith("-") else str(path))
+
+
+def example(folder: Path, stands: int, seed: int, force: bool) -> None:
+    from zonation.report.example_files import write_example
+
+    forest = write_example(folder, stands, seed, force)
+    show.say(f"Wrote a synthetic forest of {len(forest):,} stands on {forest.area.sum():,.0f} ha to {folder}.")
+    show.say(f"Next: zonation solve {word(folder / 'problem.toml')} --out {word(folder / 'plan')}")
+
+
+def init(given: "Inventory", path: Path, force: bool) -> None:
+    from zonation.advice.init import propose
+
+    if path.suffix.lower() != ".toml":
+        raise InputError(f"--out: {path} should end in .toml.")
+    if path.exists() and not force:
+        raise InputError(f"{path}: already exists. Choose another name with --out, or replace it with --force.")
+    draft = propose(given)
+    with whole_file(path) as partial:
+        partial.write_text("\n".join(draft.text) + "\n", encoding="utf-8")
+    show.say(f"Wrote {path}. These lines are marked CHECK, for you to settle:", *(f"  {mark}" for mark in draft.marks))
+    show.say(f"Next: zonation check {word(path)}")
+
+
+def check(path: Path) -> None:
+    from zonation.advice.describe import describe
+    from zonation.advice.reach import out_of_reach
+
+    problem = load(path)
+    show.say(*(f"{name + ':':<15} {text}" for name, text in describe(problem)), "")
+    show.say(*(f"Note: {line}" for line in problem.forest.notes))
+    if marks := path.read_bytes().count(b"CHECK:"):
+        show.say(f"Note: {marks} line(s) of {path} are still marked CHECK.")
+    reach = out_of_reach(problem)
+    show.say(*(f"Target: {line}" for line in reach.targets), *(f"Hard limit: {line}" for line in reach.limits))
+    if reach.limits:
+        show.say("No plan can meet the hard limits. Loosen them.")
+        raise typer.Exit(NO_PLAN)
+    if reach.targets:
+        show.say("A target out of reach is allowed: the search gets as near as its weight makes worthwhile.")
+    if not problem.goals:
+        show.say("The files are sound, but there is nothing to search for yet. Add goals under [goals].")
+    else:
+        show.say(f"No faults found. Next: zonation solve {word(path)} --out plan")
+
+
+def evaluate(problem: Problem, plan: Path, as_json: bool) -> None:
+    found = problem.evaluate(plan)
+    if as_json:
+        facts = {
+            "penalty": found.penalty,
+            "outcomes": found.outcomes,
+            "feasible": found.feasible,
+            "broken": found.broken,
+        }
+        print(json.dumps(facts, indent=2, default=lambda array: array.tolist()))
+    else:
+        show.goals(found.goals, found.outcomes, found.penalty)
+        show.say(*(f"Breaks a hard limit: {line}." for line in found.broken))

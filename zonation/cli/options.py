@@ -1,0 +1,25 @@
+"""The arguments that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+ProblemFile = Annotated[Path, Argument(metavar="PROBLEM", help="A problem file, such as problem.toml.")]
+Out = Annotated[Path, Option(metavar="DIR", help="The folder to write the result to.")]
+Force = Annotated[bool, Option("--force", help="Replace what an earlier run wrote there.")]
+Excel = Annotated[bool, Option("--excel", help="Write an Excel workbook too.")]
+Seed = Annotated[int | None, Option(help="Makes the run repeatable. Without it, one is drawn and recorded.")]
+TimeLimit = Annotated[float | None, Option(metavar="SECONDS", help="Search for this long.")]
+Workers = Annotated[int | None, Option(help="The cores to use. All of them by default.")]
+Generations = Annotated[int | None, Option(help="Search for this many generations.")]
+Population = Annotated[int | None, Option(help="The population's size, for evolutionary algorithms.")]
+MutationRate = Annotated[float | None, Option(help="The chance that a gene is redrawn. The thesis has 0.005.")]
+Resume = Annotated[bool, Option("--resume", help="Go on with a search that was stopped, from its folder's checkpoint.")]
+Runs = Annotated[int, Option(help="Repeat the search this many times, with consecutive seeds.")]
+Cluster = Annotated[str | None, Option(metavar="ADDRESS", help="Send the runs to this Dask scheduler.")]
+PlanAlgorithm = Annotated[str, Option(metavar="NAME|FILE.py", help="anneal, ga (the thesis's), or a plug-in file.")]
+Weights = Annotated[
+    list[str] | None,
+    Option("--weight", metavar="NAME=W", help="A goal's weight; NAME.under=W or NAME.over=W for one side. Repeatable."),
+]

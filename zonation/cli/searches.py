@@ -1,0 +1,189 @@
+"""The commands that end in a result folder."""
+
+import warnings
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import typer
+
+import zonation
+from zonation.cli import show
+from zonation.cli.app import INTERRUPTED, NO_PLAN
+from zonation.cli.inputs import word
+from zonation.errors import InputError, NoPlanError
+from zonation.files.atomic import whole_file
+from zonation.files.numbers import plain_number
+from zonation.model.problem import Problem
+from zonation.report.folder import check_folder
+from zonation.report.summary import account, warnings_about
+from zonation.report.tables import write_csv
+from zonation.results.front import Front
+from zonation.results.result import Result
+from zonation.results.solve import Interrupted
+from zonation.search.checkpoint import clear
+from zonation.search.task import check_seconds
+
+
+@dataclass
+class Place:
+    """Where a result goes. It is checked on creation, before any work is spent."""
+
+    folder: Path
+    force: bool
+    excel: bool
+    resume: bool = False
+
+    def __post_init__(self) -> None:
+        self.checkpoint = self.folder / "checkpoint"
+        stopped = (self.checkpoint / "search.npz").is_file()
+        if stopped and not (self.resume or self.force):
+            raise InputError(
+                f"{self.folder}: holds a stopped search. Go on with --resume, or start afresh with --force."
+            )
+        if self.resume and not stopped:
+            if (self.folder / "summary.json").exists() and not self.force:
+                show.say(f"{self.folder}: its search has finished, so there is nothing to resume.")
+                raise typer.Exit
+            show.note(f"Note: {self.folder} has no checkpoint, so the search starts from the beginning.")
+        self.force = self.force or stopped
+        check_folder(self.folder, self.force)
+
+    def keywords(self) -> dict[str, Any]:
+        return {"checkpoint": self.checkpoint, "resume": self.resume}
+
+
+def _deliver(place: Place | None, work: Callable[[], Result | Front]) -> None:
+    """Show and save what the work found, even if Ctrl-C cut it short, and exit with the code that fits."""
+    stopped = False
+    try:
+        answer = work()
+    except Interrupted as interruption:
+        answer, stopped = interruption.result, True
+    if place:
+        with show.progress("Writing the result", measured=False):
+            answer.save(place.folder, force=place.force, excel=place.excel)
+    show_front(answer) if isinstance(answer, Front) else show_plan(answer)
+    if place:
+        show.say(f"Saved to {place.folder}. Open {place.folder / 'report.html'} in a browser.")
+        if stopped and place.checkpoint.is_dir():
+            show.say("To go on, run the same command with --resume.")
+        elif not stopped:
+            clear(place.checkpoint)
+            with suppress(OSError):
+                place.checkpoint.rmdir()
+        if isinstance(answer, Front) and answer.feasible:
+            show.say(f"Or choose from it here: zonation pick {word(place.folder)} --weight NAME=W --out chosen")
+    if stopped:
+        raise typer.Exit(INTERRUPTED)
+    if not answer.feasible:
+        show.note(
+            f"No plan was found that meets the hard limits. In the least-violating one, {'; '.join(answer.broken)}."
+        )
+        raise typer.Exit(NO_PLAN)
+
+
+def show_plan(result: Result) -> None:
+    show.goals(result.goals, result.outcomes, result.penalty)
+    show.say(*account(result), *warnings_about(result))
+    if result.weight_ranges is not None:
+        show.say("", "With the other weights fixed, no other plan of the front wins within these ranges:")
+        ranges = result.weight_ranges.reset_index().astype(object).replace(float("inf"), "no limit")
+        show.table(["Goal", "Weight", "Lowest", "Highest", "Plan below", "Plan above"], ranges.to_numpy())
+
+
+def show_front(front: Front) -> None:
+    table = front.to_dataframe()
+    rows = [(str(name), cells.min(), cells.median(), cells.max(), cells[1]) for name, cells in table.items()]
+    show.table(["Outcome", "Lowest", "Median", "Highest", "Plan 1"], rows)
+    show.say(f"{len(front):,} plan(s), with seed {front.seed}, in {front.seconds:.1f} s.")
+    show.say("Plan 1 is the best for the problem's own weights.", *warnings_about(front.plan(1)))
+
+
+def solve(problem: Problem, place: Place, settings: dict[str, Any], bound_seconds: float | None) -> None:
+    check_seconds(bound_seconds)
+
+    def work() -> Result:
+        with show.progress("Searching") as progress:
+            result = zonation.solve(problem, **settings, **place.keywords(), progress=progress)
+        try:
+            if bound_seconds:
+                with show.progress("Proving a lower bound", measured=False):
+                    result.lower_bound = zonation.lower_bound(problem, time_limit=bound_seconds)
+        except (NoPlanError, InputError) as error:  # the plan is worth keeping all the same
+            return result._with_facts(notes=[f"There is no lower bound. {error}"])
+        except KeyboardInterrupt:
+            raise Interrupted(result) from None
+        return result
+
+    _deliver(place, work)
+
+
+def pareto(problem: Problem, place: Place, settings: dict[str, Any]) -> None:
+    def work() -> Front:
+        with show.progress("Searching") as progress:
+            return zonation.pareto(problem, **settings, **place.keywords(), progress=progress)
+
+    _deliver(place, work)
+
+
+def pick(
+    folder: Path,
+    place: Place | None,
+    weights: dict[str, float],
+    require: list[str],
+    plan_id: int | None,
+    refining: dict[str, Any],
+) -> None:
+    front = zonation.load_result(folder)
+    if not isinstance(front, Front):
+        raise InputError(f"{folder}: holds one plan, not a front. Pick from a folder that `zonation pareto` wrote.")
+    if place and place.folder.resolve() == folder.resolve():
+        raise InputError(f"--out: {folder} is the front itself, which would be lost. Choose another folder.")
+    if plan_id is not None and (require or refining["refine"]):
+        raise InputError("--plan names the plan outright, so it goes with neither --require nor --refine.")
+
+    def work() -> Result:
+        if plan_id is not None:
+            return replace(front.plan(plan_id), problem=front.problem.with_weights(weights), history=None)
+        if not refining["refine"]:
+            return front.pick(weights, require)
+        with show.progress("Refining") as progress:
+            return front.pick(weights, require, **refining, progress=progress)
+
+    _deliver(place, work)
+
+
+def exact(problem: Problem, place: Place, settings: dict[str, Any]) -> None:
+    if settings["export"] and settings["export"].exists() and not place.force:
+        raise InputError(f"{settings['export']}: already exists. Choose another name, or replace it with --force.")
+
+    def work() -> Result:
+        with show.progress("Solving with HiGHS", measured=False), warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "The model leaves out")  # the result's account says so
+            return zonation.exact(problem, **settings)
+
+    _deliver(place, work)
+
+
+def sweep(
+    problem: Problem, goals: list[str], weights: list[str], out: Path | None, force: bool, settings: dict[str, Any]
+) -> None:
+    if out and out.exists() and (out.is_dir() or not force):
+        raise InputError(f"{out}: already exists. Name a new CSV file, or replace this one with --force.")
+    tried = [plain_number(weight, "--weights") for weight in weights]
+    with show.progress("Sweeping") as progress:
+        table = zonation.sweep(problem, goals, tried, **settings, progress=progress)
+    medians = table.drop(columns=["seed", "seconds", "feasible"]).groupby("weight", sort=False).median()
+    show.table(["Weight", *(f"{weight:g}" for weight in medians.index)], medians.T.reset_index().to_numpy())
+    if settings["runs"] > 1:
+        show.say(f"Each figure is the median of {settings['runs']} runs.")
+    if out:
+        with whole_file(out) as partial:
+            write_csv(table.reset_index(), partial)
+        show.say(f"Saved to {out}.")
+    if not table["feasible"].all():
+        show.note(f"{(~table['feasible']).sum()} of the {len(table)} plans break a hard limit.")
+        raise typer.Exit(NO_PLAN)

@@ -1,0 +1,76 @@
+"""Results go to stdout; notes and progress go to stderr."""
+
+import re
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+
+import pandas as pd
+from rich import box
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
+from rich.table import Table
+from rich.text import Text
+
+from zonation.model.evaluation import number
+
+
+def printable(text: str) -> str:
+    """Users' text may hold characters that a terminal would obey."""
+    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "?", text)
+
+
+def say(*lines: str) -> None:
+    for line in lines:
+        print(printable(line), flush=True)
+
+
+def note(*lines: str) -> None:
+    for line in lines:
+        print(printable(line), file=sys.stderr, flush=True)
+
+
+def table(heads: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    shown = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
+    for place, head in enumerate(heads):
+        shown.add_column(Text(printable(head)), justify="right" if place else "left", overflow="fold")
+    for row in rows:
+        shown.add_row(*(Text(printable(cell if isinstance(cell, str) else _figure(cell))) for cell in row))
+    Console(width=None if sys.stdout.isatty() else 200).print(shown)
+
+
+def _figure(value: object) -> str:
+    return "-" if pd.isna(value) else number(float(value))  # type: ignore[arg-type]
+
+
+def goals(found: pd.DataFrame, outcomes: dict[str, object], penalty: float) -> None:
+    rows = [
+        (str(name), row.target, row.achieved, row.penalty, "-" if pd.isna(row.share) else f"{row.share:.1%}")
+        for name, row in found.iterrows()
+    ]
+    for name, value in outcomes.items():
+        parts = {f"{name}_{p}": part for p, part in enumerate(value, 1)} if hasattr(value, "__len__") else {name: value}  # type: ignore[arg-type]
+        rows += [(column, "", part, "", "") for column, part in parts.items() if column not in found.index]
+    table(["Goal or outcome", "Target", "Achieved", "Penalty", "Share"], rows)
+    if pd.notna(penalty):
+        say(f"Penalty: {number(penalty)}")
+
+
+@contextmanager
+def progress(title: str, measured: bool = True) -> Iterator[Callable[[float, float], None]]:
+    """A bar on a terminal. Elsewhere, a line at each fifth of the way."""
+    console, fifths = Console(stderr=True), [0]
+    columns = [TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn(), TimeElapsedColumn()]
+    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
+        task = bar.add_task(f"{title} (a first run compiles for a while)" if measured else title, total=None)
+        if not console.is_terminal:
+            note(f"{title}...")
+
+        def update(share: float, penalty: float) -> None:
+            text = f"{title}: penalty {number(penalty)}"
+            bar.update(task, total=1, completed=share, description=text)
+            if not console.is_terminal and fifths[0] < int(share * 5) < 5:
+                fifths[0] = int(share * 5)
+                note(f"{text} at {share:.0%}")
+
+        yield update

@@ -1,0 +1,87 @@
+// Which plan the weights and limits choose, by the rule of `zonation pick`.
+const state = {
+  weights: [], // one for each of data.weights
+  limits: [], // { name, columns, min, max }
+  terms: [],
+  inView: [],
+  byHand: null,
+  chosen: null,
+  pins: [null, null],
+};
+
+function weighTerms() {
+  state.terms = data.terms.map((term) => ({ ...term }));
+  data.weights.forEach(({ goal, sides }, i) => {
+    for (const term of state.terms) if (term.goal === goal) for (const side of sides) term[side] = state.weights[i];
+  });
+}
+
+function amount(term, plan) {
+  const miss = valueOf(plan, term.slot) - term.target, size = Math.abs(miss);
+  return (miss < 0 ? term.under : term.over) * (term.power === 2 ? size * size : size);
+}
+const penaltyOf = (plan) => state.terms.reduce((total, term) => total + amount(term, plan), 0);
+
+// Sums in another order may differ slightly, so a limit forgives that much.
+const slack = (bound) => Math.max(1e-9 * Math.max(Math.abs(bound), 1), 1e-7);
+const meets = ({ columns, min, max }, plan) =>
+  columns.every((column) => {
+    const value = valueOf(plan, column);
+    return (min === null || min - value <= slack(min)) && (max === null || value - max <= slack(max));
+  });
+const setLimits = () => state.limits.filter(({ min, max }) => min !== null || max !== null);
+
+function applyLimits() {
+  const limits = setLimits();
+  state.inView = range(data.count).filter((plan) => limits.every((limit) => meets(limit, plan)));
+}
+
+function choose() {
+  weighTerms();
+  let best = null, least = Infinity;
+  for (const plan of state.inView) {
+    const penalty = penaltyOf(plan);
+    if (best === null || penalty < least) [best, least] = [plan, penalty];
+  }
+  state.chosen = state.byHand ?? best;
+}
+
+function extent(columns) {
+  let low = Infinity, high = -Infinity;
+  for (let plan = 0; plan < data.count; plan++) {
+    for (const column of columns) [low, high] = [Math.min(low, valueOf(plan, column)), Math.max(high, valueOf(plan, column))];
+  }
+  return [low, high];
+}
+
+function whyNoPlan() {
+  const hopeless = setLimits().filter((limit) => !range(data.count).some((plan) => meets(limit, plan)));
+  const spans = hopeless.map(({ name, columns }) => `${titleOf(name)} runs from ${extent(columns).map(number).join(" to ")}.`);
+  return `No plan meets the limits. ${spans.join(" ") || "Each can be met, but not all together."}`;
+}
+
+// Double quotes work in every shell, but only single quotes stop all expansion.
+function quoted(word) {
+  if (/^[\w.\/:=+-]+$/.test(word)) return word;
+  return /^[\w.\/:=+<> -]+$/.test(word) ? `"${word}"` : `'${word.replaceAll("'", "'\\''")}'`;
+}
+
+function pickCommand() {
+  const words = ["zonation", "pick", data.folder.replace(/^-/, "./-")];
+  data.weights.forEach(({ key, value }, i) => {
+    if (state.weights[i] !== value) words.push("--weight", `${key}=${state.weights[i]}`);
+  });
+  if (state.byHand !== null) words.push("--plan", String(state.byHand + 1));
+  for (const { name, min, max } of state.byHand === null ? setLimits() : []) {
+    if (min !== null) words.push("--require", `${name}>=${min}`);
+    if (max !== null) words.push("--require", `${name}<=${max}`);
+  }
+  return [...words, "--out", `plan-${state.chosen + 1}`].map(quoted).join(" ");
+}
+
+function planCsv() {
+  const cell = (text) => (/[",\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text);
+  const choice = (code) => (code > data.periods ? "0,non-forest" : code ? `${code},harvest` : "0,reserve");
+  const codes = codesOf(state.chosen);
+  return `stand_id,period,zone\n${data.ids.map((id, i) => `${cell(data.csvIds[i] ?? id)},${choice(codes[i])}\n`).join("")}`;
+}

@@ -1,0 +1,86 @@
+// Sliders, limits and buttons.
+const DECADES = 3; // a slider reaches this far each way from the problem's weight, and then to zero
+
+function setUpWeights() {
+  const controls = data.weights.map(({ key, goal, sides, value }, i) => {
+    const base = value || 1, least = -DECADES - 0.05, side = sides.length > 1 ? "off target" : `${sides[0]} target`;
+    const squared = data.terms.some((term) => term.goal === goal && term.power === 2) ? ", squared" : "";
+    const slider = html("input", { type: "range", id: `slider-${i}`, min: least, max: DECADES, step: 0.05, "data-weight": key });
+    const box = html("input", { type: "number", min: 0, step: "any", "aria-label": `Weight of ${labelOf(goal)}, ${side}`, "data-weight": key });
+    const set = (weight, source) => {
+      state.weights[i] = weight;
+      if (source !== slider) slider.value = weight ? Math.log10(weight / base) : least;
+      if (source !== box) box.value = weight;
+      box.setAttribute("aria-invalid", false);
+      slider.setAttribute("aria-valuetext", weight);
+    };
+    slider.oninput = () => {
+      const place = +slider.value;
+      set(place < -DECADES - 0.01 ? 0 : place ? +(base * 10 ** place).toPrecision(3) : base, slider);
+      update({});
+    };
+    box.oninput = () => {
+      if (!(box.valueAsNumber >= 0 && box.valueAsNumber < 1e100)) return box.setAttribute("aria-invalid", true);
+      set(box.valueAsNumber, box);
+      update({});
+    };
+    box.onblur = () => set(state.weights[i]);
+    const unit = html("small", {}, `${unitOf(goal)} ${side}${squared}`);
+    $("weights").append(html("div", { class: "weight" }, html("label", { for: slider.id }, labelOf(goal), " ", unit), slider, box));
+    set(value);
+    return () => set(value);
+  });
+  $("reset-weights").onclick = () => (controls.forEach((reset) => reset()), update({}));
+}
+
+function setUpLimits() {
+  const whole = new Map(data.outcomes.map(({ name, slots }) => [name, slots]));
+  for (const name of new Set([...data.axes, ...whole.keys()])) {
+    const columns = whole.get(name) ?? [data.columns.indexOf(name)], limit = { name, columns, min: null, max: null };
+    const span = extent(columns), label = titleCell(name);
+    if (columns.length > 1) label.append(html("small", {}, ", each period"));
+    limit.boxes = ["min", "max"].map((side, i) => {
+      const named = `${i ? "Most" : "Least"} ${titleOf(name)}`, placeholder = short(+span[i].toPrecision(3));
+      const box = html("input", { type: "number", step: "any", placeholder, "aria-label": named, "data-limit": `${name}.${side}` });
+      box.oninput = () => {
+        limit[side] = Math.abs(box.valueAsNumber) < 1e300 ? box.valueAsNumber : null;
+        box.setAttribute("aria-invalid", box.validity.badInput);
+        update({ limits: true });
+      };
+      return box;
+    });
+    state.limits.push(limit);
+    $("limits").append(row("td", [label, ...limit.boxes]));
+  }
+  $("limits").prepend(row("th", ["Outcome", "At least", "At most"]));
+  $("reset-limits").onclick = () => {
+    for (const limit of state.limits) limit.min = limit.max = null;
+    showLimits();
+    update({ limits: true });
+  };
+}
+
+function showLimits() {
+  for (const { boxes, min, max } of state.limits) [boxes[0].value, boxes[1].value] = [min ?? "", max ?? ""];
+}
+
+function setUpButtons() {
+  const repin = (pins) => {
+    state.pins = pins;
+    if (data.centres) $("map-mode").value = pins.every((pin) => pin !== null) ? "difference" : "periods";
+    update({ byHand: state.byHand });
+  };
+  $("pin-a").onclick = () => repin([state.chosen, state.pins[1]]);
+  $("pin-b").onclick = () => repin([state.pins[0], state.chosen]);
+  $("unpin").onclick = () => repin([null, null]);
+  $("copy").onclick = async () => {
+    getSelection().selectAllChildren($("command"));
+    const copied = await navigator.clipboard?.writeText(pickCommand()).then(() => true, () => false);
+    $("copy").textContent = copied || document.execCommand("copy") ? "Copied" : "Press Ctrl+C";
+  };
+  $("download").onclick = () => {
+    const href = URL.createObjectURL(new Blob([planCsv()], { type: "text/csv" }));
+    html("a", { href, download: data.isFront ? `plan-${state.chosen + 1}.csv` : "plan.csv" }).click();
+    setTimeout(() => URL.revokeObjectURL(href), 60000);
+  };
+}

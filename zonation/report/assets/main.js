@@ -1,0 +1,53 @@
+// Any change chooses a plan afresh, unless it names one by hand, and redraws what depends on it.
+function update({ limits = false, byHand = null }) {
+  state.byHand = byHand;
+  if (limits) applyLimits();
+  choose();
+  const none = state.chosen === null;
+  document.body.classList.toggle("no-plan", none);
+  for (const id of ["download", "copy", "pin-a", "pin-b"]) $(id).disabled = none;
+  drawTiles();
+  drawOutcomes();
+  drawMap();
+  if (!none) [drawGoals, drawVolumes].forEach((draw) => draw());
+  if (!data.isFront) return;
+  if (limits) [drawParallel, drawScatter].forEach((draw) => draw());
+  markParallel();
+  markScatter();
+  $("command").textContent = none ? "" : pickCommand();
+  $("copy").textContent = "Copy command";
+}
+
+function drawEverything() {
+  map.raster = null;
+  update({ limits: true, byHand: state.byHand });
+  if (data.ages) drawAges();
+  if (data.history) drawHistory();
+}
+
+async function start() {
+  await readData();
+  const hectares = data.area.reduce((a, b) => a + b);
+  document.title = $("title").textContent = data.isFront ? "Forest plans: choose among the trade-offs" : "Forest plan";
+  $("subtitle").textContent = `${number(data.ids.length)} stands, ${number(hectares)} ha, ${data.periods} periods of ${data.periodYears} years`;
+  document.body.classList.toggle("front", data.isFront);
+  document.body.classList.toggle("no-map", !data.centres);
+  $("warnings").append(...data.warnings.map((line) => html("p", {}, line)));
+  $("account").append(...[...data.account, ...data.forestNotes, `Made with zonation ${data.version}.`].map((line) => html("li", {}, line)));
+  const shown = { map: data.centres, ages: data.ages, history: data.history, ranges: data.ranges, goals: data.terms.length + data.limits.length };
+  for (const [name, there] of Object.entries(shown)) $(`${name}-card`).hidden = !there;
+  $("download").hidden = Boolean(data.hasShares);
+  state.weights = data.weights.map(({ value }) => value);
+  if (data.centres) setUpMap();
+  if (data.ranges) drawRanges();
+  if (data.isFront) {
+    $("outcomes-title").textContent = "Compare plans";
+    [setUpWeights, setUpLimits, setUpBrushing, setUpScatter].forEach((setUp) => setUp());
+  }
+  setUpButtons();
+  drawEverything();
+  addEventListener("resize", drawEverything);
+  document.body.dataset.ready = "yes";
+}
+
+start();

@@ -1,0 +1,197 @@
+// The map of stands.
+const map = { zoom: 1, focus: null, raster: null, frequency: null };
+const DIFFERENCES = [
+  ["The same in both", "#f6f6f6"],
+  ["Reserve only in A", "#2b6f9e"],
+  ["Reserve only in B", "#b84a00"],
+  ["Cut in different periods", "#f5dc8a"],
+];
+
+function setUpMap() {
+  const canvas = $("map"), modes = { periods: "Harvest periods", zones: "Zones" };
+  if (data.isFront || data.frequency) modes.frequency = "How often reserve";
+  if (data.isFront) modes.difference = "A against B";
+  $("map-mode").append(...Object.entries(modes).map(([value, label]) => html("option", { value }, label)));
+  $("map-mode").onchange = $("show-tree").onchange = drawMap;
+  map.points = standPoints();
+  map.box = [Infinity, Infinity, -Infinity, -Infinity];
+  map.points.forEach((value, i) => {
+    map.box[i % 2] = Math.min(map.box[i % 2], value - 1);
+    map.box[2 + (i % 2)] = Math.max(map.box[2 + (i % 2)], value + 1);
+  });
+  $("zoom-in").onclick = () => moveMap(0, 0, 2);
+  $("zoom-out").onclick = () => moveMap(0, 0, 0.5);
+  canvas.ondblclick = (event) => moveMap(event.offsetX - canvas.clientWidth / 2, event.offsetY - canvas.clientHeight / 2, 2);
+  canvas.onpointerdown = canvas.onpointermove = (event) => {
+    if (event.buttons && map.zoom > 1) return moveMap(-event.movementX, -event.movementY, 1);
+    const [x, y] = [event.offsetX, event.offsetY].map((at) => Math.floor(at * map.ratio));
+    describeStand((map.raster.stands[y * canvas.width + x] ?? 0) - 1, event.clientX, event.clientY);
+  };
+  canvas.onpointerleave = (event) => event.pointerType === "touch" || hideTip();
+  canvas.onblur = hideTip;
+  canvas.onkeydown = pressOnMap;
+}
+
+function pressOnMap(event) {
+  if (event.ctrlKey || event.metaKey || event.altKey) return;
+  const moves = { ArrowLeft: [-50, 0, 1], ArrowRight: [50, 0, 1], ArrowUp: [0, -50, 1], ArrowDown: [0, 50, 1] };
+  const move = { ...moves, "+": [0, 0, 2], "=": [0, 0, 2], "-": [0, 0, 0.5] }[event.key];
+  const step = { n: 1, p: -1 }[event.key.toLowerCase()];
+  if (move) moveMap(...move);
+  if (step) {
+    map.focus = ((map.focus ?? -1) + step + data.ids.length) % data.ids.length;
+    const box = $("map").getBoundingClientRect(), [x, y] = map.view.at(data.centres, map.focus);
+    describeStand(map.focus, box.left + x / map.ratio, box.top + y / map.ratio);
+    drawMap();
+  }
+  if (move || step) event.preventDefault();
+}
+
+function moveMap(right, down, factor) {
+  const step = map.ratio / map.view.zoom, [left, bottom, east, top] = map.box;
+  map.zoom = clamp(map.zoom * factor, 1, 256);
+  const moved = [clamp(map.centre[0] + right * step, left, east), clamp(map.centre[1] - down * step, bottom, top)];
+  map.centre = map.zoom > 1 ? moved : null;
+  $("map").style.touchAction = map.zoom > 1 ? "none" : "";
+  map.pending ||= requestAnimationFrame(() => {
+    map.pending = map.raster = null;
+    drawMap();
+  });
+  map.centre ??= [(left + east) / 2, (bottom + top) / 2];
+  hideTip();
+}
+
+function frameMap() {
+  const canvas = $("map"), [left, bottom, right, top] = map.box;
+  map.ratio = data.isFront ? Math.min(devicePixelRatio, 2) : 2; // a single plan's page is for printing too
+  const width = (canvas.width = Math.max(1, Math.round(canvas.clientWidth * map.ratio)));
+  const height = (canvas.height = Math.max(1, Math.round(canvas.clientHeight * map.ratio)));
+  const bar = 22 * map.ratio, margin = data.moves ? 0.98 : 0.92;
+  const zoom = margin * Math.min(width / (right - left), (height - bar) / (top - bottom)) * map.zoom;
+  const [x, y] = (map.centre ??= [(left + right) / 2, (bottom + top) / 2]);
+  const at = (points, i) => [width / 2 + (points[2 * i] - x) * zoom, (height - bar) / 2 - (points[2 * i + 1] - y) * zoom];
+  map.view = { zoom, at, boxArea: (right - left) * (top - bottom) };
+  map.raster = rasterise(map.points, map.view, width, height);
+  map.image = new ImageData(width, height);
+}
+
+function reserveFrequency() {
+  if (!data.isFront) return data.frequency;
+  if (map.counted !== state.inView) {
+    const counts = new Float64Array(data.ids.length);
+    for (const plan of state.inView) {
+      const codes = codesOf(plan);
+      for (let stand = 0; stand < codes.length; stand++) if (!codes[stand]) counts[stand]++;
+    }
+    [map.counted, map.frequency] = [state.inView, counts.map((count) => count / (state.inView.length || 1))];
+  }
+  return map.frequency;
+}
+
+function comparedPlans() {
+  const [a, b] = state.pins.map((pin) => pin ?? state.chosen);
+  return state.pins.some((pin) => pin !== null) && a !== null && b !== null ? [a, b] : null;
+}
+const differenceOf = (a, b) => (a === b ? 0 : a === 0 ? 1 : b === 0 ? 2 : 3);
+
+// Returns a function from a stand to its colour, and the legend's entries.
+function colouring(mode) {
+  const nonForest = data.periods + 1, codes = codesOf(state.chosen ?? 0), outside = ["Non-forest", "#cfcac0"];
+  const inForest = (colour) => (stand) => (codes[stand] === nonForest ? outside[1] : colour(stand));
+  const also = codes.includes(nonForest) ? [outside] : [];
+  if (mode === "frequency") {
+    const shares = reserveFrequency(), among = data.isFront ? `the ${number(state.inView.length)} plans in view` : "the runs";
+    const keys = range(5).map((i) => [`${25 * i}%${i === 4 ? ` of ${among}` : ""}`, data.ramp[5 * i]]);
+    return [inForest((stand) => data.ramp[Math.round(20 * shares[stand])]), [...keys, ...also]];
+  }
+  const blank = (why) => [inForest(() => DIFFERENCES[0][1]), [[why, DIFFERENCES[0][1]]]];
+  if (mode === "difference") {
+    if (!comparedPlans()) return blank("Pin a plan under “Compare plans”, then choose another");
+    const [a, b] = comparedPlans().map(codesOf);
+    return [inForest((stand) => DIFFERENCES[differenceOf(a[stand], b[stand])][1]), [...DIFFERENCES, ...also]];
+  }
+  if (state.chosen === null) return blank("No plan meets the limits");
+  const cut = (code) => code > 0 && code < nonForest, every = Math.ceil(data.periods / 12);
+  const classes = data.classes.map((entry, code) => (mode === "zones" && cut(code) ? ["Harvest", data.colours.harvest] : entry));
+  const listed = (code) => (code >= nonForest ? codes.includes(code) : code < 2 || (mode !== "zones" && code % every === 0));
+  return [(stand) => classes[codes[stand]][1], classes.filter((_, code) => listed(code))];
+}
+
+function drawMap() {
+  if (!data.centres) return;
+  if (!map.raster) frameMap();
+  const mode = $("map-mode").value, [colourOf, keys] = colouring(mode), pen = $("map").getContext("2d");
+  const shades = new Uint32Array(data.ids.length + 1), known = new Map();
+  const packed = (hex) => parseInt(`ff${hex.slice(5, 7)}${hex.slice(3, 5)}${hex.slice(1, 3)}`, 16);
+  for (let stand = 0; stand < data.ids.length; stand++) {
+    const colour = colourOf(stand);
+    if (!known.has(colour)) known.set(colour, packed(colour));
+    shades[stand + 1] = known.get(colour);
+  }
+  const pixels = new Uint32Array(map.image.data.buffer), stands = map.raster.stands;
+  for (let i = 0; i < pixels.length; i++) pixels[i] = shades[stands[i]];
+  pen.putImageData(map.image, 0, 0);
+  pen.drawImage(map.raster.outlines, 0, 0);
+  if (state.chosen !== null && data.linkStart && ["periods", "zones"].includes(mode)) keys.push(...drawMarks(pen));
+  if (map.focus !== null) strokeLines(pen, [dot(map.view.at(data.centres, map.focus), 7 * map.ratio)], "#000", 2);
+  drawScaleBar(pen);
+  legend("legend", keys);
+}
+
+function strokeLines(pen, lines, colour, width) {
+  pen.lineCap = "round";
+  for (const [shade, times] of width < 0.8 ? [[colour, 1]] : [["#fff", 2.1], [colour, 1]]) {
+    [pen.strokeStyle, pen.lineWidth] = [shade, width * times * map.ratio];
+    for (let start = 0; start < lines.length; start += 50) { // one long path is much slower to draw
+      pen.beginPath();
+      traceRings(pen, lines.slice(start, start + 50));
+      pen.stroke();
+    }
+  }
+}
+
+function drawMarks(pen) {
+  const codes = codesOf(state.chosen), at = (stand) => map.view.at(data.centres, stand), keys = [], tree = [], clashes = [];
+  const width = clamp((25 * map.zoom) / Math.sqrt(codes.length), 0.6, 1.5);
+  let link = data.linkStart[state.chosen];
+  codes.forEach((code, stand) => code || tree.push([at(stand), at(data.linkTo[link++])]));
+  if ($("show-tree").checked && tree.length > 1) {
+    strokeLines(pen, tree, data.colours.ink, width);
+    keys.push(["Reserve spanning tree", data.colours.ink, "line"]);
+  }
+  for (let i = 0; i < data.pairs.length; i += 2) {
+    const a = codes[data.pairs[i]], b = codes[data.pairs[i + 1]];
+    if (a && b && Math.abs(a - b) <= data.window) clashes.push([at(data.pairs[i]), at(data.pairs[i + 1])]);
+  }
+  if (clashes.length) {
+    strokeLines(pen, clashes, data.colours.conflict, clashes.length > 400 ? width : 2.6);
+    keys.push([`Neighbours cut together (${number(clashes.length)})`, data.colours.conflict, "line"]);
+  }
+  const oversized = data.oversized[state.chosen];
+  if (oversized.length) {
+    strokeLines(pen, oversized.map((stand) => dot(at(stand), 3 * map.ratio)), data.colours.conflict, 2);
+    keys.push(["Ring: in an opening over the limit", data.colours.conflict]);
+  }
+  return keys;
+}
+
+function drawScaleBar(pen) {
+  const { width, height } = pen.canvas, ratio = map.ratio, perPixel = data.metresAStep / map.view.zoom;
+  const metres = ticks(0, (width / 2) * perPixel, 4)[1], label = metres >= 1000 ? `${metres / 1000} km` : `${+metres.toPrecision(3)} m`;
+  pen.fillStyle = "#fffd";
+  pen.fillRect(0, height - 20 * ratio, metres / perPixel + 64 * ratio, 20 * ratio);
+  pen.fillStyle = data.colours.ink;
+  pen.fillRect(4 * ratio, height - 11 * ratio, metres / perPixel, 3 * ratio);
+  pen.font = `${12 * ratio}px system-ui, sans-serif`;
+  pen.fillText(label, metres / perPixel + 10 * ratio, height - 5 * ratio);
+}
+
+function describeStand(stand, x, y) {
+  if (stand < 0) return hideTip();
+  const choice = (plan) => data.classes[codesOf(plan)[stand]][0], rows = [];
+  if (state.chosen !== null) rows.push(["This plan", choice(state.chosen)]);
+  state.pins.forEach((pin, i) => pin === null || rows.push([`Plan ${"AB"[i]}`, choice(pin)]));
+  if (reserveFrequency()) rows.push(["Reserve in", `${Math.round(100 * reserveFrequency()[stand])}% of plans`]);
+  rows.push(["Area", `${number(data.area[stand])} ha`], ...data.attributes.map(([name, cells]) => [name, cells[stand]]));
+  showTip(x, y, `Stand ${data.ids[stand]}`, rows);
+}

@@ -1,0 +1,33 @@
+"""Write the synthetic forest out as a user's files would be."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from zonation.errors import InputError, some
+from zonation.files.atomic import whole_file
+from zonation.forest.forest import Forest
+from zonation.forest.synthetic import synthetic_stands
+from zonation.model.example import problem_text
+
+FILES = ("stands.gpkg", "stands.csv", "adjacency.csv", "problem.toml")
+
+
+def write_example(folder: Path, stands: int, seed: int, force: bool) -> Forest:
+    held = [name for name in FILES if (folder / name).exists()]
+    if held and not force:
+        raise InputError(f"{folder}: already has {some(held)}. Choose another folder, or replace them with --force.")
+    layer = synthetic_stands(stands, seed)
+    forest = Forest.from_dataframe(layer)
+    assert forest.xy is not None and forest.pairs is not None
+    with whole_file(folder / "stands.gpkg") as path:
+        path.touch()  # so that a place that can't be written gives our message
+        path.unlink()
+        layer.to_file(path, layer="stands")
+    with whole_file(folder / "stands.csv") as path:
+        layer.drop(columns="geometry").assign(x=forest.xy[:, 0], y=forest.xy[:, 1]).to_csv(path, index=False)
+    with whole_file(folder / "adjacency.csv") as path:
+        pd.DataFrame(forest.ids[forest.pairs], columns=["stand_id", "neighbor_id"]).to_csv(path, index=False)
+    with whole_file(folder / "problem.toml") as path:
+        path.write_text(problem_text(stands), encoding="utf-8")
+    return forest

@@ -55,9 +55,10 @@ def area_unit(name: str) -> str | None:
     return next((unit for unit, pattern in units.items() if re.search(pattern, fold(name))), None)
 
 
-def products(table: Table) -> dict[str, str | list[str]]:
+def products(table: Table, given: list[str]) -> dict[str, str | list[str]]:
     """Volume columns by product. volume_1, volume_2 and so on are one product's periods."""
-    names, series = numeric(table, VOLUMES), {}
+    names = given or numeric(table, VOLUMES)
+    series: dict[str, dict[int, str]] = {}
     with suppress(InputError):
         values = {name: table.numbers(name, empty=0) for name in names}
         total = sum(values.values())

@@ -2,6 +2,7 @@
 
 import os
 import tomllib
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -40,18 +41,21 @@ class Inventory:
     period_years: float = PERIOD_YEARS
     encoding: str | None = None
     decimal: str | None = None
+    volumes: Sequence[str] = ()
 
     def name(self, path: Path) -> str:
-        try:
-            return Path(os.path.relpath(path.resolve(), self.folder.resolve())).as_posix()
-        except ValueError:  # another drive
-            return path.resolve().as_posix()
+        """Relative to the problem file if it is nearby, so that the two can move together."""
+        with suppress(ValueError):  # another drive
+            relative = Path(os.path.relpath(path.resolve(), self.folder.resolve()))
+            if relative.parts.count("..") < min(3, len(self.folder.resolve().parts) - 1):
+                return relative.as_posix()
+        return path.resolve().as_posix()
 
 
 def propose(given: Inventory) -> Draft:
     reader, draft = Reader(Path(), given.encoding, given.decimal), Draft()
     table, geometry = reader.table_and_geometry(given.stands, _HEADER_WORDS, given.part, "the stands", MAX_STANDS)
-    products = {} if given.curves else columns.products(table)
+    products = {} if given.curves else columns.products(table, [table.need(name, "--volume") for name in given.volumes])
     curves = given.curves or (None if products else next(columns.beside(given.stands, "curve|yield"), None))
     draft.comment(
         f"A first problem for {given.stands.name}. Settle each line marked CHECK, then run `zonation check`.",
@@ -120,7 +124,7 @@ def _volume_settings(draft: Draft, table: Table, products: dict[str, Any], in_ac
     values = np.zeros(1)
     with suppress(InputError):  # reported with the goals
         values = np.concatenate([values, *(table.numbers(name, empty=np.nan) for name in names)])
-    if names and all(fold(name).rstrip(")").endswith("ha") for name in names):
+    if all(fold(name).rstrip(")").endswith("ha") for name in names):
         draft.set("volume_per", "ha")
     else:
         per = "stand" if np.nanmax(values) > LARGEST_VOLUME_A_HECTARE else "acre" if in_acres else "ha"
@@ -151,7 +155,7 @@ def _products(draft: Draft, table: Table, products: dict[str, Any], has_curves: 
         if volume:
             draft.set("volume", volume)
         elif not has_curves:
-            draft.guess("volume", "volume", "no column looks like a volume. Name one, or run init again with --curves.")
+            draft.guess("volume", "volume", "no column looks like a volume. Run init again with --volume or --curves.")
         draft.guess("price", PRICE, "a placeholder; give the price of a m3 at the mill.")
         haul = f"haul_distance = one of {some(distances)}" if distances else "mill = [x, y]"
         draft.comment(f"For hauling: haul_cost = the cost of a m3 over a km, and {haul}")

@@ -8,7 +8,7 @@ from zonation.model.problem import Problem
 from zonation.results.exact import exact
 
 ROOM = 0.2  # the share of the harvest given up, to leave room for a reserve
-RESERVE_SHARE = 0.15
+RESERVE_SHARE, NPV_SHARE = 0.15, 0.78
 LP_SECONDS, LP_CHOICES = 20, 100_000
 
 
@@ -21,11 +21,11 @@ def first_goals(problem: Problem) -> list[tuple[str, dict[str, float], str]]:
     forest, choices = problem.forest, problem._choices
     flows, npv, source = _even_flow(problem)
     worth = max(npv, 1e-6)
-    goals = [("npv", {"target": _round((1 - ROOM) * npv), "under": 1.0}, f"{1 - ROOM:.0%} of {source}")]
+    goals = [("npv", {"target": _round(NPV_SHARE * npv), "under": 1.0}, f"{NPV_SHARE:.0%} of {source}")]
     weight = _round(10 * worth / max(sum(flows) * problem.periods, 1e-9), 1)
     for name, flow in zip(problem.products, flows, strict=True):
         settings = {"target": _round((1 - ROOM) * flow), "under": weight, "over": weight}
-        goals.append((name, settings, "m3 a period, likewise; a miss costs ten times what the timber earns"))
+        goals.append((name, settings, f"m3 a period: {1 - ROOM:.0%} of that flow, which leaves room for a reserve"))
     a_stand, area = worth / choices.forested.sum(), forest.area[choices.forested]
     if forest.pairs is not None:
         goals.append(

@@ -56,6 +56,7 @@ def init(
     out: Annotated[Path, Option(metavar="FILE", help="The problem file to write.")] = Path("problem.toml"),
     layer: Annotated[str | None, Option("--layer", "--sheet", help="Where the file has several.")] = None,
     adjacency: Annotated[Path | None, Option(metavar="FILE", help="A table of neighbours.")] = None,
+    volume: Annotated[list[str] | None, Option(metavar="COLUMN", help="A column of volumes. Repeatable.")] = None,
     curves: Annotated[Path | None, Option(metavar="FILE", help="A table of yield curves.")] = None,
     periods: Annotated[int | None, Option(min=1, help="4 by default, or one for each volume column.")] = None,
     period_years: Annotated[float, Option(min=0.01, max=1000, help="The length of a period.")] = 5,
@@ -68,7 +69,7 @@ def init(
     from zonation.cli import inputs
 
     path = out if out.suffix and not out.is_dir() else out / "problem.toml"
-    given = Inventory(stands, path.parent, layer, adjacency, curves, periods, period_years, encoding, decimal)
+    given = Inventory(stands, path.parent, layer, adjacency, curves, periods, period_years, encoding, decimal, volume or [])
     inputs.init(given, path, force)
 
 

@@ -32,11 +32,12 @@ class Curves:
 def read_curves(forest: Forest, settings: YieldCurves, reader: Reader) -> Curves:
     names = (settings.curve_column, settings.age_column, settings.volume_column)
     table = reader.table(settings.curves, names, settings.sheet, "the yield curves")
-    curve_column = table.need(settings.curve_column, "yields.curve_column")
+    one_for_all = settings.key is None and not table.find(settings.curve_column)
+    curve_names = np.zeros(len(table)) if one_for_all else table.texts(table.need(names[0], "yields.curve_column"))
     age_column = table.need(settings.age_column, "yields.age_column")
     volume_column = table.need(settings.volume_column, "yields.volume_column")
     forest.notes += table.notes
-    codes, curve_ids = pd.factorize(table.texts(curve_column))
+    codes, curve_ids = pd.factorize(curve_names)
     if settings.key is None:
         if len(curve_ids) != 1:
             raise InputError(f"yields.key: is missing. Name the stand column that chooses a curve of {table.name}.")

@@ -68,6 +68,7 @@ class Program:
 
     def make_integer(self, columns: np.ndarray) -> None:
         self.highs.changeColsIntegrality(len(columns), columns, np.ones(len(columns), np.uint8))
+        self.highs.clearSolver()  # or HiGHS spends a whole time limit on completing the last solution
         self.integer = True
 
     def fix(self, columns: np.ndarray, values: np.ndarray) -> None:
@@ -95,7 +96,10 @@ class Program:
         solved = status == "optimal" or (self.integer and info.primal_solution_status == 2)
         bound = info.mip_dual_bound if self.integer else info.objective_function_value if solved else np.inf
         values = np.array(highs.getSolution().col_value) if solved else None
-        return Solution(status, values, info.objective_function_value, bound if np.isfinite(bound) else None)
+        solution = Solution(status, values, info.objective_function_value, bound if np.isfinite(bound) else None)
+        if self.integer:
+            highs.clearSolver()
+        return solution
 
     def export(self, path: Path) -> None:
         for columns, name in self._names:

@@ -69,7 +69,9 @@ def init(
     from zonation.cli import inputs
 
     path = out if out.suffix and not out.is_dir() else out / "problem.toml"
-    given = Inventory(stands, path.parent, layer, adjacency, curves, periods, period_years, encoding, decimal, volume or [])
+    given = Inventory(
+        stands, path.parent, layer, adjacency, curves, periods, period_years, encoding, decimal, volume or []
+    )
     inputs.init(given, path, force)
 
 

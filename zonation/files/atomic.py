@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from zonation.errors import InputError
 
@@ -44,3 +45,15 @@ def load_arrays(path: Path, advice: str) -> tuple[dict[str, np.ndarray], dict[st
         return arrays, json.loads(arrays.pop("facts").tobytes())
     except Exception as error:  # zipfile, zlib and NumPy each have their own
         raise InputError(f"{path}: is missing or damaged ({error}). {advice}") from None
+
+
+def table_as_facts(table: pd.DataFrame) -> dict[str, Any]:
+    """A table of numbers in a form that JSON keeps exactly."""
+    columns = {name: [None if cell is pd.NA else cell for cell in cells.tolist()] for name, cells in table.items()}
+    kinds = {name: str(kind) for name, kind in table.dtypes.items()}
+    return {"columns": columns, "kinds": kinds, "index": table.index.tolist(), "index_name": table.index.name}
+
+
+def table_from_facts(facts: Mapping[str, Any]) -> pd.DataFrame:
+    index = pd.Index(facts["index"], name=facts["index_name"])
+    return pd.DataFrame(facts["columns"], index).astype(facts["kinds"])

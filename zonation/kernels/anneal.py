@@ -19,7 +19,9 @@ from zonation.kernels.terms import cost, retune, slope, true_score
 
 STATUS = np.dtype(
     [
-        ("done", np.int64),  # moves made in this stretch
+        ("done", np.int64),  # effort spent in this stretch
+        ("tried", np.int64),  # moves in all
+        ("points", np.int64),  # handled in trees and floods, and not yet counted as effort
         ("until_retune", np.int64),
         ("waiting", np.int64),  # the size of a move that waits for the user's outcomes
         ("allowance", np.float64),  # how much worse that move may be
@@ -30,6 +32,8 @@ STATUS = np.dtype(
 )
 # A new point can shorten a tree by joining others. Moves are screened as if by this share of a mean link at most.
 JUNCTION_GAIN = 0.3
+# Budgets count effort, which follows time but is repeatable: 1 for a move, and 1 for this many points that it handles.
+POINTS_AN_EFFORT = 20
 
 
 class Trees(NamedTuple):
@@ -73,7 +77,7 @@ def plant_trees(tables: Tables, plan: np.ndarray, trees: Trees) -> None:
 def advance(
     tables: Tables, options: Options, chain: Chain, first: float, last: float, moves: int, block: int, ask: bool
 ) -> bool:
-    """Make `moves` moves while progress goes from `first` to `last`, retuning after every `block` of them.
+    """Spend the effort of `moves` plain moves while progress goes from `first` to `last`, retuning each `block`.
 
     With `ask`, returns False whenever a move needs the user's outcomes for chain.plan. The caller writes
     them to chain.trial and calls again. Returns True when the stretch is over.
@@ -87,8 +91,10 @@ def advance(
             if status.until_retune <= 0:
                 retune(chain.terms, chain.values, schedule, first + (last - first) * status.done / moves)
                 status.until_retune = block
-            status.until_retune -= 1
-            status.done += 1
+            effort, status.points = divmod(status.points, POINTS_AN_EFFORT)
+            status.until_retune -= 1 + min(effort, block // 20)  # prices need a few moves to learn from
+            status.done += 1 + effort
+            status.tried += 1
             size = propose(options, tables.graph, chain.plan, chain.move, chain.random)
             if size == 0:
                 continue
@@ -132,11 +138,14 @@ def _try_move(tables: Tables, chain: Chain, size: int, allowance: float) -> bool
     if slots.opening_excess >= 0 or slots.reserve_patches >= 0:
         _update_groups(tables, chain.plan, move, size, chain.trial, chain.flood)
         rise = _rise(chain)
+        chain.status[0].points += chain.flood.visited[0]
+        chain.flood.visited[0] = 0
     if len(chain.late) and rise - _hope(tables, chain, size, True, True) > allowance:
         return False
     for choice in range(len(chain.trees.count)):
         if tree_slot(tables, choice) >= 0 and _touches(move, size, choice, choice):
             chain.trial[tree_slot(tables, choice)] = _update_tree(tables, chain.trees, move, size, choice)
+            chain.status[0].points += chain.trees.count[choice, 0] * min(size, 2)
     return True
 
 
@@ -184,6 +193,7 @@ def _hope(tables: Tables, chain: Chain, size: int, groups_known: bool, measure: 
             if not _touches(move, size, choice, choice):
                 continue
             fall = _tree_fall(tables, chain.trees, move, size, choice, value, measure)
+            chain.status[0].points += measure * chain.trees.count[choice, 0] // 6
         elif term.slot == slots.opening_excess:
             if groups_known:
                 continue

@@ -14,12 +14,18 @@ class Flood(NamedTuple):
     """Scratch arrays for one thread. A stand is visited when its mark equals the last entry of `mark`."""
 
     mark: np.ndarray
+    visited: np.ndarray  # one running count
     queue: np.ndarray
     everyone: np.ndarray
 
 
 def flood_work(count: int) -> Flood:
-    return Flood(np.zeros(count + 1, np.int64), np.empty(count + 1, np.uint32), np.arange(count, dtype=np.uint32))
+    return Flood(
+        np.zeros(count + 1, np.int64),
+        np.zeros(1, np.int64),
+        np.empty(count + 1, np.uint32),
+        np.arange(count, dtype=np.uint32),
+    )
 
 
 @helper
@@ -56,6 +62,7 @@ def measure_groups(
                         mark[other], queue[found] = visit, other
                         found += 1
             count += 1
+            work.visited[0] += found
             largest = max(largest, total)
             if total > limit + AREA_TOLERANCE:
                 excess += total - limit

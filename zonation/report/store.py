@@ -1,7 +1,6 @@
 """result.npz: the problem and its result as plain arrays, so that a folder needs nothing outside itself."""
 
 from dataclasses import asdict
-from io import StringIO
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -10,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from zonation.errors import InputError
-from zonation.files.atomic import load_arrays, save_arrays
+from zonation.files.atomic import load_arrays, save_arrays, table_as_facts, table_from_facts
 from zonation.files.spec import ProblemSettings
 from zonation.files.table import Table
 from zonation.forest.forest import Forest
@@ -27,7 +26,7 @@ FORMAT, FILE = 1, "result.npz"
 _FOREST_ARRAYS = ("area", "pairs", "xy", "age", "quality", "native_xy")
 _FOREST_FACTS = ("id_column", "volume_per", "age_column", "quality_column", "notes")
 _CHOICES = ("value", "volume", "ending", "allowed", "forested")
-_TABLES = {"history": None, "runs": "run", "weight_ranges": "goal"}  # with their indexes
+_TABLES = ("history", "runs", "weight_ranges")
 
 
 def settings_as_json(problem: Problem) -> dict[str, Any]:
@@ -47,9 +46,9 @@ def store(answer: Result | Front, path: Path) -> None:
     else:
         arrays |= {"plan": answer._plan, "shares": answer.shares, "frequency": answer.reserve_frequency}
         facts["bound"] = answer.lower_bound and asdict(answer.lower_bound)
-    for name, index in _TABLES.items():
+    for name in _TABLES:
         if (table := getattr(answer, name, None)) is not None:
-            facts[name] = table.to_csv(index=index is not None)
+            facts[name] = table_as_facts(table)
     save_arrays(path, {name: array for name, array in arrays.items() if array is not None}, facts)
 
 
@@ -63,19 +62,13 @@ def load_result(folder: str | PathLike[str]) -> Result | Front:
         raise InputError(f"{folder}: has format {facts.get('format')}, which is newer than this zonation. Upgrade it.")
     problem = _unpack_problem(arrays, facts)
     values = arrays["values"][:, [facts["columns"].index(column) for column in problem._columns]]
-    tables = {name: _read_table(facts[name], index) for name, index in _TABLES.items() if name in facts}
+    tables = {name: table_from_facts(facts[name]) for name in _TABLES if name in facts}
     if "plans" in arrays:
         objectives = choose_objectives(problem, facts["objectives"])[1]
         return Front(problem, arrays["plans"], values, objectives, facts["facts"], tables.get("history"))
     extras = {"shares": arrays.get("shares"), "reserve_frequency": arrays.get("frequency")}
     bound = facts["bound"] and Bound(**facts["bound"])
     return Result(problem, arrays.get("plan"), values[0], facts["facts"], **tables, **extras, lower_bound=bound)
-
-
-def _read_table(text: str, index: str | None) -> pd.DataFrame:
-    kinds = {"goal": str, "plan_below": "Int64", "plan_above": "Int64"} if index == "goal" else None
-    options: dict[str, Any] = {"keep_default_na": False, "na_values": [""], "float_precision": "round_trip"}
-    return pd.read_csv(StringIO(text), index_col=index, dtype=kinds, **options)
 
 
 def _pack_problem(problem: Problem) -> tuple[dict[str, Any], dict[str, Any]]:

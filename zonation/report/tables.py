@@ -44,7 +44,7 @@ def write_workbook(answer: Result | Front, tables: dict[str, pd.DataFrame], path
     import xlsxwriter
 
     if isinstance(answer, Result):
-        totals = answer.problem._frame(answer._values[None]).iloc[0].dropna()
+        totals = pd.Series([answer.penalty, *answer._values], ["penalty", *answer.problem._columns]).dropna()
         tables = {
             "goals": answer.goals.reset_index(),
             "outcomes": pd.DataFrame({"outcome": totals.index, "value": totals.to_numpy()}),

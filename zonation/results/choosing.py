@@ -76,7 +76,7 @@ def as_constraints(problem: Problem, requirements: Sequence[Requirement]) -> Pro
             sides = {"min": old.min if old else None, "max": old.max if old else None}
             named = np.array([requirement.name in (outcome.name, column) for column in outcome.columns])
             for is_min in requirement.sides:
-                key, loose, tighter = ("min", -1e300, np.maximum) if is_min else ("max", 1e300, np.minimum)
+                key, loose, tighter = ("min", -1e30, np.maximum) if is_min else ("max", 1e30, np.minimum)
                 bound = np.where(named, requirement.bound, loose)
                 sides[key] = tighter(bound, loose if sides[key] is None else sides[key]).tolist()
             constraints[outcome.name] = Limit(**sides)

@@ -12,9 +12,9 @@ from zonation.search.run import Run
 
 GENERATIONS = 200
 CHAINS = 2  # where a count of generations is the budget, so that the plan doesn't depend on the machine
-SWEEPS_A_GENERATION = 300  # a sweep is one move for each stand with a choice
+SWEEPS_A_GENERATION, FEWEST_SWEEPS = 400, 25  # a sweep is one move for each stand with a choice
 SWEEPS_A_ROUND = 6000  # beyond this, another start gains more than slower cooling does
-COLD_SHARE = 0.5
+COLD_SHARE, TRIAL_SHARE = 0.5, 0.01
 SECONDS_A_GENERATION = 0.25
 
 
@@ -28,14 +28,26 @@ class Annealing:
         self.run, self.land = run, Landscape(run.problem)
         free, self.planned = len(run.problem._genome), run.planned(GENERATIONS)
         self.threads = 1 if run.problem._own else run.workers
-        self.moves = int(min(SWEEPS_A_GENERATION * free, self.land.pace / 8))
-        budget = self.planned * self.moves if self.planned else (run.options.time_limit or 0) * self.land.pace
-        self.rounds = int(np.clip(budget // (SWEEPS_A_ROUND * max(free, 50)), 1, self.planned or np.inf))
+        most = self.land.pace / 8 if run.problem._own else max(self.land.pace / 8, FEWEST_SWEEPS * free)
+        self.moves = int(min(SWEEPS_A_GENERATION * free, most))
+        self.rounds = int(run.resumed["place"][2]) if run.resumed else self._count_rounds()
         self.cold_rounds = 0 if polish else np.ceil(self.rounds * COLD_SHARE)
         self.at = 0.0  # in rounds
         self.walkers: list[Walker | None] = [None] * (CHAINS if self.planned else self.threads)
         if run.resumed:
             self._restore(run.resumed)
+
+    def _count_rounds(self) -> int:
+        """A short trial shows how many moves the budget holds: trees can make one cost a hundred plain ones."""
+        trial, limit = self._new_walker(True, np.random.default_rng(0)), self.run.options.time_limit or np.inf
+        if self.planned and limit * self.land.pace > self.planned * self.moves:
+            trial.walk(0, 1, max(int(min(self.planned * TRIAL_SHARE, 1) * self.moves), 1))
+            share = min(TRIAL_SHARE, 1 / self.planned)
+        else:
+            share = min(TRIAL_SHARE, SECONDS_A_GENERATION / limit)
+            trial.walk_for(0, 1, share * limit)
+        sweeps = trial.chain.status["tried"][0] / share / max(len(self.run.problem._genome), 50)
+        return int(np.clip(sweeps // SWEEPS_A_ROUND, 1, self.planned or np.inf))
 
     def search(self) -> None:
         run = self.run
@@ -82,7 +94,7 @@ class Annealing:
         return Walker(self.land, problem._goals, plan, int(rng.integers(2**63)), COLD_START if cold else WARM_START)
 
     def _state(self) -> State:
-        state = {"place": np.array([self.at, len(self.walkers)])}
+        state = {"place": np.array([self.at, len(self.walkers), self.rounds])}
         for chain, walker in enumerate(self.walkers):
             state |= within(str(chain), walker.state() if walker else {})
         return state

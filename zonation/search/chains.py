@@ -27,7 +27,7 @@ class Cooling:
     """Heat is a share of the typical trade-off in one move; width is in stands' worth of an outcome."""
 
     first_heat: float = 0.2
-    last_heat: float = 0.007
+    last_heat: float = 0.006
     first_width: float = 4.8
     last_width: float = 0.2
     learning: float = 0.03
@@ -128,7 +128,7 @@ class Walker:
         chain.status["best_penalty"] = self.goals.total(chain.values)
 
     def walk(self, first: float, last: float, moves: int) -> None:
-        """Make this many moves, while the cooling goes from `first` to `last`, of 1."""
+        """Spend the effort of this many plain moves, while the cooling goes from `first` to `last`, of 1."""
         chain, problem = self.chain, self.land.problem
         block = int(np.clip(moves / max(last - first, 1e-9) / self.cooling.retunes, 20, 1e6))
         self._measure()

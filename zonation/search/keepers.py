@@ -9,6 +9,7 @@ from zonation.model.problem import Problem
 from zonation.search.thinning import thin
 from zonation.search.weights import WeightSpace
 
+SECONDS_TO_TEST_A_PLAN = 0.001  # roughly
 Score = tuple[float, float]  # violation, penalty
 
 
@@ -35,6 +36,10 @@ class Best:
 
     def finish(self) -> None:
         pass
+
+    @property
+    def finishing_seconds(self) -> float:
+        return 0.0
 
     def state(self) -> dict[str, np.ndarray]:
         return {"plans": self.plans, "values": self.values, "score": np.array(self.score), "leader": self.leader}
@@ -82,6 +87,10 @@ class Archive(Best):
     def finish(self) -> None:
         if len(self.plans) > self.size:
             self._thin(self.size, thorough=True)
+
+    @property
+    def finishing_seconds(self) -> float:
+        return (len(self.plans) > self.size) * self.size * SECONDS_TO_TEST_A_PLAN
 
 
 def _covers(better: np.ndarray, points: np.ndarray) -> np.ndarray:

@@ -7,7 +7,7 @@ from zonation.model.problem import Problem
 
 SAMPLED_MOVES = 400
 MOVE_MIX = (0.27, 0.4, 0.82, 0.87)
-# Moves a second, roughly. They size budgets; only the clock keeps a time limit.
+# Plain moves a second, roughly. They size budgets; only the clock keeps a time limit.
 COMPILED_PACE, PYTHON_PACE = 3e6, 3e4
 
 

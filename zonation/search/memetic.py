@@ -13,23 +13,26 @@ import numpy as np
 from pymoo.operators.survival.rank_and_crowding.metrics import calc_crowding_distance
 
 from zonation.kernels.threads import in_threads
+from zonation.model.terms import Terms
 from zonation.search.chains import COLD_START, WARM_START, Cooling, Walker
 from zonation.search.keepers import Archive
 from zonation.search.regions import Regions
 from zonation.search.run import Run
 
-GENERATIONS, POPULATION = 60, 200
+GENERATIONS, POPULATION = 50, 200
 SEEDS_A_GENERATION, CHILDREN_A_GENERATION = 4, 16
 SEED_SWEEPS, CHILD_SHARE = 3000, 0.25  # a child gets this share of a seed's moves
 SEEDING_SHARE = 0.3
-ELITE_SHARE, CROSSING_SHARE = 0.7, 0.5
+# A child's first parent is the best for fresh weights, for an extreme, or for a gap in the front; or a tournament's winner.
+CHILDREN = {"weights": 0.45, "corner": 0.05, "gap": 0.3, "winner": 0.2}
+CROSSING_SHARE = 0.5
 SNAPSHOTS = (0.6, 0.7, 0.8, 0.9, 1.0)  # a cooling chain passes through good trade-offs of its own
 
 
 @dataclass(frozen=True)
 class Job:
     plan: np.ndarray
-    weights: np.ndarray
+    goals: Terms
     cooling: Cooling
     seed: int
 
@@ -67,35 +70,38 @@ class Memetic:
         turns = int(np.clip(min(limit / 50, left, 0.5) / seconds, 1, count))
         return turns * self.threads, moves, min(seconds, left)
 
-    def _job(self, plan: np.ndarray, weights: np.ndarray, cooling: Cooling) -> Job:
-        return Job(plan, weights, cooling, int(self.run.rng.integers(2**63)))
+    def _job(self, plan: np.ndarray, goals: Terms, cooling: Cooling) -> Job:
+        return Job(plan, goals, cooling, int(self.run.rng.integers(2**63)))
 
     def _seed(self) -> Job:
         genome, rng, done = self.run.problem._genome, self.run.rng, int(self.state["seeded"])
         self.state["seeded"] = np.array(done + 1)
         weights = self.corners[done] if done < len(self.corners) else self.space.draw(rng, 1)[0]
-        return self._job(genome.plans(genome.random(rng, 1))[0], weights, COLD_START)
+        return self._job(genome.plans(genome.random(rng, 1))[0], self.space.terms(weights), COLD_START)
 
     def _child(self) -> Job:
-        rng, plans = self.run.rng, self.state["plans"]
+        rng, plans, values = self.run.rng, self.state["plans"], self.archive.values
         first, second = rng.integers(len(plans), size=(2, 2)).min(axis=1)  # binary tournaments
-        costs = self.space.costs(self.archive.values)
-        if rng.random() < ELITE_SHARE:
-            at_corner = rng.random() < 0.1
-            weights = self.corners[rng.integers(len(self.corners))] if at_corner else self.space.draw(rng, 1)[0]
-            plan = self.archive.plans[(costs * weights).sum(axis=1).argmin()]
+        kind = rng.choice(list(CHILDREN), p=list(CHILDREN.values()))
+        if kind == "winner":
+            plan, goals = plans[first], self.space.terms(self._suiting(self.state["values"][[first]]))
         else:
-            # Improve the winner for the weights that suit it best.
-            options, least = self.space.draw(rng, 30), costs.min(axis=0)
-            own = ((self.space.costs(self.state["values"][[first]]) - least) * options).sum(axis=1)
-            typical = ((costs.mean(axis=0) - least) * options).sum(axis=1)
-            plan, weights = plans[first], options[(own / (typical + 1e-300)).argmin()]
+            weights = self.corners[rng.integers(len(self.corners))] if kind == "corner" else self.space.draw(rng, 1)[0]
+            goals = self.space.aspiring(weights, values, rng) if kind == "gap" else self.space.terms(weights)
+            plan = self.archive.plans[goals.total(values).argmin()]
         if rng.random() < CROSSING_SHARE:
             plan = self.regions.cross(plan, plans[second], rng)
-        return self._job(plan, weights, WARM_START)
+        return self._job(plan, goals, WARM_START)
+
+    def _suiting(self, values: np.ndarray) -> np.ndarray:
+        """Of a few drawn weights, those under which a plan does best against the archive."""
+        costs, options = self.space.costs(self.archive.values), self.space.draw(self.run.rng, 30)
+        own = ((self.space.costs(values) - costs.min(axis=0)) * options).sum(axis=1)
+        typical = ((costs.mean(axis=0) - costs.min(axis=0)) * options).sum(axis=1)
+        return options[(own / (typical + 1e-300)).argmin()]
 
     def _anneal(self, moves: int, seconds: float | None, job: Job) -> np.ndarray:
-        walker = Walker(self.space.land, self.space.terms(job.weights), job.plan, job.seed, job.cooling)
+        walker = Walker(self.space.land, job.goals, job.plan, job.seed, job.cooling)
         found = []
         for first, last in zip((0, *SNAPSHOTS), SNAPSHOTS, strict=False):
             if seconds is None:

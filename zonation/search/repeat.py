@@ -5,13 +5,10 @@ import sys
 from collections.abc import Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, wait
 from contextlib import contextmanager
-from io import StringIO
 from pathlib import Path
 
-import pandas as pd
-
 from zonation.errors import InputError
-from zonation.files.atomic import load_arrays, save_arrays
+from zonation.files.atomic import load_arrays, save_arrays, table_as_facts, table_from_facts
 from zonation.search.run import Progress
 from zonation.search.task import Found, Task
 
@@ -72,11 +69,11 @@ def repeat(
 
 
 def _save(path: Path, found: Found) -> None:
-    facts = {"facts": found.facts, "history": found.history.to_csv(index=False)}
+    facts = {"facts": found.facts, "history": table_as_facts(found.history)}
     save_arrays(path, {"plans": found.plans, "values": found.values}, facts)
 
 
 def _load(path: Path) -> Found:
     arrays, facts = load_arrays(path, "Delete it, and that run is made again.")
-    history = pd.read_csv(StringIO(facts["history"]), float_precision="round_trip")
+    history = table_from_facts(facts["history"])
     return Found(arrays["plans"], arrays["values"], history, facts["facts"], False)

@@ -31,7 +31,10 @@ class Options:
 
 
 class Run:
-    """What a plug-in's `search(problem, run)` works with: `generations()`, `evaluate(plans)`, `rng` and `seed`."""
+    """What a plug-in's `search(problem, run)` works with.
+
+    Its public part is `generations()`, `evaluate(plans)`, `rng`, `seed`, `mode` and `objectives`.
+    """
 
     def __init__(
         self,
@@ -49,7 +52,9 @@ class Run:
             seed,
             workers,
         )
-        self.objectives: Objectives | None = keeper.objectives if isinstance(keeper, Archive) else None
+        self._objectives: Objectives | None = keeper.objectives if isinstance(keeper, Archive) else None
+        self.mode = "weighted" if self._objectives is None else "pareto"
+        self.objectives = None if self._objectives is None else list(self._objectives.names)
         self.rng = np.random.default_rng(seed)
         self.generation, self.interrupted = 0, False
         self.resumed: State = {}  # the algorithm's own part of a checkpoint
@@ -87,7 +92,7 @@ class Run:
         took = 0.0
         while self.generation < limit and not (self.interrupted or self._finished):
             began = self.seconds
-            if began + took / 2 >= deadline and self.generation:
+            if began + took / 2 + min(self.keeper.finishing_seconds, deadline / 4) >= deadline and self.generation:
                 break
             yield self.generation + 1
             self.generation += 1

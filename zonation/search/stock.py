@@ -40,8 +40,8 @@ class _Watched(PymooProblem):
         super().__init__(run.problem)
         self.run, self.unconstrained = run, unconstrained
         self.spread: np.ndarray | None = None
-        if run.objectives is not None:
-            self._scorer.objectives, self.n_obj = run.objectives, len(run.objectives)
+        if run._objectives is not None:
+            self._scorer.objectives, self.n_obj = run._objectives, len(run._objectives)
         if unconstrained:
             self.n_ieq_constr = 0
 
@@ -126,7 +126,7 @@ def _seed_ties(algorithm: Any, run: Run) -> None:
 def _directions(run: Run) -> np.ndarray:
     from pymoo.util.ref_dirs.reduction import ReductionBasedReferenceDirectionFactory
 
-    count, objectives = run.options.population or POPULATION, len(run.objectives or "1")
+    count, objectives = run.options.population or POPULATION, len(run._objectives or "1")
     if count <= objectives:
         raise InputError(f"population: {count} is too few for {objectives} objectives. Give more than {objectives}.")
     factory = ReductionBasedReferenceDirectionFactory(objectives, count, n_sample_points=10 * count, kmeans_max_iter=10)
@@ -149,7 +149,7 @@ def _sms_emoa(run: Run) -> Algorithm:
     from zonation.search.hypervolume import SampledContribution
 
     size = run.options.population or POPULATION
-    if len(run.objectives or "1") <= 3:
+    if len(run._objectives or "1") <= 3:
         return SMSEMOA(pop_size=size)
     return SMSEMOA(pop_size=size, survival=SampledContribution())
 

@@ -1,5 +1,6 @@
 """Cut a set of non-dominated plans down to size, keeping those that some weights would choose."""
 
+import highspy
 import numpy as np
 
 from zonation.search.weights import WeightSpace
@@ -9,7 +10,10 @@ _BATCH = 1000
 
 
 def thin(space: WeightSpace, values: np.ndarray, size: int, thorough: bool) -> np.ndarray:
-    """The rows to keep: extremes, then winners, then plans that nearly win, then those that fill the widest gaps."""
+    """The rows to keep: extremes, the winners for sampled weights, plans that any other weights could choose, the rest.
+
+    Within the group that overflows, half the places go to plans that nearly win and half to those in the widest gaps.
+    """
     rng, draws = np.random.default_rng(0), DRAWS if thorough else DRAWS_ON_THE_WAY
     costs, points = space.costs(values), space.objectives.of(values)
     costs -= costs.min(axis=0)
@@ -19,8 +23,38 @@ def thin(space: WeightSpace, values: np.ndarray, size: int, thorough: bool) -> n
     order = [own, *points.argmin(axis=0), *(space.corners() @ costs.T).argmin(axis=1)]
     order += np.argsort(-missed, kind="stable")[: (missed > 0).sum()].tolist()
     kept = list(dict.fromkeys(order))[:size]
-    kept = list(dict.fromkeys([*kept, *np.argsort(nearness, kind="stable")]))[: (len(kept) + size) // 2]
-    return np.sort(_spread_out(points, kept, size))
+    if len(kept) < size:
+        rest = np.argsort(nearness, kind="stable")
+        rest = rest[~np.isin(rest, kept)]
+        possible = np.zeros(len(rest), dtype=bool)
+        if thorough:  # on the way there is room to spare, and nearly winning is a cheap test
+            possible[:size] = _could_win(costs, kept, rest[:size])
+        for group in (rest[possible], rest[~possible]):
+            room = size - len(kept)
+            kept += group[: room if len(group) <= room else room // 2].tolist()
+            kept = _spread_out(points, kept, group, size) if len(group) > room else kept
+    return np.sort(kept)
+
+
+def _could_win(costs: np.ndarray, winners: list[int], rows: np.ndarray) -> np.ndarray:
+    """No positive weights choose a plan that a blend of the winners beats. An LP for each plan looks for one."""
+    costs, count = costs / np.maximum(costs.max(axis=0), 1e-300), len(winners)
+    blend, shares = highspy.Highs(), np.arange(count, dtype=np.int32)
+    blend.silent()
+    blend.setOptionValue("presolve", "off")
+    blend.addVars(count, np.zeros(count), np.ones(count))
+    blend.changeColsCost(count, shares, costs[winners].sum(axis=1))
+    for column in costs[winners].T:
+        blend.addRow(-np.inf, np.inf, count, shares, column)
+    blend.addRow(1, 1, count, shares, np.ones(count))
+    possible = np.ones(len(rows), dtype=bool)
+    for place, own in enumerate(costs[rows]):
+        for row, most in enumerate(own):
+            blend.changeRowBounds(row, -np.inf, most)
+        blend.run()
+        if blend.getModelStatus() == highspy.HighsModelStatus.kOptimal:
+            possible[place] = blend.getObjectiveValue() > own.sum() - 1e-7
+    return possible
 
 
 def _contests(costs: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -37,12 +71,13 @@ def _contests(costs: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, np.nd
     return missed, nearness
 
 
-def _spread_out(points: np.ndarray, kept: list[int], size: int) -> list[int]:
+def _spread_out(points: np.ndarray, kept: list[int], among: np.ndarray, size: int) -> list[int]:
+    """Add, one by one, the plan that lies farthest from all that are kept."""
     points = points / np.maximum(np.ptp(points, axis=0), 1e-300)
-    gap = np.full(len(points), np.inf)
+    open_points, gap = points[among], np.where(np.isin(among, kept), -1, np.inf)
     for place in range(size):
         if place == len(kept):
-            kept.append(int(gap.argmax()))
-        gap = np.minimum(gap, ((points - points[kept[place]]) ** 2).sum(axis=1))
-        gap[kept[place]] = -1
+            kept.append(int(among[gap.argmax()]))
+            gap[gap.argmax()] = -1
+        gap = np.minimum(gap, ((open_points - points[kept[place]]) ** 2).sum(axis=1))
     return kept

@@ -12,6 +12,7 @@ from zonation.search.landscape import Landscape
 NEAR_OWN = 0.8  # the share of draws around the problem's own weights
 # Powers of ten. Raising a weight soon makes its goal certain, so there is more to find below it than above.
 OWN_RANGE, PLAIN_RANGE = (-2.3, 1.3), (-1.5, 1.5)
+FIRMNESS = 3  # a level outweighs all else by this much
 ASIDE = 1e-3  # what the other objectives count for at an extreme
 
 
@@ -47,6 +48,22 @@ class WeightSpace:
     def terms(self, weights: np.ndarray) -> Terms:
         scaled = [form.scaled(weight) for form, weight in zip(self.forms, weights, strict=True) if weight]
         return Terms.of(row for form in scaled for row in form.rows())
+
+    def aspiring(self, weights: np.ndarray, values: np.ndarray, rng: np.random.Generator) -> Terms:
+        """These weights' terms, with one objective held to a level drawn from the range of these plans.
+
+        Weights alone jump across the flat and hollow parts of a front. A level can land inside them.
+        """
+        count = len(self.objectives)
+        held = int(rng.integers(count))
+        plain, rest = self.forms[count + held], self.terms(weights * (np.arange(2 * count) % count != held))
+        if self.objectives.deviations[held] or len(plain) > 1:
+            return self.terms(weights)
+        name, slot, _, under, over, *_ = plain.rows()[0]
+        level = rng.uniform(values[:, slot].min(), values[:, slot].max())
+        stakes = np.maximum(rest.under, rest.over) * self.land.step[rest.slot] ** rest.power
+        weight = FIRMNESS * stakes.sum() / self.land.step[slot]
+        return Terms.of([*rest.rows(), (name, slot, level, weight * (under > 0), weight * (over > 0), 1, 0.0)])
 
     def corners(self) -> np.ndarray:
         """The problem's own weights, and each objective nearly alone."""

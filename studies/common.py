@@ -1,0 +1,69 @@
+"""What the studies share: their arguments, their problems, and where their tables and figures go."""
+
+import argparse
+import os
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any, TypeVar
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+import zonation
+
+ROOT = Path(__file__).resolve().parents[1]
+TEST_DATA = Path(os.environ.get("ZONATION_TEST_DATA", ROOT.parent / "shared" / "forests"))
+BLUE, ORANGE = "#2b6f9e", "#e69f00"
+Size = TypeVar("Size")
+
+
+class Study:
+    def __init__(self, script: str, about: str | None) -> None:
+        parser = argparse.ArgumentParser(description=about)
+        parser.add_argument("--quick", action="store_true", help="a small size, to see that it runs")
+        parser.add_argument("--out", type=Path, default=ROOT / "studies" / "output", help="the folder for all studies")
+        parser.add_argument("--forest", type=Path, help="a layer with the built-in forest's columns, to use instead")
+        self.given = parser.parse_args()
+        self.folder = self.given.out / Path(script).stem
+        self.folder.mkdir(parents=True, exist_ok=True)
+
+    def size(self, full: Size, quick: Size) -> Size:
+        return quick if self.given.quick else full
+
+    def problem(self, name: str = "thesis", forest: Path | None = None) -> zonation.Problem:
+        layer = (self.given.forest or forest or ROOT / "problems" / "forest" / "stands.gpkg").resolve()
+        text = (ROOT / "problems" / f"{name}.toml").read_text("utf-8")
+        with TemporaryDirectory() as folder:
+            path = Path(folder, "problem.toml")
+            path.write_text(text.replace("forest/stands.gpkg", layer.as_posix()), "utf-8")
+            return zonation.load(path)
+
+    def standin(self, name: str = "thesis") -> zonation.Problem:
+        """The stand-in forest, whose best known answers the benchmarks quote; without it, the built-in one."""
+        layer = TEST_DATA / "standin" / "stands.gpkg"
+        if not layer.exists():
+            print(f"There is no {layer}, so this is the built-in forest.")
+        return self.problem(name, layer if layer.exists() else None)
+
+    def table(self, name: str, table: pd.DataFrame) -> None:
+        table.to_csv(self.folder / f"{name}.csv")
+        print(f"\n{name}\n{table.to_string(float_format=_figure)}", flush=True)
+
+    def figure(self, rows: int, columns: int, width: float, height: float) -> tuple[Figure, Any]:
+        figure = Figure(figsize=(width, height), layout="constrained")
+        return figure, figure.subplots(rows, columns)
+
+    def save(self, name: str, figure: Figure) -> None:
+        figure.savefig(self.folder / f"{name}.png", dpi=120)
+
+
+def _figure(value: float) -> str:
+    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
+
+
+def flat(result: zonation.Result) -> dict[str, float]:
+    """A result's outcomes, with an entry for each period."""
+    row: dict[str, float] = {}
+    for name, value in result.outcomes.items():
+        row |= {f"{name}_{p}": part for p, part in enumerate(value, 1)} if hasattr(value, "__len__") else {name: value}
+    return row

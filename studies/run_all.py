@@ -1,0 +1,15 @@
+"""Run the five studies of the thesis. Arguments, such as --quick, are passed on to each."""
+
+import subprocess
+import sys
+from pathlib import Path
+from time import perf_counter
+
+STUDIES = ("exact_models", "weight_sets", "final_run", "ga_settings", "trade_offs")
+
+began = perf_counter()
+for name in STUDIES:
+    print(f"\n==== {name}", flush=True)
+    if code := subprocess.call([sys.executable, str(Path(__file__).with_name(f"{name}.py")), *sys.argv[1:]]):
+        sys.exit(code)
+print(f"\nAll five took {(perf_counter() - began) / 60:.1f} minutes.")

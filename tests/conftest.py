@@ -1,0 +1,60 @@
+import subprocess
+import sys
+
+import matplotlib
+import pytest
+
+import zonation
+from zonation.cli.app import main
+from zonation.report.example_files import write_example
+
+matplotlib.use("Agg")
+COMMAND = [sys.executable, "-c", "from zonation.cli.app import main; main()"]
+
+
+@pytest.fixture(scope="session")
+def small():
+    return zonation.example(60, seed=2)
+
+
+@pytest.fixture(scope="session")
+def front(small):
+    return zonation.pareto(small, seed=1, generations=8, front_size=150)
+
+
+@pytest.fixture
+def problem_file(tmp_path):
+    write_example(tmp_path / "forest", 60, 2, False)
+    return tmp_path / "forest" / "problem.toml"
+
+
+@pytest.fixture
+def cli(monkeypatch, capsys, tmp_path):
+    """Runs a command in this process, in a scratch folder, and checks its exit code."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*words, code=0):
+        monkeypatch.setattr(sys, "argv", ["zonation", *map(str, words)])
+        with pytest.raises(SystemExit) as stop:
+            main()
+        printed = capsys.readouterr()
+        assert stop.value.code == code, printed.err
+        return printed
+
+    return run
+
+
+@pytest.fixture
+def launch(tmp_path):
+    """Starts a command in a process of its own."""
+    started = []
+
+    def start(*words):
+        options = {"cwd": tmp_path, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+        started.append(subprocess.Popen([*COMMAND, *map(str, words)], **options))
+        return started[-1]
+
+    yield start
+    for process in started:
+        process.kill()
+        process.communicate()

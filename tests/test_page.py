@@ -1,0 +1,162 @@
+"""report.html in headless Chromium."""
+
+import shlex
+import shutil
+
+import numpy as np
+import pytest
+from awkward import AWKWARD_IDS, PRODUCT, awkward_problem
+from reference import Tiny
+
+import zonation
+
+CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
+QUIET = ["--disable-gpu", "--disable-background-networking", "--disable-component-update", "--disable-sync"]
+pytestmark = pytest.mark.skipif(not CHROMIUM, reason="Chromium is not installed")
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with pytest.importorskip("playwright.sync_api").sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET)
+
+
+@pytest.fixture
+def visit(browser):
+    """Opens a folder's report. The test fails on any console message, error or request."""
+    page, trouble = browser.new_page(viewport={"width": 1366, "height": 900}), []
+    page.on("console", lambda message: trouble.append(message.text))
+    page.on("pageerror", lambda error: trouble.append(error.stack))
+    page.on("request", lambda request: request.url.endswith("report.html") or trouble.append(request.url))
+
+    def open_report(folder):
+        page.goto((folder / "report.html").as_uri())
+        page.wait_for_selector("body[data-ready]", timeout=20_000)
+        return page
+
+    yield open_report
+    page.close()
+    assert not trouble
+
+
+@pytest.fixture(scope="module")
+def saved(tmp_path_factory):
+    front = zonation.pareto(awkward_problem(), seed=1, generations=8, front_size=200)
+    return front, front.save(tmp_path_factory.mktemp("page") / "it's $HOME")
+
+
+def set_weight(page, key, weight):
+    next(
+        box for box in page.locator("input[type=number][data-weight]").all() if box.get_attribute("data-weight") == key
+    ).fill(repr(weight))
+
+
+def shown_plan(page, front):
+    return front.plan(int(page.inner_text("#chosen"))).plan
+
+
+def test_the_page_chooses_as_pick_does_and_the_download_scores_as_shown(visit, saved):
+    (front, folder), rng, seen = saved, np.random.default_rng(1), set()
+    page = visit(folder)
+    for _ in range(8):
+        weights = {
+            f"{PRODUCT}.under": 300,
+            f"{PRODUCT}.over": 100,
+            "adjacency": 1e4,
+            "reserve_mst": 0.01,
+            "reserve_value": 1e4,
+        }
+        weights = {key: weight * 10 ** rng.uniform(-2, 1) for key, weight in weights.items()}
+        for key, weight in weights.items():
+            set_weight(page, key, weight)
+        assert np.array_equal(shown_plan(page, front), front.pick(weights).plan)
+        with page.expect_download() as download:
+            page.click("#download")
+        scored = front.problem.with_weights(weights).evaluate(shutil.copy(download.value.path(), folder / "mine.csv"))
+        assert page.inner_text("#penalty") == f"{scored.penalty:,.0f}"
+        seen.add(page.inner_text("#chosen"))
+    assert len(seen) > 3
+
+
+def test_the_copied_command_gives_the_plan_shown(visit, saved, cli, tmp_path):
+    front, page = saved[0], visit(saved[1])
+    set_weight(page, f"{PRODUCT}.under", 3.5)
+    page.focus("#slider-5")
+    for _ in range(10):
+        page.keyboard.press("ArrowLeft")
+    page.fill("[data-limit='reserve_area.min']", "20")
+    axis = page.locator(".brush").first.bounding_box()
+    page.mouse.move(axis["x"] + 18, axis["y"] + 60)
+    page.mouse.down()
+    page.mouse.move(axis["x"] + 18, axis["y"] + 170, steps=3)
+    page.mouse.up()
+    page.click("#copy")
+    assert page.inner_text("#copy") == "Copied"
+    command = page.inner_text("#command")
+    assert all(part in command for part in ("npv<=", "reserve_area>=20", "reserve_value=3160"))
+    cli(*shlex.split(command)[1:])
+    assert np.array_equal(zonation.load_result(tmp_path / command.split()[-1]).plan, shown_plan(page, front))
+
+
+def test_limits_that_no_plan_meets(visit, saved):
+    page = visit(saved[1])
+    page.fill("[data-limit='npv.min']", "1e12")
+    assert "No plan meets the limits. Net present value" in page.inner_text("#tiles")
+    assert page.is_disabled("#download")
+    page.click("#reset-limits")
+    assert page.inner_text("#chosen") == "1"
+
+
+def test_two_pinned_plans_are_compared(visit, saved):
+    front, page = saved[0], visit(saved[1])
+    page.click("#pin-a")
+    page.focus("#scatter")
+    page.keyboard.press("ArrowLeft")
+    page.click("#pin-b")
+    assert page.inner_text("#difference").startswith(
+        f"{(front.plan(1).plan != shown_plan(page, front)).sum()} stands differ"
+    )
+    assert "Reserve only in A" in page.inner_text("#legend")
+    assert "--plan" in page.inner_text("#command")
+    page.select_option("#map-mode", "frequency")
+    assert f"{len(front)} plans in view" in page.inner_text("#legend")
+
+
+def test_names_stay_text_and_stands_show_their_data(visit, saved):
+    page = visit(saved[1])
+    page.focus("#map")
+    for name in AWKWARD_IDS:
+        page.keyboard.press("n")
+        assert page.text_content("#tip > b") == f"Stand {name}"
+    assert "<img src=x>" in page.inner_text("#tip")
+    assert page.locator("img, #goals i, #tip b b").count() == 0
+    page.locator("#map").blur()
+    page.hover("#map")
+    assert page.inner_text("#tip").startswith("Stand")
+
+
+@pytest.mark.parametrize("width", [768, 1024, 1366])
+def test_nothing_spills_sideways(visit, saved, width):
+    page = visit(saved[1])
+    page.set_viewport_size({"width": width, "height": 900})
+    assert page.evaluate("document.documentElement.scrollWidth") <= width
+
+
+def test_one_plan_with_its_bound(visit, small, tmp_path):
+    result = zonation.solve(small, seed=1, generations=3)
+    result.lower_bound = zonation.lower_bound(small, time_limit=1)
+    page = visit(result.save(tmp_path))
+    assert page.inner_text("#bound") == f"{result.bound:,.0f}"
+    assert all(page.is_visible(f"#{name}") for name in ("map", "goals", "volumes", "ages", "history"))
+    assert not page.is_visible("#weights")
+
+
+@pytest.mark.parametrize("dropped", [[], ["x", "y"]])
+def test_forests_with_only_centroids_or_no_coordinates(visit, tmp_path, dropped):
+    tiny = Tiny(1, goals={"npv": {"target": 1e6, "under": 1}, "reserve_value": {"target": 9, "under": 1e4}})
+    tiny.stands = tiny.stands.drop(columns=dropped)
+    page = visit(zonation.pareto(tiny.problem(), "nsga2", seed=1, generations=3).save(tmp_path / "front"))
+    assert page.is_visible("#map") == (not dropped)
+    assert page.inner_text("#chosen") == "1"
+    page = visit(zonation.exact(tiny.problem()).save(tmp_path / "lp"))
+    assert "split between choices" in page.inner_text("#account")

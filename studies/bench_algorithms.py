@@ -17,7 +17,7 @@ def algorithm(name: str) -> str | Path:
 
 
 study = Study(__file__, __doc__)
-problem, (seeds, limit) = study.standin(), study.size((range(10), 5.0), (range(1), 0.2))
+problem, (seeds, limit) = study.standin(), study.size((range(10), 3.0), (range(1), 0.2))
 rows = [
     {"algorithm": name, "penalty": zonation.solve(problem, algorithm(name), seed=seed, time_limit=limit).penalty}
     for name in FOR_A_PLAN

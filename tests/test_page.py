@@ -91,7 +91,7 @@ def test_the_copied_command_gives_the_plan_shown(visit, saved, cli, tmp_path):
     page.mouse.move(axis["x"] + 18, axis["y"] + 170, steps=3)
     page.mouse.up()
     page.click("#copy")
-    assert page.inner_text("#copy") == "Copied"
+    page.wait_for_selector("#copy:text('Copied')")
     command = page.inner_text("#command")
     assert all(part in command for part in ("npv<=", "reserve_area>=20", "reserve_value=3160"))
     cli(*shlex.split(command)[1:])

@@ -42,9 +42,10 @@ def test_the_gal_file_matches_the_polygons():
     assert np.array_equal(listed, forest_of(path, neighbours="edge", coordinate_unit="degrees").pairs)
 
 
-def test_standing_volume_and_sizes():
-    found = zonation.load(DATA / "tsa24" / "problem.toml").evaluate(np.ones(190))
-    assert found["conifer"][0] + found["deciduous"][0] == pytest.approx(152_081, abs=1)
+def test_standing_volume_and_sizes(tmp_path):
+    path = problem_file("tsa24", tmp_path)
+    path.write_text(path.read_text().replace("period_years = 5", "period_years = 1e-9"))
+    assert zonation.load(path).evaluate(np.ones(190))["timber"][0] == pytest.approx(152_081, abs=0.5)
     west = zonation.load(DATA / "west73" / "problem.toml")
     assert (len(west.forest), west.periods, west.forest.xy) == (73, 3, None)
 

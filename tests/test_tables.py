@@ -72,13 +72,20 @@ def test_tables_as_people_save_them(load, stands):
 
 
 def test_a_chosen_sheet_of_a_workbook(load, tmp_path):
-    rows = [["Inventory"], [], ["Stand_ID", "area_ha", "volume"], ["007", 1.5, 1200.5], ["Ås 2", 2.25, 300], [7, 4, 50]]
+    rows = [
+        ["Inventory", None, None],
+        [None] * 3,
+        ["Stand_ID", "area_ha", "volume"],
+        ["007", 1.5, 1200.5],
+        ["Ås 2", 2.25, 300],
+        [7, 4, 50],
+    ]
     with pd.ExcelWriter(tmp_path / "book.xlsx") as book:
         pd.DataFrame([["a", "b"], [1, 2]]).to_excel(book, sheet_name="notes", header=False, index=False)
         pd.DataFrame(rows).to_excel(book, sheet_name="2024", header=False, index=False)
     problem = PROBLEM.replace("stands.csv", "book.xlsx")
     assert_clean(load(problem=problem, forest='sheet = "2024"'))
-    with pytest.raises(zonation.InputError, match="notes.*2024"):
+    with pytest.raises(zonation.InputError, match=r"notes.*2024"):
         load(problem=problem)
 
 
@@ -146,7 +153,7 @@ def test_units_and_filters(load):
 
 def test_too_many_stands_are_refused(load, monkeypatch):
     monkeypatch.setattr("zonation.forest.read.MAX_STANDS", 2)
-    with pytest.raises(zonation.InputError, match="stands.csv"):
+    with pytest.raises(zonation.InputError, match=r"stands\.csv"):
         load()
 
 

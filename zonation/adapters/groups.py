@@ -14,7 +14,7 @@ def neighbour_sets(tables: Tables) -> list[set[int]]:
 
 def cliques(neighbours: list[set[int]]) -> list[list[int]]:
     """Maximal groups of mutual neighbours that between them hold every pair."""
-    found = set()
+    found: set[tuple[int, ...]] = set()
     for stand, around in enumerate(neighbours):
         for other in (other for other in around if other > stand):
             shared = around & neighbours[other]

@@ -20,6 +20,8 @@ class WeightedGA(Algorithm):
     keeps the better. The children replace the whole population. The answer is the best plan of any generation.
     """
 
+    opt: Population | None
+
     def __init__(self, population: int = genetics.POPULATION, mutation_rate: float = genetics.MUTATION_RATE) -> None:
         genetics.check_settings(population, mutation_rate)
         self._pop: Population | None = None

@@ -98,7 +98,7 @@ def _forest(draft: Draft, given: Inventory, table: Table, geometry: Any, product
         unit = "degrees" if looks_like_degrees(geometry.total_bounds) else "m"
         draft.ask("coordinate_unit", unit, f"the layer has no coordinate system. Is it in {unit}?")
     area = None if polygons else next(iter(columns.numeric(table, columns.AREAS)), None)
-    unit = area and columns.area_unit(area)
+    unit = columns.area_unit(area or "") or ""
     if area and unit:
         draft.set("area_unit", unit)
     elif area:

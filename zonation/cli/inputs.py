@@ -101,5 +101,5 @@ def evaluate(problem: Problem, plan: Path, as_json: bool) -> None:
         }
         print(json.dumps(facts, indent=2, default=lambda array: array.tolist()))
     else:
-        show.goals(found.goals, found.outcomes, found.penalty)
+        show.goals(found)
         show.say(*(f"Breaks a hard limit: {line}." for line in found.broken))

@@ -86,7 +86,7 @@ def _deliver(place: Place | None, work: Callable[[], Result | Front]) -> None:
 
 
 def show_plan(result: Result) -> None:
-    show.goals(result.goals, result.outcomes, result.penalty)
+    show.goals(result._evaluation)
     show.say(*account(result), *warnings_about(result))
     if result.weight_ranges is not None:
         show.say("", "With the other weights fixed, no other plan of the front wins within these ranges:")

@@ -12,7 +12,7 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, T
 from rich.table import Table
 from rich.text import Text
 
-from zonation.model.evaluation import number
+from zonation.model.evaluation import Evaluation, number
 
 
 def printable(text: str) -> str:
@@ -43,17 +43,17 @@ def _figure(value: object) -> str:
     return "-" if pd.isna(value) else number(float(value))  # type: ignore[arg-type]
 
 
-def goals(found: pd.DataFrame, outcomes: dict[str, object], penalty: float) -> None:
+def goals(found: Evaluation) -> None:
+    """Each goal, then the other outcomes. The LP leaves some unmeasured."""
+    scored, values = found.goals.dropna(subset="achieved"), pd.Series(found._values, found._problem._columns).dropna()
     rows = [
         (str(name), row.target, row.achieved, row.penalty, "-" if pd.isna(row.share) else f"{row.share:.1%}")
-        for name, row in found.iterrows()
+        for name, row in scored.iterrows()
     ]
-    for name, value in outcomes.items():
-        parts = {f"{name}_{p}": part for p, part in enumerate(value, 1)} if hasattr(value, "__len__") else {name: value}  # type: ignore[arg-type]
-        rows += [(column, "", part, "", "") for column, part in parts.items() if column not in found.index]
+    rows += [(str(name), "", value, "", "") for name, value in values.drop(scored.index).items()]
     table(["Goal or outcome", "Target", "Achieved", "Penalty", "Share"], rows)
-    if pd.notna(penalty):
-        say(f"Penalty: {number(penalty)}")
+    if pd.notna(found.penalty):
+        say(f"Penalty: {number(found.penalty)}")
 
 
 @contextmanager

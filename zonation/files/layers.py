@@ -26,7 +26,7 @@ def read_layer(path: Path, layer: str | None, encoding: str | None, most_rows: i
             found = [(source, *row) for source in _sources(path, encoding) for row in pyogrio.list_layers(source)]
             if layer is None:
                 found = [entry for entry in found if "Polygon" in (entry[2] or "")] or found
-            name = choose_part(path, "layer", layer, [entry[1] for entry in found])
+            name = choose_part(path, "layer", layer, [str(entry[1]) for entry in found])
             source = next(entry[0] for entry in found if entry[1] == name)
             count = pyogrio.read_info(source, layer=name)["features"]
             if count > most_rows:

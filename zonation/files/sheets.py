@@ -6,7 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Collection
 from dataclasses import dataclass, field
-from itertools import islice
+from itertools import islice, pairwise
 from pathlib import Path
 from typing import Any
 
@@ -127,7 +127,7 @@ def header_row(grid: Grid, wanted: Collection[str] = ()) -> int:
         return max(range(len(top)), key=lambda i: (hits[i], filled(top[i])))
     usual = Counter(filled(row) for row in grid.rows[:300]).most_common(1)[0][0]
     full = [i for i, row in enumerate(top) if filled(row) >= min(usual, max(2, usual - 1))] or [0]
-    for before, row in zip(full, full[1:], strict=False):
+    for before, row in pairwise(full):
         if any(readings(as_text(cell)) for cell in top[row]):
             return before if not any(readings(as_text(cell)) for cell in top[before]) else full[0]
     return full[0]
@@ -144,7 +144,7 @@ def to_table(grid: Grid, header: int, names: list[str] | None = None, decimal: s
     for i in kept:
         if len(grid.rows[i]) > width and filled(grid.rows[i][width:]):
             raise InputError(
-                f"{grid.name}, {grid.unit} {grid.places[i]}: has {len(grid.rows[i])} cells, but the header has {width}. "
+                f"{grid.name}, {grid.unit} {grid.places[i]}: has {len(grid.rows[i])} cells, and the header {width}. "
                 "Put quotes around any value that holds the separator, such as a number with a comma."
             )
     cells = [grid.rows[i][:width] + [""] * (width - len(grid.rows[i])) for i in kept]

@@ -40,7 +40,7 @@ class Trees(NamedTuple):
     """A live tree for each measured choice: [choice, 0] is the current one and [choice, 1] a trial."""
 
     nodes: np.ndarray
-    count: np.ndarray
+    size: np.ndarray
     link: np.ndarray  # by stand: the length of one of its links, the most that its removal can save
     work: TreeWork
     joins: live_tree.Joins
@@ -66,9 +66,9 @@ class Chain(NamedTuple):
 
 @entry
 def plant_trees(tables: Tables, plan: np.ndarray, trees: Trees) -> None:
-    for choice in range(len(trees.count)):
+    for choice in range(len(trees.size)):
         if tree_slot(tables, choice) >= 0:
-            count = trees.count[choice, 1] = select_members(plan, choice, trees.work.members)
+            count = trees.size[choice, 1] = select_members(plan, choice, trees.work.members)
             live_tree.plant(tables.space, trees.nodes[choice, 1], count, trees.work)
             _keep_tree(trees, choice)
 
@@ -142,10 +142,10 @@ def _try_move(tables: Tables, chain: Chain, size: int, allowance: float) -> bool
         chain.flood.visited[0] = 0
     if len(chain.late) and rise - _hope(tables, chain, size, True, True) > allowance:
         return False
-    for choice in range(len(chain.trees.count)):
+    for choice in range(len(chain.trees.size)):
         if tree_slot(tables, choice) >= 0 and _touches(move, size, choice, choice):
             chain.trial[tree_slot(tables, choice)] = _update_tree(tables, chain.trees, move, size, choice)
-            chain.status[0].points += chain.trees.count[choice, 0] * min(size, 2)
+            chain.status[0].points += chain.trees.size[choice, 0] * min(size, 2)
     return True
 
 
@@ -193,7 +193,7 @@ def _hope(tables: Tables, chain: Chain, size: int, groups_known: bool, measure: 
             if not _touches(move, size, choice, choice):
                 continue
             fall = _tree_fall(tables, chain.trees, move, size, choice, value, measure)
-            chain.status[0].points += measure * chain.trees.count[choice, 0] // 6
+            chain.status[0].points += measure * chain.trees.size[choice, 0] // 6
         elif term.slot == slots.opening_excess:
             if groups_known:
                 continue
@@ -210,7 +210,7 @@ def _hope(tables: Tables, chain: Chain, size: int, groups_known: bool, measure: 
 @inline
 def _tree_fall(tables: Tables, trees: Trees, move: Move, size: int, choice: int, length: float, measure: bool) -> float:
     """How far a tree could shrink. With `measure`, the first new point's effect is worked out exactly."""
-    fall, count = 0.0, trees.count[choice, 0]
+    fall, count = 0.0, trees.size[choice, 0]
     for i in range(size):
         if move.old[i] == choice:
             fall += trees.link[move.stand[i]]
@@ -257,7 +257,7 @@ def _copy_nodes(source: np.ndarray, target: np.ndarray, count: int) -> None:
 
 @inline
 def _update_tree(tables: Tables, trees: Trees, move: Move, size: int, choice: int) -> float:
-    tree, count, length = trees.nodes[choice, 1], trees.count[choice, 0], 0.0
+    tree, count, length = trees.nodes[choice, 1], trees.size[choice, 0], 0.0
     _copy_nodes(trees.nodes[choice, 0], tree, count)
     for i in range(size):
         if move.old[i] == choice:
@@ -266,14 +266,14 @@ def _update_tree(tables: Tables, trees: Trees, move: Move, size: int, choice: in
         elif move.new[i] == choice:
             length = live_tree.insert(tables.space, tree, count, move.stand[i], trees.work)
             count += 1
-    trees.count[choice, 1] = count
+    trees.size[choice, 1] = count
     return length
 
 
 @inline
 def _keep_tree(trees: Trees, choice: int) -> None:
-    tree, count = trees.nodes[choice, 0], trees.count[choice, 1]
-    trees.count[choice, 0] = count
+    tree, count = trees.nodes[choice, 0], trees.size[choice, 1]
+    trees.size[choice, 0] = count
     _copy_nodes(trees.nodes[choice, 1], tree, count)
     for i in range(count):
         # The root has no parent, but the point before it is its child.
@@ -288,7 +288,7 @@ def _accept(tables: Tables, chain: Chain, size: int) -> None:
             term.cost = cost(term, chain.trial[term.slot])
     for slot in range(len(chain.values)):
         chain.values[slot] = chain.trial[slot]
-    for choice in range(len(chain.trees.count)):
+    for choice in range(len(chain.trees.size)):
         if tree_slot(tables, choice) >= 0 and _touches(chain.move, size, choice, choice):
             _keep_tree(chain.trees, choice)
     for stand in chain.move.stand[:size]:

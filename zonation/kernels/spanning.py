@@ -128,7 +128,7 @@ def tree_links(space: Space, work: TreeWork, count: int) -> float:
     for word in range(len(bits)):
         pending, bits[word] = bits[word], 0
         while pending:
-            edge = np.uint64(64 * word) + trailing_zeros(pending)
+            edge = np.uint64(64 * word) + trailing_zeros(pending)  # type: ignore[call-arg]
             pending &= pending - np.uint64(1)
             if _join(work, space.edges[edge, 0], space.edges[edge, 1], linked):
                 total += space.edge_length[edge]

@@ -50,9 +50,9 @@ def build_choices(forest: Forest, settings: ProblemSettings, reader: Reader, fau
                 volume[:, 1:, index] = part * grown
                 ending += part * left
         with faults.gather():
-            km = _haul_km(forest, name, product, volume[:, :, index].any(axis=1))
+            km = _haul_km(forest, name, product, volume[:, :, index].max(axis=1) > 0)
             cash += volume[:, 1:, index] * (product.price - product.haul_cost * km)[:, None]
-    forested = volume.any(axis=(1, 2))
+    forested = volume.max(axis=(1, 2)) > 0
     with faults.gather():
         cost = settings.economics.harvest_cost_per_ha
         per_ha = _numbers(forest, cost, "economics.harvest_cost_per_ha", forested) if isinstance(cost, str) else cost

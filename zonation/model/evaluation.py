@@ -41,7 +41,7 @@ class Evaluation:
 
     @cached_property
     def violation(self) -> Any:
-        """0 if every hard limit and lock holds. Otherwise the limits' relative excess, plus 1 for each barred choice."""
+        """The hard limits' relative excess, plus 1 for each barred choice: 0 for a feasible plan."""
         return _plain(self._problem._limits.total(self._values) + self._barred().sum(axis=-1))
 
     @property

@@ -113,7 +113,7 @@ def parallel(front: Front, ax: Axes) -> None:
     ax.add_collection(LineCollection(lines, colors=RESERVE, alpha=alpha, linewidths=0.7))
     ax.plot(x, height[0], color=CONFLICT, linewidth=2, marker="D", label="Best for the problem's weights")
     ax.vlines(x, 0, 1, color=INK, linewidth=0.8)
-    for place in x:
+    for place in range(len(axes)):
         ax.text(place, 1.02, short(high[place]), ha="center", fontsize=8)
         ax.text(place, -0.02, short(low[place]), ha="center", va="top", fontsize=8)
     ax.set_xticks(x, [textwrap.fill(_title(*labels[name]), 14) for name in axes], fontsize=8)

@@ -38,7 +38,7 @@ def reserve_links(problem: Problem, plans: np.ndarray) -> list[np.ndarray]:
     trees, found = empty_trees(tables, 1), []
     for plan in plans:
         plant_trees(tables, plan[tables.stands], trees)
-        nodes = np.sort(trees.nodes[0, 0, : trees.count[0, 0]], order="point")
+        nodes = np.sort(trees.nodes[0, 0, : trees.size[0, 0]], order="point")
         found.append(tables.stands[np.column_stack([nodes["point"], nodes["parent"]])].astype(np.int64))
     return found
 

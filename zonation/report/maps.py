@@ -42,7 +42,9 @@ def draw_stands(forest: Forest, ax: Axes) -> Collection:
     line = float(np.clip(6 / np.sqrt(len(forest)), 0.02, 0.4))
     if forest.outlines is None:
         points, size = forest.xy, 25_000 * forest.area / max(forest.area.sum(), 1e-9)
-        stands: Collection = ax.scatter(*points.T, s=np.clip(size, 1, 400), edgecolors="#666", linewidths=line)
+        stands: Collection = ax.scatter(
+            points[:, 0], points[:, 1], s=np.clip(size, 1, 400), edgecolors="#666", linewidths=line
+        )
     else:
         points, ring_start, first_ring = rings(forest.outlines)
         steps = np.full(len(points), Path.LINETO, dtype=Path.code_type)

@@ -36,7 +36,8 @@ def lower_bound(problem: Problem, *, time_limit: float = TIME_LIMIT) -> Bound:
     """
     check_seconds(time_limit)
     began = perf_counter()
-    deadline, relaxed = began + time_limit, []
+    deadline = began + time_limit
+    relaxed: list[str] = []
     goals = problem._goals.take(problem._goals.under + problem._goals.over > 0)
     model, value = LinearModel(problem), 0.0
     model.add_limits(problem._limits)

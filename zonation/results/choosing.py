@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -40,8 +41,7 @@ class Requirement:
 
     def nearest(self, among: np.ndarray) -> str:
         values = self.values[np.where(among, self.misses, np.inf).argmin()]
-        worst = {(True,): values.min(), (False,): values.max()}.get(tuple(self.sides))
-        worst = values[np.abs(values - self.bound).argmax()] if worst is None else worst
+        worst = values[np.max([(self.bound - values) * (1 if side else -1) for side in self.sides], axis=0).argmax()]
         return f"the closest has {number(worst)}" + (" in its worst period" if len(values) > 1 else "")
 
 
@@ -73,7 +73,7 @@ def as_constraints(problem: Problem, requirements: Sequence[Requirement]) -> Pro
             if requirement.name not in (outcome.name, *outcome.columns):
                 continue
             old = constraints.get(outcome.name)
-            sides = {"min": old.min if old else None, "max": old.max if old else None}
+            sides: dict[str, Any] = {"min": old.min if old else None, "max": old.max if old else None}
             named = np.array([requirement.name in (outcome.name, column) for column in outcome.columns])
             for is_min in requirement.sides:
                 key, loose, tighter = ("min", -1e30, np.maximum) if is_min else ("max", 1e30, np.minimum)

@@ -98,4 +98,4 @@ def _covers(better: np.ndarray, points: np.ndarray) -> np.ndarray:
     covered = np.ones((len(points), len(better)), dtype=bool)
     for objective in range(points.shape[1]):
         covered &= better[:, objective] <= points[:, objective, None]
-    return covered.any(axis=1)
+    return np.asarray(covered.any(axis=1))

@@ -45,5 +45,5 @@ class Landscape:
             part = shift[:, outcome.slots]  # periods are pooled, for a steadier estimate
             if part.any() and not outcome.whole:
                 step[outcome.slots] = part[part > 0].mean()
-            frequency[outcome.slots] = max((part > 0).mean(), 0.01)
+            frequency[outcome.slots] = max((part > 0).sum() / max(part.size, 1), 0.01)
         return step, frequency

@@ -15,6 +15,7 @@ from pymoo.operators.survival.rank_and_crowding.metrics import calc_crowding_dis
 from zonation.kernels.threads import in_threads
 from zonation.model.terms import Terms
 from zonation.search.chains import COLD_START, WARM_START, Cooling, Walker
+from zonation.search.checkpoint import State
 from zonation.search.keepers import Archive
 from zonation.search.regions import Regions
 from zonation.search.run import Run
@@ -23,7 +24,7 @@ GENERATIONS, POPULATION = 50, 200
 SEEDS_A_GENERATION, CHILDREN_A_GENERATION = 4, 16
 SEED_SWEEPS, CHILD_SHARE = 3000, 0.25  # a child gets this share of a seed's moves
 SEEDING_SHARE = 0.3
-# A child's first parent is the best for fresh weights, for an extreme, or for a gap in the front; or a tournament's winner.
+# A first parent is the archive's best for fresh weights, an extreme or a gap in the front, or a tournament's winner.
 CHILDREN = {"weights": 0.45, "corner": 0.05, "gap": 0.3, "winner": 0.2}
 CROSSING_SHARE = 0.5
 SNAPSHOTS = (0.6, 0.7, 0.8, 0.9, 1.0)  # a cooling chain passes through good trade-offs of its own
@@ -44,8 +45,8 @@ class Memetic:
         self.regions, self.corners = Regions(run.problem.forest), self.space.corners()
         self.planned, self.threads = run.planned(GENERATIONS), 1 if run.problem._own else run.workers
         self.seed_moves = min(SEED_SWEEPS * max(len(run.problem._genome), 20), self.space.land.pace)
-        empty = {"plans": self.archive.plans[:0], "values": self.archive.values[:0], "seeded": np.array(0)}
-        self.state = dict(run.resumed) or empty  # the population, best first
+        empty: State = {"plans": self.archive.plans[:0], "values": self.archive.values[:0], "seeded": np.array(0)}
+        self.state: State = dict(run.resumed) or empty  # the population, best first
 
     def search(self) -> None:
         run = self.run

@@ -10,10 +10,7 @@ _BATCH = 1000
 
 
 def thin(space: WeightSpace, values: np.ndarray, size: int, thorough: bool) -> np.ndarray:
-    """The rows to keep: extremes, the winners for sampled weights, plans that any other weights could choose, the rest.
-
-    Within the group that overflows, half the places go to plans that nearly win and half to those in the widest gaps.
-    """
+    """The rows to keep: extremes, winners for sampled weights, plans that other weights could choose, the rest."""
     rng, draws = np.random.default_rng(0), DRAWS if thorough else DRAWS_ON_THE_WAY
     costs, points = space.costs(values), space.objectives.of(values)
     costs -= costs.min(axis=0)
@@ -22,18 +19,25 @@ def thin(space: WeightSpace, values: np.ndarray, size: int, thorough: bool) -> n
     own = space.problem._goals.total(values).argmin()
     order = [own, *points.argmin(axis=0), *(space.corners() @ costs.T).argmin(axis=1)]
     order += np.argsort(-missed, kind="stable")[: (missed > 0).sum()].tolist()
-    kept = list(dict.fromkeys(order))[:size]
-    if len(kept) < size:
-        rest = np.argsort(nearness, kind="stable")
-        rest = rest[~np.isin(rest, kept)]
-        possible = np.zeros(len(rest), dtype=bool)
-        if thorough:  # on the way there is room to spare, and nearly winning is a cheap test
-            possible[:size] = _could_win(costs, kept, rest[:size])
-        for group in (rest[possible], rest[~possible]):
-            room = size - len(kept)
-            kept += group[: room if len(group) <= room else room // 2].tolist()
-            kept = _spread_out(points, kept, group, size) if len(group) > room else kept
-    return np.sort(kept)
+    winners = list(dict.fromkeys(map(int, order)))[:size]
+    rest = np.argsort(nearness, kind="stable")
+    rest = rest[~np.isin(rest, winners)]
+    if thorough:
+        possible = _could_win(costs, winners, rest[: size if len(winners) > size // 4 else None])
+        kept = _fill(points, winners, rest[: len(possible)][possible], size)
+        return np.sort(_fill(points, kept, rest[~np.isin(rest, kept)], size))
+    # On the way, only plans about to go are tested, and only while there is hope of keeping all that could win.
+    kept = _fill(points, winners, rest, size)
+    going = rest[~np.isin(rest, kept) & (len(winners) <= size // 5)]
+    return np.sort([*kept, *going[_could_win(costs, winners, going)][: size // 6]])
+
+
+def _fill(points: np.ndarray, kept: list[int], group: np.ndarray, size: int) -> list[int]:
+    """Add a group, in which the plans that nearly win come first. If it overflows, gaps get half the places."""
+    room = size - len(kept)
+    if len(group) <= room:
+        return kept + group.tolist()
+    return _spread_out(points, kept + group[: room // 2].tolist(), group, size)
 
 
 def _could_win(costs: np.ndarray, winners: list[int], rows: np.ndarray) -> np.ndarray:

@@ -71,6 +71,12 @@ def test_tables_as_people_save_them(load, stands):
     assert_clean(load(stands))
 
 
+def test_no_break_spaces_wide_digits_and_a_stray_byte(load, tmp_path):
+    assert_clean(load(STANDS.replace("1.5", "１．５"), PAIRS.replace(" ", "\u00a0")))
+    (tmp_path / "stands.csv").write_bytes("Förråd på ".encode() + b"caf\xe9\n" + STANDS.encode())
+    assert_clean(zonation.load(tmp_path / "p.toml"))
+
+
 def test_a_chosen_sheet_of_a_workbook(load, tmp_path):
     rows = [
         ["Inventory", None, None],

@@ -1,6 +1,7 @@
 """From a path to text, whatever the encoding."""
 
 import codecs
+import re
 from pathlib import Path
 
 from zonation.errors import InputError, suggest
@@ -13,6 +14,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 FALLBACK = "cp1252"
+_STRAY = re.compile("[\udc80-\udcff]")
 
 
 def check_file(path: Path, most_bytes: int) -> None:
@@ -37,6 +39,8 @@ def read_text(path: Path, most_bytes: int, encoding: str | None = None) -> tuple
     try:
         text, assumed = raw.decode(marked or "utf-8"), False
     except UnicodeError:
+        if not encoding and marked in (None, "utf-8-sig") and (mended := _mostly_utf8(raw)):
+            return mended.lstrip("\ufeff"), False
         try:
             text, assumed = (
                 raw.decode(marked or encoding or FALLBACK, "strict" if encoding else "replace"),
@@ -48,6 +52,15 @@ def read_text(path: Path, most_bytes: int, encoding: str | None = None) -> tuple
     if "\x00" in text:
         raise InputError(f"{path}: this is not a text file. Check its extension, or save it again as text.")
     return text, assumed and not marked
+
+
+def _mostly_utf8(raw: bytes) -> str | None:
+    """UTF-8 with a few bytes pasted in from a Windows file. Legacy text seldom forms UTF-8 letters by chance."""
+    text = raw.decode("utf-8", "surrogateescape")
+    stray = _STRAY.findall(text)
+    if "\x00" in text or len(text) - len(text.encode("ascii", "ignore")) < 3 * len(stray):
+        return None
+    return _STRAY.sub(lambda byte: bytes([ord(byte[0]) - 0xDC00]).decode(FALLBACK, "replace"), text)
 
 
 def _marked_encoding(raw: bytes) -> str | None:

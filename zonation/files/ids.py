@@ -21,7 +21,7 @@ def loose(text: str) -> str:
     if _GROUPED.fullmatch(text):
         text = re.sub(r"\D", "", text)
     whole = _WHOLE.fullmatch(text)
-    return whole[1] if whole else unicodedata.normalize("NFC", text).casefold()
+    return whole[1] if whole else " ".join(unicodedata.normalize("NFKC", text).casefold().split())
 
 
 def locate(wanted: np.ndarray, known: np.ndarray) -> np.ndarray:

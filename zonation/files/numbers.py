@@ -11,12 +11,13 @@ _FORMS = {
     ".": re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?|[+-]?[1-9]\d{0,2}(?:,\d{2,3})*,\d{3}(?:\.\d*)?"),
     ",": re.compile(r"[+-]?(?:\d+,?\d*|,\d+)(?:[eE][+-]?\d+)?|[+-]?[1-9]\d{0,2}(?:\.\d{3})+(?:,\d*)?"),
 }
+_FULL_WIDTH = str.maketrans("０１２３４５６７８９．，－", "0123456789.,-")
 EMPTY_WORDS = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "<null>", "none", "-", "–", "—"})
 
 
 def readings(text: str) -> dict[str, float]:
     """The text's value under each decimal mark that fits it. Empty if it is no number."""
-    text = text.strip().replace("−", "-").removeprefix("'")
+    text = text.translate(_FULL_WIDTH).strip().replace("−", "-").removeprefix("'")
     if _SPACED.fullmatch(text):
         text = _SPACES.sub("", text)
     return {

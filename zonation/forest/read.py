@@ -200,7 +200,7 @@ def _neighbours(forest: Forest, left_out: np.ndarray, settings: ForestSettings, 
             touch=touch,
             forest=forest.table.name,
         )
-        forest.notes += notes
+        forest.notes += notes if len(pairs) else [*notes, "forest.adjacency has no pairs, so no stand has a neighbour."]
         pairs = pairs[(pairs < len(forest)).all(axis=1)]
     pairs = np.sort(pairs[pairs[:, 0] != pairs[:, 1]], axis=1).astype(np.int64)
     return np.column_stack(np.divmod(np.unique(pairs[:, 0] * len(forest) + pairs[:, 1]), len(forest)))

@@ -53,6 +53,8 @@ def read_curves(forest: Forest, settings: YieldCurves, reader: Reader) -> Curves
         clash = rows[1:][(np.diff(ages[rows]) == 0) & (np.diff(volumes[rows]) != 0)]
         if len(clash):
             raise table.fault(clash, age_column, "has two volumes on one curve", "Keep one row for each age.")
+        if len(rows) == 1:
+            forest.notes.append(f"{table.place(rows[0])}: is the only point of its curve. Check the curve's id.")
         start = [0.0] if ages[rows[0]] > 0 else []
         points[int(curve)] = np.concatenate([start, ages[rows]]), np.concatenate([start, volumes[rows]])
     return Curves(points, of_stand)

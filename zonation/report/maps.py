@@ -35,11 +35,17 @@ def rings(outlines: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     )
 
 
+def _stand_share(forest: Forest) -> float:
+    """The width of a stand of mean area, as a share of the map's."""
+    assert forest.xy is not None
+    return 100 * np.sqrt(forest.area.mean()) / max(np.ptp(forest.xy, axis=0).max(), 1.0)
+
+
 def draw_stands(forest: Forest, ax: Axes) -> Collection:
     """Polygons or, without them, a dot for each centroid; with a scale bar. The caller colours them."""
     if forest.xy is None:
         raise InputError("This forest has no coordinates, so it has no map.")
-    line = float(np.clip(6 / np.sqrt(len(forest)), 0.02, 0.4))
+    line = float(np.clip(8 * _stand_share(forest), 0.02, 0.4))
     if forest.outlines is None:
         points, size = forest.xy, 25_000 * forest.area / max(forest.area.sum(), 1e-9)
         stands: Collection = ax.scatter(
@@ -78,7 +84,7 @@ def plan_map(result: Result, ax: Axes, by_period: bool) -> None:
         Patch(facecolor=colour, edgecolor="#555", linewidth=0.4, label=label)
         for label, colour in dict(classes[code] for code in listed).items()
     ]
-    width = float(np.clip(25 / np.sqrt(len(forest)), 0.3, 1.4))
+    width = float(np.clip(25 * _stand_share(forest), 0.15, 1.4))
     lines = [
         ("Reserve spanning tree", features.tree_of(result), INK),
         ("Neighbours cut together", features.conflicts(result), CONFLICT),
@@ -92,7 +98,11 @@ def plan_map(result: Result, ax: Axes, by_period: bool) -> None:
             keys.append(Line2D([], [], color=colour, label=label))
             if colour == CONFLICT:
                 ax.plot(
-                    *forest.xy[pairs].mean(axis=1).T, "X", color=colour, markeredgecolor="white", markersize=5 * width
+                    *forest.xy[pairs].mean(axis=1).T,
+                    "X",
+                    color=colour,
+                    markeredgecolor="white",
+                    markersize=max(5 * width, 4),
                 )
                 keys[-1].set_marker("X")
     if result._plan is not None and len(over := features.oversized_stands(problem, result._plan, result._values)):

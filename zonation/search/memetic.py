@@ -52,7 +52,7 @@ class Memetic:
         run = self.run
         for generation in run.generations(GENERATIONS, lambda: self.state):
             share = (generation - 1) / self.planned if self.planned else run.share_done
-            seeding = share < self.seeding_share or self.state["seeded"] < len(self.corners)
+            seeding = share < self.seeding_share or int(self.state["seeded"]) < len(self.corners)
             count, moves, seconds = self._effort(seeding)
             jobs = [self._seed() if seeding else self._child() for _ in range(count)]
             plans = np.concatenate(in_threads(partial(self._anneal, moves, seconds), jobs, self.threads))

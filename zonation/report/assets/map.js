@@ -1,7 +1,7 @@
 // The map of stands.
 const map = { zoom: 1, focus: null, raster: null, frequency: null };
 const DIFFERENCES = [
-  ["The same in both", "#f6f6f6"],
+  ["The same in both", "#e3e8ec"],
   ["Reserve only in A", "#2b6f9e"],
   ["Reserve only in B", "#b84a00"],
   ["Cut in different periods", "#f5dc8a"],
@@ -19,6 +19,8 @@ function setUpMap() {
     map.box[i % 2] = Math.min(map.box[i % 2], value - 1);
     map.box[2 + (i % 2)] = Math.max(map.box[2 + (i % 2)], value + 1);
   });
+  $("map-card").classList.toggle("wide", !data.isFront && data.ids.length > 1000);
+  $("enlarge").onclick = () => ($("map-card").classList.toggle("wide"), drawEverything());
   $("zoom-in").onclick = () => moveMap(0, 0, 2);
   $("zoom-out").onclick = () => moveMap(0, 0, 0.5);
   canvas.ondblclick = (event) => moveMap(event.offsetX - canvas.clientWidth / 2, event.offsetY - canvas.clientHeight / 2, 2);
@@ -70,7 +72,11 @@ function frameMap() {
   const zoom = margin * Math.min(width / (right - left), (height - bar) / (top - bottom)) * map.zoom;
   const [x, y] = (map.centre ??= [(left + right) / 2, (bottom + top) / 2]);
   const at = (points, i) => [width / 2 + (points[2 * i] - x) * zoom, (height - bar) / 2 - (points[2 * i + 1] - y) * zoom];
-  map.view = { zoom, at, boxArea: (right - left) * (top - bottom) };
+  // How many pixels across a stand of mean area is.
+  const meanArea = data.area.reduce((a, b) => a + b) / data.area.length || 1;
+  const spacing = Math.sqrt(((right - left) * (top - bottom)) / data.ids.length);
+  const typical = zoom * (data.moves ? (100 * Math.sqrt(meanArea)) / data.metresAStep : spacing);
+  map.view = { zoom, at, meanArea, typical };
   map.raster = rasterise(map.points, map.view, width, height);
   map.image = new ImageData(width, height);
 }
@@ -152,7 +158,7 @@ function strokeLines(pen, lines, colour, width) {
 
 function drawMarks(pen) {
   const codes = codesOf(state.chosen), at = (stand) => map.view.at(data.centres, stand), keys = [], tree = [], clashes = [];
-  const width = clamp((25 * map.zoom) / Math.sqrt(codes.length), 0.6, 1.5);
+  const width = clamp(map.view.typical / map.ratio / 12, 0.3, 1.5);
   let link = data.linkStart[state.chosen];
   codes.forEach((code, stand) => code || tree.push([at(stand), at(data.linkTo[link++])]));
   if ($("show-tree").checked && tree.length > 1) {

@@ -8,14 +8,13 @@ function standPoints() {
 // Returns 1 + the stand's row for each pixel, or 0, and a canvas with the outlines. `view` maps data to pixels.
 function rasterise(points, view, width, height) {
   const stands = new Uint32Array(width * height), outlines = html("canvas", { width, height });
-  const pen = outlines.getContext("2d"), typical = Math.sqrt(view.boxArea / data.ids.length) * view.zoom;
+  const pen = outlines.getContext("2d"), { typical, meanArea } = view;
   pen.strokeStyle = `rgba(40, 45, 50, ${clamp(typical / 30, 0.12, 0.7)})`;
   pen.lineWidth = clamp(typical / 30, 0.6, 1.3);
-  const meanArea = data.area.reduce((a, b) => a + b) / data.area.length || 1;
   for (let stand = 0; stand < data.ids.length; stand++) {
     const radius = clamp(0.33 * typical * Math.sqrt(data.area[stand] / meanArea), 2, 40);
     const rings = data.moves ? ringsOf(stand, points, view) : [dot(view.at(points, stand), radius)];
-    if (!fillRings(rings, stands, width, height, stand + 1) || typical < 2.5) continue;
+    if (!fillRings(rings, stands, width, height, stand + 1) || typical < 5) continue;
     pen.beginPath();
     traceRings(pen, rings);
     pen.stroke();

@@ -7,8 +7,8 @@ function drawTiles() {
     html("div", { class: "tile" }, html("small", {}, label), html("b", {}, html("span", { id }, value), " ", html("small", {}, unit)));
   const plan = state.chosen;
   if (plan === null) return $("tiles").replaceChildren(tile("no-plan", "Chosen plan", whyNoPlan()));
-  const tiles = [], how = state.byHand === null ? "Best plan" : "Chosen by hand";
-  if (data.isFront) tiles.push(tile("chosen", how, String(plan + 1), `of ${number(state.inView.length)} in view`));
+  const tiles = [], how = state.byHand === null ? "Best" : "Chosen by hand";
+  if (data.isFront) tiles.push(tile("chosen", `${how} of ${number(state.inView.length)} in view`, String(plan + 1)));
   if (data.terms.length && !Number.isNaN(penaltyOf(plan))) tiles.push(tile("penalty", "Penalty", number(penaltyOf(plan))));
   if (data.bound) tiles.push(tile("bound", "Proven lower bound", number(data.bound)));
   for (const name of ["npv", "reserve_area", "reserve_mst", "adjacency"]) {

@@ -9,7 +9,7 @@ from zonation.cli.app import main
 from zonation.report.example_files import write_example
 
 matplotlib.use("Agg")
-COMMAND = [sys.executable, "-c", "from zonation.cli.app import main; main()"]
+COMMAND = [sys.executable, "-m", "zonation"]
 
 
 @pytest.fixture(scope="session")

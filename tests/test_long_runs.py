@@ -78,6 +78,15 @@ def test_a_stopped_command_goes_on_with_resume(launch, cli, problem_file, tmp_pa
     assert not (tmp_path / "plan" / "checkpoint").exists()
 
 
+def test_ctrl_c_keeps_the_best_of_unfinished_runs(launch, problem_file, tmp_path):
+    process = launch("solve", problem_file, "--runs", 5, "--seed", 1, "--time-limit", 600, "--out", "plan")
+    wait_for((tmp_path / "plan" / "checkpoint" / "seed-1-unfinished.npz").exists)
+    process.send_signal(signal.SIGINT)
+    assert "Traceback" not in process.communicate()[1]
+    assert process.returncode == 130
+    assert zonation.load_result(tmp_path / "plan").status == "interrupted"
+
+
 def test_repeated_runs_are_the_single_runs_of_consecutive_seeds(small):
     singles = [zonation.solve(small, "ga", seed=seed, generations=5) for seed in (7, 8, 9)]
     result = zonation.solve(small, "ga", seed=7, generations=5, runs=3)

@@ -69,8 +69,10 @@ def exact(
     build = _Build(problem, model, flow_rules(problem, flow, tolerance), adjacency, seed)
     start = build.starter(time_limit)
     began = perf_counter()
-    plan = start.run(seed, worker_count(workers)).plans[0] if start else None
-    solution = build.solve(plan, began + (time_limit or np.inf), gap)
+    first = start.run(seed, worker_count(workers)) if start else None
+    if first and first.interrupted:
+        raise KeyboardInterrupt
+    solution = build.solve(first.plans[0] if first else None, began + (time_limit or np.inf), gap)
     seconds = perf_counter() - began
     if export is not None:
         build.linear.program.export(Path(export))
@@ -213,5 +215,5 @@ class _Build:
             self.notes.append(f"The model can't express, and leaves out, {', '.join(self.cannot)}.")
         if plan is not None:
             return Result(problem, plan, problem._measure(plan[None], 1)[0], facts)
-        outcomes = np.where(linear.linear, values[linear.outcome], np.nan)
+        outcomes = np.where(linear.linear, values[linear.outcome] + 0.0, np.nan)
         return Result(problem, None, outcomes, facts, shares=linear.read_shares(values))

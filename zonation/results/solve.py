@@ -184,7 +184,8 @@ def _repeated(
         saved.save({}, {"seed": first})
     task.prepare()  # compile once here, and the workers find it in the cache
     with open_executor(cluster, min(workers, runs)) as executor:
-        found, interrupted = repeat(task, range(first, first + runs), executor, folder and Path(folder), progress)
+        seeds, local = range(first, first + runs), workers if cluster is None else None
+        found, interrupted = repeat(task, seeds, executor, local, folder and Path(folder), progress)
     plans, values = np.concatenate([run.plans for run in found]), np.concatenate([run.values for run in found])
     violation = problem._limits.total(values)
     table = problem._frame(values).set_index(pd.RangeIndex(1, len(found) + 1, name="run"))

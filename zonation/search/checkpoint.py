@@ -42,8 +42,8 @@ def clear(folder: Path) -> None:
 class Checkpoint:
     """`settings` are whatever must be the same for the search to go on where it stopped."""
 
-    def __init__(self, folder: Path, settings: dict[str, Any], resume: bool) -> None:
-        self.folder, self.settings, self.path = folder, settings, folder / "search.npz"
+    def __init__(self, folder: Path, settings: dict[str, Any], resume: bool, name: str = "search") -> None:
+        self.settings, self.path = settings, folder / f"{name}.npz"
         self.state: State = {}
         self.facts: dict[str, Any] = {}
         self._due: float | None = None

@@ -1,18 +1,20 @@
 """Independent runs of one search, through any `concurrent.futures.Executor`."""
 
 import signal
-import sys
 from collections.abc import Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, wait
-from contextlib import contextmanager
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
+from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from zonation.errors import InputError
 from zonation.files.atomic import load_arrays, save_arrays, table_as_facts, table_from_facts
+from zonation.search.checkpoint import Checkpoint
 from zonation.search.run import Progress
 from zonation.search.task import Found, Task
 
-CONNECT_SECONDS = 10
+CONNECT_SECONDS, STOPPING_SECONDS = 10, 5
 
 
 @contextmanager
@@ -30,7 +32,7 @@ def open_executor(cluster: str | Executor | None, workers: int) -> Iterator[Exec
         except BrokenExecutor:
             raise InputError("A worker process was killed, perhaps for lack of memory. Use fewer workers.") from None
         finally:
-            pool.shutdown(kill_workers=sys.exc_info()[0] is not None or bool(pool._pending_work_items))
+            pool.shutdown(kill_workers=True)
     else:
         try:
             from distributed import Client
@@ -41,31 +43,66 @@ def open_executor(cluster: str | Executor | None, workers: int) -> Iterator[Exec
         except (OSError, ValueError) as error:
             raise InputError(f"cluster: no Dask scheduler answers at {cluster} ({error}). Check the address.") from None
         with client:
-            yield client.get_executor(pure=False, retries=1)  # Dask itself reruns what a lost worker held
+            yield client.get_executor(pure=False)  # Dask itself reruns what a lost worker held
 
 
 def repeat(
-    task: Task, seeds: Sequence[int], executor: Executor, folder: Path | None, progress: Progress | None
+    task: Task,
+    seeds: Sequence[int],
+    executor: Executor,
+    workers: int | None,
+    folder: Path | None,
+    progress: Progress | None,
 ) -> tuple[list[Found], bool]:
-    """The finished runs in the order of their seeds, and whether Ctrl-C cut them short.
+    """The runs in the order of their seeds, and whether Ctrl-C cut them short.
 
-    Each is saved in `folder` as it finishes, and those found there are not run again.
+    Each is saved in `folder` as it finishes, and those found there are not run again. `workers` is given for local
+    processes: they get a run each at a time, and can keep their own checkpoints in the folder.
     """
     done = {seed: _load(path) for seed in seeds if folder and (path := folder / f"seed-{seed}.npz").exists()}
-    waiting = {executor.submit(task.run, seed, 1): seed for seed in seeds if seed not in done}
-    try:
-        while waiting:
-            for future in wait(waiting, 0.2, FIRST_COMPLETED).done:
-                seed = waiting.pop(future)
-                done[seed] = future.result()
-                if folder:
-                    _save(folder / f"seed-{seed}.npz", done[seed])
-                if progress:
-                    progress(len(done) / len(seeds), min(found.history["penalty"].iloc[-1] for found in done.values()))
-    except KeyboardInterrupt:
-        if not done:
-            raise
-    return [done[seed] for seed in seeds if seed in done], len(done) < len(seeds)
+    left = [seed for seed in reversed(seeds) if seed not in done]
+    running: dict[Future, int] = {}
+    with TemporaryDirectory() as scratch:
+        stop = Path(scratch, "stop")
+        try:
+            while left or running:
+                while left and len(running) < (workers or len(seeds)):
+                    seed = left.pop()
+                    own = Checkpoint(folder, {}, True, f"seed-{seed}-unfinished") if folder and workers else None
+                    running[executor.submit(task.run, seed, 1, own, partial(_stop_at, stop))] = seed
+                for future in wait(running, 0.2, FIRST_COMPLETED).done:
+                    seed = running.pop(future)
+                    done[seed] = future.result()
+                    if folder:
+                        _save(folder / f"seed-{seed}.npz", done[seed])
+                    if progress:
+                        progress(len(done) / len(seeds), min(_score(task, found)[1] for found in done.values()))
+        except KeyboardInterrupt:
+            stop.touch()
+            done |= _best_unfinished(task, running, done)
+            if not done:
+                raise
+            return [done[seed] for seed in sorted(done)], True
+    return [done[seed] for seed in seeds], False
+
+
+def _stop_at(sign: Path, *_: float) -> None:
+    """A file carries Ctrl-C to every worker that can see it."""
+    if sign.exists():
+        raise KeyboardInterrupt
+
+
+def _score(task: Task, found: Found) -> tuple[float, float]:
+    return task.problem._limits.total(found.values)[0], task.problem._goals.total(found.values)[0]
+
+
+def _best_unfinished(task: Task, running: dict[Future, int], done: dict[int, Found]) -> dict[int, Found]:
+    """An unfinished run would skew the spread, so one counts only if it has the best plan of all."""
+    found = dict(done)
+    with suppress(KeyboardInterrupt):
+        started = [future for future in running if not future.cancel()]
+        found |= {running[one]: one.result() for one in wait(started, STOPPING_SECONDS).done if not one.exception()}
+    return dict(sorted(found.items(), key=lambda item: _score(task, item[1]))[:1])
 
 
 def _save(path: Path, found: Found) -> None:
@@ -75,5 +112,4 @@ def _save(path: Path, found: Found) -> None:
 
 def _load(path: Path) -> Found:
     arrays, facts = load_arrays(path, "Delete it, and that run is made again.")
-    history = table_from_facts(facts["history"])
-    return Found(arrays["plans"], arrays["values"], history, facts["facts"], False)
+    return Found(arrays["plans"], arrays["values"], table_from_facts(facts["history"]), facts["facts"], False)

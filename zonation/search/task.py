@@ -1,6 +1,7 @@
 """A search, described fully enough to run here or in another process."""
 
 from collections.abc import Callable
+from contextlib import nullcontext
 from dataclasses import asdict, dataclass
 from math import isfinite
 from pathlib import Path
@@ -82,7 +83,7 @@ class Task:
         problem = self.problem
         keeper = Best(problem) if self.objectives is None else Archive(problem, self.objectives, self.front_size)
         run = Run(keeper, self.options, seed, workers, checkpoint, progress)
-        with seeded_globals(seed):
+        with nullcontext() if isinstance(self.algorithm, str) else seeded_globals(seed):
             search = self.prepare()
             run.start_clock()
             with run.stopping_on_ctrl_c():

@@ -9,7 +9,7 @@ import pandas as pd
 from common import Study
 from deap import base, creator, tools
 from pymoo.optimize import minimize
-from scipy.sparse import coo_array
+from scipy.sparse import csr_array
 from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial import Delaunay
 
@@ -31,10 +31,9 @@ def plain_penalty(genes: list[int] | np.ndarray) -> float:
     npv = (CASH[cut] / 1.05 ** (5 * plan[cut] - 2.5)).sum()
     flows = np.array([VOLUME[plan == period].sum(axis=0) for period in range(1, 5)])
     points = XY[reserve]
-    triangles = Delaunay(points).simplices
-    sides = np.vstack([triangles[:, [0, 1]], triangles[:, [1, 2]], triangles[:, [0, 2]]])
-    a, b = np.unique(np.sort(sides, axis=1), axis=0).T
-    tree = minimum_spanning_tree(coo_array((np.hypot(*(points[a] - points[b]).T), (a, b)), (len(points),) * 2)).sum()
+    starts, others = Delaunay(points).vertex_neighbor_vertices
+    lengths = np.hypot(*(np.repeat(points, np.diff(starts), axis=0) - points[others]).T)
+    tree = minimum_spanning_tree(csr_array((lengths, others, starts))).data.sum()
     conflicts = ((plan[FIRST] == plan[SECOND]) & cut[FIRST]).sum()
     misses = 1000 * np.abs(flows - [15_000, 25_000]).sum() + 1e5 * max(200 - VALUE[reserve].sum(), 0)
     return max(2e7 - npv, 0) + misses + 1e6 * conflicts + 1000 * tree

@@ -13,7 +13,7 @@ import zonation
 
 ROOT = Path(__file__).resolve().parents[1]
 TEST_DATA = Path(os.environ.get("ZONATION_TEST_DATA", ROOT.parent / "shared" / "forests"))
-BLUE, ORANGE = "#2b6f9e", "#e69f00"
+BLUE = "#2b6f9e"
 Size = TypeVar("Size")
 
 

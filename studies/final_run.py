@@ -52,8 +52,9 @@ study.save("convergence", figure)
 forested = stands[stands.zone != "non-forest"]
 forested = forested.assign(quality=np.clip((forested.age - 50) / 80, 0, 1))
 figure, axes = study.figure(2, 3, 16, 9)
+below = {"fontsize": 8, "loc": "upper center", "bbox_to_anchor": (0.5, -0.13), "ncols": 3}
 cover = "cover" if "cover" in stands else "zone"
-stands.plot(cover, ax=axes[0, 0], cmap="cividis", legend=True, legend_kwds={"fontsize": 8})
+stands.plot(cover, ax=axes[0, 0], cmap="cividis", legend=True, legend_kwds=below)
 forested.plot("age", ax=axes[0, 1], legend=True, legend_kwds={"label": "Age (years)"})
 forested.plot("quality", ax=axes[0, 2], legend=True, legend_kwds={"label": "Reserve quality (0 to 1)"})
 for ax, title in zip(axes[0], ["Cover type", "Age", "Reserve quality"], strict=True):

@@ -24,5 +24,6 @@ for number, (ax, (goals, weights, watched, label)) in enumerate(zip(axes.flat, S
     study.table(f"set_{number}", runs.drop(columns=["seed", "feasible", "seconds"]).groupby("weight").median())
     ax.semilogx(runs.index, runs[watched], "o", color=BLUE, alpha=0.6, label="A run")
     ax.set(title=f"Set {number}", xlabel=f"Weight of {' and '.join(goals)}", ylabel=label)
+    ax.yaxis.set_major_formatter("{x:,.0f}")
 axes.flat[0].legend()
 study.save("sets", figure)

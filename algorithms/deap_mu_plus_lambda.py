@@ -9,19 +9,18 @@ from deap import algorithms, tools
 
 import zonation
 
-POPULATION = 100
-
 
 def search(problem: zonation.Problem, run: Any) -> None:
-    toolbox = zonation.deap_toolbox(problem, run.mode, objectives=run.objectives, mutation_rate=0.01)
+    size, rate = run.population or 100, 0.01 if run.mutation_rate is None else run.mutation_rate
+    toolbox = zonation.deap_toolbox(problem, run.mode, objectives=run.objectives, mutation_rate=rate)
     select = tools.selNSGA2 if run.mode == "pareto" else tools.selBest
     population: list = []
     for _ in run.generations(default=200):
         if population:
-            children = algorithms.varOr(population, toolbox, POPULATION, cxpb=0.5, mutpb=0.5)
+            children = algorithms.varOr(population, toolbox, size, cxpb=0.5, mutpb=0.5)
         else:
-            children = toolbox.population(POPULATION)
+            children = toolbox.population(size)
         for child, values in zip(children, toolbox.map(toolbox.evaluate, children), strict=True):
             child.fitness.values = values
-        population = select(population + children, POPULATION)
+        population = select(population + children, size)
         run.evaluate(toolbox.plans(children))

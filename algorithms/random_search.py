@@ -10,4 +10,4 @@ import zonation
 
 def search(problem: zonation.Problem, run: Any) -> None:
     for _ in run.generations():
-        run.evaluate(problem.random_plans(100, run.rng))
+        run.evaluate(problem.random_plans(run.population or 100, run.rng))

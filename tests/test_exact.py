@@ -5,7 +5,6 @@ from real_forests import DATA, ROOT, needs_data
 from reference import Tiny
 
 import zonation
-from zonation.results import exact as exact_module
 
 
 @pytest.fixture
@@ -56,7 +55,7 @@ def test_the_mip_against_brute_force(seed, adjacency):
 def test_opening_rows_added_late_give_the_same_optimum(monkeypatch):
     problem = Tiny(3, count=14, periods=2, rules={"max_opening": 22, "green_up": 10}).problem()
     listed = zonation.exact(problem, "mip", flow="none", gap=0)
-    monkeypatch.setattr(exact_module, "MOST_OPENING_GROUPS", 0)
+    monkeypatch.setattr("zonation.results.exact_model.MOST_OPENING_GROUPS", 0)
     late = zonation.exact(problem, "mip", flow="none", gap=0)
     assert late.feasible
     assert late.objective == pytest.approx(listed.objective)

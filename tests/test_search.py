@@ -77,6 +77,22 @@ def test_a_time_limit_alone_ends_each_kind_of_search(small):
     assert len(zonation.pareto(small, time_limit=0.01)) >= 1
 
 
+def test_a_time_limit_ends_a_plug_in_that_never_looks_at_it(small):
+    def endless(problem, run):
+        while True:
+            run.evaluate(problem.random_plans(10, run.rng))
+
+    assert zonation.solve(small, endless, time_limit=0.01).status == "finished"
+
+
+def test_options_win_over_a_pymoo_objects_own(small):
+    options = {"seed": 1, "generations": 5, "population": 12, "mutation_rate": 0.2}
+    assert (
+        zonation.solve(small, zonation.WeightedGA(), **options).penalty
+        == zonation.solve(small, "ga", **options).penalty
+    )
+
+
 def test_a_problem_with_nothing_to_choose():
     stands = zonation.example(20).forest.attributes
     problem = zonation.Problem(

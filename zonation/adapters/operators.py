@@ -32,11 +32,11 @@ class OnePointCrossover(Crossover):
 class RandomReset(Mutation):
     def __init__(self, rate: float) -> None:
         super().__init__()
-        self.rate = rate
+        self.mutation_rate = rate
 
     def _do(self, problem: Any, X: np.ndarray, *args: Any, random_state: Any = None, **kwargs: Any) -> np.ndarray:
         genomes = np.rint(X).astype(np.int64)
-        mutate(genomes, gene_sizes(problem), self.rate, random_state)
+        mutate(genomes, gene_sizes(problem), self.mutation_rate, random_state)
         return genomes
 
 

@@ -2,8 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from os import PathLike
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -12,6 +10,7 @@ import pandas as pd
 from zonation.errors import InputError
 from zonation.model.objectives import Objectives
 from zonation.model.problem import Problem
+from zonation.results.answer import Answer
 from zonation.results.choosing import Requirement, as_constraints, meeting, weight_ranges
 from zonation.results.result import Result
 from zonation.search.run import Options, Progress
@@ -24,7 +23,7 @@ REFINING_GENERATIONS = 60
 
 
 @dataclass(eq=False, repr=False)
-class Front:
+class Front(Answer):
     """What `pareto` returns. Plans are numbered from 1, by their penalty under the problem's own weights.
 
     If no plan met the hard limits, it holds only the least-violating one, and `feasible` is false.
@@ -55,20 +54,8 @@ class Front:
         return self.plan(1).broken
 
     @property
-    def feasible(self) -> bool:
-        return not self.broken
-
-    @property
     def status(self) -> str:
         return self.plan(1).status
-
-    @property
-    def seed(self) -> int | None:
-        return self._facts.get("seed")
-
-    @property
-    def seconds(self) -> float:
-        return self._facts.get("seconds", 0.0)
 
     @property
     def _ids(self) -> pd.Index:
@@ -151,12 +138,6 @@ class Front:
         from zonation.report.figures import plot
 
         return plot(self, kind, ax, x, y)
-
-    def save(self, folder: str | PathLike[str], *, force: bool = False, excel: bool = False) -> Path:
-        """Write the result folder. One that holds results is replaced only with `force`."""
-        from zonation.report.folder import save
-
-        return save(self, Path(folder), force, excel)
 
     def __repr__(self) -> str:
         return f"<Front: {len(self):,} plans over {', '.join(self._objectives.columns)}; {self.status}>"

@@ -2,8 +2,6 @@
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from os import PathLike
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -12,6 +10,7 @@ import pandas as pd
 from zonation.errors import InputError
 from zonation.model.evaluation import Evaluation, number
 from zonation.model.problem import Problem
+from zonation.results.answer import Answer
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
@@ -23,7 +22,7 @@ ZONES = ("harvest", "reserve", "non-forest")
 
 
 @dataclass(eq=False, repr=False)
-class Result:
+class Result(Answer):
     """What `solve`, `exact` and `Front.pick` return.
 
     Attributes
@@ -82,21 +81,9 @@ class Result:
         return self._evaluation.broken
 
     @property
-    def feasible(self) -> bool:
-        return not self.broken
-
-    @property
     def status(self) -> str:
         """A search has "finished" or was "interrupted"; an exact model is "optimal" or at its "time limit"."""
         return self._facts.get("status", "finished") if self.feasible else "infeasible"
-
-    @property
-    def seed(self) -> int | None:
-        return self._facts.get("seed")
-
-    @property
-    def seconds(self) -> float:
-        return self._facts.get("seconds", 0.0)
 
     @property
     def objective(self) -> float:
@@ -153,12 +140,6 @@ class Result:
         from zonation.report.figures import plot
 
         return plot(self, kind, ax)
-
-    def save(self, folder: str | PathLike[str], *, force: bool = False, excel: bool = False) -> Path:
-        """Write the result folder. One that holds results is replaced only with `force`."""
-        from zonation.report.folder import save
-
-        return save(self, Path(folder), force, excel)
 
     def _with_facts(self, **facts: Any) -> "Result":
         return replace(self, _facts=self._facts | facts)

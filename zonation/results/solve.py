@@ -25,7 +25,7 @@ from zonation.search.task import FOR_A_FRONT, FOR_A_PLAN, Found, Task, check_cou
 
 FRONT_SIZE, FRONT_CELLS = 1000, 10_000_000  # large forests keep fewer plans
 MOST_WORKERS = 1024
-Answer = TypeVar("Answer", Result, Front)
+Either = TypeVar("Either", Result, Front)
 
 
 class Interrupted(KeyboardInterrupt):
@@ -161,7 +161,7 @@ def _result(problem: Problem, found: Found) -> Result:
     return Result(problem, found.plans[0], found.values[0], found.facts, found.history)
 
 
-def _unless(interrupted: bool, answer: Answer) -> Answer:
+def _unless(interrupted: bool, answer: Either) -> Either:
     if interrupted:
         raise Interrupted(answer)
     return answer
@@ -180,10 +180,10 @@ def _repeated(
     problem, began = task.problem, perf_counter()
     saved = None if folder is None else task.checkpoint(Path(folder), seed, resume, repeated=True)
     first = _seed(seed, saved.facts if saved else {})
-    if saved and not saved.facts:
-        saved.save({}, {"seed": first})
     task.prepare()  # compile once here, and the workers find it in the cache
     with open_executor(cluster, min(workers, runs)) as executor:
+        if saved and not saved.facts:
+            saved.save({}, {"seed": first})
         seeds, local = range(first, first + runs), workers if cluster is None else None
         found, interrupted = repeat(task, seeds, executor, local, folder and Path(folder), progress)
     plans, values = np.concatenate([run.plans for run in found]), np.concatenate([run.values for run in found])

@@ -5,8 +5,8 @@ from zonation.search.run import Run
 
 
 def thesis_ga(run: Run) -> None:
-    genome, options = run.problem._genome, run.options
-    rate = genetics.MUTATION_RATE if options.mutation_rate is None else options.mutation_rate
+    genome = run.problem._genome
+    rate = genetics.MUTATION_RATE if run.mutation_rate is None else run.mutation_rate
     people = dict(run.resumed)
     for _ in run.generations(genetics.GENERATIONS, lambda: people):
         if people:
@@ -14,7 +14,7 @@ def thesis_ga(run: Run) -> None:
                 people["genomes"], people["penalty"], people["violation"], genome.sizes, rate, run.rng
             )
         else:
-            born = genome.random(run.rng, options.population or genetics.POPULATION)
+            born = genome.random(run.rng, run.population or genetics.POPULATION)
         _, penalty, violation = run.measure(genome.plans(born))
         rows = genetics.better_siblings(penalty, violation) if people else slice(None)
         people.update(genomes=born[rows], penalty=penalty[rows], violation=violation[rows])

@@ -125,7 +125,7 @@ class Memetic:
         for level in np.unique(rank[feasible]):
             front = feasible[rank[feasible] == level]
             crowding[front] = calc_crowding_distance(points[front]) if len(front) > 2 else np.inf
-        rows = distinct[np.lexsort((-crowding, rank, violation))[: self.run.options.population or POPULATION]]
+        rows = distinct[np.lexsort((-crowding, rank, violation))[: self.run.population or POPULATION]]
         self.state.update(plans=plans[rows], values=values[rows])
 
 

@@ -30,10 +30,15 @@ class Options:
     mutation_rate: float | None = None
 
 
+class _Overdue(BaseException):
+    """Ends a search that is well past its time limit in the middle of a generation."""
+
+
 class Run:
     """What a plug-in's `search(problem, run)` works with.
 
-    Its public part is `generations()`, `evaluate(plans)`, `rng`, `seed`, `mode` and `objectives`.
+    Its public part is `generations()`, `evaluate(plans)`, `rng`, `seed`, `mode`, `objectives`, `population` and
+    `mutation_rate`.
     """
 
     def __init__(
@@ -55,6 +60,7 @@ class Run:
         self._objectives: Objectives | None = keeper.objectives if isinstance(keeper, Archive) else None
         self.mode = "weighted" if self._objectives is None else "pareto"
         self.objectives = None if self._objectives is None else list(self._objectives.names)
+        self.population, self.mutation_rate = options.population, options.mutation_rate
         self.rng = np.random.default_rng(seed)
         self.generation, self.interrupted = 0, False
         self.resumed: State = {}  # the algorithm's own part of a checkpoint
@@ -114,7 +120,12 @@ class Run:
         obeying = ~np.atleast_2d(found._barred()).any(axis=1)
         if obeying.any():
             self.keep(np.atleast_2d(found._plans)[obeying], np.atleast_2d(found._values)[obeying])
+        self.stop_if_overdue()
         return found
+
+    def stop_if_overdue(self) -> None:
+        if self.seconds > 1.05 * (self.options.time_limit or np.inf) + 0.3 and len(self.keeper.plans):
+            raise _Overdue
 
     def measure(self, plans: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The same for a uint8 matrix of allowed plans. Returns outcomes, penalties and violations."""
@@ -170,6 +181,8 @@ class Run:
             yield
         except KeyboardInterrupt:
             self.interrupted = True
+        except _Overdue:
+            pass
         finally:
             if listening:
                 signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -50,6 +50,7 @@ class _Watched(PymooProblem):
 
     def _evaluate(self, x: np.ndarray, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
         values, _, violation = self.run.measure(self._scorer.plans(np.clip(x, self.xl, self.xu)))
+        self.run.stop_if_overdue()
         out["F"], broken = self._scorer.judge(values)
         if self.n_ieq_constr:
             out["G"] = broken
@@ -64,6 +65,7 @@ def run_pymoo(run: Run, given: Algorithm) -> None:
 
     algorithm = deepcopy(given)
     _keep_genes_integer(algorithm, run)
+    _apply_options(algorithm, run)
     _seed_ties(algorithm, run)
     problem = _Watched(run, isinstance(algorithm, MOEAD | ParallelMOEAD))
     directions = getattr(algorithm, "ref_dirs", None)
@@ -91,7 +93,7 @@ def run_pymoo(run: Run, given: Algorithm) -> None:
 
 
 def _operators(run: Run) -> dict[str, Any]:
-    rate = run.options.mutation_rate
+    rate = run.mutation_rate
     return pymoo_operators(min(genetics.MUTATION_RATE, 4 / len(run.problem._genome)) if rate is None else rate)
 
 
@@ -106,6 +108,19 @@ def _keep_genes_integer(algorithm: Any, run: Run) -> None:
         crossover = getattr(part, "crossover", own["crossover"])
         if type(getattr(part, "repair", None)) is NoRepair and crossover is not own["crossover"]:
             part.repair = RoundingRepair()  # type: ignore[union-attr]
+
+
+def _apply_options(algorithm: Any, run: Run) -> None:
+    """A population or mutation rate that the user gave wins over the object's own."""
+    if run.population and hasattr(algorithm, "pop_size") and not hasattr(algorithm, "ref_dirs"):
+        if getattr(algorithm, "n_offsprings", None) == algorithm.pop_size:
+            algorithm.n_offsprings = run.population
+        algorithm.pop_size = run.population
+    if run.mutation_rate is not None:
+        mutation: Any = getattr(getattr(algorithm, "mating", None), "mutation", None)
+        for part in (algorithm, mutation):
+            if hasattr(part, "mutation_rate"):
+                part.mutation_rate = run.mutation_rate
 
 
 def _seed_ties(algorithm: Any, run: Run) -> None:
@@ -126,7 +141,7 @@ def _seed_ties(algorithm: Any, run: Run) -> None:
 def _directions(run: Run) -> np.ndarray:
     from pymoo.util.ref_dirs.reduction import ReductionBasedReferenceDirectionFactory
 
-    count, objectives = run.options.population or POPULATION, len(run._objectives or "1")
+    count, objectives = run.population or POPULATION, len(run._objectives or "1")
     if count <= objectives:
         raise InputError(f"population: {count} is too few for {objectives} objectives. Give more than {objectives}.")
     factory = ReductionBasedReferenceDirectionFactory(objectives, count, n_sample_points=10 * count, kmeans_max_iter=10)
@@ -134,7 +149,7 @@ def _directions(run: Run) -> np.ndarray:
 
 
 def _nsga2(run: Run) -> Algorithm:
-    return NSGA2(pop_size=run.options.population or POPULATION)
+    return NSGA2(pop_size=run.population or POPULATION)
 
 
 def _nsga3(run: Run) -> Algorithm:
@@ -148,7 +163,7 @@ def _sms_emoa(run: Run) -> Algorithm:
 
     from zonation.search.hypervolume import SampledContribution
 
-    size = run.options.population or POPULATION
+    size = run.population or POPULATION
     if len(run._objectives or "1") <= 3:
         return SMSEMOA(pop_size=size)
     return SMSEMOA(pop_size=size, survival=SampledContribution())
@@ -164,7 +179,7 @@ def _moead(run: Run) -> Algorithm:
 def _spea2(run: Run) -> Algorithm:
     from pymoo.algorithms.moo.spea2 import SPEA2, SPEA2Survival
 
-    return SPEA2(pop_size=run.options.population or POPULATION, survival=SPEA2Survival(normalize=True))
+    return SPEA2(pop_size=run.population or POPULATION, survival=SPEA2Survival(normalize=True))
 
 
 STOCK: dict[str, Callable[[Run], Algorithm]] = {

@@ -3,34 +3,31 @@
 import resource
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from time import perf_counter
 
+import geopandas
 import pandas as pd
-from common import Study
+from common import Study, seconds
 
 import zonation
 
 
 def reading_seconds(result: zonation.Result) -> float:
     """From a layer on disk to a forest with its neighbours."""
-    import geopandas
-
     with TemporaryDirectory() as folder:
         result.to_geodataframe().to_file(path := Path(folder, "stands.gpkg"))
-        began = perf_counter()
-        zonation.Forest.from_dataframe(geopandas.read_file(path))
-        return perf_counter() - began
+        return seconds(lambda: zonation.Forest.from_dataframe(geopandas.read_file(path)))
+
+
+def evaluating_seconds(problem: zonation.Problem, count: int) -> float:
+    plans = problem.random_plans(count, 1)
+    return seconds(lambda: problem.evaluate(plans).penalty, 15) / count
 
 
 study = Study(__file__, __doc__)
 rows = {}
 for stands, limit in study.size({287: 10.0, 2870: 30.0, 28_700: 300.0}, {287: 0.2, 2870: 0.5}).items():
     problem = zonation.example(stands)
-    plans = problem.random_plans(study.size(6_000_000, 60_000) // stands, 1)
-    problem.evaluate(plans[:2])
-    began = perf_counter()
-    problem.evaluate(plans)
-    a_plan = (perf_counter() - began) / len(plans)
+    a_plan = evaluating_seconds(problem, study.size(6_000_000, 60_000) // stands)
     result = zonation.solve(problem, seed=1, time_limit=limit)
     thesis = zonation.solve(problem, "ga", seed=1, generations=study.size(500, 2))
     volumes = result.goals.filter(regex="conifer|deciduous", axis=0)

@@ -1,12 +1,10 @@
 """The evaluator and the GA against plain NumPy, SciPy and DEAP versions, as ratios within one run."""
 
 import random
-from collections.abc import Callable
-from time import perf_counter
 
 import numpy as np
 import pandas as pd
-from common import Study
+from common import Study, seconds
 from deap import base, creator, tools
 from pymoo.optimize import minimize
 from scipy.sparse import csr_array
@@ -55,15 +53,6 @@ def textbook_ga(generations: int) -> None:
                 child.fitness.values = (plain_penalty(child),)
             children.append(max(siblings, key=lambda child: child.fitness))
         population = children
-
-
-def seconds(job: Callable[[], object], repeats: int = 5) -> float:
-    times = []
-    for _ in range(repeats):
-        began = perf_counter()
-        job()
-        times.append(perf_counter() - began)
-    return float(np.median(times))
 
 
 random.seed(1)

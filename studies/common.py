@@ -2,8 +2,11 @@
 
 import argparse
 import os
+from collections.abc import Callable
 from pathlib import Path
+from statistics import median
 from tempfile import TemporaryDirectory
+from timeit import repeat
 from typing import Any, TypeVar
 
 import pandas as pd
@@ -59,6 +62,11 @@ class Study:
 
 def _figure(value: float) -> str:
     return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
+
+
+def seconds(job: Callable[[], object], repeats: int = 5) -> float:
+    """The median time that a job takes."""
+    return float(median(repeat(job, "gc.enable()", number=1, repeat=repeats)))
 
 
 def flat(result: zonation.Result) -> dict[str, float]:

@@ -66,6 +66,12 @@ def test_trees_on_a_grid_with_ties_and_repeats(stands):
     assert found["reserve_mst"] == pytest.approx(tree_length(stand[:2] for stand in stands if not stand[2]))
 
 
+def test_a_large_grid_with_every_point_twice_has_a_unit_link_for_each_further_place():
+    points = [(x, y) for x in range(25) for y in range(20)] * 2
+    found = points_problem(points).evaluate(np.zeros((3, len(points)), int))
+    assert found["reserve_mst"] == pytest.approx([25 * 20 - 1] * 3)
+
+
 @pytest.mark.parametrize("share", [0.02, 0.3, 1])
 def test_large_clustered_trees_match_scipy(share):
     rng = np.random.default_rng(1)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import cKDTree
 
-NEAR_NEIGHBOURS = 32
+NEAR_NEIGHBOURS = 48  # enough that short edges alone nearly span a fifth of the stands, scattered at random
 LEAF_SIZE = 12
 
 
@@ -13,10 +13,8 @@ class Space(NamedTuple):
     x: np.ndarray
     y: np.ndarray
     reach: float  # every pair of points at most this far apart is an edge below
-    edges: np.ndarray  # (edge, 2), shortest first
-    edge_length: np.ndarray
     forward_start: np.ndarray  # each edge once, by its first point
-    forward: np.ndarray  # (other point, edge)
+    forward: np.ndarray  # (other point, the edge's rank by length)
     near_start: np.ndarray  # each edge from both ends, nearest first
     near: np.ndarray
     box: np.ndarray  # a k-d tree in heap order: (node, [left, right, bottom, top])
@@ -34,16 +32,13 @@ def build_space(xy: np.ndarray) -> Space:
     count = len(xy)
     reach, edges = _short_edges(xy)
     length = np.sqrt(((xy[edges[:, 0]] - xy[edges[:, 1]]) ** 2).sum(axis=1))
-    shortest_first = np.argsort(length, kind="stable")
-    edges, length = edges[shortest_first], length[shortest_first]
+    edges = edges[np.argsort(length, kind="stable")]
     by_first = np.argsort(edges[:, 0], kind="stable")
     by_either = np.argsort(edges.ravel(), kind="stable")
     return Space(
         xy[:, 0].copy(),
         xy[:, 1].copy(),
         reach,
-        edges.astype(np.uint32),
-        length,
         row_starts(edges[:, 0], count),
         np.column_stack([edges[by_first, 1], by_first]).astype(np.uint32),
         row_starts(edges.ravel(), count),

@@ -7,7 +7,6 @@ left by Borůvka's on the k-d tree. None needs a triangulation, so collinear and
 from typing import NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
 from zonation.kernels.jit import entry, helper, inline
 from zonation.kernels.space import Space
@@ -28,13 +27,16 @@ class TreeWork(NamedTuple):
     leader: np.ndarray
     size: np.ndarray
     closest: np.ndarray
-    edge_bits: np.ndarray  # zero between calls
+    found: np.ndarray  # the short edges between members: (point, row of Space.forward)
+    ordered: np.ndarray  # the same, shortest first: (point, other point)
+    rank_bits: np.ndarray  # zero between calls
+    marks_before: np.ndarray
     node_group: np.ndarray
     stack: np.ndarray
 
 
 def tree_work(space: Space) -> TreeWork:
-    count = len(space.x) + 1
+    count, edges = len(space.x) + 1, len(space.forward) + 1
     return TreeWork(
         members=np.empty(count, np.uint32),
         links=np.empty((count, 2), np.uint32),
@@ -45,7 +47,10 @@ def tree_work(space: Space) -> TreeWork:
         leader=np.empty(count, np.uint32),
         size=np.empty(count, np.uint32),
         closest=np.empty((count, 2), np.uint32),
-        edge_bits=np.zeros(len(space.edges) // 64 + 1, np.uint64),
+        found=np.empty((edges, 2), np.uint32),
+        ordered=np.empty((edges, 2), np.uint32),
+        rank_bits=np.zeros(edges // 64 + 1, np.uint64),
+        marks_before=np.empty(edges // 64 + 1, np.uint32),
         node_group=np.empty(len(space.box), np.int32),
         stack=np.empty(128, np.uint32),
     )
@@ -117,34 +122,65 @@ def _join(work: TreeWork, a: int, b: int, linked: int) -> bool:
 @entry
 def tree_links(space: Space, work: TreeWork, count: int) -> float:
     """Write the tree over the first `count` of work.members to work.links, and return its length."""
-    members, group, bits = work.members[:count], work.group, work.edge_bits
+    members, group = work.members[:count], work.group
     for point in members:
         group[point], work.leader[point], work.size[point] = point, point, 1
-    for point in members:
-        for i in range(space.forward_start[point], space.forward_start[point + 1]):
-            edge = space.forward[i, 1]
-            bits[edge >> np.uint32(6)] |= np.uint64(group[space.forward[i, 0]] >= 0) << np.uint64(edge & 63)
-    total, linked = 0.0, 0
-    for word in range(len(bits)):
-        pending, bits[word] = bits[word], 0
-        while pending:
-            edge = np.uint64(64 * word) + trailing_zeros(pending)  # type: ignore[call-arg]
-            pending &= pending - np.uint64(1)
-            if _join(work, space.edges[edge, 0], space.edges[edge, 1], linked):
-                total += space.edge_length[edge]
-                linked += 1
+    linked = 0
+    for edge in range(_sort_short_edges(space, work, members)):
+        linked += _join(work, work.ordered[edge, 0], work.ordered[edge, 1], linked)
     while linked < count - 1:
         largest = _label_groups(space, work, members)
         for point in members:
             if group[point] != largest:
                 _look_for_other_group(space, work, point)
         for point in members:
-            if group[point] == point != largest and _join(work, work.closest[point, 0], work.closest[point, 1], linked):
-                total += np.sqrt(work.gap[point])
-                linked += 1
+            if group[point] == point != largest:
+                linked += _join(work, work.closest[point, 0], work.closest[point, 1], linked)
     for point in members:
         group[point] = EMPTY
+    total = 0.0
+    for link in range(linked):
+        total += np.sqrt(squared_distance(space, work.links[link, 0], work.links[link, 1]))
     return total
+
+
+@inline
+def _count_bits(word: np.uint64) -> np.uint64:
+    """The usual sum of neighbouring fields, which compiles to one instruction."""
+    word = word - ((word >> np.uint64(1)) & np.uint64(0x5555555555555555))
+    word = (word & np.uint64(0x3333333333333333)) + ((word >> np.uint64(2)) & np.uint64(0x3333333333333333))
+    word = (word + (word >> np.uint64(4))) & np.uint64(0x0F0F0F0F0F0F0F0F)
+    return (word * np.uint64(0x0101010101010101)) >> np.uint64(56)
+
+
+@inline
+def _sort_short_edges(space: Space, work: TreeWork, members: np.ndarray) -> np.uint64:
+    """Write the short edges between members to work.ordered, and return their count.
+
+    Each edge marks its rank in a row of bits, and its place is the count of marks before it. Only the members'
+    own lists are read, which keeps a large forest within the processor's cache.
+    """
+    found, bits, count = work.found, work.rank_bits, np.uint64(0)
+    for point in members:
+        for i in range(space.forward_start[point], space.forward_start[point + 1]):
+            other = space.forward[i, 0]
+            found[count, 0], found[count, 1] = point, i
+            count += np.uint64(work.group[other] >= 0)
+    for i in range(count):
+        rank = np.uint64(space.forward[found[i, 1], 1])
+        bits[rank >> np.uint64(6)] |= np.uint64(1) << (rank & np.uint64(63))
+    marks = np.uint64(0)
+    for word in range(len(bits)):
+        work.marks_before[word] = marks
+        marks += _count_bits(bits[word])
+    for i in range(count):
+        other, rank = space.forward[found[i, 1], 0], np.uint64(space.forward[found[i, 1], 1])
+        own, lower = rank >> np.uint64(6), (np.uint64(1) << (rank & np.uint64(63))) - np.uint64(1)
+        place = work.marks_before[own] + _count_bits(bits[own] & lower)
+        work.ordered[place, 0], work.ordered[place, 1] = found[i, 0], other
+    for word in range(len(bits)):
+        bits[word] = 0
+    return count
 
 
 @inline

@@ -57,16 +57,19 @@ def textbook_ga(generations: int) -> None:
 
 random.seed(1)
 plans, generations = problem.random_plans(study.size(20_000, 200), 1), study.size(500, 3)
-sample = plans[: study.size(1000, 20)]
+sample, adapted = plans[: study.size(200, 20)], zonation.PymooProblem(problem)
 assert np.allclose([plain_penalty(plan) for plan in sample], problem.evaluate(sample).penalty, rtol=1e-9)
-plain = seconds(lambda: [plain_penalty(plan) for plan in sample]) / len(sample)
-textbook = seconds(lambda: textbook_ga(generations), 1)
-adapted = zonation.PymooProblem(problem)
-rows = {
-    "a plan, all cores": (seconds(lambda: problem.evaluate(plans).penalty) / len(plans), plain),
-    "a plan, one core": (seconds(lambda: problem.evaluate(plans, workers=1).penalty) / len(plans), plain),
-    "the GA, by solve": (seconds(lambda: zonation.solve(problem, "ga", seed=1, generations=generations)), textbook),
-    "the GA, by pymoo": (seconds(lambda: minimize(adapted, zonation.WeightedGA(), ("n_gen", generations))), textbook),
+evaluators = {
+    "plain": lambda: [plain_penalty(plan) for plan in sample],
+    "all cores": lambda: problem.evaluate(plans).penalty,
+    "one core": lambda: problem.evaluate(plans, workers=1).penalty,
 }
-table = pd.DataFrame(rows, index=["seconds", "plain seconds"]).T
-study.table("speed", table.assign(ratio=table["plain seconds"] / table["seconds"]))
+searches = {
+    "plain": lambda: textbook_ga(generations),
+    "by solve": lambda: zonation.solve(problem, "ga", seed=1, generations=generations),
+    "by pymoo": lambda: minimize(adapted, zonation.WeightedGA(), ("n_gen", generations)),
+}
+a_plan = 1e6 * seconds(evaluators, study.size(200, 1)) / [len(sample), len(plans), len(plans)]
+study.table("a_plan", pd.DataFrame({"microseconds": a_plan, "ratio": a_plan["plain"] / a_plan}))
+a_search = seconds(searches, study.size(3, 1))
+study.table("the_ga", pd.DataFrame({"seconds": a_search, "ratio": a_search["plain"] / a_search}))

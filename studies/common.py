@@ -2,11 +2,10 @@
 
 import argparse
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
-from statistics import median
 from tempfile import TemporaryDirectory
-from timeit import repeat
+from timeit import timeit
 from typing import Any, TypeVar
 
 import pandas as pd
@@ -64,9 +63,10 @@ def _figure(value: float) -> str:
     return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
 
 
-def seconds(job: Callable[[], object], repeats: int = 5) -> float:
-    """The median time that a job takes."""
-    return float(median(repeat(job, "gc.enable()", number=1, repeat=repeats)))
+def seconds(jobs: Mapping[Any, Callable[[], object]], rounds: int) -> pd.Series:
+    """The median time of each job. They take turns, so that a machine's slow spells fall on all alike."""
+    times = [{name: timeit(job, "gc.enable()", number=1) for name, job in jobs.items()} for _ in range(rounds)]
+    return pd.DataFrame(times).median()
 
 
 def flat(result: zonation.Result) -> dict[str, float]:

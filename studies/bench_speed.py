@@ -38,8 +38,6 @@ def plain_penalty(genes: list[int] | np.ndarray) -> float:
 
 
 def textbook_ga(generations: int) -> None:
-    creator.create("Least", base.Fitness, weights=(-1.0,))
-    creator.create("Plan", list, fitness=creator.Least)
     toolbox, population = base.Toolbox(), [creator.Plan(random.choices(range(5), k=len(XY))) for _ in range(100)]
     for plan in population:
         plan.fitness.values = (plain_penalty(plan),)
@@ -55,6 +53,8 @@ def textbook_ga(generations: int) -> None:
         population = children
 
 
+creator.create("Least", base.Fitness, weights=(-1.0,))
+creator.create("Plan", list, fitness=creator.Least)
 random.seed(1)
 plans, generations = problem.random_plans(study.size(20_000, 200), 1), study.size(500, 3)
 sample, adapted = plans[: study.size(200, 20)], zonation.PymooProblem(problem)

@@ -11,6 +11,8 @@ from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial import distance_matrix
 
 import zonation
+from zonation.kernels import space
+from zonation.limits import MAX_STANDS
 
 
 def points_problem(points):
@@ -120,3 +122,30 @@ def test_weights_set_the_penalised_sides(small):
     sides = {name: (goals[name].under, goals[name].over) for name in ("npv", "conifer", "reserve_value")}
     assert sides == {"npv": (3, 0), "conifer": (7, 5), "reserve_value": (1e5, 1)}
     assert small.goals["npv"].under == 1
+
+
+def test_a_batch_of_many_blocks_scores_as_its_plans_do_alone(small):
+    plans = small.random_plans(30_001, 1)
+    rows = [0, 999, 1000, 17_345, 30_000]
+    assert small.evaluate(plans).penalty[rows].tolist() == [small.evaluate(plans[row]).penalty for row in rows]
+    assert small.evaluate(plans[:0]).penalty.shape == (0,)
+    plans[-1, 3] = 256
+    with pytest.raises(zonation.InputError, match=f"Stand {small.forest.ids[3]} has period 256"):
+        small.evaluate(plans)
+
+
+@pytest.mark.parametrize("count", range(1, 10))
+def test_any_number_of_products(count):
+    rng = np.random.default_rng(count)
+    volumes = pd.DataFrame(rng.uniform(1, 99, (12, count))).add_prefix("p")
+    forest = zonation.Forest.from_dataframe(volumes.assign(stand_id=range(12), area_ha=2))
+    goals = {"p0": {"target": 0, "over": 1}}
+    problem = zonation.Problem(forest, periods=2, products={name: {"volume": name} for name in volumes}, goals=goals)
+    plan = np.arange(12) % 3
+    for name in volumes:
+        assert problem.evaluate(plan)[name] == pytest.approx([2 * volumes[name][plan == p].sum() for p in (1, 2)])
+
+
+def test_a_packed_edge_has_room_for_the_largest_forest():
+    assert MAX_STANDS <= space.POINT_MASK
+    assert 2 ** (64 - 2 * int(space.POINT_BITS)) > MAX_STANDS * 2 * space.NEAR_NEIGHBOURS

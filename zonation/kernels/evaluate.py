@@ -72,9 +72,12 @@ def _evaluate_rows(tables: Tables, plans: np.ndarray, rows: np.ndarray, work: Wo
         for choice in range(choices):
             for layer in range(layers):
                 sums[choice, layer] = 0.0
-        for layer in range(layers):
+        for low in range(0, layers, 4):  # a loop of fixed length unrolls, and shares each stand's look-up
             for stand in range(len(plan)):
-                sums[plan[stand], layer] += tables.yields[stand, plan[stand], layer]
+                own = plan[stand]
+                for step in range(4):
+                    if low + step < layers:
+                        sums[own, np.uint64(low + step)] += tables.yields[stand, own, np.uint64(low + step)]
         for choice in range(choices):
             for layer in range(layers):
                 values[tables.layer_slot[choice, layer]] += sums[choice, layer]

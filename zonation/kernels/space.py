@@ -7,6 +7,8 @@ from scipy.spatial import cKDTree
 
 NEAR_NEIGHBOURS = 48  # enough that short edges alone nearly span a fifth of the stands, scattered at random
 LEAF_SIZE = 12
+POINT_BITS = np.uint64(19)  # room for the limit on stands, and 26 bits left for a rank
+POINT_MASK = np.uint64(2**POINT_BITS - 1)
 
 
 class Space(NamedTuple):
@@ -14,7 +16,7 @@ class Space(NamedTuple):
     y: np.ndarray
     reach: float  # every pair of points at most this far apart is an edge below
     forward_start: np.ndarray  # each edge once, by its first point
-    forward: np.ndarray  # (other point, the edge's rank by length)
+    forward: np.ndarray  # one word: the edge's rank by length, its first point and its second
     near_start: np.ndarray  # each edge from both ends, nearest first
     near: np.ndarray
     box: np.ndarray  # a k-d tree in heap order: (node, [left, right, bottom, top])
@@ -33,6 +35,8 @@ def build_space(xy: np.ndarray) -> Space:
     reach, edges = _short_edges(xy)
     length = np.sqrt(((xy[edges[:, 0]] - xy[edges[:, 1]]) ** 2).sum(axis=1))
     edges = edges[np.argsort(length, kind="stable")]
+    first, second = edges.astype(np.uint64).T
+    packed = (np.arange(len(edges), dtype=np.uint64) << POINT_BITS | first) << POINT_BITS | second
     by_first = np.argsort(edges[:, 0], kind="stable")
     by_either = np.argsort(edges.ravel(), kind="stable")
     return Space(
@@ -40,7 +44,7 @@ def build_space(xy: np.ndarray) -> Space:
         xy[:, 1].copy(),
         reach,
         row_starts(edges[:, 0], count),
-        np.column_stack([edges[by_first, 1], by_first]).astype(np.uint32),
+        packed[by_first],
         row_starts(edges.ravel(), count),
         edges[:, ::-1].ravel()[by_either].astype(np.uint32),
         *_kd_tree(xy),

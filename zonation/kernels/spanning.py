@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from zonation.kernels.jit import entry, helper, inline
-from zonation.kernels.space import Space
+from zonation.kernels.space import POINT_BITS, POINT_MASK, Space
 
 PRIM_MOST = 255  # also the mask for the index that Prim's method packs into a distance
 EMPTY, MIXED = -1, -2
@@ -25,10 +25,11 @@ class TreeWork(NamedTuple):
     gap: np.ndarray
     group: np.ndarray  # EMPTY for every point between calls
     leader: np.ndarray
+    ring: np.ndarray  # the next point with the same leader
     size: np.ndarray
     closest: np.ndarray
-    found: np.ndarray  # the short edges between members: (point, row of Space.forward)
-    ordered: np.ndarray  # the same, shortest first: (point, other point)
+    found: np.ndarray  # the short edges between members
+    ordered: np.ndarray  # the same, shortest first
     rank_bits: np.ndarray  # zero between calls
     marks_before: np.ndarray
     node_group: np.ndarray
@@ -45,10 +46,11 @@ def tree_work(space: Space) -> TreeWork:
         gap=np.empty(count),
         group=np.full(count, EMPTY, np.int32),
         leader=np.empty(count, np.uint32),
+        ring=np.empty(count, np.uint32),
         size=np.empty(count, np.uint32),
         closest=np.empty((count, 2), np.uint32),
-        found=np.empty((edges, 2), np.uint32),
-        ordered=np.empty((edges, 2), np.uint32),
+        found=np.empty(edges, np.uint64),
+        ordered=np.empty(edges, np.uint64),
         rank_bits=np.zeros(edges // 64 + 1, np.uint64),
         marks_before=np.empty(edges // 64 + 1, np.uint32),
         node_group=np.empty(len(space.box), np.int32),
@@ -99,22 +101,18 @@ def _prim(px: np.ndarray, py: np.ndarray, gap: np.ndarray, count: int) -> float:
 
 
 @inline
-def _find(leader: np.ndarray, point: int) -> int:
-    while leader[point] != point:
-        leader[point] = leader[leader[point]]
-        point = leader[point]
-    return point
-
-
-@inline
 def _join(work: TreeWork, a: int, b: int, linked: int) -> bool:
-    first, second = _find(work.leader, a), _find(work.leader, b)
+    """Link two points, unless they share a leader. The smaller group takes the other's, so no look-up needs a loop."""
+    first, second = work.leader[a], work.leader[b]
     if first == second:
         return False
-    if work.size[first] < work.size[second]:
-        first, second = second, first
-    work.leader[second] = first
-    work.size[first] += work.size[second]
+    swap = work.size[first] < work.size[second]
+    kept, lost = (second if swap else first), (first if swap else second)
+    point = lost
+    for _ in range(work.size[lost]):
+        work.leader[point], point = kept, work.ring[point]
+    work.ring[kept], work.ring[lost] = work.ring[lost], work.ring[kept]
+    work.size[kept] += work.size[lost]
     work.links[linked, 0], work.links[linked, 1] = a, b
     return True
 
@@ -124,10 +122,11 @@ def tree_links(space: Space, work: TreeWork, count: int) -> float:
     """Write the tree over the first `count` of work.members to work.links, and return its length."""
     members, group = work.members[:count], work.group
     for point in members:
-        group[point], work.leader[point], work.size[point] = point, point, 1
+        group[point], work.leader[point], work.ring[point], work.size[point] = point, point, point, 1
     linked = 0
-    for edge in range(_sort_short_edges(space, work, members)):
-        linked += _join(work, work.ordered[edge, 0], work.ordered[edge, 1], linked)
+    for i in range(_sort_short_edges(space, work, members)):
+        edge = work.ordered[i]
+        linked += _join(work, (edge >> POINT_BITS) & POINT_MASK, edge & POINT_MASK, linked)
     while linked < count - 1:
         largest = _label_groups(space, work, members)
         for point in members:
@@ -154,6 +153,13 @@ def _count_bits(word: np.uint64) -> np.uint64:
 
 
 @inline
+def _mark(edge: np.uint64) -> tuple[np.uint64, np.uint64]:
+    """The word and the bit for an edge's rank."""
+    rank = edge >> POINT_BITS >> POINT_BITS
+    return rank >> np.uint64(6), np.uint64(1) << (rank & np.uint64(63))
+
+
+@inline
 def _sort_short_edges(space: Space, work: TreeWork, members: np.ndarray) -> np.uint64:
     """Write the short edges between members to work.ordered, and return their count.
 
@@ -163,21 +169,18 @@ def _sort_short_edges(space: Space, work: TreeWork, members: np.ndarray) -> np.u
     found, bits, count = work.found, work.rank_bits, np.uint64(0)
     for point in members:
         for i in range(space.forward_start[point], space.forward_start[point + 1]):
-            other = space.forward[i, 0]
-            found[count, 0], found[count, 1] = point, i
-            count += np.uint64(work.group[other] >= 0)
+            found[count] = edge = space.forward[i]
+            count += np.uint64(work.group[edge & POINT_MASK] >= 0)
     for i in range(count):
-        rank = np.uint64(space.forward[found[i, 1], 1])
-        bits[rank >> np.uint64(6)] |= np.uint64(1) << (rank & np.uint64(63))
+        own, bit = _mark(found[i])
+        bits[own] |= bit
     marks = np.uint64(0)
     for word in range(len(bits)):
         work.marks_before[word] = marks
         marks += _count_bits(bits[word])
     for i in range(count):
-        other, rank = space.forward[found[i, 1], 0], np.uint64(space.forward[found[i, 1], 1])
-        own, lower = rank >> np.uint64(6), (np.uint64(1) << (rank & np.uint64(63))) - np.uint64(1)
-        place = work.marks_before[own] + _count_bits(bits[own] & lower)
-        work.ordered[place, 0], work.ordered[place, 1] = found[i, 0], other
+        own, bit = _mark(found[i])
+        work.ordered[work.marks_before[own] + _count_bits(bits[own] & (bit - np.uint64(1)))] = found[i]
     for word in range(len(bits)):
         bits[word] = 0
     return count
@@ -189,9 +192,9 @@ def _label_groups(space: Space, work: TreeWork, members: np.ndarray) -> int:
     label, leaves = work.node_group, len(space.box) // 2
     for node in range(leaves, 2 * leaves):
         label[node] = EMPTY
-    largest = _find(work.leader, members[0])
+    largest = work.leader[members[0]]
     for point in members:
-        own = _find(work.leader, point)
+        own = work.leader[point]
         work.group[point], work.gap[point] = own, np.inf
         node = leaves + space.leaf_of[point]
         label[node] = own if label[node] == EMPTY or label[node] == own else MIXED

@@ -4,14 +4,12 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from copy import copy
 from dataclasses import replace
 from functools import cached_property
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from zonation.errors import Faults, InputError
-from zonation.files.plans import read_plan
 from zonation.files.problem_file import checked
 from zonation.files.read import Reader
 from zonation.files.spec import Goal, Limit, Lock, ProblemSettings, Product, Rules, YieldCurves
@@ -23,6 +21,7 @@ from zonation.model.choices import Choices, build_choices
 from zonation.model.evaluation import Evaluation
 from zonation.model.genome import Genome
 from zonation.model.measures import OwnOutcome, choose_outcomes
+from zonation.model.plans import checked_plans
 from zonation.model.tables import build_tables
 from zonation.model.terms import goal_terms, limit_terms, reweighted
 
@@ -123,8 +122,9 @@ class Problem:
         `plans` is an array with a column for each stand, a Series of periods indexed by stand id, a DataFrame
         with `stand_id` and `period`, or the path of such a table. Non-forest stands count as 0.
         """
-        plans = self._checked(plans)
-        values = self._measure(np.atleast_2d(plans), workers or core_count())
+        workers = workers or core_count()
+        plans = checked_plans(plans, self.forest, self._choices.forested, self.periods, workers)
+        values = self._measure(np.atleast_2d(plans), workers)
         return Evaluation(self, plans, values[0] if plans.ndim == 1 else values)
 
     def random_plans(self, count: int, seed: int | np.random.Generator | None = None) -> np.ndarray:
@@ -192,23 +192,6 @@ class Problem:
         table = table.astype({name: np.int64 for name, outcome in self._outcomes.items() if outcome.whole})
         table.insert(0, "penalty", self._goals.total(values))
         return table
-
-    def _checked(self, plans: Any) -> np.ndarray:
-        forest, forested = self.forest, self._choices.forested
-        if isinstance(plans, pd.Series) and not isinstance(plans.index, pd.RangeIndex):
-            plans = pd.DataFrame({"stand_id": plans.index, "period": plans.to_numpy()})
-        if isinstance(plans, str | Path | pd.DataFrame):
-            plans = read_plan(plans, forest.ids, forest.id_column, forested, self.periods)
-        plans = np.asarray(plans)
-        if plans.ndim not in (1, 2) or plans.shape[-1] != len(forest) or plans.dtype.kind not in "iufb":
-            raise InputError(f"A plan has a number for each of the {len(forest):,} stands, not shape {plans.shape}.")
-        with np.errstate(invalid="ignore"):
-            small = plans.astype(np.uint8, order="C")
-        if small.max(initial=0) > self.periods or (small != plans).any():
-            place = tuple(np.argwhere((small > self.periods) | (small != plans))[0])
-            raise InputError(f"Stand {forest.ids[place[-1]]} has period {plans[place]}. Give 0 to {self.periods}.")
-        small *= forested
-        return small
 
     def __repr__(self) -> str:
         return (

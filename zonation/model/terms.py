@@ -12,6 +12,7 @@ from zonation.files.spec import Goal, Limit
 from zonation.model.outcomes import Outcome, find_name
 
 LIMIT_TOLERANCE = 1e-9  # relative: sums in another order may differ by this much
+BLOCK_ROWS = 1000  # larger scratch arrays cost more to get than to fill
 Row = tuple[str, int, float, float, float, int, float]
 
 
@@ -48,11 +49,13 @@ class Terms:
         miss = values[..., self.slot] - self.target
         size = np.abs(miss)
         weight = np.where(miss < 0, self.under, self.over) * (size > self.slack)
-        return weight * np.where(self.power == 2, size * size, size)
+        return weight * np.multiply(size, size, out=size, where=self.power == 2)
 
     def total(self, values: np.ndarray) -> np.ndarray:
+        if values.ndim > 1 and len(values) > BLOCK_ROWS:
+            return np.concatenate([self.total(values[i : i + BLOCK_ROWS]) for i in range(0, len(values), BLOCK_ROWS)])
         # A running sum adds in order, as the report's script does, so that both break near ties alike.
-        return self.amounts(values).cumsum(axis=-1)[..., -1] if len(self) else np.zeros(values.shape[:-1])
+        return self.amounts(values).cumsum(axis=-1).take(-1, axis=-1) if len(self) else np.zeros(values.shape[:-1])
 
 
 def goal_terms(goals: Mapping[str, Goal], outcomes: Mapping[str, Outcome]) -> Terms:

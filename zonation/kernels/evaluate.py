@@ -11,6 +11,7 @@ from zonation.kernels.tables import Tables
 from zonation.kernels.threads import in_threads
 
 STANDS_A_THREAD = 40_000  # with less work than this, waking a thread costs more than it saves
+STANDS_A_PART = 400_000  # a large batch is cut finer, so that a thread which falls behind holds up no other
 
 
 class Work(NamedTuple):
@@ -23,7 +24,8 @@ class Work(NamedTuple):
 def evaluate(tables: Tables, plans: np.ndarray, width: int, workers: int) -> np.ndarray:
     """A row of `width` outcomes for each plan. Plans must be a C-ordered uint8 matrix of valid choices."""
     values = np.zeros((len(plans), width))
-    parts = max(1, min(workers, len(plans), plans.size // STANDS_A_THREAD))
+    each = max(1, plans.size // (workers * STANDS_A_PART))
+    parts = max(1, min(workers * each, len(plans), plans.size // STANDS_A_THREAD))
     count = len(tables.stands)
 
     def fill(part: int) -> None:

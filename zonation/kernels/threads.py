@@ -23,6 +23,16 @@ def _pool(workers: int, process: int) -> ThreadPoolExecutor:
 
 
 def in_threads(job: Callable[[Item], Answer], items: Sequence[Item], workers: int) -> list[Answer]:
+    """The answers in the items' order. The calling thread is one of the workers, as it needs no waking."""
     if workers == 1 or len(items) < 2:
         return [job(item) for item in items]
-    return list(_pool(workers, os.getpid()).map(job, items))
+    # The pool works from the last item and the caller from the first, so the first item to fail is the one reported.
+    offered = [_pool(workers - 1, os.getpid()).submit(job, item) for item in reversed(items[1:])][::-1]
+    try:
+        answers = [job(items[0])]
+        for item, offer in zip(items[1:], offered, strict=True):
+            answers.append(job(item) if offer.cancel() else offer.result())
+        return answers
+    finally:
+        for offer in offered:
+            offer.cancel()

@@ -1,5 +1,6 @@
 import json
 import shutil
+import signal
 import subprocess
 import sys
 
@@ -120,3 +121,20 @@ def test_bad_input_exits_2_with_one_message(cli, problem_file, tmp_path, words, 
     assert message in printed.err
     assert printed.err.count("Error:") == 1
     assert not (tmp_path / "o").exists()
+
+
+def test_one_ctrl_c_does_not_stop_a_result_being_saved(cli, problem_file, tmp_path, monkeypatch):
+    monkeypatch.setattr("zonation.report.figures.save_figures", lambda *_: signal.raise_signal(signal.SIGINT))
+    assert "being saved" in cli("solve", problem_file, "--generations", 1, "--out", "plan").err
+    assert summary(tmp_path / "plan")["status"] == zonation.load_result("plan").status
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+
+
+def test_a_plug_in_imports_files_beside_it(cli, problem_file, tmp_path):
+    (tmp_path / "own").mkdir()
+    (tmp_path / "own" / "own_helper.py").write_text("def search(problem, run):\n    return [2] * len(problem.forest)\n")
+    (tmp_path / "own" / "mine.py").write_text("from own_helper import search\n")
+    path = list(sys.path)
+    cli("solve", problem_file, "--algorithm", "own/mine.py", "--out", "plan")
+    assert set(pd.read_csv("plan/plan.csv").period) == {0, 2}
+    assert sys.path == path

@@ -160,3 +160,13 @@ def test_forests_with_only_centroids_or_no_coordinates(visit, tmp_path, dropped)
     assert page.inner_text("#chosen") == "1"
     page = visit(zonation.exact(tiny.problem()).save(tmp_path / "lp"))
     assert "split between choices" in page.inner_text("#account")
+
+
+def test_a_summed_objective_and_two_sided_limits(visit, small, tmp_path):
+    problem = small.with_constraint("harvest_change", min=-9000, max=9000)
+    front = zonation.pareto(problem, objectives=["npv", "total_volume"], seed=1, generations=3)
+    page, least = visit(front.save(tmp_path)), front.to_dataframe().total_volume_sum.quantile(0.9)
+    assert page.locator("#goals tr", has_text="-9,000 to 9,000").filter(has_text="holds").count() == 3
+    page.fill("[data-limit='total_volume_sum.min']", str(least))
+    picked = front.pick(require=f"total_volume_sum>={least}")
+    assert np.array_equal(front.plan(int(page.text_content("#chosen"))).plan, picked.plan)

@@ -58,3 +58,11 @@ def test_refining_improves_the_plan_within_the_limits(small):
     assert refined.penalty == small.with_weights({"reserve_mst": 100}).evaluate(refined.plan).penalty < picked.penalty
     assert refined.outcomes["reserve_area"] >= 80
     assert refined.outcomes["conifer"][1] >= 3500
+
+
+@pytest.mark.parametrize("name", ["old_forest", "total_volume", "harvest_mst", "harvest_change", "reserve_patches"])
+def test_a_front_over_any_outcome_is_saved_and_opens(small, tmp_path, name):
+    found = zonation.pareto(small, "nsga2", objectives=["npv", name], seed=1, generations=2)
+    table, values = zonation.load_result(found.save(tmp_path)).to_dataframe(), found.problem.evaluate(found.plans)[name]
+    expected = np.abs(values).reshape(len(found), -1).sum(axis=1)
+    assert table[found.objectives.columns[1]].tolist() == pytest.approx(expected.tolist())

@@ -9,21 +9,23 @@ from pathlib import Path
 import numpy as np
 
 from zonation.errors import InputError
+from zonation.files.neighbour_tables import read_pairs
 from zonation.files.read import Reader
 from zonation.files.table import Table, fold
 
 # Each is a list of patterns for a folded name, the likeliest first.
 IDS = (
-    r"stand_?(id|no|num|number)?",
+    r"stand_?(id|no|nr|num|number|#)?\.?",
     r"id",
     r"(block|unit|poly|polygon|compartment|feature).*",
-    r".*(id|num|no|key|code)",
+    r".*(id|num|no|nr|key|code)\.?",
 )
 AREAS = (r"area_?\(?ha\)?", r"area", r"ha|hectares?|acres?", r"(?!.*(basal|type)).*(area|hectare|acre).*")
 AGES = (r"age", r"(stand|proj|f)_?age.*", r"(?!.*(rot|harv|min|max|class))(.*_)?age(_.*)?")
 VOLUMES = (r".*(vol|m3|mbf).*",)
 DISTANCES = (r".*(km|dist).*",)
 EASTINGS, NORTHINGS = (r"x|lon|longitude", r"east(ing)?|.*_x|x_.*"), (r"y|lat|latitude", r"north(ing)?|.*_y|y_.*")
+NEIGHBOURS = r"adjac|neighb|topolog|\.gal$"
 _TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".gal")
 
 
@@ -42,12 +44,15 @@ def numeric(table: Table, patterns: tuple[str, ...]) -> list[str]:
     return [name for name in named(table, patterns) if table.columns.count(name) == 1 and mostly_numbers(name)]
 
 
-def id_column(table: Table) -> str | None:
-    for name in (name for name in named(table, IDS) if table.columns.count(name) == 1):
-        cells = table.texts(name)
-        if fold(name) == "stand_id" or (len(set(cells)) == len(cells) and "" not in cells):
+def id_column(table: Table, reader: Reader, pairs: Path | None, sheet: str | None) -> str | None:
+    """The likeliest column of unique ids; by preference, one that the neighbour table uses."""
+    cells = {name: table.texts(name) for name in named(table, IDS) if table.columns.count(name) == 1}
+    unique = [name for name, ids in cells.items() if len(set(ids) - {""}) == len(ids)]
+    for name in unique if pairs and len(unique) > 1 else []:
+        with suppress(InputError):
+            read_pairs(reader, pairs, cells[name], id_column=name, sheet=sheet, touch="point", forest="")
             return name
-    return None
+    return next((name for name in cells if name in unique or fold(name) == "stand_id"), None)
 
 
 def area_unit(name: str) -> str | None:
@@ -102,9 +107,13 @@ def curves(stands: Table, stands_path: Path, path: Path, reader: Reader) -> Curv
     roles = {"curve_column": (r"curve_?id", r".*(curve|strat|species).*"), "age_column": (*AGES, "x")}
     roles["volume_column"] = (*VOLUMES, r"y|yield.*")
     guess = CurveGuess({role: found[0] for role, patterns in roles.items() if (found := named(table, patterns))})
-    if "curve_column" not in guess.settings:
+    if _matching(stands, set(table.columns)):  # a column for each curve
+        guess.settings = {role: name for role, name in guess.settings.items() if role == "age_column"}
+        ids = set(table.columns)
+    elif "curve_column" in guess.settings:
+        ids = set(table.texts(guess.settings["curve_column"]))
+    else:
         return guess
-    ids = set(table.texts(guess.settings["curve_column"]))
     if key := _matching(stands, ids):
         guess.settings["key"] = key
         return guess

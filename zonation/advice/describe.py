@@ -2,11 +2,17 @@
 
 import numpy as np
 
-from zonation.errors import some
 from zonation.model.evaluation import number
 from zonation.model.problem import Problem
 
 MOST_ISOLATED_LISTED = 200
+
+
+def _in_lines(ids: np.ndarray) -> list[str]:
+    listed = ids[:MOST_ISOLATED_LISTED]
+    step = max(1, 100 // (max(map(len, listed)) + 2))
+    lines = [", ".join(listed[start : start + step]) for start in range(0, len(listed), step)]
+    return lines + [f"and {len(ids) - len(listed):,} more"] * (len(ids) > len(listed))
 
 
 def describe(problem: Problem) -> list[tuple[str, str]]:
@@ -26,7 +32,7 @@ def describe(problem: Problem) -> list[tuple[str, str]]:
     place = "none" if forest.xy is None else "centroids" if forest.shapes is None else "polygons"
     lines += [("Map", place), ("Neighbours", "unknown" if forest.pairs is None else f"{len(forest.pairs):,} pairs")]
     if len(alone := forest.isolated()):
-        lines.append(("No neighbour", f"{len(alone):,} stand(s): {some(alone, MOST_ISOLATED_LISTED)}"))
+        lines += [("No neighbour", f"{len(alone):,} stand(s):"), *(("", part) for part in _in_lines(alone))]
     rules = problem._settings.rules.model_dump(exclude_defaults=True)
     lines.append(("Rules", ", ".join(f"{name} = {value}" for name, value in rules.items()) or "none"))
     return [

@@ -1,6 +1,7 @@
 """Look at an inventory and propose a problem file for it."""
 
 import os
+import re
 import tomllib
 from collections.abc import Sequence
 from contextlib import suppress
@@ -17,6 +18,7 @@ from zonation.errors import InputError, some
 from zonation.files.layers import LAYERS
 from zonation.files.problem_file import checked
 from zonation.files.read import Reader
+from zonation.files.sheets import sheet_names
 from zonation.files.spec import ProblemFile
 from zonation.files.table import Table, fold
 from zonation.forest.ground import looks_like_degrees
@@ -87,11 +89,11 @@ def _forest(draft: Draft, given: Inventory, table: Table, geometry: Any, product
         if value:
             draft.set(key, value)
     polygons = geometry is not None and not (geometry.geom_type == "Point").all()
-    pairs = given.adjacency or (
-        None if polygons else next(columns.beside(given.stands, r"adjac|neighb|topolog|\.gal$"), None)
-    )
+    pairs, sheet = (None, None) if polygons and not given.adjacency else _neighbour_table(given)
     if pairs:
         draft.set("adjacency", given.name(pairs))
+        if sheet:
+            draft.set("adjacency_sheet", sheet)
     elif polygons:
         draft.set("neighbours", "point", 'or "edge", or a distance in metres')
     if geometry is not None and geometry.crs is None:
@@ -105,7 +107,7 @@ def _forest(draft: Draft, given: Inventory, table: Table, geometry: Any, product
         draft.guess("area_unit", "ha", f'is {area} in "ha", "acres" or "m2"?')
     _volume_settings(draft, table, products, unit == "acres")
     draft.table("forest.columns")
-    if name := columns.id_column(table):
+    if name := columns.id_column(table, Reader(Path(), given.encoding, given.decimal), pairs, sheet):
         draft.set("id", name)
     else:
         draft.guess("id", False, "no column looks like a unique id, so stands go by their row numbers.")
@@ -117,6 +119,14 @@ def _forest(draft: Draft, given: Inventory, table: Table, geometry: Any, product
     if geometry is None and xs and ys:
         draft.set("x", xs[0])
         draft.set("y", ys[0])
+
+
+def _neighbour_table(given: Inventory) -> tuple[Path | None, str | None]:
+    """A file, and its sheet: the one that the user named, a sheet of the stands' workbook, or a file beside them."""
+    book = given.adjacency or given.stands
+    if sheet := next((name for name in sheet_names(book) if re.search(columns.NEIGHBOURS, name.lower())), None):
+        return book, sheet
+    return given.adjacency or next(columns.beside(given.stands, columns.NEIGHBOURS), None), None
 
 
 def _volume_settings(draft: Draft, table: Table, products: dict[str, Any], in_acres: bool) -> None:
@@ -168,9 +178,7 @@ def _goals(draft: Draft, given: Inventory) -> None:
     except InputError as error:
         draft.table("goals")
         draft.comment("CHECK: no targets could be worked out, because:", *error.faults)
-        draft.comment(
-            "Mend that, and give each goal a line like this:", "timber = { target = 10000, under = 1, over = 1 }"
-        )
+        draft.comment("Mend that, and `zonation check` will propose goals to paste here.")
         draft.marks += [f"goals: no targets yet. {fault}" for fault in error.faults]
         return
     draft.table("goals")

@@ -9,6 +9,8 @@ from zonation.errors import some
 from zonation.model.evaluation import number
 from zonation.model.problem import Problem
 from zonation.model.terms import Terms
+from zonation.report.features import conflicts, oversized_stands
+from zonation.results.result import Result
 
 LP_SECONDS, LP_CHOICES = 15, 300_000
 
@@ -24,22 +26,41 @@ def out_of_reach(problem: Problem) -> Reach:
     goals = problem._goals.take(problem._goals.under + problem._goals.over > 0)
     missed = _beyond(problem, goals, spans, "target", found.targets)
     _beyond(problem, problem._limits, spans, "limit", found.limits)
+    if broken := _beyond_locks(problem):
+        found.limits.append(broken)
     if problem.allowed.sum() <= LP_CHOICES and not found.limits:
         _together(problem, goals.take(~np.isin(goals.name, missed)), found)
     return found
 
 
+def _locked_cuts(problem: Problem) -> np.ndarray:
+    """A plan that cuts only the stands that are locked to a period. What it causes, no plan can undo."""
+    return (problem._genome.fixed * (problem.allowed.sum(axis=1) == 1)).astype(np.uint8)
+
+
+def _beyond_locks(problem: Problem) -> str:
+    """Name the stands whose locks alone break a spatial limit."""
+    plan, limits, ids = _locked_cuts(problem), problem._limits, problem.forest.ids
+    values = problem._measure(plan[None], 1)[0]
+    broken = limits.name[(limits.amounts(values) > 0) & (limits.over > 0)]
+    if "adjacency" in broken:
+        pairs = some(f"{a} and {b}" for a, b in ids[conflicts(Result(problem, plan, values))])
+        return f"Locks have these neighbours cut together, or within the green-up: {pairs}."
+    if "opening_excess" in broken:
+        return f"Locks put these stands in too large an opening: {some(ids[oversized_stands(problem, plan, values)])}."
+    return ""
+
+
 def _spans(problem: Problem) -> np.ndarray:
     """The least and the most of each outcome, each pursued alone."""
-    tables, fixed = problem._tables, problem._genome.fixed
+    tables = problem._tables
     allowed = problem.allowed[tables.stands]
     spans = np.tile([-np.inf, np.inf], (len(problem._columns), 1))
     for slot in np.unique([*problem._goals.slot, *problem._limits.slot]).astype(int):
         parts = contributions(problem, slot)
         if parts is not None:
             spans[slot] = np.where(allowed, parts, np.inf).min(1).sum(), np.where(allowed, parts, -np.inf).max(1).sum()
-    # What the locked stands cause alone, no plan can undo.
-    locked = problem._measure((fixed * (problem.allowed.sum(axis=1) == 1)).astype(np.uint8)[None], 1)[0]
+    locked = problem._measure(_locked_cuts(problem)[None], 1)[0]
     for name in {"adjacency", "opening_excess"} & set(problem._outcomes):
         spans[problem._outcomes[name].start, 0] = locked[problem._outcomes[name].start]
     if "largest_reserve_patch" in problem._outcomes:

@@ -1,10 +1,13 @@
 """First goals for a forest: targets that it can meet, and weights on the scale of its timber's worth."""
 
+import warnings
+
 import numpy as np
 from scipy.spatial import cKDTree
 
 from zonation.errors import NoPlanError
 from zonation.model.problem import Problem
+from zonation.model.rules import rule_limits
 from zonation.results.exact import exact
 
 ROOM = 0.2  # the share of the harvest given up, to leave room for a reserve
@@ -20,17 +23,16 @@ def first_goals(problem: Problem) -> list[tuple[str, dict[str, float], str]]:
     """Each goal's name, settings and reason."""
     forest, choices = problem.forest, problem._choices
     flows, npv, source = _even_flow(problem)
-    worth = max(npv, 1e-6)
-    goals = [("npv", {"target": _round(NPV_SHARE * npv), "under": 1.0}, f"{NPV_SHARE:.0%} of {source}")]
+    worth = npv if npv > 0 else max(sum(flows) * problem.periods, 1e-6)  # without a profit, a m3 is the unit
+    goals = [("npv", {"target": _round(NPV_SHARE * npv), "under": 1.0}, f"{NPV_SHARE:.0%} of {source}")] * (npv > 0)
     weight = _round(10 * worth / max(sum(flows) * problem.periods, 1e-9), 1)
     for name, flow in zip(problem.products, flows, strict=True):
         settings = {"target": _round((1 - ROOM) * flow), "under": weight, "over": weight}
-        goals.append((name, settings, f"m3 a period: {1 - ROOM:.0%} of that flow, which leaves room for a reserve"))
+        goals.append((name, settings, f"m3 a period: {1 - ROOM:.0%} of the even flow, to leave room for a reserve"))
     a_stand, area = worth / choices.forested.sum(), forest.area[choices.forested]
-    if forest.pairs is not None:
-        goals.append(
-            ("adjacency", {"target": 0, "over": _round(20 * a_stand, 1)}, "for each two neighbours cut together")
-        )
+    if forest.pairs is not None and not rule_limits(problem._settings):
+        reason = "for each two neighbours cut together; remove this if you set max_opening"
+        goals.append(("adjacency", {"target": 0, "over": _round(20 * a_stand, 1)}, reason))
     if forest.xy is not None and len(area) > 1:
         xy = forest.xy[choices.forested]
         spacing = max(cKDTree(xy).query(xy, k=2)[0][:, 1].mean(), 1.0)
@@ -47,7 +49,8 @@ def _even_flow(problem: Problem) -> tuple[list[float], float, str]:
     """Each product's volume a period, the NPV, and where they come from."""
     if problem.allowed.sum() <= LP_CHOICES:
         try:
-            outcomes = exact(problem, "lp", time_limit=LP_SECONDS).outcomes
+            with warnings.catch_warnings(action="ignore"):  # of limits that the LP leaves out
+                outcomes = exact(problem, "lp", time_limit=LP_SECONDS).outcomes
             return [outcomes[name][0] for name in problem.products], outcomes["npv"], "what the even-flow LP gives"
         except NoPlanError:
             pass

@@ -189,6 +189,8 @@ def pick(
     """Choose a plan from a front, with no new search."""
     from zonation.cli import inputs, searches
 
+    if excel and out is None:
+        raise InputError("--excel: needs a folder to write to. Add --out.")
     place = None if out is None else searches.Place(out, force, excel)
     refining = {"refine": refine, "seed": seed, "time_limit": time_limit, "workers": workers}
     searches.pick(folder, place, inputs.read_weights(weight), require or [], plan, refining)

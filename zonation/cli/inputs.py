@@ -12,6 +12,7 @@ from zonation.cli.app import NO_PLAN
 from zonation.errors import InputError
 from zonation.files.atomic import whole_file
 from zonation.files.numbers import plain_number
+from zonation.files.plans import read_plan
 from zonation.model.load import load
 from zonation.model.problem import Problem
 
@@ -70,10 +71,12 @@ def init(given: "Inventory", path: Path, force: bool) -> None:
 
 def check(path: Path) -> None:
     from zonation.advice.describe import describe
+    from zonation.advice.draft import Draft
     from zonation.advice.reach import out_of_reach
+    from zonation.advice.targets import first_goals
 
     problem = load(path)
-    show.say(*(f"{name + ':':<15} {text}" for name, text in describe(problem)), "")
+    show.say(*(f"{name and name + ':':<15} {text}" for name, text in describe(problem)), "")
     show.say(*(f"Note: {line}" for line in problem.forest.notes))
     if marks := path.read_bytes().count(b"CHECK:"):
         show.say(f"Note: {marks} line(s) of {path} are still marked CHECK.")
@@ -85,13 +88,20 @@ def check(path: Path) -> None:
     if reach.targets:
         show.say("A target out of reach is allowed: the search gets as near as its weight makes worthwhile.")
     if not problem.goals:
-        show.say("The files are sound, but there is nothing to search for yet. Add goals under [goals].")
+        show.say("The files are sound, but there are no goals yet. Under [goals], these would make a start:", "")
+        draft = Draft()
+        for goal in first_goals(problem):
+            draft.set(*goal)
+        show.say(*draft.text)
     else:
         show.say(f"No faults found. Next: zonation solve {word(path)} --out plan")
 
 
 def evaluate(problem: Problem, plan: Path, as_json: bool) -> None:
-    found = problem.evaluate(plan)
+    forest = problem.forest
+    periods, notes = read_plan(plan, forest.ids, forest.id_column, problem._choices.forested, problem.periods)
+    show.note(*(f"Note: {line}" for line in notes))
+    found = problem.evaluate(periods)
     if as_json:
         facts = {
             "penalty": found.penalty,

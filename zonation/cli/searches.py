@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +25,7 @@ from zonation.results.front import Front
 from zonation.results.result import Result
 from zonation.results.solve import Interrupted
 from zonation.search.checkpoint import clear
+from zonation.search.interrupts import gentle_ctrl_c
 from zonation.search.task import check_seconds
 
 
@@ -63,7 +65,8 @@ def _deliver(place: Place | None, work: Callable[[], Result | Front]) -> None:
     except Interrupted as interruption:
         answer, stopped = interruption.result, True
     if place:
-        with show.progress("Writing the result", measured=False):
+        patience = partial(show.note, "The result is being saved. Another Ctrl-C gives that up.")
+        with gentle_ctrl_c(patience), show.progress("Writing the result", measured=False):
             answer.save(place.folder, force=place.force, excel=place.excel)
     show_front(answer) if isinstance(answer, Front) else show_plan(answer)
     if place:
@@ -144,6 +147,8 @@ def pick(
         raise InputError(f"--out: {folder} is the front itself, which would be lost. Choose another folder.")
     if plan_id is not None and (require or refining["refine"]):
         raise InputError("--plan names the plan outright, so it goes with neither --require nor --refine.")
+    if refining["time_limit"] is not None and not refining["refine"]:
+        show.note("Note: --time-limit is for --refine. Without that, there is no search to limit.")
 
     def work() -> Result:
         if plan_id is not None:
@@ -181,8 +186,8 @@ def sweep(
     if settings["runs"] > 1:
         show.say(f"Each figure is the median of {settings['runs']} runs.")
     if out:
-        with whole_file(out) as partial:
-            write_csv(table.reset_index(), partial)
+        with whole_file(out) as hidden:
+            write_csv(table.reset_index(), hidden)
         show.say(f"Saved to {out}.")
     if not table["feasible"].all():
         show.note(f"{(~table['feasible']).sum()} of the {len(table)} plans break a hard limit.")

@@ -14,6 +14,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 FALLBACK = "cp1252"
+FALLBACK_NOTE = "is not UTF-8, so it was read as Windows-1252. If names look wrong, set `encoding`."
 _STRAY = re.compile("[\udc80-\udcff]")
 
 

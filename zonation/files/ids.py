@@ -57,4 +57,8 @@ def refuse_repeats(table: Table, column: str, keys: np.ndarray) -> None:
 
 def unknown_stands(table: Table, column: str, rows: np.ndarray, forest_name: str) -> InputError:
     advice = "Correct the id, or remove the row."
+    if (rows == UNKNOWN).sum() > max(len(rows) / 2, 3):
+        advice = (
+            "Most rows are like that. If the stands have these ids in another column, name it in forest.columns.id."
+        )
     return table.fault(np.flatnonzero(rows == UNKNOWN), column, f"is not a stand of {forest_name}", advice)

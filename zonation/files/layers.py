@@ -2,6 +2,8 @@
 
 import warnings
 import zipfile
+from contextlib import suppress
+from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import Any
 
@@ -31,8 +33,13 @@ def read_layer(path: Path, layer: str | None, encoding: str | None, most_rows: i
             count = pyogrio.read_info(source, layer=name)["features"]
             if count > most_rows:
                 raise InputError(f"{path}: has {count:,} features, over the limit of {most_rows:,}. Split it.")
-            options = {"encoding": encoding} if encoding and str(source).lower().endswith((".shp", ".dbf")) else {}
-            return pyogrio.read_dataframe(source, layer=name, force_2d=True, on_invalid="fix", **options)
+            read = partial(pyogrio.read_dataframe, source, layer=name, force_2d=True, on_invalid="fix")
+            if not (encoding and str(source).lower().endswith((".shp", ".dbf"))):
+                return read()
+            # As with text files, `encoding` is for those that aren't UTF-8: one problem may have both kinds.
+            with suppress(UnicodeError):
+                return read(encoding="UTF-8")
+            return read(encoding=encoding)
     except UnicodeError:
         raise InputError(
             f'{path}: its text is not in the encoding it declares. Set one: encoding = "cp1250".'

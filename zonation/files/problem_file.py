@@ -9,12 +9,16 @@ from pydantic import BaseModel, ValidationError
 
 from zonation.errors import InputError
 from zonation.files.decode import read_text
-from zonation.files.spec import ProblemFile
+from zonation.files.spec import ProblemFile, home_of
 from zonation.limits import MAX_PROBLEM_BYTES
 
 Model = TypeVar("Model", bound=BaseModel)
 
 _HINTS = (
+    (
+        r"^\s*\[[\w. -]+\]\s*$",
+        "A [table] appears once, with all of its keys below it. Each lock starts with [[locks]].",
+    ),
     (r"\\", "In a path, write / in place of \\."),
     (r"[“”‘’„]", 'Use straight quotes (").'),
     (r"=\s*[+-]?\d+[, ]\d", "Write numbers like 15000 or 0.05."),
@@ -79,6 +83,7 @@ def _describe(fault: Any) -> str:
     if fault["type"] == "value_error":
         return fault["msg"].removeprefix("Value error, ")
     if fault["type"] in ("model_type", "dict_type"):
-        return f"should be a valid table of keys in braces, not {fault['input']!r:.60}"
+        home = home_of(str(fault["loc"][-1])) if len(fault["loc"]) == 2 else ""
+        return f"should be a valid table of keys in braces, not {fault['input']!r:.60}. {home}".strip()
     hint = ". A rate is a fraction: 0.05 is 5%" if "discount_rate" in fault["loc"] else ""
     return f"{fault['msg'].removeprefix('Input ')}, not {fault['input']!r:.60}{hint}"

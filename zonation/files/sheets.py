@@ -4,7 +4,8 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from itertools import islice, pairwise
 from pathlib import Path
@@ -14,7 +15,7 @@ import numpy as np
 import pandas as pd
 
 from zonation.errors import InputError, suggest
-from zonation.files.decode import check_file, read_text
+from zonation.files.decode import FALLBACK_NOTE, check_file, read_text
 from zonation.files.numbers import readings
 from zonation.files.table import Table, as_text, fold
 from zonation.limits import MAX_PAIRS, MAX_TABLE_BYTES
@@ -49,21 +50,37 @@ def _too_long(path: Path, most_rows: int) -> InputError:
     return InputError(f"{path}: has more rows than the limit of {most_rows:,}. Split the forest into parts.")
 
 
-def _excel_grid(path: Path, sheet: str | None, most_rows: int) -> Grid:
+@contextmanager
+def _workbook(path: Path) -> Iterator[Any]:
     from python_calamine import CalamineError, CalamineWorkbook
 
     check_file(path, MAX_TABLE_BYTES)
     try:
         with CalamineWorkbook.from_path(str(path)) as book:
-            names = book.sheet_names
-            if sheet is None:
-                names = [name for name in names if book.get_sheet_by_name(name).height > 1] or names[:1]
-            page = book.get_sheet_by_name(choose_part(path, "sheet", sheet, names))
-            if page.height > most_rows + HEADER_WITHIN:
-                raise _too_long(path, most_rows)
-            cells = page.to_python(skip_empty_area=False)
+            yield book
     except (CalamineError, OSError) as error:
         raise InputError(f"{path}: can't be read as a workbook ({error}). Save it again as .xlsx or CSV.") from None
+
+
+def _filled_sheets(book: Any) -> list[str]:
+    return [name for name in book.sheet_names if book.get_sheet_by_name(name).height > 1] or book.sheet_names[:1]
+
+
+def sheet_names(path: Path) -> list[str]:
+    """The sheets that hold something. A file that is no workbook has none."""
+    if path.suffix.lower() not in EXCEL:
+        return []
+    with _workbook(path) as book:
+        return _filled_sheets(book)
+
+
+def _excel_grid(path: Path, sheet: str | None, most_rows: int) -> Grid:
+    with _workbook(path) as book:
+        names = _filled_sheets(book) if sheet is None else book.sheet_names
+        page = book.get_sheet_by_name(choose_part(path, "sheet", sheet, names))
+        if page.height > most_rows + HEADER_WITHIN:
+            raise _too_long(path, most_rows)
+        cells = page.to_python(skip_empty_area=False)
     kept = [(number, list(row)) for number, row in enumerate(cells, 1) if any(as_text(cell) for cell in row)]
     return Grid(f"{path} [{page.name}]", [row for _, row in kept], [number for number, _ in kept], "row")
 
@@ -86,7 +103,7 @@ def _text_grid(path: Path, encoding: str | None, most_rows: int) -> Grid:
     delimiter = declared[1] if declared else _delimiter(text[:200_000])
     grid = Grid(str(path), [], [], "line", points_are_decimal=delimiter not in ";\t")
     if assumed:
-        grid.notes.append(f"{path} is not UTF-8, so it was read as Windows-1252. If names look wrong, set `encoding`.")
+        grid.notes.append(f"{path} {FALLBACK_NOTE}")
     reader = csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=delimiter != "\t")
     try:
         for row in islice(reader, 1 if declared else 0, None):

@@ -26,8 +26,23 @@ Period = Annotated[int, BeforeValidator(_plain_number), Field(ge=1, le=MAX_PERIO
 Code = str | int | float | bool
 
 
+def _lock_target(value: Any) -> Any:
+    text = str(value).strip().lower()
+    if text in ("reserve", "harvest"):
+        return text
+    if one_reading(text) not in range(1, MAX_PERIODS + 1):
+        raise ValueError(f'should be "reserve", "harvest" or the number of a period, counted from 1, not {value!r:.60}')
+    return value
+
+
+def home_of(key: str) -> str:
+    """Advice for a key that belongs in another table. A line added at a file's end lands in its last table."""
+    homes: dict[str, type[Settings]] = {"rules": Rules, "horizon": Horizon, "economics": Economics}
+    return next((f"It belongs under [{name}]." for name, table in homes.items() if key in table.model_fields), "")
+
+
 class Settings(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid", populate_by_name=True)
+    model_config = ConfigDict(frozen=True, extra="forbid", populate_by_name=True, validate_default=True)
 
     @model_validator(mode="before")
     @classmethod
@@ -40,7 +55,7 @@ class Settings(BaseModel):
             raise ValueError("has one key twice, in different spellings. Remove one")
         unknown = [key for key in tidy if key not in keys and key not in cls.model_fields]
         if unknown:
-            raise ValueError(" ".join(f"unknown key {key!r}. {suggest(key, keys)}" for key in unknown))
+            raise ValueError(" ".join(f"unknown key {key!r}. {home_of(key) or suggest(key, keys)}" for key in unknown))
         return tidy
 
 
@@ -134,7 +149,7 @@ class Rules(Settings):
 class Lock(Settings):
     """Hold the listed `stands`, or those matching `where`, to "reserve", to "harvest" in any period, or to one."""
 
-    to: Literal["reserve", "harvest"] | Period
+    to: Annotated[Literal["reserve", "harvest"] | Period, BeforeValidator(_lock_target)]
     stands: list[str | int] = []
     where: Where = {}
 
@@ -197,7 +212,7 @@ class ProblemSettings(Settings):
     products: dict[str, Product] = Field(min_length=1, max_length=MAX_PRODUCTS)
     yields: YieldCurves | None = None
     rules: Rules = Rules()
-    locks: list[Lock] = []
+    locks: Annotated[list[Lock], BeforeValidator(lambda given: [given] if isinstance(given, dict) else given)] = []
     goals: dict[str, Goal] = {}
     constraints: dict[str, Limit] = {}
 

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from zonation.errors import InputError, some, suggest
+from zonation.files.decode import FALLBACK_NOTE
 from zonation.files.numbers import EMPTY_WORDS, decimal_marks, readings
 
 
@@ -77,7 +78,9 @@ class Table:
     def need(self, name: str, setting: str) -> str:
         column = self.find(name)
         if column is None:
-            raise InputError(f"{self.name}: no column {name!r}, needed for {setting}. {suggest(name, self.columns)}")
+            advice = [suggest(name, self.columns)]
+            advice += [note for note in self.notes if note.endswith(FALLBACK_NOTE) and not name.isascii()]
+            raise InputError(f"{self.name}: no column {name!r}, needed for {setting}. {' '.join(advice)}")
         return column
 
     def _owner(self, column: str) -> "Table":

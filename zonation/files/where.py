@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from zonation.errors import some
 from zonation.files.ids import loose
 from zonation.files.spec import Code, Range, Where
 from zonation.files.table import Table, as_text
@@ -24,6 +25,22 @@ def matching(table: Table, where: Where, setting: str) -> np.ndarray:
     return keep
 
 
+def unmatched(table: Table, where: Where, setting: str) -> list[str]:
+    """Notes on listed or excluded values that no row has. A misspelt one would otherwise pass unseen."""
+    notes = []
+    for name, wanted in where.items():
+        codes = wanted.other_than if isinstance(wanted, Range) else wanted if isinstance(wanted, list) else None
+        if codes is not None and (column := table.find(name)):
+            present = {loose(text) for text in set(table.texts(column))}
+            absent = [repr(code) for code in _listed(codes) if loose(as_text(code)) not in present]
+            notes += [f"{setting}: no stand has {some(absent)} in the column {column!r}."] if absent else []
+    return notes
+
+
+def _listed(wanted: Code | list[Code]) -> list[Code]:
+    return wanted if isinstance(wanted, list) else [wanted]
+
+
 def _among(table: Table, column: str, wanted: Code | list[Code]) -> np.ndarray:
-    codes = {loose(as_text(code)) for code in (wanted if isinstance(wanted, list) else [wanted])}
+    codes = {loose(as_text(code)) for code in _listed(wanted)}
     return np.array([loose(text) in codes for text in table.texts(column)], dtype=bool)

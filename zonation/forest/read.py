@@ -12,12 +12,13 @@ from zonation.files.neighbour_tables import read_pairs
 from zonation.files.read import Reader
 from zonation.files.spec import ForestSettings, Join
 from zonation.files.table import Table, fold
-from zonation.files.where import matching
+from zonation.files.where import matching, unmatched
 from zonation.forest.forest import Forest
 from zonation.forest.ground import find_ground, looks_like_degrees
 from zonation.limits import MAX_STANDS
 
 HECTARES = {"ha": 1.0, "acres": 0.40468564224, "m2": 1e-4}
+OLDEST = 1500  # years; a forest that is mostly older than this has dates for ages
 _USUAL = ("stand_id", "area_ha", "area", "age", "x", "y", "reserve_quality")
 
 
@@ -80,11 +81,13 @@ def _select(
     """Filter and join. The layer's own conditions come first, so that rows left out need no match."""
     early = {name: test for name, test in settings.where.items() if table.find(name) or not settings.join}
     kept = np.flatnonzero(matching(table, early, "forest.where"))
+    notes += unmatched(table, early, "forest.where")
     whole, table = table, table.take(kept)
     if settings.join:
         table.joined = _joined(table, ids[kept], id_column, settings.join, reader, names)
         notes += table.joined.notes
         late = {name: test for name, test in settings.where.items() if name not in early}
+        notes += unmatched(table, late, "forest.where")
         rows = np.flatnonzero(matching(table, late, "forest.where"))
         table, kept = table.take(rows), kept[rows]
     if not len(kept):
@@ -174,6 +177,9 @@ def _read_ages(forest: Forest, settings: ForestSettings) -> None:
     if forest.age_column:
         forest.age = np.zeros(len(table))
         forest.age = table.numbers(forest.age_column, empty=np.nan, least=0)
+        if len(years := np.flatnonzero(forest.age > OLDEST)) > (forest.age > 0).sum() / 2:
+            advice = "Add a column of ages in years, and name it in forest.columns.age."
+            raise table.fault(years, forest.age_column, "looks like a year of origin, not an age", advice)
         forest.quality = np.interp(forest.age, *np.array(sorted(settings.quality_by_age)).T)
     quality = _column(table, settings, "reserve_quality", "reserve_quality")
     if quality:

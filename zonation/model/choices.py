@@ -12,6 +12,7 @@ from zonation.forest.forest import Forest
 from zonation.forest.read import HECTARES
 from zonation.limits import MAX_TABLE_CELLS
 from zonation.model.curves import read_curves
+from zonation.model.doubts import doubts
 from zonation.model.rules import allowed_choices, need_ages
 
 
@@ -34,13 +35,15 @@ def build_choices(forest: Forest, settings: ProblemSettings, reader: Reader, fau
     volume = np.zeros((len(forest), periods + 1, len(settings.products)))
     ending, cash = np.zeros(volume.shape[:2]), np.zeros((len(forest), periods))
     per = {"ha": forest.area, "acre": forest.area / HECTARES["acres"], "stand": np.ones(len(forest))}[forest.volume_per]
+    shares: dict[str, np.ndarray] = {}
     grown = left = np.zeros((len(forest), 1))
     with faults.gather():
         if settings.yields is not None:
             grown, left = _grow(forest, settings, reader, midpoints)
     for index, (name, product) in enumerate(settings.products.items()):
         with faults.gather():
-            part = (per * _share(forest, name, product))[:, None]
+            shares[name] = _share(forest, name, product)
+            part = (per * shares[name])[:, None]
             if product.volume is not None:
                 volume[:, 1:, index] = part * _volume_columns(forest, name, product.volume, periods)
                 ending[:, 0] += volume[:, -1, index]
@@ -62,6 +65,7 @@ def build_choices(forest: Forest, settings: ProblemSettings, reader: Reader, fau
     if not (np.isfinite(cash).all() and np.abs(cash).max() < 1e100 and volume.max() < 1e100):
         faults.add(f"{forest.table.name}: areas, volumes or prices are too large to add up. Check their units.")
     faults.stop()
+    forest.notes += doubts(forest, settings, forested, shares)
     value = np.column_stack([np.zeros(len(forest)), cash / (1 + settings.economics.discount_rate) ** midpoints])
     return Choices(value, volume, ending * forested[:, None], allowed_choices(forest, settings, forested), forested)
 
@@ -112,8 +116,11 @@ def _haul_km(forest: Forest, name: str, product: Product, needed: np.ndarray) ->
     if forest.xy is None:
         raise InputError(f"products.{name}.mill: the stands have no coordinates. Add x and y, or use haul_distance.")
     km = np.hypot(*(forest.xy - forest.ground.to_metres(np.array([product.mill]))).T) / 1000
+    advice = "Give [x, y] in the stands' own coordinates."
     if not km.min() < 2000:
-        raise InputError(f"products.{name}.mill: is over 2,000 km away. Give [x, y] in the stands' own coordinates.")
+        raise InputError(f"products.{name}.mill: is over 2,000 km away. {advice}")
+    if km.min() > 400:
+        forest.notes.append(f"products.{name}.mill is {km.min():,.0f} km from the nearest stand. {advice}")
     return km
 
 

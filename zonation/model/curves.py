@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from zonation.errors import InputError
-from zonation.files.ids import UNKNOWN, locate
+from zonation.files.ids import UNKNOWN, locate, loose
 from zonation.files.read import Reader
 from zonation.files.spec import YieldCurves
 from zonation.files.table import Table
@@ -32,11 +32,13 @@ class Curves:
 def read_curves(forest: Forest, settings: YieldCurves, reader: Reader) -> Curves:
     names = (settings.curve_column, settings.age_column, settings.volume_column)
     table = reader.table(settings.curves, names, settings.sheet, "the yield curves")
+    forest.notes += table.notes
+    if _is_wide(table, forest, settings, reader):
+        return _wide_curves(table, forest, settings, reader)
     one_for_all = settings.key is None and not table.find(settings.curve_column)
     curve_names = np.zeros(len(table)) if one_for_all else table.texts(table.need(names[0], "yields.curve_column"))
     age_column = table.need(settings.age_column, "yields.age_column")
     volume_column = table.need(settings.volume_column, "yields.volume_column")
-    forest.notes += table.notes
     codes, curve_ids = pd.factorize(curve_names)
     if settings.key is None:
         if len(curve_ids) != 1:
@@ -47,17 +49,48 @@ def read_curves(forest: Forest, settings: YieldCurves, reader: Reader) -> Curves
     used = np.flatnonzero(np.isin(codes, of_stand))
     table, codes = table.take(used), codes[used]
     ages, volumes = table.numbers(age_column, least=0), table.numbers(volume_column, least=0)
-    points = {}
-    for curve, rows in pd.Series(codes).groupby(codes).indices.items():
-        rows = rows[np.argsort(ages[rows], kind="stable")]
-        clash = rows[1:][(np.diff(ages[rows]) == 0) & (np.diff(volumes[rows]) != 0)]
-        if len(clash):
-            raise table.fault(clash, age_column, "has two volumes on one curve", "Keep one row for each age.")
-        if len(rows) == 1:
-            forest.notes.append(f"{table.place(rows[0])}: is the only point of its curve. Check the curve's id.")
-        start = [0.0] if ages[rows[0]] > 0 else []
-        points[int(curve)] = np.concatenate([start, ages[rows]]), np.concatenate([start, volumes[rows]])
+    groups = pd.Series(codes).groupby(codes).indices.items()
+    points = {int(curve): _points(table, rows, ages, volumes, age_column, forest.notes) for curve, rows in groups}
     return Curves(points, of_stand)
+
+
+def _is_wide(table: Table, forest: Forest, settings: YieldCurves, reader: Reader) -> bool:
+    """Whether the table has a column for each curve, headed by the curve's id."""
+    if settings.key is None or table.find(settings.curve_column) or table.find(settings.volume_column):
+        return False
+    source, column = forest.table, settings.key
+    if settings.lookup is not None:
+        column = settings.lookup_curve or settings.curve_column
+        source = reader.table(settings.lookup, [column], settings.lookup_sheet)
+    found = source.find(column)
+    return found is not None and not set(map(loose, set(source.texts(found)))).isdisjoint(map(loose, table.columns))
+
+
+def _wide_curves(table: Table, forest: Forest, settings: YieldCurves, reader: Reader) -> Curves:
+    age_column = table.need(settings.age_column, "yields.age_column")
+    columns = np.array([column for column in dict.fromkeys(table.columns) if column != age_column], dtype=object)
+    of_stand, ages = _match_stands(forest, settings, reader, columns, table.name), table.numbers(age_column, least=0)
+    points = {}
+    for curve in np.setdiff1d(of_stand, [NO_CURVE]):
+        volumes = table.numbers(table.need(columns[curve], "yields.key"), empty=np.nan, least=0)
+        rows = np.flatnonzero(~np.isnan(volumes))  # curves seldom all cover the same ages
+        if not len(rows):
+            raise InputError(f"{table.name}, column {columns[curve]!r}: is empty. Give that curve its volumes.")
+        points[int(curve)] = _points(table, rows, ages, volumes, age_column, forest.notes)
+    return Curves(points, of_stand)
+
+
+def _points(
+    table: Table, rows: np.ndarray, ages: np.ndarray, volumes: np.ndarray, age_column: str, notes: list[str]
+) -> tuple[np.ndarray, np.ndarray]:
+    rows = rows[np.argsort(ages[rows], kind="stable")]
+    clash = rows[1:][(np.diff(ages[rows]) == 0) & (np.diff(volumes[rows]) != 0)]
+    if len(clash):
+        raise table.fault(clash, age_column, "has two volumes on one curve", "Keep one row for each age.")
+    if len(rows) == 1:
+        notes.append(f"{table.place(rows[0])}: is the only point of its curve. Check the curve's id.")
+    start = [0.0] if ages[rows[0]] > 0 else []
+    return np.concatenate([start, ages[rows]]), np.concatenate([start, volumes[rows]])
 
 
 def _match_stands(forest: Forest, settings: YieldCurves, reader: Reader, curves: np.ndarray, name: str) -> np.ndarray:

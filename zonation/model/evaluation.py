@@ -17,7 +17,9 @@ def number(value: float) -> str:
     """A figure for people: separators for large ones, and a few digits for small ones."""
     if abs(value) >= 1000:
         return f"{value:,.0f}"
-    return f"{value + 0.0:.2f}".rstrip("0").rstrip(".") if abs(value) >= 1 or abs(value) < 1e-9 else f"{value:.3g}"
+    if abs(value) < 1e-9:
+        return "0"
+    return f"{value:.2f}".rstrip("0").rstrip(".") if abs(value) >= 1 else f"{value:.3g}"
 
 
 @dataclass(eq=False, repr=False)

@@ -25,6 +25,8 @@ class Genome:
 
     def checked(self, genomes: object) -> np.ndarray:
         """Genomes from outside, as integers. Real-valued genes round to the nearest choice."""
+        if genomes is None:
+            raise InputError("There is no genome: pymoo's X is None when it found no feasible plan. Search for longer.")
         genes = np.asarray(genomes)
         if genes.shape[-1:] != (len(self),):
             raise InputError(f"A genome of this problem has {len(self)} genes, but these have shape {genes.shape}.")

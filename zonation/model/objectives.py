@@ -19,6 +19,7 @@ class Objectives:
     terms: Terms
     owner: np.ndarray  # each term's objective
     deviations: list[bool]
+    sums: list[str]  # the outcomes that are added up over their periods, with no target
 
     def __len__(self) -> int:
         return len(self.names)
@@ -28,7 +29,8 @@ class Objectives:
 
     @property
     def columns(self) -> list[str]:
-        return [name + "_deviation" * summed for name, summed in zip(self.names, self.deviations, strict=True)]
+        pairs = zip(self.names, self.deviations, strict=True)
+        return [name + "_deviation" * deviation + "_sum" * (name in self.sums) for name, deviation in pairs]
 
 
 def choose_objectives(
@@ -43,7 +45,7 @@ def choose_objectives(
     outcomes = [*problem._outcomes.values(), *optional]
     whole = {outcome.name: outcome.name for outcome in outcomes}
     known = whole | {column: outcome.name for outcome in outcomes for column in outcome.columns}
-    asked = [name if name in known else name.removesuffix("_deviation") for name in names]
+    asked = [name if name in known else name.removesuffix("_deviation").removesuffix("_sum") for name in names]
     asked = list(dict.fromkeys(find_name(name, known, "objectives: unknown outcome") for name in asked))
     unchecked = {known[name] for name in asked} - set(problem.goals)
     problem = problem._changed(extra=sorted(unchecked)) if unchecked else problem
@@ -62,7 +64,9 @@ def choose_objectives(
     owner = np.repeat(np.arange(len(found)), [len(rows) for _, rows in found])
     terms = Terms.of(row for _, rows in found for row in rows)
     deviations = [min(rows[0][3:5]) >= 0 for _, rows in found]
-    return problem, Objectives([name for name, _ in found], terms, owner, deviations)
+    plain = [name for (name, _), deviation in zip(found, deviations, strict=True) if not deviation]
+    sums = [name for name in plain if name not in problem._columns]
+    return problem, Objectives([name for name, _ in found], terms, owner, deviations, sums)
 
 
 def _rows(problem: Problem, outcome: Outcome) -> list[Row]:

@@ -36,7 +36,10 @@ class Outcome:
 
     @property
     def labels(self) -> list[str]:
-        return [self.label] if self.periods is None else [f"{self.label}, period {p + 1}" for p in range(self.periods)]
+        if self.periods is None:
+            return [self.label]
+        between = self.better == NEITHER  # the changes from one period to the next
+        return [f"{self.label}, period {p}" + f" to {p + 1}" * between for p in range(1, self.periods + 1)]
 
     def read(self, values: np.ndarray) -> Any:
         """This outcome from one row of values, or from many."""
@@ -73,7 +76,9 @@ def catalogue(settings: ProblemSettings) -> tuple[list[Outcome], list[Outcome]]:
 def refuse_clashes(outcomes: Iterable[Outcome]) -> None:
     seen = set(_TAKEN)
     for outcome in outcomes:
-        names = {fold(name) for name in (outcome.name, *outcome.columns, f"{outcome.name}_deviation")}
+        names = {
+            fold(name) for name in (outcome.name, *outcome.columns, f"{outcome.name}_deviation", f"{outcome.name}_sum")
+        }
         if not outcome.name.strip() or names & seen:
             name = min(names & seen, default=outcome.name)
             raise InputError(f"{name!r} would name two outcomes or columns. Rename that product or goal.")

@@ -19,7 +19,7 @@ def checked_plans(plans: Any, forest: Forest, forested: np.ndarray, periods: int
     if isinstance(plans, pd.Series) and not isinstance(plans.index, pd.RangeIndex):
         plans = pd.DataFrame({"stand_id": plans.index, "period": plans.to_numpy()})
     if isinstance(plans, str | Path | pd.DataFrame):
-        plans = read_plan(plans, forest.ids, forest.id_column, forested, periods)
+        plans = read_plan(plans, forest.ids, forest.id_column, forested, periods)[0]
     plans = np.asarray(plans)
     if plans.ndim not in (1, 2) or plans.shape[-1] != len(forest) or plans.dtype.kind not in "iufb":
         raise InputError(f"A plan has a number for each of the {len(forest):,} stands, not shape {plans.shape}.")

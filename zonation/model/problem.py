@@ -134,7 +134,7 @@ class Problem:
     def with_weights(self, weights: Mapping[str, float]) -> "Problem":
         """New weights: NAME for the sides that a goal penalises, and NAME.under or NAME.over for one side."""
         problem = copy(self)
-        problem._settings = self._settings.model_copy(update={"goals": reweighted(self.goals, weights)})
+        problem._settings = self._settings.model_copy(update={"goals": reweighted(self.goals, weights, self._outcomes)})
         problem._goals = goal_terms(problem.goals, self._outcomes)
         return problem
 

@@ -110,5 +110,7 @@ def _lock_mask(forest: Forest, lock: Lock, name: str, periods: int, forested: np
     held[rows] = True
     choice = np.arange(periods + 1)
     if lock.to == "harvest":  # non-forest is out of the reserve already
+        if (bare := held & ~forested).any():
+            forest.notes.append(f"{name}: stand {some(forest.ids[bare])} has no volume, so it is not cut.")
         return ~(held & forested)[:, None] | (choice > 0)
     return ~held[:, None] | (choice == (0 if lock.to == "reserve" else lock.to))

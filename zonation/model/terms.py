@@ -1,6 +1,6 @@
 """Goals and hard limits, flattened to one term for each number that they bear on."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, fields, replace
 from math import isfinite
 from typing import Any
@@ -96,11 +96,16 @@ def _by_slot(outcome: Outcome, given: float | list[float] | None, place: str) ->
     return list(zip(outcome.slots, given, strict=True))
 
 
-def reweighted(goals: Mapping[str, Goal], weights: Mapping[str, float]) -> dict[str, Goal]:
+def reweighted(goals: Mapping[str, Goal], weights: Mapping[str, float], outcomes: Collection[str]) -> dict[str, Goal]:
     """NAME sets the sides that the goal penalises; NAME.under and NAME.over set one."""
     changed = dict(goals)
     for key in sorted(weights, key=lambda key: key.endswith((".under", ".over"))):
         name, _, side = key.rpartition(".") if key.endswith((".under", ".over")) else (key, "", "")
+        if name in outcomes and name not in goals:
+            raise InputError(
+                f"weights: {name} is not a goal, so it has no target to weigh. Add it to the problem's goals or, "
+                f"when picking from a front, set a limit on it with --require."
+            )
         name, weight = find_name(name, goals, "weights: this problem has no goal"), weights[key]
         if not (isinstance(weight, int | float | np.number) and isfinite(weight) and 0 <= weight < 1e100):
             raise InputError(f"weights: {key} is {weight!r}. Give a number, 0 or more.")

@@ -73,7 +73,7 @@ def ages(result: Result, ax: Axes) -> None:
     ax.bar(middle, kept, width, color=RESERVE, label="Reserve")
     ax.bar(middle, cut, width, bottom=kept, color=HARVEST, label="Harvest")
     ax.legend(frameon=False)
-    _finish(ax, "Ages of the reserve", "Age today (years)", "Area (ha)")
+    _finish(ax, "Ages of the reserve and of the harvest", "Age today (years)", "Area (ha)")
 
 
 def history(table: pd.DataFrame, bound: float | None, ax: Axes) -> None:
@@ -90,6 +90,12 @@ def history(table: pd.DataFrame, bound: float | None, ax: Axes) -> None:
 
 def front_axes(front: Front) -> list[str]:
     return list(dict.fromkeys(front._objectives.columns))
+
+
+def _better_ends(front: Front) -> dict[str, str]:
+    objectives = front._objectives
+    higher = objectives.terms.over[np.searchsorted(objectives.owner, range(len(objectives)))] < 0
+    return {name: "↑ better" if up else "↓ better" for name, up in zip(objectives.columns, higher, strict=True)}
 
 
 def scatter(front: Front, ax: Axes, x: str | None, y: str | None) -> None:
@@ -114,9 +120,10 @@ def parallel(front: Front, ax: Axes) -> None:
     ax.plot(x, height[0], color=CONFLICT, linewidth=2, marker="D", label="Best for the problem's weights")
     ax.vlines(x, 0, 1, color=INK, linewidth=0.8)
     for place in range(len(axes)):
-        ax.text(place, 1.02, short(high[place]), ha="center", fontsize=8)
-        ax.text(place, -0.02, short(low[place]), ha="center", va="top", fontsize=8)
-    ax.set_xticks(x, [textwrap.fill(_title(*labels[name]), 14) for name in axes], fontsize=8)
+        ax.text(place, 1.03, short(high[place]), ha="center", fontsize=8)
+        ax.text(place, -0.035, short(low[place]), ha="center", va="top", fontsize=8)
+    better = _better_ends(front)
+    ax.set_xticks(x, [f"{better[name]}\n{textwrap.fill(_title(*labels[name]), 14)}" for name in axes], fontsize=8)
     ax.set(yticks=[], ylim=(-0.08, 1.16), xlim=(-0.3, len(axes) - 0.7))
     ax.tick_params(length=0)
     ax.spines[:].set_visible(False)

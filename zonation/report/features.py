@@ -2,7 +2,7 @@
 
 import numpy as np
 from matplotlib import colormaps
-from matplotlib.colors import to_hex
+from matplotlib.colors import ListedColormap, to_hex
 
 from zonation.adapters.groups import broken_openings, neighbour_sets
 from zonation.kernels.anneal import plant_trees
@@ -13,7 +13,7 @@ from zonation.search.chains import empty_trees
 
 # Blue against yellow and brown, with steps of lightness, stays distinct under each kind of colour blindness.
 RESERVE, HARVEST, NON_FOREST, SPLIT, CONFLICT, INK = "#2b6f9e", "#f0b45a", "#e4e4e4", "#b79ad1", "#d1006f", "#22272b"
-FREQUENCY_RAMP = "Blues"
+FREQUENCY_RAMP = ListedColormap(colormaps["Blues"](np.linspace(0.13, 1, 256)))  # white would look like a gap
 
 
 def classes(problem: Problem) -> list[tuple[str, str]]:
@@ -94,8 +94,12 @@ def column_labels(problem: Problem) -> dict[str, tuple[str, str]]:
     """A label and a unit for each column that a front or a history can have."""
     labels = {"penalty": ("Penalty", "weighted units")}
     for name, outcome in problem._outcomes.items():
-        squared = "²" if name in problem.goals and problem.goals[name].power == 2 else ""
+        squared = name in problem.goals and problem.goals[name].power == 2
+        labels[f"{name}_sum"] = (f"{outcome.label}, periods summed", outcome.unit)
         for column, label in zip([name, *outcome.columns], [outcome.label, *outcome.labels], strict=True):
             labels[column] = (label, outcome.unit)
-            labels[f"{column}_deviation"] = (f"{label} off target", f"({outcome.unit})²" if squared else outcome.unit)
+            labels[f"{column}_deviation"] = (
+                f"{label} off target",
+                f"{outcome.unit} squared" if squared else outcome.unit,
+            )
     return labels

@@ -5,11 +5,13 @@ from typing import Any
 import numpy as np
 from matplotlib import patheffects
 from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
 from matplotlib.collections import Collection, LineCollection, PathCollection
+from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.path import Path
-from matplotlib.ticker import PercentFormatter
+from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from zonation.errors import InputError
 from zonation.forest.forest import Forest
@@ -78,8 +80,14 @@ def plan_map(result: Result, ax: Axes, by_period: bool) -> None:
         classes[1 : periods + 1] = [("Harvest", features.HARVEST)] * periods
     draw_stands(forest, ax).set_facecolor([classes[code][1] for code in codes])
     assert forest.xy is not None
-    listed = [0, *np.unique(np.linspace(1, periods, MOST_PERIODS_LISTED).round().astype(int))]
-    listed += np.unique(codes[codes > periods]).tolist()
+    as_scale = by_period and periods > MOST_PERIODS_LISTED
+    if as_scale:
+        shades = ListedColormap([colour for _, colour in classes[1 : periods + 1]])
+        label = f"Period of the cut ({problem._settings.horizon.period_years:g} years each)"
+        scale = ScalarMappable(Normalize(0.5, periods + 0.5), shades)
+        place = ax.inset_axes((1.04, 0.05, 0.03, 0.55))
+        ax.figure.colorbar(scale, cax=place, label=label, ticks=MaxNLocator(integer=True))
+    listed = [*range(1 if as_scale else periods + 1), *np.unique(codes[codes > periods])]
     keys: list[Any] = [
         Patch(facecolor=colour, edgecolor="#555", linewidth=0.4, label=label)
         for label, colour in dict(classes[code] for code in listed).items()
@@ -114,11 +122,9 @@ def plan_map(result: Result, ax: Axes, by_period: bool) -> None:
 
 
 def frequency_map(problem: Problem, frequency: np.ndarray, ax: Axes) -> None:
-    from matplotlib import colormaps
-
     stands = draw_stands(problem.forest, ax)
     stands.set_array(np.ma.masked_array(frequency, ~problem._choices.forested))
-    stands.set_cmap(colormaps[features.FREQUENCY_RAMP].with_extremes(bad="#cfcac0"))
+    stands.set_cmap(features.FREQUENCY_RAMP.with_extremes(bad="#cfcac0"))
     stands.set_clim(0, 1)
     label = "Share of plans that keep the stand (grey: non-forest)"
     ax.figure.colorbar(stands, ax=ax, shrink=0.7, format=PercentFormatter(1), label=label)

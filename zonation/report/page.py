@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib import colormaps
 from matplotlib.colors import to_hex
 
 from zonation import __version__
@@ -44,7 +43,7 @@ def page(answer: Result | Front, folder: Path) -> str:
         table = pd.DataFrame(answer._values[None], columns=answer.problem._columns)
         arrays["plans"] = plans
         facts |= _plan_data(answer)
-    columns = [*result.problem._columns, *(name for name in table.columns if name.endswith("_deviation"))]
+    columns = [*result.problem._columns, *(name for name in table.columns if name.endswith(("_deviation", "_sum")))]
     columns = list(dict.fromkeys(columns))
     arrays["values"] = table[columns].to_numpy(dtype=float)
     labels = features.column_labels(result.problem)
@@ -92,7 +91,7 @@ def _problem_data(problem: Problem) -> tuple[dict[str, Any], dict[str, np.ndarra
         "classes": features.classes(problem),
         "colours": {name.lower(): getattr(features, name) for name in ("RESERVE", "HARVEST", "CONFLICT", "INK")},
         "productColours": PRODUCT_COLOURS,
-        "ramp": [to_hex(shade) for shade in colormaps[features.FREQUENCY_RAMP](np.linspace(0, 1, 21))],
+        "ramp": [to_hex(shade) for shade in features.FREQUENCY_RAMP(np.linspace(0, 1, 21))],
         "outcomes": [{"name": name, "slots": list(outcome.slots)} for name, outcome in problem._outcomes.items()],
         "terms": [
             dict(zip(("goal", "slot", "target", "under", "over", "power"), row, strict=False)) for row in terms.rows()

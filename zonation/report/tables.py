@@ -40,13 +40,22 @@ def write_csv(table: pd.DataFrame, path: Path) -> None:
     safe.rename(columns=escape).to_csv(path, index=False, lineterminator="\n")
 
 
+def _hard_limits(result: Result) -> pd.DataFrame:
+    limits, columns = result.problem._limits, np.array(result.problem._columns, dtype=object)
+    table = {"outcome": columns[limits.slot], "side": np.where(limits.under > 0, "min", "max"), "limit": limits.target}
+    achieved = result._values[limits.slot]
+    holds = np.where(np.isnan(achieved), None, limits.amounts(result._values) == 0)  # the LP leaves some unmeasured
+    return pd.DataFrame(table | {"achieved": achieved, "holds": holds})
+
+
 def write_workbook(answer: Result | Front, tables: dict[str, pd.DataFrame], path: Path) -> None:
     import xlsxwriter
 
     if isinstance(answer, Result):
         totals = pd.Series([answer.penalty, *answer._values], ["penalty", *answer.problem._columns]).dropna()
         tables = {
-            "goals": answer.goals.reset_index(),
+            "goals": answer.goals.rename(columns={"under": "weight_under", "over": "weight_over"}).reset_index(),
+            **({"hard_limits": _hard_limits(answer)} if answer.problem.constraints else {}),
             "outcomes": pd.DataFrame({"outcome": totals.index, "value": totals.to_numpy()}),
             **tables,
             "plan" if answer.shares is None else "shares": answer.to_dataframe(),
@@ -60,9 +69,8 @@ def write_workbook(answer: Result | Front, tables: dict[str, pd.DataFrame], path
             sheet = book.add_worksheet(name)
             sheet.freeze_panes(1, 1)
             for column, title in enumerate(table.columns):
-                sheet.set_column(
-                    column, column, 100 if name == "notes" else max(len(title) + 3, 5 if name == "plans" else 14)
-                )
+                least = {"notes": 100, "plans": 5}.get(name, 22 if title in ("goal", "outcome") else 14)
+                sheet.set_column(column, column, max(len(title) + 3, least))
                 sheet.write_string(0, column, title, bold)
             for row, cells in enumerate(table.itertuples(index=False), 1):
                 for column, cell in enumerate(cells):

@@ -34,7 +34,9 @@ class ExactModel:
         linear.add_flow(rules)
         limits = problem._limits
         closed = (limits.name == "opening_excess") & (limits.target == 0) & (limits.over > 0) & (model != "lp")
-        linear.add_limits(self._expressible(limits.take(~closed), "the limit on"))
+        linear.add_limits(expressible := self._expressible(limits.take(~closed), "the limit on"))
+        if applied := dict.fromkeys([*limits.name[closed], *expressible.name]):
+            self.notes.append(f"The problem's hard limits on {', '.join(applied)} apply as well.")
         self.neighbours, self.all_openings = neighbour_sets(linear.tables) if closed.any() else None, True
         if self.neighbours:
             groups, self.all_openings = oversized_groups(linear.tables, self.neighbours, MOST_OPENING_GROUPS)

@@ -62,10 +62,13 @@ class Front(Answer):
         return pd.RangeIndex(1, len(self) + 1, name="plan_id")
 
     def to_dataframe(self) -> pd.DataFrame:
-        """A row for each plan: its penalty, every outcome in its natural unit and sign, and summed deviations."""
+        """A row for each plan: its penalty, every outcome in its natural unit and sign, and summed objectives."""
         table = self.problem._frame(self._values).set_index(self._ids)
-        deviations = self.objectives.loc[:, self._objectives.deviations]
-        return table.join(deviations) if self.feasible else table.join(deviations).assign(violation=self._violation)
+        sums = {
+            f"{name}_sum": table[self.problem._outcomes[name].columns].sum(axis=1) for name in self._objectives.sums
+        }
+        table = table.join(self.objectives.loc[:, self._objectives.deviations]).assign(**sums)
+        return table if self.feasible else table.assign(violation=self._violation)
 
     @property
     def _violation(self) -> np.ndarray:

@@ -14,6 +14,7 @@ from zonation.model.problem import Problem
 State = dict[str, np.ndarray]
 FIRST_AFTER, THEN_EVERY = 0.5, 2.0  # seconds
 _ADVICE = "Start again without resuming."
+_NOT_SHOWN = ("problem", "choice of runs")
 
 
 def within(name: str, state: State) -> State:
@@ -39,6 +40,10 @@ def clear(folder: Path) -> None:
             path.unlink()
 
 
+def _shown(setting: Any) -> str:
+    return "none given" if setting is None else ",".join(setting) if isinstance(setting, list) else str(setting)
+
+
 class Checkpoint:
     """`settings` are whatever must be the same for the search to go on where it stopped."""
 
@@ -54,9 +59,8 @@ class Checkpoint:
             earlier = self.facts.get("settings", {})
             changed = [name for name, value in settings.items() if earlier.get(name) != value]
             if changed:
-                raise InputError(
-                    f"{folder}: was saved with another {' and '.join(changed)}. Match it, or start afresh."
-                )
+                then = [name if name in _NOT_SHOWN else f"{name} ({_shown(earlier.get(name))})" for name in changed]
+                raise InputError(f"{folder}: was saved with another {' and '.join(then)}. Match it, or start afresh.")
 
     def is_due(self) -> bool:
         if self._due is None:

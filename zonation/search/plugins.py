@@ -33,10 +33,14 @@ class PluginFile:
         module = ModuleType(f"zonation_plugin_{sha256(self.source.encode()).hexdigest()[:12]}")
         module.__file__ = self.path
         sys.modules[module.__name__] = module  # dataclasses and copies look classes up there
+        folder = str(Path(self.path).resolve().parent)
+        sys.path.append(folder)  # last, so that a file beside it can't hide a library
         try:
             exec(compile(self.source, self.path, "exec"), module.__dict__)
         except Exception as error:
             raise self.failure(error) from error
+        finally:
+            sys.path.remove(folder)
         found = getattr(module, "search", None) or getattr(module, "algorithm", None)
         if found is None:
             raise InputError(f"{self.path}: defines neither `search(problem, run)` nor a pymoo `algorithm`. Add one.")

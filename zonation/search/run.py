@@ -1,7 +1,5 @@
 """One run of a search: its budget, its random numbers, what it has found and how it got there."""
 
-import signal
-import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -14,6 +12,7 @@ import pandas as pd
 from zonation.model.evaluation import Evaluation
 from zonation.model.objectives import Objectives
 from zonation.search.checkpoint import Checkpoint, State, section, within
+from zonation.search.interrupts import gentle_ctrl_c
 from zonation.search.keepers import Archive, Best
 
 MOST_HISTORY = 4000
@@ -168,21 +167,13 @@ class Run:
     def stopping_on_ctrl_c(self) -> Iterator[None]:
         """The first Ctrl-C lets the generation finish, so that the run can be resumed. A second stops at once."""
 
-        def stop(*_: object) -> None:
-            if self.interrupted:
-                raise KeyboardInterrupt
+        def stop() -> None:
             self.interrupted = True
 
-        listening = threading.current_thread() is threading.main_thread()
-        listening = listening and signal.getsignal(signal.SIGINT) is signal.default_int_handler
-        if listening:
-            signal.signal(signal.SIGINT, stop)
         try:
-            yield
+            with gentle_ctrl_c(stop):
+                yield
         except KeyboardInterrupt:
-            self.interrupted = True
+            stop()
         except _Overdue:
             pass
-        finally:
-            if listening:
-                signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -13,6 +13,7 @@ function setUpMap() {
   if (data.isFront) modes.difference = "A against B";
   $("map-mode").append(...Object.entries(modes).map(([value, label]) => html("option", { value }, label)));
   $("map-mode").onchange = $("show-tree").onchange = drawMap;
+  $("show-tree").parentElement.hidden = !data.linkTo;
   map.points = standPoints();
   map.box = [Infinity, Infinity, -Infinity, -Infinity];
   map.points.forEach((value, i) => {

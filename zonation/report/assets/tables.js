@@ -23,16 +23,18 @@ function drawTiles() {
 function drawGoals() {
   const plan = state.chosen, total = penaltyOf(plan);
   const goals = state.terms.map((term) => {
-    const share = (100 * amount(term, plan)) / (total || 1), sign = !term.under === !term.over ? "" : term.under ? "≥ " : "≤ ";
+    const share = total ? (100 * amount(term, plan)) / total : 0, sign = !term.under === !term.over ? "" : term.under ? "≥ " : "≤ ";
     const shaded = { style: `background: linear-gradient(to right, #b9d5e8 ${share || 0}%, transparent 0)` };
     const cells = [sign + number(term.target), number(valueOf(plan, term.slot)), number(amount(term, plan))];
     const shareCell = html("td", shaded, Number.isNaN(total) ? "–" : `${share.toFixed(1)}%`);
     return row("td", [titleCell(data.columns[term.slot]), ...cells, shareCell]);
   });
-  const limits = data.limits.map(({ slot, bound, isMin }) => {
-    const value = valueOf(plan, slot), holds = (isMin ? bound - value : value - bound) <= slack(bound);
+  const limits = [...new Set(data.limits.map(({ slot }) => slot))].map((slot) => {
+    const side = (isMin) => data.limits.find((limit) => limit.slot === slot && limit.isMin === isMin)?.bound ?? null;
+    const min = side(true), max = side(false), value = valueOf(plan, slot), holds = meets({ columns: [slot], min, max }, plan);
+    const span = max === null ? `≥ ${number(min)}` : min === null ? `≤ ${number(max)}` : `${number(min)} to ${number(max)}`;
     const verdict = html("td", { colspan: 2 }, Number.isNaN(value) ? "hard limit" : `hard limit: ${holds ? "holds" : "BROKEN"}`);
-    return row("td", [titleCell(data.columns[slot]), `${isMin ? "≥" : "≤"} ${number(bound)}`, number(value), verdict]);
+    return row("td", [titleCell(data.columns[slot]), span, number(value), verdict]);
   });
   $("goals").replaceChildren(row("th", ["Goal", "Target", "Achieved", "Penalty", "Share"]), ...goals, ...limits);
 }

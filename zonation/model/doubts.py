@@ -1,0 +1,62 @@
+"""Notes on settings that are allowed, but are seldom what their user meant."""
+
+import numpy as np
+
+from zonation.errors import some
+from zonation.files.spec import ProblemSettings
+from zonation.files.table import fold
+from zonation.files.where import unmatched
+from zonation.forest.forest import Forest
+
+SHARE_ROUNDING = 0.02  # an inventory's shares are often whole percents
+
+
+def doubts(forest: Forest, settings: ProblemSettings, forested: np.ndarray, shares: dict[str, np.ndarray]) -> list[str]:
+    """`shares` has each product's part of each stand's volume."""
+    notes = [*_counted_twice(forest, settings, forested, shares), *_aged_but_bare(forest, forested), *_goals(settings)]
+    for name, product in settings.products.items():
+        notes += unmatched(forest.table, product.where, f"products.{name}.where")
+    for number, lock in enumerate(settings.locks, 1):
+        notes += unmatched(forest.table, lock.where, f"locks.{number}.where")
+    return notes
+
+
+def _counted_twice(
+    forest: Forest, settings: ProblemSettings, forested: np.ndarray, shares: dict[str, np.ndarray]
+) -> list[str]:
+    by_source: dict[str, list[str]] = {}
+    for name, product in settings.products.items():
+        by_source.setdefault(fold(product.volume), []).append(name)
+    notes = []
+    for names in by_source.values():
+        over = forested & (sum(shares[name] for name in names) > 1 + SHARE_ROUNDING)
+        if over.any():
+            notes.append(
+                f"The products {some(names)} take more than the whole volume of stand {some(forest.ids[over], 3)}, "
+                "so some wood counts twice. Divide it between them with `share` or `where`."
+            )
+    return notes
+
+
+def _aged_but_bare(forest: Forest, forested: np.ndarray) -> list[str]:
+    if forest.age is None or not (bare := ~forested & (forest.age > 0) & (forest.area > 0)).any():
+        return []
+    return [
+        f"Stand {some(forest.ids[bare], 5)} ({forest.area[bare].sum():,.1f} ha) has an age, but no volume of any "
+        "product in any period. It counts as non-forest, and not as reserve."
+    ]
+
+
+def _goals(settings: ProblemSettings) -> list[str]:
+    weighted = {fold(name) for name, goal in settings.goals.items() if goal.under or goal.over}
+    notes = [
+        f"goals.{name} has no weight, so it plays no part. Give it `under`, `over` or both."
+        for name in settings.goals
+        if fold(name) not in weighted
+    ]
+    if settings.rules.max_opening is not None and "adjacency" in weighted | set(map(fold, settings.constraints)):
+        notes.append(
+            "max_opening lets neighbours be cut together, but the goal or limit on adjacency still counts each such "
+            "pair. Remove adjacency, unless you mean both."
+        )
+    return notes

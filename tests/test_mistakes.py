@@ -57,7 +57,7 @@ def test_a_sound_problem_has_no_notes(write, sound):
     ("more", "note"),
     [
         ('[products.pulp]\nvolume = "Volume"\nshare = 0.3', "wood, pulp take more than the whole volume of stand a"),
-        ('where = { species = "pine" }', "Stand b (5.0 ha) has an age, but no volume"),
+        ('where = { species = "pine" }', "non-forest and not as reserve: stand b."),
         ('where = { species = "pine" }\n[[locks]]\nto = "harvest"\nstands = ["b"]', "locks.1: stand b has no volume"),
         ("[goals]\nnpv = { target = 5 }", "goals.npv has no weight"),
         ("[rules]\nmax_opening = 10\n[goals]\nAdjacency = { target = 0, over = 1 }", "Remove adjacency"),

@@ -42,8 +42,8 @@ def _aged_but_bare(forest: Forest, forested: np.ndarray) -> list[str]:
     if forest.age is None or not (bare := ~forested & (forest.age > 0) & (forest.area > 0)).any():
         return []
     return [
-        f"Stand {some(forest.ids[bare], 5)} ({forest.area[bare].sum():,.1f} ha) has an age, but no volume of any "
-        "product in any period. It counts as non-forest, and not as reserve."
+        f"{forest.area[bare].sum():,.1f} ha have an age but no volume of any product in any period, so they count as "
+        f"non-forest and not as reserve: stand {some(forest.ids[bare], 5)}."
     ]
 
 

@@ -33,7 +33,7 @@ function drawGoals() {
     const side = (isMin) => data.limits.find((limit) => limit.slot === slot && limit.isMin === isMin)?.bound ?? null;
     const min = side(true), max = side(false), value = valueOf(plan, slot), holds = meets({ columns: [slot], min, max }, plan);
     const span = max === null ? `≥ ${number(min)}` : min === null ? `≤ ${number(max)}` : `${number(min)} to ${number(max)}`;
-    const verdict = html("td", { colspan: 2 }, Number.isNaN(value) ? "hard limit" : `hard limit: ${holds ? "holds" : "BROKEN"}`);
+    const verdict = html("td", { colspan: 2 }, `hard limit: ${Number.isNaN(value) ? "left out" : holds ? "holds" : "BROKEN"}`);
     return row("td", [titleCell(data.columns[slot]), span, number(value), verdict]);
   });
   $("goals").replaceChildren(row("th", ["Goal", "Target", "Achieved", "Penalty", "Share"]), ...goals, ...limits);

@@ -103,8 +103,9 @@ def test_check_names_locks_that_break_a_spatial_rule(cli, write, rule, named):
     assert named in cli("check", write(f"[rules]\n{rule}\n{locks}{GOALS}"), code=3).out
 
 
-@pytest.mark.parametrize("price", [50, 0])
-def test_check_proposes_goals_that_can_be_pasted(cli, write, price):
+@pytest.mark.parametrize(("price", "lp_choices"), [(50, 100), (0, 100), (50, 0)])
+def test_check_proposes_goals_that_can_be_pasted(cli, write, monkeypatch, price, lp_choices):
+    monkeypatch.setattr("zonation.advice.targets.LP_CHOICES", lp_choices)  # 0: as for a forest too large for the LP
     path = write("[goals]\n")
     path.write_text(path.read_text().replace("price = 50", f"price = {price}"))
     path.write_text(path.read_text() + cli("check", path).out.split("make a start:")[1])

@@ -155,3 +155,24 @@ def test_bad_settings_are_refused(small, settings, message):
 def test_a_sweep_shows_a_weight_at_work(small):
     table = zonation.sweep(small, "reserve_value", [0, 1e6], seed=1, generations=5)
     assert table.loc[1e6, "reserve_value"] > table.loc[0, "reserve_value"]
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.parametrize("algorithm", ["memetic", "nsga2", "nsga3", "sms-emoa", "moead", "spea2"])
+def test_an_objective_on_which_all_plans_agree_does_no_harm(small, algorithm):
+    problem = small.with_goal("old_forest", target=0, under=1)
+    found = zonation.pareto(
+        problem, algorithm, objectives=["npv", "reserve_value", "old_forest"], seed=1, generations=3
+    )
+    assert (found.objectives["old_forest_deviation"] == 0).all()
+    assert len(found) > 3
+
+
+@pytest.mark.filterwarnings("error::pandas.errors.PerformanceWarning")
+def test_a_long_horizon_has_a_column_for_each_period(small):
+    products = {name: {"volume": f"{name}_m3_ha"} for name in small.products}
+    problem = zonation.Problem(
+        small.forest, periods=60, products=products, goals={"conifer": {"target": 99, "under": 1}}
+    )
+    result = zonation.solve(problem, "ga", seed=1, generations=2)
+    assert result.history.filter(like="deciduous_").iloc[-1].tolist() == result.outcomes["deciduous"].tolist()

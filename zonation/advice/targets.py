@@ -24,7 +24,9 @@ def first_goals(problem: Problem) -> list[tuple[str, dict[str, float], str]]:
     forest, choices = problem.forest, problem._choices
     flows, npv, source = _even_flow(problem)
     worth = npv if npv > 0 else max(sum(flows) * problem.periods, 1e-6)  # without a profit, a m3 is the unit
-    goals = [("npv", {"target": _round(NPV_SHARE * npv), "under": 1.0}, f"{NPV_SHARE:.0%} of {source}")] * (npv > 0)
+    goals = []
+    if npv > 0:
+        goals.append(("npv", {"target": _round(NPV_SHARE * npv), "under": 1.0}, f"{NPV_SHARE:.0%} of {source}"))
     weight = _round(10 * worth / max(sum(flows) * problem.periods, 1e-9), 1)
     for name, flow in zip(problem.products, flows, strict=True):
         settings = {"target": _round((1 - ROOM) * flow), "under": weight, "over": weight}

@@ -188,10 +188,9 @@ class Problem:
             values[:, self._outcomes[name].slots] = outcome.measure(name, plans)
 
     def _frame(self, values: np.ndarray) -> pd.DataFrame:
-        table = pd.DataFrame(values, columns=self._columns)
-        table = table.astype({name: np.int64 for name, outcome in self._outcomes.items() if outcome.whole})
-        table.insert(0, "penalty", self._goals.total(values))
-        return table
+        columns = dict(zip(self._columns, values.T, strict=True))
+        columns |= {name: columns[name].astype(np.int64) for name, outcome in self._outcomes.items() if outcome.whole}
+        return pd.DataFrame({"penalty": self._goals.total(values)} | columns)
 
     def __repr__(self) -> str:
         return (

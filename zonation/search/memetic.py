@@ -99,7 +99,7 @@ class Memetic:
         costs, options = self.space.costs(self.archive.values), self.space.draw(self.run.rng, 30)
         own = ((self.space.costs(values) - costs.min(axis=0)) * options).sum(axis=1)
         typical = ((costs.mean(axis=0) - costs.min(axis=0)) * options).sum(axis=1)
-        return options[(own / (typical + 1e-300)).argmin()]
+        return options[(own / (typical + 1e-100)).argmin()]
 
     def _anneal(self, moves: int, seconds: float | None, job: Job) -> np.ndarray:
         walker = Walker(self.space.land, job.goals, job.plan, job.seed, job.cooling)

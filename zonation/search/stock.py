@@ -177,9 +177,19 @@ def _moead(run: Run) -> Algorithm:
 
 
 def _spea2(run: Run) -> Algorithm:
+    from pymoo.algorithms.moo.nsga3 import HyperplaneNormalization
     from pymoo.algorithms.moo.spea2 import SPEA2, SPEA2Survival
 
-    return SPEA2(pop_size=run.population or POPULATION, survival=SPEA2Survival(normalize=True))
+    class NeverFlat(HyperplaneNormalization):
+        """SPEA2 divides by each objective's span, which is zero where all plans agree."""
+
+        def update(self, *args: Any, **kwargs: Any) -> None:
+            super().update(*args, **kwargs)
+            self.nadir_point: np.ndarray = self.nadir_point + (self.nadir_point == self.ideal_point)
+
+    survival = SPEA2Survival(normalize=True)
+    survival.norm = NeverFlat(len(run._objectives or "1"))
+    return SPEA2(pop_size=run.population or POPULATION, survival=survival)
 
 
 STOCK: dict[str, Callable[[Run], Algorithm]] = {

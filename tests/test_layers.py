@@ -92,3 +92,79 @@ def test_rows_are_numbered_where_there_is_no_id():
     forest = zonation.Forest.from_dataframe(squares().drop(columns="stand_id"))
     assert forest.ids.tolist() == list("12345")
     assert "row numbers" in forest.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("name", "column", "first"), [("s.shp", "FID", 0), ("s.gpkg", "fid", 1), ("s.gdb", "OBJECTID", 1)]
+)
+def test_feature_ids_serve_as_stand_ids(tmp_path, name, column, first):
+    squares().to_file(tmp_path / name, **({"driver": "OpenFileGDB"} if name == "s.gdb" else {}))
+    (tmp_path / "n.csv").write_text(f"src_{column},nbr_{column}\n{first},{first + 1}\n")
+    if first == 0:
+        with pytest.raises(zonation.InputError, match='set id = "FID"'):
+            load(tmp_path, name, 'adjacency = "n.csv"')
+    problem = load(tmp_path, name, f'adjacency = "n.csv"\ncolumns = {{ id = "{column}" }}')
+    assert (problem.forest.ids.tolist(), problem.forest.pairs.tolist()) == (
+        [str(first + i) for i in range(5)],
+        [[0, 1]],
+    )
+    saved = zonation.exact(problem).save(tmp_path / "lp")
+    assert gpd.read_file(saved / "plan.gpkg").stand_id.tolist() == problem.forest.ids.tolist()
+
+
+def test_a_quality_column_as_a_shapefile_shortens_it(tmp_path):
+    squares().assign(reserve_qu=0.5, age=130).to_file(tmp_path / "s.shp")
+    assert load(tmp_path, "s.shp").evaluate([0] * 5)["reserve_value"] == pytest.approx(2.4)
+
+
+@pytest.mark.parametrize(
+    ("forest", "note"),
+    [
+        ('columns = { area = "m2" }\narea_unit = "m2"\ncrs = "EPSG:32633"\nadjacency = "near.csv"', ""),
+        ('columns = { area = "m2" }', "adds up to 48,000.0 ha, but the polygons to 4.8 ha"),
+        ('crs = "EPSG:32634"', "replaces the coordinate system"),
+        ('adjacency = "far.csv"', "100% of the pairs"),
+        ('adjacency = "near.csv"\nneighbours = 20', "forest.neighbours has no effect"),
+    ],
+)
+def test_settings_that_contradict_the_polygons_get_a_note(tmp_path, forest, note):
+    squares().assign(m2=squares().area).to_file(tmp_path / "s.gpkg")
+    (tmp_path / "near.csv").write_text("a,b\n01,02\n02,05\n")
+    (tmp_path / "far.csv").write_text("a,b\n01,05\n03,05\n")
+    notes = load(tmp_path, "s.gpkg", forest).forest.notes
+    assert [note in line for line in notes] == [True] * bool(note)
+
+
+def test_a_layer_of_lines_is_refused(tmp_path):
+    squares().set_geometry(squares().boundary).to_file(tmp_path / "s.gpkg")
+    with pytest.raises(zonation.InputError, match="holds lines"):
+        load(tmp_path, "s.gpkg")
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "stand_id,n1,n2,n3\n01,02,03,04\n02,04,,\n03,04,,\n05,,,\n",
+        "id,count,neighbour 1,neighbour 2,neighbour 3\n01,3,02,03,04\n02,1,04\n03,1,04\n",
+        "id,neighbours,,\n01,02,03,04\n02,04,,\n03,04,,\n",
+        "05\n02,04\n01,02,03,04\n04,03\n",
+        "a,b,length\n01,02,3\n01,03,4\n01,04,\n02,04,5\n03,04,1\n",
+    ],
+)
+def test_a_neighbour_table_may_have_a_row_for_each_stand(tmp_path, table):
+    squares().to_file(tmp_path / "s.gpkg")
+    (tmp_path / "n.csv").write_text(table)
+    assert load(tmp_path, "s.gpkg", 'adjacency = "n.csv"').forest.pairs.tolist() == [
+        [0, 1],
+        [0, 2],
+        [0, 3],
+        [1, 3],
+        [2, 3],
+    ]
+
+
+@pytest.mark.parametrize("header", ["", "a,b,length\n", "id1,id2,length\n"])
+def test_a_third_column_of_a_pair_list_is_no_neighbour(tmp_path, header):
+    squares().to_file(tmp_path / "s.gpkg")
+    (tmp_path / "n.csv").write_text(f"{header}01,02,4\n02,04,5\n03,04,1\n")
+    assert load(tmp_path, "s.gpkg", 'adjacency = "n.csv"').forest.pairs.tolist() == [[0, 1], [1, 3], [2, 3]]

@@ -124,5 +124,7 @@ def test_a_dask_cluster_loses_no_run_when_a_worker_is_killed(small, tmp_path):
     options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
     with distributed.LocalCluster(**options, scheduler_kwargs={"dashboard_address": "127.0.0.1:0"}) as cluster:
         result = zonation.solve(small, search, seed=1, runs=6, cluster=cluster.scheduler_address)
+        with distributed.Client(cluster, set_as_default=False) as client:
+            assert zonation.solve(small, search, seed=1, cluster=client).penalty == result.runs["penalty"].iloc[0]
     assert evidence.exists()
     assert result.runs["penalty"].tolist() == [zonation.solve(small, search, seed=s).penalty for s in range(1, 7)]

@@ -47,7 +47,7 @@ def saved(tmp_path_factory):
 
 def set_weight(page, key, weight):
     next(
-        box for box in page.locator("input[type=number][data-weight]").all() if box.get_attribute("data-weight") == key
+        box for box in page.locator("input[type=text][data-weight]").all() if box.get_attribute("data-weight") == key
     ).fill(repr(weight))
 
 
@@ -170,3 +170,20 @@ def test_a_summed_objective_and_two_sided_limits(visit, small, tmp_path):
     page.fill("[data-limit='total_volume_sum.min']", str(least))
     picked = front.pick(require=f"total_volume_sum>={least}")
     assert np.array_equal(front.plan(int(page.text_content("#chosen"))).plan, picked.plan)
+
+
+def test_numbers_are_read_as_the_page_writes_them_and_people_type_them(visit, saved):
+    page = visit(saved[1])
+    for typed, bound in {"-9.5M": -9_500_000, "15,000": 15_000, "0,5": 0.5, "1 200.5": 1200.5, "2k": 2000}.items():
+        page.fill("[data-limit='npv.min']", typed)
+        assert f"npv>={bound}" in shlex.split(page.inner_text("#command"))
+    page.fill("[data-limit='npv.min']", "9 million")
+    assert page.get_attribute("[data-limit='npv.min']", "aria-invalid") == "true"
+
+
+def test_limits_that_clash_say_how_near_each_comes(visit, saved):
+    table, page = saved[0].to_dataframe(), visit(saved[1])
+    page.fill("[data-limit='npv.min']", str(table.npv.max()))
+    page.fill("[data-limit='reserve_value.min']", str(table.reserve_value.max()))
+    nearest = table.npv[table.reserve_value > table.reserve_value.max() - 1e-7].max()
+    assert f" to {nearest:,.0f}. Within the other limits, Reserve value" in page.inner_text("#tiles")

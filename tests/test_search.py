@@ -3,6 +3,7 @@ import random
 import numpy as np
 import pytest
 from pymoo.algorithms.moo.nsga2 import NSGA2
+from pymoo.algorithms.moo.rvea import RVEA
 from pymoo.algorithms.soo.nonconvex.de import DE
 from pymoo.algorithms.soo.nonconvex.ga import GA
 from pymoo.operators.survival.rank_and_crowding import ConstrRankAndCrowding
@@ -176,3 +177,9 @@ def test_a_long_horizon_has_a_column_for_each_period(small):
     )
     result = zonation.solve(problem, "ga", seed=1, generations=2)
     assert result.history.filter(like="deciduous_").iloc[-1].tolist() == result.outcomes["deciduous"].tolist()
+
+
+@pytest.mark.parametrize("budget", [{"generations": 4}, {"time_limit": 0.3}])
+def test_an_algorithm_that_paces_itself_by_its_budget(small, budget):
+    found = zonation.pareto(small, RVEA(np.eye(6) * 0.94 + 0.01), seed=1, **budget)
+    assert found.to_dataframe().penalty.tolist() == small.evaluate(found.plans).penalty.tolist()

@@ -26,6 +26,9 @@ def describe(problem: Problem) -> list[tuple[str, str]]:
     ]
     if forest.age is not None and np.isfinite(forest.age[forested]).any():
         lines.append(("Ages", f"{np.nanmin(forest.age[forested]):g} to {np.nanmax(forest.age[forested]):g} years"))
+    if forest.quality_column:
+        source = "age" if forest.quality_column == forest.age_column else f"the column {forest.quality_column}"
+        lines.append(("Quality", f"of the reserve, from {source}"))
     for index, name in enumerate(problem.products):
         first, last = (number(choices.volume[:, period, index].sum()) for period in (1, -1))
         lines.append((name, f"{first} m³" + ("" if first == last else f" in the first period, {last} in the last")))

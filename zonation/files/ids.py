@@ -9,9 +9,10 @@ import pandas as pd
 
 from zonation.errors import InputError
 from zonation.files.safe_text import unescape
-from zonation.files.table import Table
+from zonation.files.table import Table, fold
 
 UNKNOWN = -1
+FEATURE_IDS = {"fid", "objectid", "oid"}
 _WHOLE = re.compile(r"'?0*(\d+?)(?:[.,]0{1,2})?")
 _GROUPED = re.compile(r"\d{1,3}(?:[,. \u00a0\u202f'’]\d{3})+")
 
@@ -57,7 +58,9 @@ def refuse_repeats(table: Table, column: str, keys: np.ndarray) -> None:
 
 def unknown_stands(table: Table, column: str, rows: np.ndarray, forest_name: str) -> InputError:
     advice = "Correct the id, or remove the row."
-    if (rows == UNKNOWN).sum() > max(len(rows) / 2, 3):
+    if (field := fold(column).removeprefix("src_").removeprefix("nbr_")) in FEATURE_IDS:
+        advice = f'If these are the layer\'s feature ids, set id = "{field.upper()}" under [forest.columns].'
+    elif (rows == UNKNOWN).sum() > max(len(rows) / 2, 3):
         advice = (
             "Most rows are like that. If the stands have these ids in another column, name it in forest.columns.id."
         )

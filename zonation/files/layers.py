@@ -16,7 +16,7 @@ LAYERS = {".shp", ".zip", ".gpkg", ".geojson", ".json", ".gdb", ".dbf", ".fgb"}
 
 
 def read_layer(path: Path, layer: str | None, encoding: str | None, most_rows: int) -> Any:
-    """A GeoDataFrame, or a DataFrame if the layer has no geometry."""
+    """A GeoDataFrame, or a DataFrame if the layer has no geometry. Its index holds the feature ids."""
     import pyogrio
     from pyogrio.errors import DataLayerError, DataSourceError
     from shapely.errors import GEOSException
@@ -33,7 +33,9 @@ def read_layer(path: Path, layer: str | None, encoding: str | None, most_rows: i
             count = pyogrio.read_info(source, layer=name)["features"]
             if count > most_rows:
                 raise InputError(f"{path}: has {count:,} features, over the limit of {most_rows:,}. Split it.")
-            read = partial(pyogrio.read_dataframe, source, layer=name, force_2d=True, on_invalid="fix")
+            read = partial(
+                pyogrio.read_dataframe, source, layer=name, force_2d=True, on_invalid="fix", fid_as_index=True
+            )
             if not (encoding and str(source).lower().endswith((".shp", ".dbf"))):
                 return read()
             # As with text files, `encoding` is for those that aren't UTF-8: one problem may have both kinds.

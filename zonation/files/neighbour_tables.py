@@ -1,5 +1,6 @@
-"""Neighbour tables: pair lists, ArcGIS Polygon Neighbors, Patchworks topology, GeoDa .gal and 0/1 matrices."""
+"""Neighbour tables: pairs, a row for each stand, ArcGIS Polygon Neighbors, Patchworks, GeoDa .gal and 0/1 matrices."""
 
+import re
 from pathlib import Path
 from typing import Any
 
@@ -31,9 +32,19 @@ def read_pairs(
     else:
         table = _grid_table(read_grid(reader.path(source), sheet, reader.encoding), ids, reader.decimal)
     if _is_matrix(table, ids):
-        return _matrix_pairs(table, ids, forest), table.notes
+        return _matrix_pairs(table, ids, forest), table.notes + _unused(touch)
     first, second = _pair_columns(table, id_column)
-    table = table.take(np.flatnonzero(_touching(table, second, touch)))
+    kept = _touching(table, second, touch)
+    table = table.take(np.flatnonzero(kept)) if kept is not None else table
+    pairs = [_pairs(table, first, column, ids, forest) for column in _neighbour_columns(table, first, second, ids)]
+    return np.concatenate(pairs), table.notes + (_unused(touch) if kept is None else [])
+
+
+def _unused(touch: str | float) -> list[str]:
+    return [] if touch == "point" else ["forest.neighbours has no effect: every pair of forest.adjacency counts."]
+
+
+def _pairs(table: Table, first: str, second: str, ids: np.ndarray, forest: str) -> np.ndarray:
     ends, real = [], np.ones(len(table), dtype=bool)
     for column in (first, second):
         texts = table.texts(column)
@@ -43,10 +54,32 @@ def read_pairs(
     for column, rows in zip((first, second), ends, strict=True):
         if (rows[real] == UNKNOWN).any():
             raise unknown_stands(table, column, np.where(real, rows, 0), forest)
-    return np.column_stack(ends)[real], table.notes
+    return np.column_stack(ends)[real]
+
+
+def _neighbour_columns(table: Table, first: str, second: str, ids: np.ndarray) -> list[str]:
+    """The second column; or, where each stand has one row, the numbered series that lists its neighbours."""
+    if len(table.columns) < 3 or pd.Index(table.texts(first)).has_duplicates:
+        return [second]
+    later = table.columns[table.columns.index(second) :]
+    stems = [re.sub(r"_?\d+$", "", fold(column)) for column in later]
+    # A count of neighbours may come before the series, and only its first column may have a header.
+    series = [column for column, stem in zip(later, stems, strict=True) if stem == stems[-1]]
+    if stems[-1] == "column" and len(series) == len(later) - 1:
+        series = later
+    if len(series) < 2:
+        return [second]
+    cells = np.concatenate([table.texts(column) for column in series if column != second])
+    if stems[-1] == "column":  # without headers, only rows of uneven length tell such a list from pairs with lengths
+        return series if (cells == "").any() else [second]
+    return series if second in series or (locate(cells[cells != ""], ids) != UNKNOWN).all() else [second]
 
 
 def _grid_table(grid: Grid, ids: np.ndarray, decimal: str | None) -> Table:
+    top = np.array([text for cell in grid.rows[0] if (text := as_text(cell))], dtype=object)
+    ragged = len({filled(row) for row in grid.rows[:300]}) > 2
+    if ragged and as_text(grid.rows[0][0]) and (locate(top, ids) != UNKNOWN).all():  # a row for each stand, no header
+        return to_table(grid, 0, [f"neighbour {i}" for i in range(max(map(len, grid.rows)))], decimal)
     header = header_row(grid, _HEADERS)
     cells = np.array([as_text(cell) for cell in grid.rows[header][: filled(grid.rows[header])]], dtype=object)
     square = len(cells) == len(grid.rows) - header == len(ids) and set(cells) <= {"0", "1"}
@@ -104,15 +137,15 @@ def _pair_columns(table: Table, id_column: str) -> tuple[str, str]:
     return columns[0], columns[1]
 
 
-def _touching(table: Table, second: str, touch: str | float) -> np.ndarray:
-    """Rows that count as neighbours, where the table gives distances or shared lengths."""
-    keep = np.ones(len(table), dtype=bool)
+def _touching(table: Table, second: str, touch: str | float) -> np.ndarray | None:
+    """Rows that count as neighbours; None unless the table gives distances or shared lengths to judge by."""
+    tests = []
     distance, length = table.find("distance"), table.find("length")
     if distance and fold(second) == "block2":
-        keep &= table.numbers(distance, empty=0) <= (0 if isinstance(touch, str) else touch)
+        tests.append(table.numbers(distance, empty=0) <= (0 if isinstance(touch, str) else touch))
     if length and touch == "edge":
-        keep &= table.numbers(length, empty=0) > 0
-    return keep
+        tests.append(table.numbers(length, empty=0) > 0)
+    return np.all(tests, axis=0) if tests else None
 
 
 def _gal_table(path: Path, encoding: str | None) -> Table:

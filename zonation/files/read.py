@@ -7,9 +7,10 @@ from typing import Any
 
 import pandas as pd
 
+from zonation.files.ids import FEATURE_IDS
 from zonation.files.layers import LAYERS, read_layer
 from zonation.files.sheets import header_row, read_grid, to_table
-from zonation.files.table import Table
+from zonation.files.table import Table, fold
 from zonation.limits import MAX_PAIRS
 
 
@@ -39,6 +40,9 @@ class Reader:
                 grid = read_grid(path, part, self.encoding, most_rows)
                 return to_table(grid, header_row(grid, wanted), decimal=self.decimal), None
             source, label, unit = read_layer(path, part, self.encoding, most_rows), str(path), "feature"
+            # A GIS shows the feature ids as a column, though the file has none.
+            for name in (name for name in wanted if fold(name) in FEATURE_IDS - set(map(fold, source.columns))):
+                source[name] = source.index
         elif source.index.name is not None and source.index.name not in source.columns:
             source = source.reset_index()
         geometry = None

@@ -94,7 +94,8 @@ class Table:
         """One message for a fault that several cells of a column share."""
         first, *rest = rows
         owner = self._owner(column)
-        others = f" (also {owner.unit} {some(owner.places[rest], 5)})" if rest else ""
+        places = np.setdiff1d(owner.places[rest], owner.places[first])
+        others = f" (also {owner.unit} {some(places, 5)})" if len(places) else ""
         cell = as_text(owner.frame[column].iloc[first])[:60]
         return InputError(f"{self.place(first, column)}: {repr(cell) if cell else 'the cell'} {what}{others}. {advice}")
 

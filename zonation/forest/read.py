@@ -35,6 +35,8 @@ def read_forest(
     table, geometry = reader.table_and_geometry(settings.stands, names, part, "the stands", MAX_STANDS)
     if not 0 < len(table) <= MAX_STANDS:
         raise InputError(f"{table.name}: has {len(table):,} stands. A forest has from 1 to {MAX_STANDS:,}.")
+    if geometry is not None and geometry.geom_type.str.contains("Line").all():
+        raise InputError(f"{table.name}: holds lines, and stands are polygons or points. Choose another file or layer.")
     notes, found = list(table.notes), faults or Faults()
     id_column = None if settings.columns.id is False else _column(table, settings, "id", "stand_id")
     if id_column is None:
@@ -59,6 +61,10 @@ def read_forest(
             forest.pairs = np.empty((0, 2), dtype=np.int64)
             if ids_are_sound:
                 forest.pairs = _neighbours(forest, np.delete(all_ids, kept), settings, reader)
+    if forest.shapes is not None and not found.found:
+        from zonation.forest.cross_check import against_polygons
+
+        forest.notes += against_polygons(forest, settings)
     if faults is None:
         found.stop()
     return forest
@@ -135,6 +141,8 @@ def _place(forest: Forest, geometry: Any, settings: ForestSettings) -> None:
         import shapely
 
         shapes, crs = shapely.force_2d(geometry.to_numpy()), crs or geometry.crs
+        if settings.crs and geometry.crs and geometry.crs != settings.crs:
+            forest.notes.append(f"forest.crs replaces the coordinate system of {table.name}, {geometry.crs.name}.")
         absent = shapely.is_missing(shapes) | shapely.is_empty(shapes)
         if absent.any():
             raise InputError(
@@ -181,7 +189,7 @@ def _read_ages(forest: Forest, settings: ForestSettings) -> None:
             advice = "Add a column of ages in years, and name it in forest.columns.age."
             raise table.fault(years, forest.age_column, "looks like a year of origin, not an age", advice)
         forest.quality = np.interp(forest.age, *np.array(sorted(settings.quality_by_age)).T)
-    quality = _column(table, settings, "reserve_quality", "reserve_quality")
+    quality = _column(table, settings, "reserve_quality", "reserve_quality", "reserve_qu")  # as a .dbf cuts it
     if quality:
         forest.quality = table.numbers(quality, empty=np.nan, least=0)
     forest.quality_column = quality or forest.age_column

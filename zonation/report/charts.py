@@ -1,6 +1,7 @@
 """Charts of one plan and of a front, in Matplotlib."""
 
 import textwrap
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -95,7 +96,9 @@ def front_axes(front: Front) -> list[str]:
 def _better_ends(front: Front) -> dict[str, str]:
     objectives = front._objectives
     higher = objectives.terms.over[np.searchsorted(objectives.owner, range(len(objectives)))] < 0
-    return {name: "↑ better" if up else "↓ better" for name, up in zip(objectives.columns, higher, strict=True)}
+    return {
+        name: "more is better" if up else "less is better" for name, up in zip(objectives.columns, higher, strict=True)
+    }
 
 
 def scatter(front: Front, ax: Axes, x: str | None, y: str | None) -> None:
@@ -119,12 +122,14 @@ def parallel(front: Front, ax: Axes) -> None:
     ax.add_collection(LineCollection(lines, colors=RESERVE, alpha=alpha, linewidths=0.7))
     ax.plot(x, height[0], color=CONFLICT, linewidth=2, marker="D", label="Best for the problem's weights")
     ax.vlines(x, 0, 1, color=INK, linewidth=0.8)
+    crowded, better = ax.get_window_extent().width / ax.figure.dpi / len(axes) < 0.75, _better_ends(front)
+    style: dict[str, Any] = {"fontsize": 7 if crowded else 8, "rotation": 90 * crowded}
     for place in range(len(axes)):
-        ax.text(place, 1.03, short(high[place]), ha="center", fontsize=8)
-        ax.text(place, -0.035, short(low[place]), ha="center", va="top", fontsize=8)
-    better = _better_ends(front)
-    ax.set_xticks(x, [f"{better[name]}\n{textwrap.fill(_title(*labels[name]), 14)}" for name in axes], fontsize=8)
-    ax.set(yticks=[], ylim=(-0.08, 1.16), xlim=(-0.3, len(axes) - 0.7))
+        ax.text(place, 1.03, short(high[place]), ha="center", **style)
+        ax.text(place, -0.035, short(low[place]), ha="center", va="top", **style)
+    names = [f"{textwrap.fill(_title(*labels[name]), 60 if crowded else 14)}\n{better[name]}" for name in axes]
+    ax.set_xticks(x, names, **style)
+    ax.set(yticks=[], ylim=(-0.35, 1.5) if crowded else (-0.08, 1.16), xlim=(-0.3, len(axes) - 0.7))
     ax.tick_params(length=0)
     ax.spines[:].set_visible(False)
     ax.legend(frameon=False, loc="upper right", fontsize=8, borderaxespad=0)

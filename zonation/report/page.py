@@ -83,6 +83,7 @@ def _problem_data(problem: Problem) -> tuple[dict[str, Any], dict[str, np.ndarra
         "ids": forest.ids,
         "csvIds": {row: safe for row, name in enumerate(forest.ids) if (safe := escape(name)) != name},
         "attributes": [(name, [_cell(cell) for cell in attributes[name].tolist()]) for name in shown],
+        "moreAttributes": len(attributes.columns) - len(shown),
         "forestNotes": [note.replace(forest.table.name, Path(forest.table.name).name) for note in forest.notes],
         "periods": problem.periods,
         "periodYears": problem._settings.horizon.period_years,

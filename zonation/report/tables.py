@@ -59,8 +59,11 @@ def write_workbook(answer: Result | Front, tables: dict[str, pd.DataFrame], path
             "outcomes": pd.DataFrame({"outcome": totals.index, "value": totals.to_numpy()}),
             **tables,
             "plan" if answer.shares is None else "shares": answer.to_dataframe(),
-            "notes": pd.DataFrame({"note": warnings_about(answer) + account(answer) + answer.problem.forest.notes}),
         }
+    plan = answer.plan(1) if isinstance(answer, Front) else answer
+    tables = tables | {
+        "notes": pd.DataFrame({"note": warnings_about(plan) + account(plan) + plan.problem.forest.notes})
+    }
     with xlsxwriter.Workbook(path, {"constant_memory": True}) as book:
         bold, large = book.add_format({"bold": True}), book.add_format({"num_format": "#,##0"})
         for name, table in tables.items():

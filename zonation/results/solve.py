@@ -60,7 +60,7 @@ def solve(
     seed : with no `time_limit`, the same seed gives the same plan on any number of workers. None draws one.
     time_limit, generations : the search ends at whichever comes first. Compilation doesn't count.
     runs : repeat with the seeds `seed`, `seed + 1`, and so on, and return the best. Each has the whole budget.
-    cluster : where runs go: None for local processes, a Dask scheduler's address, or any Executor.
+    cluster : where runs go: None for local processes, a Dask scheduler's address or Client, or any Executor.
     checkpoint, resume : a folder to save progress in, and whether to go on from what is there.
     progress : called with the share done and the best penalty so far.
     """

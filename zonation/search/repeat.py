@@ -22,6 +22,8 @@ def open_executor(cluster: str | Executor | None, workers: int) -> Iterator[Exec
     """Local processes, the Dask cluster at an address, or the caller's own executor."""
     if isinstance(cluster, Executor):
         yield cluster
+    elif hasattr(cluster, "get_executor"):  # a Dask Client
+        yield cluster.get_executor(pure=False)  # type: ignore[union-attr]
     elif cluster is None:
         from loky import ProcessPoolExecutor
 

@@ -10,13 +10,13 @@ from pymoo.core.algorithm import Algorithm
 from pymoo.core.duplicate import DefaultDuplicateElimination
 from pymoo.core.population import Population
 from pymoo.core.repair import NoRepair
-from pymoo.core.termination import NoTermination
 from pymoo.operators.crossover.sbx import SBX
 from pymoo.operators.mutation.pm import PM
 from pymoo.operators.repair.rounding import RoundingRepair
 from pymoo.operators.sampling.rnd import FloatRandomSampling
 from pymoo.operators.selection.tournament import TournamentSelection
 from pymoo.operators.survival.rank_and_crowding import RankAndCrowding
+from pymoo.termination.max_gen import MaximumGenerationTermination
 
 from zonation.adapters import genetics
 from zonation.adapters.operators import pymoo_operators
@@ -60,6 +60,13 @@ class _Watched(PymooProblem):
             out["F"] = out["F"] / self.spread + 1000 * (violation + (violation > 0))[:, None]
 
 
+class _Forecast(MaximumGenerationTermination):
+    """Never ends a search, as that is the run's job. Algorithms such as RVEA pace themselves by its count."""
+
+    def _update(self, algorithm: Any) -> float:
+        return 0.0
+
+
 def run_pymoo(run: Run, given: Algorithm) -> None:
     from pymoo.algorithms.moo.moead import MOEAD, ParallelMOEAD
 
@@ -73,7 +80,7 @@ def run_pymoo(run: Run, given: Algorithm) -> None:
         raise InputError(f"The algorithm has directions for {directions.shape[1]} objectives, not {problem.n_obj}.")
     if problem.n_obj > 1 and ".soo." in type(algorithm).__module__:
         raise InputError(f"{type(algorithm).__name__} takes one objective. Use it with solve, not pareto.")
-    algorithm.setup(problem, seed=run.seed, termination=NoTermination())
+    algorithm.setup(problem, seed=run.seed, termination=_Forecast())
     algorithm.random_state = run.rng
     resumable = type(algorithm) is NSGA2
     if run.resumed:
@@ -84,7 +91,8 @@ def run_pymoo(run: Run, given: Algorithm) -> None:
     def state() -> State:
         return {name: algorithm.pop.get(name).astype(np.int64 if name == "X" else float) for name in _RESUMED}
 
-    for _ in run.generations(genetics.GENERATIONS, state if resumable else None):
+    for generation in run.generations(genetics.GENERATIONS, state if resumable else None):
+        algorithm.termination.n_max_gen = run.planned(genetics.GENERATIONS) or generation / max(run.share_done, 1e-3)
         started = algorithm.n_iter or 1
         while (algorithm.n_iter or 1) == started and algorithm.has_next():  # some take a step for each individual
             algorithm.next()

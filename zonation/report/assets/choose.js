@@ -46,18 +46,24 @@ function choose() {
   state.chosen = state.byHand ?? best;
 }
 
-function extent(columns) {
+function extent(columns, plans = range(data.count)) {
   let low = Infinity, high = -Infinity;
-  for (let plan = 0; plan < data.count; plan++) {
+  for (const plan of plans) {
     for (const column of columns) [low, high] = [Math.min(low, valueOf(plan, column)), Math.max(high, valueOf(plan, column))];
   }
   return [low, high];
 }
 
 function whyNoPlan() {
-  const hopeless = setLimits().filter((limit) => !range(data.count).some((plan) => meets(limit, plan)));
-  const spans = hopeless.map(({ name, columns }) => `${titleOf(name)} runs from ${extent(columns).map(number).join(" to ")}.`);
-  return `No plan meets the limits. ${spans.join(" ") || "Each can be met, but not all together."}`;
+  const all = range(data.count), limits = setLimits();
+  const span = ({ name, columns }, plans) => `${titleOf(name)} runs from ${extent(columns, plans).map(number).join(" to ")}.`;
+  const hopeless = limits.filter((limit) => !all.some((plan) => meets(limit, plan))).map((limit) => span(limit, all));
+  if (hopeless.length) return `No plan meets the limits. ${hopeless.join(" ")}`;
+  const nearest = limits.flatMap((limit) => {
+    const plans = all.filter((plan) => limits.every((other) => other === limit || meets(other, plan)));
+    return plans.length ? [`Within the other limits, ${span(limit, plans)}`] : [];
+  });
+  return `No plan meets all the limits together. ${nearest.join(" ")}`;
 }
 
 // Double quotes work in every shell, but only single quotes stop all expansion.

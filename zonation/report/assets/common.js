@@ -53,6 +53,14 @@ function short(value) {
   return size >= 1e6 ? `${+(value / 1e6).toPrecision(5)}M` : number(value);
 }
 
+// Reads numbers as the page writes them (15,000 and 16.3M) and as people type them (0,5 and 8e6). Otherwise NaN.
+function readNumber(text) {
+  const [, digits, suffix] = text.replace(/\s/g, "").replace("−", "-").match(/^(.*?)([kKM]?)$/);
+  const plain = /^[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?$/.test(digits) ? digits.replaceAll(",", "") : digits.replace(",", ".");
+  if (!/^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(plain)) return NaN;
+  return Number(suffix ? `${plain}e${suffix === "M" ? 6 : 3}` : plain);
+}
+
 function ticks(low, high, count) {
   const rough = (high - low) / count, unit = 10 ** Math.floor(Math.log10(rough));
   const step = unit * [1, 2, 5, 10].find((times) => times * unit >= rough), first = Math.ceil(low / step);

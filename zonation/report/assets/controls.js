@@ -6,7 +6,7 @@ function setUpWeights() {
     const base = value || 1, least = -DECADES - 0.05, side = sides.length > 1 ? "off target" : `${sides[0]} target`;
     const squared = data.terms.some((term) => term.goal === goal && term.power === 2) ? ", squared" : "";
     const slider = html("input", { type: "range", id: `slider-${i}`, min: least, max: DECADES, step: 0.05, "data-weight": key });
-    const box = html("input", { type: "number", min: 0, step: "any", "aria-label": `Weight of ${labelOf(goal)}, ${side}`, "data-weight": key });
+    const box = html("input", { type: "text", inputmode: "decimal", "aria-label": `Weight of ${labelOf(goal)}, ${side}`, "data-weight": key });
     const set = (weight, source) => {
       state.weights[i] = weight;
       if (source !== slider) slider.value = weight ? Math.log10(weight / base) : least;
@@ -20,8 +20,9 @@ function setUpWeights() {
       update({});
     };
     box.oninput = () => {
-      if (!(box.valueAsNumber >= 0 && box.valueAsNumber < 1e100)) return box.setAttribute("aria-invalid", true);
-      set(box.valueAsNumber, box);
+      const weight = readNumber(box.value);
+      if (!(weight >= 0 && weight < 1e100)) return box.setAttribute("aria-invalid", true);
+      set(weight, box);
       update({});
     };
     box.onblur = () => set(state.weights[i]);
@@ -41,10 +42,11 @@ function setUpLimits() {
     if (columns.length > 1) label.append(html("small", {}, ", each period"));
     limit.boxes = ["min", "max"].map((side, i) => {
       const named = `${i ? "Most" : "Least"} ${titleOf(name)}`, placeholder = short(+span[i].toPrecision(3));
-      const box = html("input", { type: "number", step: "any", placeholder, "aria-label": named, "data-limit": `${name}.${side}` });
+      const box = html("input", { type: "text", placeholder, "aria-label": named, "data-limit": `${name}.${side}` });
       box.oninput = () => {
-        limit[side] = Math.abs(box.valueAsNumber) < 1e300 ? box.valueAsNumber : null;
-        box.setAttribute("aria-invalid", box.validity.badInput);
+        const bound = readNumber(box.value);
+        limit[side] = Math.abs(bound) < 1e300 ? bound : null;
+        box.setAttribute("aria-invalid", limit[side] === null && box.value.trim() !== "");
         update({ limits: true });
       };
       return box;
@@ -61,7 +63,10 @@ function setUpLimits() {
 }
 
 function showLimits() {
-  for (const { boxes, min, max } of state.limits) [boxes[0].value, boxes[1].value] = [min ?? "", max ?? ""];
+  for (const { boxes, min, max } of state.limits) {
+    [boxes[0].value, boxes[1].value] = [min ?? "", max ?? ""];
+    boxes.forEach((box) => box.setAttribute("aria-invalid", false));
+  }
 }
 
 function setUpButtons() {

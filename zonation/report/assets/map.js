@@ -1,10 +1,11 @@
 // The map of stands.
 const map = { zoom: 1, focus: null, raster: null, frequency: null };
 const DIFFERENCES = [
-  ["The same in both", "#e3e8ec"],
-  ["Reserve only in A", "#2b6f9e"],
+  ["The same cut in both", "#f4f6f8"],
+  ["Reserve only in A", "#00795c"],
   ["Reserve only in B", "#b84a00"],
   ["Cut in different periods", "#f5dc8a"],
+  ["Reserve in both", "#9cc3de"],
 ];
 
 function setUpMap() {
@@ -99,7 +100,7 @@ function comparedPlans() {
   const [a, b] = state.pins.map((pin) => pin ?? state.chosen);
   return state.pins.some((pin) => pin !== null) && a !== null && b !== null ? [a, b] : null;
 }
-const differenceOf = (a, b) => (a === b ? 0 : a === 0 ? 1 : b === 0 ? 2 : 3);
+const differenceOf = (a, b) => (a === b ? (a === 0 ? 4 : 0) : a === 0 ? 1 : b === 0 ? 2 : 3);
 
 // Returns a function from a stand to its colour, and the legend's entries.
 function colouring(mode) {
@@ -113,7 +114,7 @@ function colouring(mode) {
   }
   const blank = (why) => [inForest(() => DIFFERENCES[0][1]), [[why, DIFFERENCES[0][1]]]];
   if (mode === "difference") {
-    if (!comparedPlans()) return blank("Pin a plan under “Compare plans”, then choose another");
+    if (!comparedPlans()) return blank("Pin a plan at the top of the page, then choose another");
     const [a, b] = comparedPlans().map(codesOf);
     return [inForest((stand) => DIFFERENCES[differenceOf(a[stand], b[stand])][1]), [...DIFFERENCES, ...also]];
   }
@@ -139,7 +140,9 @@ function drawMap() {
   for (let i = 0; i < pixels.length; i++) pixels[i] = shades[stands[i]];
   pen.putImageData(map.image, 0, 0);
   pen.drawImage(map.raster.outlines, 0, 0);
-  if (state.chosen !== null && data.linkStart && ["periods", "zones"].includes(mode)) keys.push(...drawMarks(pen));
+  const marked = state.chosen !== null && data.linkStart && ["periods", "zones"].includes(mode);
+  $("show-tree").disabled = !marked;
+  if (marked) keys.push(...drawMarks(pen));
   if (map.focus !== null) strokeLines(pen, [dot(map.view.at(data.centres, map.focus), 7 * map.ratio)], "#000", 2);
   drawScaleBar(pen);
   legend("legend", keys);
@@ -200,5 +203,6 @@ function describeStand(stand, x, y) {
   state.pins.forEach((pin, i) => pin === null || rows.push([`Plan ${"AB"[i]}`, choice(pin)]));
   if (reserveFrequency()) rows.push(["Reserve in", `${Math.round(100 * reserveFrequency()[stand])}% of plans`]);
   rows.push(["Area", `${number(data.area[stand])} ha`], ...data.attributes.map(([name, cells]) => [name, cells[stand]]));
+  if (data.moreAttributes) rows.push([`${data.moreAttributes} more`, "in plan.gpkg"]);
   showTip(x, y, `Stand ${data.ids[stand]}`, rows);
 }

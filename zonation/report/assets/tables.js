@@ -48,18 +48,18 @@ function drawOutcomes() {
     return row("td", [titleCell(data.columns[column]), ...values.map(number), ...(compared ? [difference] : [])]);
   });
   $("outcomes").replaceChildren(row("th", ["Outcome", ...heads]), ...rows);
-  $("difference").textContent = compared ? describeDifference(...compared.map(codesOf)) : "Pin this plan, then choose another to see what changes.";
+  $("difference").textContent = compared ? describeDifference(...compared.map(codesOf)) : "Pin this plan at the top of the page, then choose another to see what changes.";
 }
 
 function describeDifference(a, b) {
-  const counts = [0, 0, 0, 0];
+  const counts = DIFFERENCES.map(() => 0);
   let hectares = 0;
   a.forEach((code, stand) => {
     counts[differenceOf(code, b[stand])]++;
     if (code !== b[stand]) hectares += data.area[stand];
   });
-  const [same, onlyA, onlyB, moved] = counts;
-  return `${number(a.length - same)} stands differ (${number(hectares)} ha): ${number(onlyA)} are reserve only in A, ` +
+  const [, onlyA, onlyB, moved] = counts;
+  return `${number(onlyA + onlyB + moved)} stands differ (${number(hectares)} ha): ${number(onlyA)} are reserve only in A, ` +
     `${number(onlyB)} only in B, and ${number(moved)} are cut in different periods.`;
 }
 

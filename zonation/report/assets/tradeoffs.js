@@ -1,5 +1,5 @@
 // The views of all plans. Each has the crowd on a canvas, and the chosen and pinned plans in an SVG above it.
-const PIN_COLOURS = ["#22272b", "#c77700"], OUT_OF_VIEW = "#c3c9ce";
+const PIN_COLOURS = ["#00795c", "#b84a00"], OUT_OF_VIEW = "#c3c9ce";
 const views = { parallel: [], scatter: null };
 
 const markedPlans = () =>
@@ -17,10 +17,11 @@ function drawCrowd(pen, draw) {
 }
 
 function drawParallel() {
+  $("parallel").style.minWidth = `${80 * data.axes.length}px`; // many axes scroll rather than overprint
   const box = $("parallel"), pen = surface(box.firstChild), step = box.clientWidth / data.axes.length;
   views.parallel = data.axes.map((name, i) => {
     const column = data.columns.indexOf(name), limit = state.limits.find((entry) => entry.name === name);
-    return { name, column, limit, step, x: (i + 0.5) * step, y: scale(...extent([column]), box.clientHeight - 22, 62) };
+    return { name, column, limit, step, x: (i + 0.5) * step, y: scale(...extent([column]), box.clientHeight - 22, step < 110 ? 76 : 62) };
   });
   const line = (plan) => {
     pen.beginPath();
@@ -36,7 +37,7 @@ function wrapped(text, letters) {
     if (lines.at(-1) && lines.at(-1).length + word.length >= letters) lines.push(word);
     else lines[lines.length - 1] += ` ${word}`;
   }
-  return lines.slice(0, 3);
+  return lines.slice(0, 4);
 }
 
 function markParallel() {

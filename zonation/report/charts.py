@@ -120,7 +120,7 @@ def parallel(front: Front, ax: Axes) -> None:
     lines = [np.column_stack([x, row]) for row in height]
     alpha = float(np.clip(60 / len(lines), 0.08, 0.7))
     ax.add_collection(LineCollection(lines, colors=RESERVE, alpha=alpha, linewidths=0.7))
-    ax.plot(x, height[0], color=CONFLICT, linewidth=2, marker="D", label="Best for the problem's weights")
+    ax.plot(x, height[0], color=CONFLICT, linewidth=2, marker=".", label="Best for the problem's weights")
     ax.vlines(x, 0, 1, color=INK, linewidth=0.8)
     crowded, better = ax.get_window_extent().width / ax.figure.dpi / len(axes) < 0.75, _better_ends(front)
     style: dict[str, Any] = {"fontsize": 7 if crowded else 8, "rotation": 90 * crowded}

@@ -2,8 +2,8 @@
 const map = { zoom: 1, focus: null, raster: null, frequency: null };
 const DIFFERENCES = [
   ["The same cut in both", "#f4f6f8"],
-  ["Reserve only in A", "#00795c"],
-  ["Reserve only in B", "#b84a00"],
+  ["Reserve only in A", "#12395b"],
+  ["Reserve only in B", "#d55e00"],
   ["Cut in different periods", "#f5dc8a"],
   ["Reserve in both", "#9cc3de"],
 ];

@@ -146,6 +146,7 @@ def test_a_layer_of_lines_is_refused(tmp_path):
     [
         "stand_id,n1,n2,n3\n01,02,03,04\n02,04,,\n03,04,,\n05,,,\n",
         "id,count,neighbour 1,neighbour 2,neighbour 3\n01,3,02,03,04\n02,1,04\n03,1,04\n",
+        "id,n1,n2,n3,note\n01,02,03,04,checked\n02,04,,,\n03,04,,,\n",
         "id,neighbours,,\n01,02,03,04\n02,04,,\n03,04,,\n",
         "05\n02,04\n01,02,03,04\n04,03\n",
         "a,b,length\n01,02,3\n01,03,4\n01,04,\n02,04,5\n03,04,1\n",

@@ -63,14 +63,15 @@ def _neighbour_columns(table: Table, first: str, second: str, ids: np.ndarray) -
         return [second]
     later = table.columns[table.columns.index(second) :]
     stems = [re.sub(r"_?\d+$", "", fold(column)) for column in later]
-    # A count of neighbours may come before the series, and only its first column may have a header.
-    series = [column for column, stem in zip(later, stems, strict=True) if stem == stems[-1]]
-    if stems[-1] == "column" and len(series) == len(later) - 1:
+    # A count or a note may stand beside the series, or only its first column may have a header.
+    usual = max(reversed(stems), key=stems.count)
+    series = [column for column, stem in zip(later, stems, strict=True) if stem == usual]
+    if usual == "column" and len(series) == len(later) - 1:
         series = later
     if len(series) < 2:
         return [second]
     cells = np.concatenate([table.texts(column) for column in series if column != second])
-    if stems[-1] == "column":  # without headers, only rows of uneven length tell such a list from pairs with lengths
+    if usual == "column":  # without headers, only rows of uneven length tell such a list from pairs with lengths
         return series if (cells == "").any() else [second]
     return series if second in series or (locate(cells[cells != ""], ids) != UNKNOWN).all() else [second]
 

@@ -135,6 +135,11 @@ def test_settings_that_contradict_the_polygons_get_a_note(tmp_path, forest, note
     assert [note in line for line in notes] == [True] * bool(note)
 
 
+def test_a_layer_with_no_shapes_is_not_taken_for_lines():
+    with pytest.raises(zonation.InputError, match="stand 01, 02, 03, 04, 05 has no shape"):
+        zonation.Forest.from_dataframe(squares().set_geometry([None] * 5, crs="EPSG:32633"))
+
+
 def test_a_layer_of_lines_is_refused(tmp_path):
     squares().set_geometry(squares().boundary).to_file(tmp_path / "s.gpkg")
     with pytest.raises(zonation.InputError, match="holds lines"):

@@ -35,7 +35,7 @@ def read_forest(
     table, geometry = reader.table_and_geometry(settings.stands, names, part, "the stands", MAX_STANDS)
     if not 0 < len(table) <= MAX_STANDS:
         raise InputError(f"{table.name}: has {len(table):,} stands. A forest has from 1 to {MAX_STANDS:,}.")
-    if geometry is not None and geometry.geom_type.str.contains("Line").all():
+    if geometry is not None and geometry.notna().any() and geometry.geom_type.str.contains("Line").all():
         raise InputError(f"{table.name}: holds lines, and stands are polygons or points. Choose another file or layer.")
     notes, found = list(table.notes), faults or Faults()
     id_column = None if settings.columns.id is False else _column(table, settings, "id", "stand_id")

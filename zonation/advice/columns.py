@@ -107,13 +107,11 @@ def curves(stands: Table, stands_path: Path, path: Path, reader: Reader) -> Curv
     roles = {"curve_column": (r"curve_?id", r".*(curve|strat|species).*"), "age_column": (*AGES, "x")}
     roles["volume_column"] = (*VOLUMES, r"y|yield.*")
     guess = CurveGuess({role: found[0] for role, patterns in roles.items() if (found := named(table, patterns))})
-    if _matching(stands, set(table.columns)):  # a column for each curve
-        guess.settings = {role: name for role, name in guess.settings.items() if role == "age_column"}
-        ids = set(table.columns)
-    elif "curve_column" in guess.settings:
-        ids = set(table.texts(guess.settings["curve_column"]))
-    else:
+    if key := _matching(stands, set(table.columns)):  # a column for each curve
+        return CurveGuess({role: name for role, name in guess.settings.items() if role == "age_column"} | {"key": key})
+    if "curve_column" not in guess.settings:
         return guess
+    ids = set(table.texts(guess.settings["curve_column"]))
     if key := _matching(stands, ids):
         guess.settings["key"] = key
         return guess

@@ -45,6 +45,10 @@ class Inventory:
     decimal: str | None = None
     volumes: Sequence[str] = ()
 
+    @property
+    def reader(self) -> Reader:
+        return Reader(Path(), self.encoding, self.decimal)
+
     def name(self, path: Path) -> str:
         """Relative to the problem file if it is nearby, so that the two can move together."""
         with suppress(ValueError):  # another drive
@@ -55,7 +59,7 @@ class Inventory:
 
 
 def propose(given: Inventory) -> Draft:
-    reader, draft = Reader(Path(), given.encoding, given.decimal), Draft()
+    reader, draft = given.reader, Draft()
     table, geometry = reader.table_and_geometry(given.stands, _HEADER_WORDS, given.part, "the stands", MAX_STANDS)
     products = {} if given.curves else columns.products(table, [table.need(name, "--volume") for name in given.volumes])
     curves = given.curves or (None if products else next(columns.beside(given.stands, "curve|yield"), None))
@@ -107,7 +111,7 @@ def _forest(draft: Draft, given: Inventory, table: Table, geometry: Any, product
         draft.guess("area_unit", "ha", f'is {area} in "ha", "acres" or "m2"?')
     _volume_settings(draft, table, products, unit == "acres")
     draft.table("forest.columns")
-    if name := columns.id_column(table, Reader(Path(), given.encoding, given.decimal), pairs, sheet):
+    if name := columns.id_column(table, given.reader, pairs, sheet):
         draft.set("id", name)
     else:
         draft.guess("id", False, "no column looks like a unique id, so stands go by their row numbers.")

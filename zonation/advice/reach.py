@@ -9,7 +9,6 @@ from zonation.errors import some
 from zonation.model.evaluation import number
 from zonation.model.problem import Problem
 from zonation.model.terms import Terms
-from zonation.report.features import conflicts, oversized_stands
 from zonation.results.result import Result
 
 LP_SECONDS, LP_CHOICES = 15, 300_000
@@ -22,37 +21,40 @@ class Reach:
 
 
 def out_of_reach(problem: Problem) -> Reach:
-    found, spans = Reach(), _spans(problem)
+    locked = _locked_cuts(problem)
+    found, spans = Reach(), _spans(problem, locked._values)
     goals = problem._goals.take(problem._goals.under + problem._goals.over > 0)
     missed = _beyond(problem, goals, spans, "target", found.targets)
     _beyond(problem, problem._limits, spans, "limit", found.limits)
-    if broken := _beyond_locks(problem):
-        found.limits.append(broken)
+    found.limits += _beyond_locks(locked)
     if problem.allowed.sum() <= LP_CHOICES and not found.limits:
         _together(problem, goals.take(~np.isin(goals.name, missed)), found)
     return found
 
 
-def _locked_cuts(problem: Problem) -> np.ndarray:
+def _locked_cuts(problem: Problem) -> Result:
     """A plan that cuts only the stands that are locked to a period. What it causes, no plan can undo."""
-    return (problem._genome.fixed * (problem.allowed.sum(axis=1) == 1)).astype(np.uint8)
+    plan = (problem._genome.fixed * (problem.allowed.sum(axis=1) == 1)).astype(np.uint8)
+    return Result(problem, plan, problem._measure(plan[None], 1)[0])
 
 
-def _beyond_locks(problem: Problem) -> str:
+def _beyond_locks(locked: Result) -> list[str]:
     """Name the stands whose locks alone break a spatial limit."""
-    plan, limits, ids = _locked_cuts(problem), problem._limits, problem.forest.ids
-    values = problem._measure(plan[None], 1)[0]
-    broken = limits.name[(limits.amounts(values) > 0) & (limits.over > 0)]
+    problem, limits, ids = locked.problem, locked.problem._limits, locked.problem.forest.ids
+    broken = set(limits.name[(limits.amounts(locked._values) > 0) & (limits.over > 0)])
+    if not broken & {"adjacency", "opening_excess"}:
+        return []
+    from zonation.report.features import conflicts, oversized_stands  # brings Matplotlib, which is slow to import
+
     if "adjacency" in broken:
-        pairs = some(f"{a} and {b}" for a, b in ids[conflicts(Result(problem, plan, values))])
-        return f"Locks have these neighbours cut together, or within the green-up: {pairs}."
-    if "opening_excess" in broken:
-        return f"Locks put these stands in too large an opening: {some(ids[oversized_stands(problem, plan, values)])}."
-    return ""
+        pairs = some(f"{a} and {b}" for a, b in ids[conflicts(locked)])
+        return [f"Locks have these neighbours cut together, or within the green-up: {pairs}."]
+    stands = some(ids[oversized_stands(problem, locked.plan, locked._values)])
+    return [f"Locks put these stands in too large an opening: {stands}."]
 
 
-def _spans(problem: Problem) -> np.ndarray:
-    """The least and the most of each outcome, each pursued alone."""
+def _spans(problem: Problem, locked: np.ndarray) -> np.ndarray:
+    """The least and the most of each outcome, each pursued alone. `locked` has the locked cuts' outcomes."""
     tables = problem._tables
     allowed = problem.allowed[tables.stands]
     spans = np.tile([-np.inf, np.inf], (len(problem._columns), 1))
@@ -60,7 +62,6 @@ def _spans(problem: Problem) -> np.ndarray:
         parts = contributions(problem, slot)
         if parts is not None:
             spans[slot] = np.where(allowed, parts, np.inf).min(1).sum(), np.where(allowed, parts, -np.inf).max(1).sum()
-    locked = problem._measure(_locked_cuts(problem)[None], 1)[0]
     for name in {"adjacency", "opening_excess"} & set(problem._outcomes):
         spans[problem._outcomes[name].start, 0] = locked[problem._outcomes[name].start]
     if "largest_reserve_patch" in problem._outcomes:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from zonation.errors import InputError
 from zonation.files.decode import read_text
-from zonation.files.ids import UNKNOWN, locate, unknown_stands
+from zonation.files.ids import FEATURE_IDS, UNKNOWN, locate, unknown_stands
 from zonation.files.layers import LAYERS
 from zonation.files.numbers import readings
 from zonation.files.read import Reader
@@ -131,7 +131,7 @@ def _pair_columns(table: Table, id_column: str) -> tuple[str, str]:
         if first in folded and second in folded:
             return folded[first], folded[second]
     columns = table.columns
-    if len(columns) > 2 and fold(columns[0]) in ("column_1", "objectid", "oid", "fid") and columns[1] != "column 2":
+    if len(columns) > 2 and fold(columns[0]) in ("column_1", *FEATURE_IDS) and columns[1] != "column 2":
         columns = columns[1:]
     if len(columns) < 2:
         raise InputError(f"{table.name}: a neighbour table needs two columns of ids, such as stand_id, neighbor_id.")

@@ -25,7 +25,16 @@ class Objectives:
         return len(self.names)
 
     def of(self, values: np.ndarray) -> np.ndarray:
-        return np.add.reduceat(self.terms.amounts(values), np.searchsorted(self.owner, range(len(self))), axis=-1)
+        return np.add.reduceat(self.terms.amounts(values), self._first_terms, axis=-1)
+
+    @property
+    def _first_terms(self) -> np.ndarray:
+        return np.searchsorted(self.owner, range(len(self)))
+
+    @property
+    def negated(self) -> np.ndarray:
+        """Whether each is an outcome with its sign turned, because more of it is better."""
+        return self.terms.over[self._first_terms] < 0
 
     @property
     def columns(self) -> list[str]:

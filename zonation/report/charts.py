@@ -93,14 +93,6 @@ def front_axes(front: Front) -> list[str]:
     return list(dict.fromkeys(front._objectives.columns))
 
 
-def _better_ends(front: Front) -> dict[str, str]:
-    objectives = front._objectives
-    higher = objectives.terms.over[np.searchsorted(objectives.owner, range(len(objectives)))] < 0
-    return {
-        name: "more is better" if up else "less is better" for name, up in zip(objectives.columns, higher, strict=True)
-    }
-
-
 def scatter(front: Front, ax: Axes, x: str | None, y: str | None) -> None:
     table, labels, axes = front.to_dataframe(), column_labels(front.problem), front_axes(front)
     x = find_name(x or axes[-1], list(table.columns), "x: unknown column")
@@ -122,12 +114,15 @@ def parallel(front: Front, ax: Axes) -> None:
     ax.add_collection(LineCollection(lines, colors=RESERVE, alpha=alpha, linewidths=0.7))
     ax.plot(x, height[0], color=CONFLICT, linewidth=2, marker=".", label="Best for the problem's weights")
     ax.vlines(x, 0, 1, color=INK, linewidth=0.8)
-    crowded, better = ax.get_window_extent().width / ax.figure.dpi / len(axes) < 0.75, _better_ends(front)
+    crowded = ax.get_window_extent().width / ax.figure.dpi / len(axes) < 0.75
+    better = dict(zip(front._objectives.columns, np.where(front._objectives.negated, "more", "less"), strict=True))
     style: dict[str, Any] = {"fontsize": 7 if crowded else 8, "rotation": 90 * crowded}
     for place in range(len(axes)):
         ax.text(place, 1.03, short(high[place]), ha="center", **style)
         ax.text(place, -0.035, short(low[place]), ha="center", va="top", **style)
-    names = [f"{textwrap.fill(_title(*labels[name]), 60 if crowded else 14)}\n{better[name]}" for name in axes]
+    names = [
+        f"{textwrap.fill(_title(*labels[name]), 60 if crowded else 14)}\n{better[name]} is better" for name in axes
+    ]
     ax.set_xticks(x, names, **style)
     ax.set(yticks=[], ylim=(-0.35, 1.5) if crowded else (-0.08, 1.16), xlim=(-0.3, len(axes) - 0.7))
     ax.tick_params(length=0)

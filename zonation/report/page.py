@@ -43,8 +43,7 @@ def page(answer: Result | Front, folder: Path) -> str:
         table = pd.DataFrame(answer._values[None], columns=answer.problem._columns)
         arrays["plans"] = plans
         facts |= _plan_data(answer)
-    columns = [*result.problem._columns, *(name for name in table.columns if name.endswith(("_deviation", "_sum")))]
-    columns = list(dict.fromkeys(columns))
+    columns = [name for name in table.columns if name in result.problem._columns or name in facts.get("axes", ())]
     arrays["values"] = table[columns].to_numpy(dtype=float)
     labels = features.column_labels(result.problem)
     facts |= {"isFront": isinstance(answer, Front), "count": len(plans), "columns": columns, "labels": labels}

@@ -1,9 +1,10 @@
 // The map of stands.
 const map = { zoom: 1, focus: null, raster: null, frequency: null };
+const PIN_COLOURS = ["#12395b", "#d55e00"];
 const DIFFERENCES = [
   ["The same cut in both", "#f4f6f8"],
-  ["Reserve only in A", "#12395b"],
-  ["Reserve only in B", "#d55e00"],
+  ["Reserve only in A", PIN_COLOURS[0]],
+  ["Reserve only in B", PIN_COLOURS[1]],
   ["Cut in different periods", "#f5dc8a"],
   ["Reserve in both", "#9cc3de"],
 ];

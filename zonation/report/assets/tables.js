@@ -24,7 +24,7 @@ function drawGoals() {
   const plan = state.chosen, total = penaltyOf(plan);
   const goals = state.terms.map((term) => {
     const share = total ? (100 * amount(term, plan)) / total : 0, sign = !term.under === !term.over ? "" : term.under ? "≥ " : "≤ ";
-    const shaded = { style: `background: linear-gradient(to right, #b9d5e8 ${share || 0}%, transparent 0)` };
+    const shaded = { style: `background: linear-gradient(to right, #b9d5e8 ${share}%, transparent 0)` };
     const cells = [sign + number(term.target), number(valueOf(plan, term.slot)), number(amount(term, plan))];
     const shareCell = html("td", shaded, Number.isNaN(total) ? "–" : `${share.toFixed(1)}%`);
     return row("td", [titleCell(data.columns[term.slot]), ...cells, shareCell]);

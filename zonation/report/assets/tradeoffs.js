@@ -1,5 +1,5 @@
 // The views of all plans. Each has the crowd on a canvas, and the chosen and pinned plans in an SVG above it.
-const PIN_COLOURS = ["#12395b", "#d55e00"], OUT_OF_VIEW = "#c3c9ce";
+const OUT_OF_VIEW = "#c3c9ce";
 const views = { parallel: [], scatter: null };
 
 const markedPlans = () =>

@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import sys
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -25,6 +26,7 @@ class Study:
         parser.add_argument("--quick", action="store_true", help="a small size, to see that it runs")
         parser.add_argument("--out", type=Path, default=ROOT / "studies" / "output", help="the folder for all studies")
         parser.add_argument("--forest", type=Path, help="a layer with the built-in forest's columns, to use instead")
+        parser.add_argument("--earlier", default=sys.executable, help="a Python with the release to compare with")
         self.given = parser.parse_args()
         self.folder = self.given.out / Path(script).stem
         self.folder.mkdir(parents=True, exist_ok=True)

@@ -5,8 +5,8 @@ import matplotlib
 import pytest
 
 import zonation
+from zonation.advice.example_files import write_example
 from zonation.cli.app import main
-from zonation.report.example_files import write_example
 
 matplotlib.use("Agg")
 COMMAND = [sys.executable, "-m", "zonation"]

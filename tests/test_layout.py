@@ -1,23 +1,24 @@
-import ast
+"""The layers themselves are checked by import-linter, in .ci/run."""
+
 import re
+import subprocess
+import sys
+from collections import Counter
 
 import pytest
 from real_forests import ROOT
 
 import zonation
 
-ORDER = ["kernels", "files", "forest", "model", "adapters", "search", "results", "report", "advice", "cli"]
+
+def test_no_two_modules_share_a_name():
+    names = Counter(path.name for path in (ROOT / "zonation").rglob("[a-z]*.py"))
+    assert [name for name, count in names.items() if count > 1] == []
 
 
-@pytest.mark.parametrize("package", ORDER)
-def test_imports_point_only_backwards(package):
-    """Result's `plot` and `save` reach forwards, but only when they are called."""
-    known = [*(ORDER[: ORDER.index(package) + 1]), *([] if package == "kernels" else ["errors", "limits"])]
-    for path in (ROOT / "zonation" / package).glob("*.py"):
-        tree = ast.parse(path.read_text("utf-8"))
-        for node in tree.body if package == "results" else ast.walk(tree):
-            if isinstance(node, ast.ImportFrom) and node.module.startswith("zonation."):
-                assert node.module.split(".")[1] in known, path
+def test_the_package_exact_does_not_hide_the_function():
+    script = "import zonation.exact.highs, zonation; from zonation import exact; print(exact.__name__)"
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "exact"
 
 
 @pytest.mark.parametrize("name", zonation.__all__)

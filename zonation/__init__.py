@@ -1,33 +1,32 @@
 """Harvest scheduling and reserve zoning for forests. Everything outside `__all__` is internal."""
 
+import sys
 from importlib import import_module
+from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
-__version__ = "0.1.0"
+from zonation.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from zonation.adapters.deap_toolbox import deap_toolbox
     from zonation.adapters.operators import pymoo_operators
     from zonation.adapters.pymoo_problem import PymooProblem
     from zonation.adapters.weighted_ga import WeightedGA
+    from zonation.api.front import Front, load_result
+    from zonation.api.problem import Problem, example, load
+    from zonation.api.proofs import exact, lower_bound
+    from zonation.api.result import Interrupted, Result
+    from zonation.api.solve import pareto, solve
+    from zonation.api.sweep import sweep
     from zonation.errors import InputError, NoPlanError
-    from zonation.files.spec import Goal, Limit, Lock, Product, Rules, YieldCurves
+    from zonation.files.spec import Goal, Indicator, Limit, Lock, Product, Rules, Schedules, YieldCurves
     from zonation.forest.forest import Forest
-    from zonation.model.example import example
-    from zonation.model.load import load
-    from zonation.model.problem import Problem
-    from zonation.report.store import load_result
-    from zonation.results.bound import lower_bound
-    from zonation.results.exact import exact
-    from zonation.results.front import Front
-    from zonation.results.result import Result
-    from zonation.results.solve import Interrupted, pareto, solve
-    from zonation.results.sweep import sweep
 
 __all__ = [
     "Forest",
     "Front",
     "Goal",
+    "Indicator",
     "InputError",
     "Interrupted",
     "Limit",
@@ -38,6 +37,7 @@ __all__ = [
     "PymooProblem",
     "Result",
     "Rules",
+    "Schedules",
     "WeightedGA",
     "YieldCurves",
     "deap_toolbox",
@@ -58,19 +58,15 @@ _HOMES = {
     "adapters.operators": ["pymoo_operators"],
     "adapters.pymoo_problem": ["PymooProblem"],
     "adapters.weighted_ga": ["WeightedGA"],
+    "api.front": ["Front", "load_result"],
+    "api.problem": ["Problem", "example", "load"],
+    "api.proofs": ["exact", "lower_bound"],
+    "api.result": ["Interrupted", "Result"],
+    "api.solve": ["pareto", "solve"],
+    "api.sweep": ["sweep"],
     "errors": ["InputError", "NoPlanError"],
-    "files.spec": ["Goal", "Limit", "Lock", "Product", "Rules", "YieldCurves"],
+    "files.spec": ["Goal", "Indicator", "Limit", "Lock", "Product", "Rules", "Schedules", "YieldCurves"],
     "forest.forest": ["Forest"],
-    "model.example": ["example"],
-    "model.load": ["load"],
-    "model.problem": ["Problem"],
-    "report.store": ["load_result"],
-    "results.bound": ["lower_bound"],
-    "results.exact": ["exact"],
-    "results.front": ["Front"],
-    "results.result": ["Result"],
-    "results.solve": ["Interrupted", "pareto", "solve"],
-    "results.sweep": ["sweep"],
 }
 
 
@@ -83,3 +79,14 @@ def __getattr__(name: str) -> Any:
 
 def __dir__() -> list[str]:
     return [*__all__, "__version__"]
+
+
+class _Package(ModuleType):
+    """Python binds each subpackage here when it is imported, and the package `exact` would hide the function."""
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if not (name in __all__ and isinstance(value, ModuleType)):
+            super().__setattr__(name, value)
+
+
+sys.modules[__name__].__class__ = _Package

@@ -3,8 +3,11 @@
 MAX_STANDS = 500_000
 MAX_PERIODS = 100
 MAX_PRODUCTS = 50
+MAX_INDICATORS = 200
+MAX_SCHEDULES_A_STAND = 65_535  # a gene has two bytes
+MAX_TABLE_ROWS = 20_000_000
 MAX_PAIRS = 20_000_000
-MAX_TABLE_CELLS = 400_000_000  # stands x choices x linear outcomes, 8 bytes each
+MAX_TABLE_CELLS = 400_000_000  # schedules x what each yields, 8 bytes each
 MAX_TABLE_BYTES = 500 * 2**20
 MAX_LAYER_BYTES = 4 * 2**30
 MAX_PROBLEM_BYTES = 10 * 2**20

@@ -1,1 +1,1 @@
-"""The problem as pymoo, DEAP and HiGHS want it."""
+"""The model as pymoo and DEAP want it."""

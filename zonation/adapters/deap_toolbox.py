@@ -9,7 +9,7 @@ from deap import base, tools
 
 from zonation.adapters import genetics
 from zonation.adapters.scorer import Scorer
-from zonation.model.problem import Problem
+from zonation.model.model import HasModel
 
 # DEAP's selections know no constraints. A plan that breaks a limit gets this times (1 + violation) as its fitness.
 INFEASIBLE = 1e30
@@ -90,7 +90,7 @@ class _Tools:
 
     def next_generation(self, population: Sequence[Individual]) -> list[Individual]:
         """One generation of the thesis's GA, from an evaluated population."""
-        genomes = np.array(population, dtype=np.uint8)
+        genomes = np.array(population, dtype=self.scorer.genome.dtype)
         bred = genetics.breed(genomes, *_scores(population), self.scorer.genome.sizes, self.rate, self.rng)
         children = [self.wrap(genes) for genes in bred]
         for child, values in zip(children, self.evaluate_all(bred), strict=True):
@@ -107,7 +107,7 @@ def _scores(individuals: Sequence[Individual]) -> tuple[np.ndarray, np.ndarray]:
 
 
 def deap_toolbox(
-    problem: Problem,
+    problem: HasModel,
     mode: str = "weighted",
     *,
     objectives: Sequence[str] | None = None,
@@ -124,7 +124,10 @@ def deap_toolbox(
     A plan that breaks a hard limit has 1e30 x (1 + violation) for every objective.
     """
     genetics.check_settings(genetics.POPULATION, mutation_rate)
-    own, toolbox = _Tools(Scorer(problem, mode, objectives, per_period, workers), mutation_rate, seed), base.Toolbox()
+    own, toolbox = (
+        _Tools(Scorer(problem.model, mode, objectives, per_period, workers), mutation_rate, seed),
+        base.Toolbox(),
+    )
     for name in ("individual", "population", "evaluate", "map", "mate", "mutate", "plans"):
         toolbox.register(name, getattr(own, name))
     toolbox.register("select", own.select if mode == "weighted" else tools.selNSGA2)

@@ -55,7 +55,7 @@ class SameGenome(DuplicateElimination):
 
 def _key(individual: Any) -> bytes:
     genes = individual.X
-    return (np.rint(genes) if genes.dtype.kind == "f" else genes).astype(np.uint8).tobytes()
+    return (np.rint(genes) if genes.dtype.kind == "f" else genes).astype(np.uint16).tobytes()
 
 
 def pymoo_operators(mutation_rate: float = MUTATION_RATE, *, eliminate_duplicates: bool = True) -> dict[str, Any]:

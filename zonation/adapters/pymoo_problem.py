@@ -7,7 +7,7 @@ import numpy as np
 from pymoo.core.problem import Problem as Base
 
 from zonation.adapters.scorer import Scorer
-from zonation.model.problem import Problem
+from zonation.model.model import HasModel
 
 
 class PymooProblem(Base):
@@ -20,19 +20,19 @@ class PymooProblem(Base):
 
     def __init__(
         self,
-        problem: Problem,
+        problem: HasModel,
         mode: str = "weighted",
         *,
         objectives: Sequence[str] | None = None,
         per_period: bool = False,
         workers: int | None = None,
     ) -> None:
-        self._scorer = scorer = Scorer(problem, mode, objectives, per_period, workers)
+        self._scorer = scorer = Scorer(problem.model, mode, objectives, per_period, workers)
         self.objective_names = list(scorer.names)
         super().__init__(
             n_var=len(scorer.genome),
             n_obj=len(scorer.names),
-            n_ieq_constr=len(scorer.problem._limits),
+            n_ieq_constr=len(scorer.model.limits),
             xl=np.zeros(len(scorer.genome)),
             xu=scorer.genome.sizes - 1,
             vtype=int,

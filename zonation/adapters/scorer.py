@@ -7,15 +7,15 @@ import numpy as np
 
 from zonation.errors import InputError, suggest
 from zonation.kernels.threads import core_count
+from zonation.model.model import Model
 from zonation.model.objectives import Objectives, choose_objectives
-from zonation.model.problem import Problem
 
 MODES = ("weighted", "pareto")
 
 
 class Scorer:
     def __init__(
-        self, problem: Problem, mode: str, objectives: Sequence[str] | None, per_period: bool, workers: int | None
+        self, model: Model, mode: str, objectives: Sequence[str] | None, per_period: bool, workers: int | None
     ) -> None:
         if mode not in MODES:
             raise InputError(f"mode: {mode!r} is unknown. {suggest(str(mode), MODES)}")
@@ -23,8 +23,8 @@ class Scorer:
             raise InputError('objectives and per_period are for mode="pareto". Set that mode, or leave them out.')
         self.objectives: Objectives | None = None
         if mode == "pareto":
-            problem, self.objectives = choose_objectives(problem, objectives, per_period)
-        self.problem, self.genome, self.workers = problem, problem._genome, workers or core_count()
+            model, self.objectives = choose_objectives(model, objectives, per_period)
+        self.model, self.genome, self.workers = model, model.genome, workers or core_count()
         self.names = ["penalty"] if self.objectives is None else self.objectives.columns
 
     def __deepcopy__(self, memo: dict) -> "Scorer":
@@ -35,8 +35,8 @@ class Scorer:
 
     def score(self, genomes: Any) -> tuple[np.ndarray, np.ndarray]:
         """For each genome, a row of objectives to minimise, and a row of how far each hard limit is broken."""
-        return self.judge(self.problem._measure(self.plans(genomes), self.workers))
+        return self.judge(self.model.measure(self.plans(genomes), self.workers))
 
     def judge(self, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        found = self.problem._goals.total(values)[:, None] if self.objectives is None else self.objectives.of(values)
-        return found, self.problem._limits.amounts(values)
+        found = self.model.goals.total(values)[:, None] if self.objectives is None else self.objectives.of(values)
+        return found, self.model.limits.amounts(values)

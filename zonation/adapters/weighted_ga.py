@@ -43,6 +43,7 @@ class WeightedGA(Algorithm):
     def _setup(self, problem: Any, **kwargs: Any) -> None:
         if problem.n_obj != 1:
             raise InputError('WeightedGA needs one objective. Use PymooProblem(problem, mode="weighted").')
+        self._dtype = np.min_scalar_type(gene_sizes(problem).max(initial=1) - 1)
 
     def next(self) -> None:
         if not self.is_initialized:
@@ -55,13 +56,13 @@ class WeightedGA(Algorithm):
     def _propose(self) -> np.ndarray:
         sizes = gene_sizes(self.problem)
         if self._arrays is None:
-            return (self.random_state.random((self.pop_size, len(sizes))) * sizes).astype(np.uint8)
+            return (self.random_state.random((self.pop_size, len(sizes))) * sizes).astype(self._dtype)
         genomes, penalty, limits = self._arrays
         return genetics.breed(genomes, penalty[:, 0], _violation(limits), sizes, self.mutation_rate, self.random_state)
 
     def _settle(self, genomes: np.ndarray, penalty: np.ndarray, limits: np.ndarray) -> None:
         rows = slice(None) if self._arrays is None else genetics.better_siblings(penalty[:, 0], _violation(limits))
-        self._arrays, self._pop = (genomes[rows].astype(np.uint8), penalty[rows], limits[rows]), None
+        self._arrays, self._pop = (genomes[rows].astype(self._dtype), penalty[rows], limits[rows]), None
 
     def _set_optimum(self) -> None:
         assert self._arrays is not None

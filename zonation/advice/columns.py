@@ -10,7 +10,7 @@ import numpy as np
 
 from zonation.errors import InputError
 from zonation.files.neighbour_tables import read_pairs
-from zonation.files.read import Reader
+from zonation.files.reader import Reader
 from zonation.files.table import Table, fold
 
 # Each is a list of patterns for a folded name, the likeliest first.

@@ -1,9 +1,12 @@
 """A forest and its problem, as they were read."""
 
 import numpy as np
+import pandas as pd
 
-from zonation.model.evaluation import number
-from zonation.model.problem import Problem
+from zonation.errors import some
+from zonation.files.numbers import number
+from zonation.model.model import Model
+from zonation.schedules.schedule_table import product_account
 
 MOST_ISOLATED_LISTED = 200
 
@@ -15,31 +18,68 @@ def _in_lines(ids: np.ndarray) -> list[str]:
     return lines + [f"and {len(ids) - len(listed):,} more"] * (len(ids) > len(listed))
 
 
-def describe(problem: Problem) -> list[tuple[str, str]]:
-    forest, choices, horizon = problem.forest, problem._choices, problem._settings.horizon
-    forested = choices.forested
+def describe(model: Model) -> list[tuple[str, str]]:
+    forest, table, settings = model.forest, model.schedules, model.settings
+    forested, calendar = table.forested, table.calendar
+
+    def stands(which: np.ndarray) -> str:
+        return f"{which.sum():,}" + (
+            f" on {number(forest.area[which].sum())} ha" if forest.has_area else ", with no areas"
+        )
+
+    horizon = f"{calendar.periods} periods" + (f" of {calendar.period_years:g} years" if calendar.period_years else "")
+    horizon += f", {calendar.names[0]} to {calendar.names[-1]}" if calendar.names else ""
+    rest = "" if len(model.genome) == len(forest) else "; the rest are non-forest, locked or have only one schedule"
+    counts = table.by_stand(np.add, table.allowed.astype(np.int64))[forested]
     lines = [
-        ("Stands", f"{len(forest):,} on {number(forest.area.sum())} ha"),
-        ("Forested", f"{forested.sum():,} on {number(forest.area[forested].sum())} ha"),
-        ("With a choice", f"{len(problem._genome):,}; the rest are non-forest, locked or too young"),
-        ("Horizon", f"{horizon.periods} periods of {horizon.period_years:g} years"),
+        ("Stands", stands(np.ones(len(forest), dtype=bool))),
+        ("Forested", stands(forested)),
+        ("With a choice", f"{len(model.genome):,}{rest}"),
+        ("Schedules", f"{counts.sum():,} allowed, from {counts.min():,} to {counts.max():,} a stand"),
+        ("Horizon", horizon if calendar.periods else "no periods"),
     ]
+    if table.names is not None:
+        lines += _simulated(model)
     if forest.age is not None and np.isfinite(forest.age[forested]).any():
         lines.append(("Ages", f"{np.nanmin(forest.age[forested]):g} to {np.nanmax(forest.age[forested]):g} years"))
     if forest.quality_column:
         source = "age" if forest.quality_column == forest.age_column else f"the column {forest.quality_column}"
         lines.append(("Quality", f"of the reserve, from {source}"))
-    for index, name in enumerate(problem.products):
-        first, last = (number(choices.volume[:, period, index].sum()) for period in (1, -1))
+    for name in settings.products:
+        most = (
+            model.outcomes[name].spans(table)[:, 1]
+            if table.names is not None
+            else table.accounts[product_account(name)].amounts.sum(axis=0)
+        )
+        first, last = number(most[0]), number(most[-1])
         lines.append((name, f"{first} m³" + ("" if first == last else f" in the first period, {last} in the last")))
+    for outcome in (model.outcomes[name] for name in settings.all_indicators):
+        spans = outcome.spans(table)
+        reach = f"{number(spans[:, 0].min())} to {number(spans[:, 1].max())} {outcome.unit}".strip()
+        lines.append((outcome.name, f"within {reach}" + " a period" * (outcome.periods is not None)))
     place = "none" if forest.xy is None else "centroids" if forest.shapes is None else "polygons"
     lines += [("Map", place), ("Neighbours", "unknown" if forest.pairs is None else f"{len(forest.pairs):,} pairs")]
     if len(alone := forest.isolated()):
         lines += [("No neighbour", f"{len(alone):,} stand(s):"), *(("", part) for part in _in_lines(alone))]
-    rules = problem._settings.rules.model_dump(exclude_defaults=True)
+    rules = model.settings.rules.model_dump(exclude_defaults=True)
     lines.append(("Rules", ", ".join(f"{name} = {value}" for name, value in rules.items()) or "none"))
     return [
         *lines,
-        ("Goals", ", ".join(problem.goals) or "none"),
-        ("Hard limits", ", ".join(problem.constraints) or "none"),
+        ("Goals", ", ".join(model.settings.goals) or "none"),
+        ("Hard limits", ", ".join(model.settings.constraints) or "none"),
+    ]
+
+
+def _simulated(model: Model) -> list[tuple[str, str]]:
+    table = model.schedules
+
+    def having(rows: np.ndarray, known: bool) -> str:
+        return (
+            f"{rows.sum():,} schedules, of {table.by_stand(np.logical_or, rows).sum():,} stands" if known else "not set"
+        )
+
+    return [
+        ("Named", some(pd.unique(table.name_of(np.flatnonzero(table.forested[table.stand]))))),
+        ("Reserve", having(table.reserve, table.has_reserve)),
+        ("Openings", having(table.first_opening > 0, table.has_openings)),
     ]

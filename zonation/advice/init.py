@@ -14,16 +14,17 @@ import numpy as np
 from zonation.advice import columns
 from zonation.advice.draft import Draft, key_of
 from zonation.advice.targets import first_goals
+from zonation.api.problem import problem_of
 from zonation.errors import InputError, some
 from zonation.files.layers import LAYERS
 from zonation.files.problem_file import checked
-from zonation.files.read import Reader
+from zonation.files.reader import Reader
 from zonation.files.sheets import sheet_names
 from zonation.files.spec import ProblemFile
 from zonation.files.table import Table, fold
 from zonation.forest.ground import looks_like_degrees
 from zonation.limits import MAX_STANDS
-from zonation.model.load import build_problem
+from zonation.model.load import model_from_file
 
 PERIODS, PERIOD_YEARS, PRICE, DISCOUNT_RATE = 4, 5.0, 100, 0.04
 LARGEST_VOLUME_A_HECTARE = 2500
@@ -178,7 +179,7 @@ def _products(draft: Draft, table: Table, products: dict[str, Any], has_curves: 
 def _goals(draft: Draft, given: Inventory) -> None:
     try:
         settings = checked(ProblemFile, tomllib.loads("\n".join(draft.assumed)), "init")
-        goals = first_goals(build_problem(settings, given.folder.resolve()))
+        goals = first_goals(problem_of(model_from_file(settings, given.folder.resolve())))
     except InputError as error:
         draft.table("goals")
         draft.comment("CHECK: no targets could be worked out, because:", *error.faults)

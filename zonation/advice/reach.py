@@ -4,14 +4,17 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from zonation.adapters.linear_model import LinearModel, contributions
 from zonation.errors import some
-from zonation.model.evaluation import number
-from zonation.model.problem import Problem
+from zonation.exact.linear_model import LinearModel
+from zonation.exact.shadow_prices import shadow_prices
+from zonation.files.numbers import number
+from zonation.model.catalogue import ADJACENCY, OPENING_EXCESS
+from zonation.model.model import Model
+from zonation.model.openings import conflicting_pairs, oversized_stands
+from zonation.model.outcomes import Total
 from zonation.model.terms import Terms
-from zonation.results.result import Result
 
-LP_SECONDS, LP_CHOICES = 15, 300_000
+LP_SECONDS, LP_SCHEDULES = 15, 300_000  # `check` should answer while its user waits
 
 
 @dataclass
@@ -20,77 +23,66 @@ class Reach:
     limits: list[str] = field(default_factory=list)
 
 
-def out_of_reach(problem: Problem) -> Reach:
-    locked = _locked_cuts(problem)
-    found, spans = Reach(), _spans(problem, locked._values)
-    goals = problem._goals.take(problem._goals.under + problem._goals.over > 0)
-    missed = _beyond(problem, goals, spans, "target", found.targets)
-    _beyond(problem, problem._limits, spans, "limit", found.limits)
-    found.limits += _beyond_locks(locked)
-    if problem.allowed.sum() <= LP_CHOICES and not found.limits:
-        _together(problem, goals.take(~np.isin(goals.name, missed)), found)
+def out_of_reach(model: Model) -> Reach:
+    found, goals, limits = Reach(), model.goals.weighted(), model.limits
+    goals = goals.take(np.array([model.settings.goals[name].target is not None for name in goals.name], dtype=bool))
+    spans = np.tile([-np.inf, np.inf], (len(model.columns), 1))
+    for name in {*goals.name, *limits.name}:
+        spans[model.outcomes[name].slots] = model.outcomes[name].spans(model.schedules)
+    by_locks = _beyond_locks(model, spans)
+    missed = _beyond(model, goals, spans, "target", found.targets)
+    _beyond(model, limits.take(limits.factor == 0), spans, "limit", found.limits)
+    found.limits += by_locks
+    if model.schedules.allowed.sum() <= LP_SCHEDULES and not found.limits:
+        _together(model, goals.take(~np.isin(goals.name, missed)), found)
     return found
 
 
-def _locked_cuts(problem: Problem) -> Result:
-    """A plan that cuts only the stands that are locked to a period. What it causes, no plan can undo."""
-    plan = (problem._genome.fixed * (problem.allowed.sum(axis=1) == 1)).astype(np.uint8)
-    return Result(problem, plan, problem._measure(plan[None], 1)[0])
-
-
-def _beyond_locks(locked: Result) -> list[str]:
-    """Name the stands whose locks alone break a spatial limit."""
-    problem, limits, ids = locked.problem, locked.problem._limits, locked.problem.forest.ids
-    broken = set(limits.name[(limits.amounts(locked._values) > 0) & (limits.over > 0)])
-    if not broken & {"adjacency", "opening_excess"}:
+def _beyond_locks(model: Model, spans: np.ndarray) -> list[str]:
+    """Raise the least conflicts to those among stands with no choice, and name the stands if that breaks a limit."""
+    table, limits, ids = model.schedules, model.limits, model.forest.ids
+    conflicts = [outcome for outcome in model.outcomes.values() if getattr(outcome.form, "conflict", False)]
+    # Every other stand stays closed, by a schedule that is allowed or not. Where it has none, nothing is proven.
+    closed = table.first_opening == 0
+    if not conflicts or not table.by_stand(np.logical_or, closed)[model.genome.stands].all():
         return []
-    from zonation.report.features import conflicts, oversized_stands  # brings Matplotlib, which is slow to import
-
-    if "adjacency" in broken:
-        pairs = some(f"{a} and {b}" for a, b in ids[conflicts(locked)])
+    plan = model.genome.fixed.copy()
+    plan[model.genome.stands] = table.gene[table.best_rows(closed)][model.genome.stands]
+    values = model.measure(plan[None])[0]
+    for outcome in conflicts:
+        spans[outcome.start, 0] = values[outcome.start]
+    broken = set(limits.name[(limits.amounts(values) > 0) & (limits.over > 0)])
+    if ADJACENCY in broken:
+        pairs = some(f"{a} and {b}" for a, b in ids[conflicting_pairs(model.layout, plan)])
         return [f"Locks have these neighbours cut together, or within the green-up: {pairs}."]
-    stands = some(ids[oversized_stands(problem, locked.plan, locked._values)])
-    return [f"Locks put these stands in too large an opening: {stands}."]
+    if OPENING_EXCESS in broken:
+        stands = some(ids[oversized_stands(model.layout, plan, values)])
+        return [f"Locks put these stands in too large an opening: {stands}."]
+    return []
 
 
-def _spans(problem: Problem, locked: np.ndarray) -> np.ndarray:
-    """The least and the most of each outcome, each pursued alone. `locked` has the locked cuts' outcomes."""
-    tables = problem._tables
-    allowed = problem.allowed[tables.stands]
-    spans = np.tile([-np.inf, np.inf], (len(problem._columns), 1))
-    for slot in np.unique([*problem._goals.slot, *problem._limits.slot]).astype(int):
-        parts = contributions(problem, slot)
-        if parts is not None:
-            spans[slot] = np.where(allowed, parts, np.inf).min(1).sum(), np.where(allowed, parts, -np.inf).max(1).sum()
-    for name in {"adjacency", "opening_excess"} & set(problem._outcomes):
-        spans[problem._outcomes[name].start, 0] = locked[problem._outcomes[name].start]
-    if "largest_reserve_patch" in problem._outcomes:
-        spans[tables.slots.largest_reserve_patch] = 0, locked[tables.slots.largest_reserve_patch]
-    return spans
-
-
-def _beyond(problem: Problem, terms: Terms, spans: np.ndarray, kind: str, lines: list[str]) -> list[str]:
+def _beyond(model: Model, terms: Terms, spans: np.ndarray, kind: str, lines: list[str]) -> list[str]:
     """Add a line for each outcome that can't get there, and return their names."""
-    missed = []
+    missed, table = [], model.schedules
     for name in dict.fromkeys(terms.name):
-        own, unit = terms.take(terms.name == name), problem._outcomes[name].unit
+        own, outcome = terms.take(terms.name == name), model.outcomes[name]
         low, high = spans[own.slot].T
-        margin = 1e-9 * np.maximum(np.abs(own.target), 1)
+        margin, unit = 1e-9 * np.maximum(np.abs(own.target), 1), f" {outcome.unit}".rstrip()
         short, over = (own.under > 0) & (own.target > high + margin), (own.over > 0) & (own.target < low - margin)
         if (short | over).any():
             term = int((short | over).argmax())
             best = f"at most {number(high[term])}" if short[term] else f"at least {number(low[term])}"
-            column = problem._columns[own.slot[term]]
+            column = model.columns[own.slot[term]]
             lines.append(
-                f"{column}: the {kind} of {number(own.target[term])} is out of reach. Any plan has {best} {unit}."
+                f"{column}: the {kind} of {number(own.target[term])} is out of reach. Any plan has {best}{unit}."
             )
-        elif name in problem.products:
-            volume = problem._choices.volume[:, :, problem.products.index(name)]
-            asked, supply = own.target[own.under > 0].sum(), (volume * problem.allowed).max(axis=1).sum()
-            if asked <= supply * (1 + 1e-9):
+        elif isinstance(outcome.form, Total) and (own.under > 0).sum() == len(outcome.slots) > 1:
+            together = np.where(table.allowed, outcome.form.matrix.sum(axis=1), -np.inf)
+            asked, supply = own.target[own.under > 0].sum(), table.by_stand(np.maximum, together).sum()
+            if asked <= supply + 1e-9 * abs(supply):
                 continue
             lines.append(
-                f"{name}: the {kind}s add up to {number(asked)} {unit}, which is out of reach. "
+                f"{name}: the {kind}s add up to {number(asked)}{unit}, which is out of reach. "
                 f"The forest can supply at most {number(supply)} in all periods together."
             )
         else:
@@ -99,30 +91,35 @@ def _beyond(problem: Problem, terms: Terms, spans: np.ndarray, kind: str, lines:
     return missed
 
 
-def _together(problem: Problem, goals: Terms, found: Reach) -> None:
+def _together(model: Model, goals: Terms, found: Reach) -> None:
     """An LP, so what it can't do no plan can."""
-    model = LinearModel(problem)
-    model.add_limits(problem._limits)
-    goals = goals.take(model.linear[goals.slot])
+    goals = goals.take(np.array([isinstance(model.outcomes[name].form, Total) for name in goals.name], dtype=bool))
+    if not len(goals) and (not len(model.limits) or _limits_can_be_met(model)):
+        return
+    linear = LinearModel(model)
+    linear.add_limits(model.limits)
     size = np.maximum(np.abs(goals.target), 1)
     weights = {"under": (goals.under > 0) / size, "over": (goals.over > 0) / size, "power": np.ones(len(goals))}
     relative = replace(goals, **weights, slack=size * 1e-6)
-    model.add_goals(relative)
-    solution = model.program.solve(LP_SECONDS)
+    linear.add_goals(relative)
+    solution = linear.program.solve(LP_SECONDS)
     if solution.status == "interrupted":
         raise KeyboardInterrupt
     if solution.status == "infeasible":
-        names = some(dict.fromkeys(problem._limits.name))
+        names = some(dict.fromkeys(model.limits.name))
         found.limits.append(f"The hard limits on {names} are out of reach together, given the locks and rules.")
     elif solution.values is not None:
-        values = solution.values[model.outcome]
-        misses = [
-            f"{problem._columns[slot]} {number(values[slot])} of {number(target)}"
-            for slot, target in zip(
-                *(part[relative.amounts(values) > 0] for part in (goals.slot, goals.target)), strict=True
-            )
-        ]
-        if misses:
+        values = linear.read_values(solution.values)
+        missed = goals.take(relative.amounts(values) > 0).rows()
+        if misses := [
+            f"{model.columns[term.slot]} {number(values[term.slot])} of {number(term.target)}" for term in missed
+        ]:
             found.targets.append(
                 f"Not all of the other targets can be met at once. One nearest compromise has {some(misses)}."
             )
+
+
+def _limits_can_be_met(model: Model) -> bool:
+    """A quick yes where all of them are on sums. A no proves nothing."""
+    prices = shadow_prices(model, model.goals.weighted())
+    return prices is not None and bool(prices.linear.all())

@@ -5,14 +5,16 @@ import warnings
 import numpy as np
 from scipy.spatial import cKDTree
 
+from zonation.api.problem import Problem
+from zonation.api.proofs import exact
 from zonation.errors import NoPlanError
-from zonation.model.problem import Problem
-from zonation.model.rules import rule_limits
-from zonation.results.exact import exact
+from zonation.model.catalogue import rule_limits
+from zonation.model.outcomes import LESS
+from zonation.schedules.single_cut import SingleCuts
 
 ROOM = 0.2  # the share of the harvest given up, to leave room for a reserve
 RESERVE_SHARE, NPV_SHARE = 0.15, 0.78
-LP_SECONDS, LP_CHOICES = 20, 100_000
+LP_SECONDS, LP_SCHEDULES = 20, 100_000
 
 
 def _round(value: float, digits: int = 3) -> float:
@@ -21,7 +23,9 @@ def _round(value: float, digits: int = 3) -> float:
 
 def first_goals(problem: Problem) -> list[tuple[str, dict[str, float], str]]:
     """Each goal's name, settings and reason."""
-    forest, choices = problem.forest, problem._choices
+    forest, choices = problem.forest, problem.model.schedules
+    if choices.names is not None:
+        return _first_indicator(problem)
     flows, npv, source = _even_flow(problem)
     worth = npv if npv > 0 else max(sum(flows) * problem.periods, 1e-6)  # without a profit, a m3 is the unit
     goals = []
@@ -32,7 +36,7 @@ def first_goals(problem: Problem) -> list[tuple[str, dict[str, float], str]]:
         settings = {"target": _round((1 - ROOM) * flow), "under": weight, "over": weight}
         goals.append((name, settings, f"m3 a period: {1 - ROOM:.0%} of the even flow, to leave room for a reserve"))
     a_stand, area = worth / choices.forested.sum(), forest.area[choices.forested]
-    if forest.pairs is not None and not rule_limits(problem._settings):
+    if forest.pairs is not None and not rule_limits(problem.model.settings):
         reason = "for each two neighbours cut together; remove this if you set max_opening"
         goals.append(("adjacency", {"target": 0, "over": _round(20 * a_stand, 1)}, reason))
     if forest.xy is not None and len(area) > 1:
@@ -47,9 +51,16 @@ def first_goals(problem: Problem) -> list[tuple[str, dict[str, float], str]]:
     return [*goals, (name, settings, f"{RESERVE_SHARE:.0%} of what the whole forest has")]
 
 
+def _first_indicator(problem: Problem) -> list[tuple[str, dict[str, float], str]]:
+    """What a simulator's columns mean isn't known, so the first outcome is simply to be as good as it can."""
+    reason = "the first outcome; hold the others with limits under [constraints]"
+    outcomes = list(problem.model.outcomes.values())[:1]
+    return [(one.name, {"minimize" if one.better == LESS else "maximize": 1.0}, reason) for one in outcomes]
+
+
 def _even_flow(problem: Problem) -> tuple[list[float], float, str]:
     """Each product's volume a period, the NPV, and where they come from."""
-    if problem.allowed.sum() <= LP_CHOICES:
+    if problem.allowed.sum() <= LP_SCHEDULES:
         try:
             with warnings.catch_warnings(action="ignore"):  # of limits that the LP leaves out
                 outcomes = exact(problem, "lp", time_limit=LP_SECONDS).outcomes
@@ -57,7 +68,7 @@ def _even_flow(problem: Problem) -> tuple[list[float], float, str]:
         except NoPlanError:
             pass
     # An equal part of every stand in each period is an even flow too, once cut down to the leanest period.
-    choices, allowed = problem._choices, problem.allowed[:, 1:]
+    choices, allowed = SingleCuts.of(problem.model.schedules, problem.model.settings), problem.allowed[:, 1:]
     volumes = (choices.volume[:, 1:] * allowed[:, :, None]).sum(axis=0) / problem.periods
     leanest = volumes.sum(axis=1).min() / np.maximum(volumes.sum(axis=1), 1e-9)
     npv = (choices.value[:, 1:] * allowed).sum(axis=0) @ leanest / problem.periods

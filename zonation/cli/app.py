@@ -7,11 +7,11 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
-from zonation import __version__
 from zonation.cli import options as o
+from zonation.cli.exit_codes import BAD_INPUT, NO_PLAN
 from zonation.errors import InputError, NoPlanError
+from zonation.version import __version__
 
-BAD_INPUT, NO_PLAN, INTERRUPTED = 2, 3, 130
 app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
 
 
@@ -23,7 +23,7 @@ def _version(asked: bool) -> None:
 
 @app.callback(context_settings={"help_option_names": ["-h", "--help"]})
 def about(version: Annotated[bool, Option("--version", callback=_version, help="Show the version.")] = False) -> None:
-    """Decide, for each stand of a forest, when to harvest it or to keep it as reserve.
+    """Decide, for each stand of a forest, its schedule: when to harvest it, or to keep it as reserve.
 
     Try `zonation demo`. For your own forest: init, check, then solve, or pareto and pick.
     """
@@ -70,7 +70,16 @@ def init(
 
     path = out if out.suffix and not out.is_dir() else out / "problem.toml"
     given = Inventory(
-        stands, path.parent, layer, adjacency, curves, periods, period_years, encoding, decimal, volume or []
+        stands=stands,
+        folder=path.parent,
+        part=layer,
+        adjacency=adjacency,
+        curves=curves,
+        periods=periods,
+        period_years=period_years,
+        encoding=encoding,
+        decimal=decimal,
+        volumes=volume or [],
     )
     inputs.init(given, path, force)
 
@@ -86,7 +95,7 @@ def check(problem: o.ProblemFile) -> None:
 @app.command()
 def evaluate(
     problem: o.ProblemFile,
-    plan: Annotated[Path, Argument(metavar="PLAN", help="A table with stand_id and period.")],
+    plan: Annotated[Path, Argument(metavar="PLAN", help="A table with stand_id, and schedule or period.")],
     as_json: Annotated[bool, Option("--json", help="Print the penalty and outcomes as JSON.")] = False,
     weight: o.Weights = None,
 ) -> None:
@@ -119,7 +128,7 @@ def solve(
     """Find one plan for the problem's weights."""
     from zonation.cli import inputs, searches
 
-    place = searches.Place(out, force, excel, resume)
+    place = searches.Place(folder=out, force=force, excel=excel, resume=resume)
     budget = {
         "time_limit": time_limit,
         "generations": generations,
@@ -146,7 +155,7 @@ def pareto(
         list[str] | None,
         Option("--objectives", "--objective", metavar="A,B,...", help="Outcomes to trade off. By default, all goals."),
     ] = None,
-    per_period: Annotated[bool, Option("--per-period", help="One objective for each period of a product.")] = False,
+    per_period: Annotated[bool, Option("--per-period", help="One objective for each period of an outcome.")] = False,
     front_size: Annotated[int | None, Option(help="The most plans to keep.")] = None,
     seed: o.Seed = None,
     time_limit: o.TimeLimit = None,
@@ -163,7 +172,7 @@ def pareto(
 
     if plain and algorithm not in (None, "nsga2"):
         raise InputError("--plain means --algorithm nsga2. Give one or the other.")
-    place = searches.Place(out, force, excel, resume)
+    place = searches.Place(folder=out, force=force, excel=excel, resume=resume)
     budget = {"time_limit": time_limit, "generations": generations, "workers": workers, "front_size": front_size}
     tuning = {"seed": seed, "population": population, "mutation_rate": mutation_rate, "per_period": per_period}
     chosen = {"algorithm": "nsga2" if plain else algorithm or "memetic", "objectives": inputs.listed(objectives)}
@@ -191,7 +200,7 @@ def pick(
 
     if excel and out is None:
         raise InputError("--excel: needs a folder to write to. Add --out.")
-    place = None if out is None else searches.Place(out, force, excel)
+    place = None if out is None else searches.Place(folder=out, force=force, excel=excel)
     refining = {"refine": refine, "seed": seed, "time_limit": time_limit, "workers": workers}
     searches.pick(folder, place, inputs.read_weights(weight), require or [], plan, refining)
 
@@ -202,7 +211,11 @@ def exact(
     out: o.Out,
     model: Annotated[str, Option(metavar="lp|mip|goal", help="The LP, the MIP or the goal program.")] = "lp",
     flow: Annotated[
-        str | None, Option(metavar="even|sequential|none", help="By default: even for lp, sequential for mip.")
+        str | None,
+        Option(
+            metavar="even|sequential|non-declining|none",
+            help="Of the products. The thesis has even for lp, sequential for mip.",
+        ),
     ] = None,
     tolerance: Annotated[
         float | None, Option(help="How far periods may differ: 0 if even, 0.05 if sequential.")
@@ -219,10 +232,10 @@ def exact(
     force: o.Force = False,
     excel: o.Excel = False,
 ) -> None:
-    """Solve one of the thesis's exact models, with HiGHS."""
+    """Solve an exact model, with HiGHS."""
     from zonation.cli import inputs, searches
 
-    place = searches.Place(out, force, excel)
+    place = searches.Place(folder=out, force=force, excel=excel)
     rules = {"model": model, "flow": flow, "tolerance": tolerance, "adjacency": adjacency, "export": export}
     budget = {"gap": gap, "time_limit": time_limit, "seed": seed, "workers": workers}
     searches.exact(inputs.read_problem(problem, weight), place, rules | budget)

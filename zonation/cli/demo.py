@@ -3,13 +3,14 @@
 from itertools import count
 from pathlib import Path
 
-import zonation
+from zonation.advice.example_files import write_example
+from zonation.api.problem import load
+from zonation.api.solve import pareto, solve
 from zonation.cli import show
 from zonation.cli.inputs import word
 from zonation.cli.searches import show_plan
+from zonation.files.numbers import number
 from zonation.forest.synthetic import STANDS
-from zonation.model.evaluation import number
-from zonation.report.example_files import write_example
 from zonation.report.folder import check_folder
 
 SEED, FRONT_GENERATIONS, PLAN_GENERATIONS = 1, 25, 100
@@ -22,19 +23,19 @@ def run_demo(folder: Path, force: bool) -> None:
     for name in ("ga", "plan", "front", "picked"):
         check_folder(folder / name, force)
     write_example(folder / "forest", STANDS, 0, force)
-    problem = zonation.load(folder / "forest" / "problem.toml")
+    problem = load(folder / "forest" / "problem.toml")
     show.say(f"1. A synthetic forest of {STANDS} stands, with the totals and goals of Kuloglu's thesis (2014).")
     with show.progress("The thesis's GA") as progress:
-        thesis = zonation.solve(problem, "ga", seed=SEED, progress=progress)
+        thesis = solve(problem, "ga", seed=SEED, progress=progress)
     thesis.save(folder / "ga", force=force)
     show.say(f"2. The thesis's genetic algorithm reaches a penalty of {number(thesis.penalty)}.")
     with show.progress("Annealing") as progress:
-        best = zonation.solve(problem, seed=SEED, generations=PLAN_GENERATIONS, progress=progress)
+        best = solve(problem, seed=SEED, generations=PLAN_GENERATIONS, progress=progress)
     best.save(folder / "plan", force=force)
     show.say("3. Annealing, for the same weights:")
     show_plan(best)
     with show.progress("Trade-offs") as progress:
-        front = zonation.pareto(problem, seed=SEED, generations=FRONT_GENERATIONS, front_size=500, progress=progress)
+        front = pareto(problem, seed=SEED, generations=FRONT_GENERATIONS, front_size=500, progress=progress)
     front.save(folder / "front", force=force)
     picked = front.pick(WEIGHTS)
     picked.save(folder / "picked", force=force)

@@ -3,21 +3,21 @@
 import json
 import shlex
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import typer
 
+from zonation.advice.describe import describe
+from zonation.advice.draft import Draft
+from zonation.advice.init import Inventory, propose
+from zonation.advice.reach import out_of_reach
+from zonation.advice.targets import first_goals
+from zonation.api.problem import Problem, load
 from zonation.cli import show
-from zonation.cli.app import NO_PLAN
+from zonation.cli.exit_codes import NO_PLAN
 from zonation.errors import InputError
 from zonation.files.atomic import whole_file
 from zonation.files.numbers import plain_number
-from zonation.files.plans import read_plan
-from zonation.model.load import load
-from zonation.model.problem import Problem
-
-if TYPE_CHECKING:
-    from zonation.advice.init import Inventory
+from zonation.model.plans import plan_from_table
 
 
 def listed(given: list[str] | None) -> list[str]:
@@ -48,16 +48,14 @@ def word(path: Path) -> str:
 
 
 def example(folder: Path, stands: int, seed: int, force: bool) -> None:
-    from zonation.report.example_files import write_example
+    from zonation.advice.example_files import write_example  # GeoPandas is slow to import
 
     forest = write_example(folder, stands, seed, force)
     show.say(f"Wrote a synthetic forest of {len(forest):,} stands on {forest.area.sum():,.0f} ha to {folder}.")
     show.say(f"Next: zonation solve {word(folder / 'problem.toml')} --out {word(folder / 'plan')}")
 
 
-def init(given: "Inventory", path: Path, force: bool) -> None:
-    from zonation.advice.init import propose
-
+def init(given: Inventory, path: Path, force: bool) -> None:
     if path.suffix.lower() != ".toml":
         raise InputError(f"--out: {path} should end in .toml.")
     if path.exists() and not force:
@@ -70,17 +68,12 @@ def init(given: "Inventory", path: Path, force: bool) -> None:
 
 
 def check(path: Path) -> None:
-    from zonation.advice.describe import describe
-    from zonation.advice.draft import Draft
-    from zonation.advice.reach import out_of_reach
-    from zonation.advice.targets import first_goals
-
     problem = load(path)
-    show.say(*(f"{name and name + ':':<15} {text}" for name, text in describe(problem)), "")
+    show.say(*(f"{name and name + ':':<15} {text}" for name, text in describe(problem.model)), "")
     show.say(*(f"Note: {line}" for line in problem.forest.notes))
     if marks := path.read_bytes().count(b"CHECK:"):
         show.say(f"Note: {marks} line(s) of {path} are still marked CHECK.")
-    reach = out_of_reach(problem)
+    reach = out_of_reach(problem.model)
     show.say(*(f"Target: {line}" for line in reach.targets), *(f"Hard limit: {line}" for line in reach.limits))
     if reach.limits:
         show.say("No plan can meet the hard limits. Loosen them.")
@@ -98,10 +91,9 @@ def check(path: Path) -> None:
 
 
 def evaluate(problem: Problem, plan: Path, as_json: bool) -> None:
-    forest = problem.forest
-    periods, notes = read_plan(plan, forest.ids, forest.id_column, problem._choices.forested, problem.periods)
+    genes, notes = plan_from_table(problem.model, plan)
     show.note(*(f"Note: {line}" for line in notes))
-    found = problem.evaluate(periods)
+    found = problem.evaluate(genes)
     if as_json:
         facts = {
             "penalty": found.penalty,

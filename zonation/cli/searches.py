@@ -10,20 +10,22 @@ from typing import Any
 
 import typer
 
-import zonation
+from zonation.api import proofs
+from zonation.api import solve as searching
+from zonation.api.front import Front, load_result
+from zonation.api.problem import Problem
+from zonation.api.result import Interrupted, Result, as_fields
+from zonation.api.sweep import sweep as sweep_weights
 from zonation.cli import show
-from zonation.cli.app import INTERRUPTED, NO_PLAN
+from zonation.cli.exit_codes import INTERRUPTED, NO_PLAN
 from zonation.cli.inputs import word
 from zonation.errors import InputError, NoPlanError
 from zonation.files.atomic import whole_file
 from zonation.files.numbers import plain_number
-from zonation.model.problem import Problem
+from zonation.report.features import column_labels
 from zonation.report.folder import check_folder
+from zonation.report.spreadsheets import write_csv
 from zonation.report.summary import account, warnings_about
-from zonation.report.tables import write_csv
-from zonation.results.front import Front
-from zonation.results.result import Result
-from zonation.results.solve import Interrupted
 from zonation.search.checkpoint import clear
 from zonation.search.interrupts import gentle_ctrl_c
 from zonation.search.task import check_seconds
@@ -89,7 +91,7 @@ def _deliver(place: Place | None, work: Callable[[], Result | Front]) -> None:
 
 
 def show_plan(result: Result) -> None:
-    show.goals(result._evaluation)
+    show.goals(result.evaluation)
     show.say(*account(result), *warnings_about(result))
     if result.weight_ranges is not None:
         show.say("", "With the other weights fixed, no other plan of the front wins within these ranges:")
@@ -99,8 +101,11 @@ def show_plan(result: Result) -> None:
 
 def show_front(front: Front) -> None:
     table = front.to_dataframe()
-    rows = [(str(name), cells.min(), cells.median(), cells.max(), cells[1]) for name, cells in table.items()]
-    show.table(["Outcome", "Lowest", "Median", "Highest", "Plan 1"], rows)
+    units = {name: unit for name, (_, unit) in column_labels(front.model).items() if name != "penalty"}
+    rows = [
+        (name, cells.min(), cells.median(), cells.max(), cells[1], units.get(name, "")) for name, cells in table.items()
+    ]
+    show.table(["Outcome", "Lowest", "Median", "Highest", "Plan 1", "Unit"], rows)
     show.say(f"{len(front):,} plan(s), with seed {front.seed}, in {front.seconds:.1f} s.")
     show.say("Plan 1 is the best for the problem's own weights.", *warnings_about(front.plan(1)))
 
@@ -110,13 +115,13 @@ def solve(problem: Problem, place: Place, settings: dict[str, Any], bound_second
 
     def work() -> Result:
         with show.progress("Searching") as progress:
-            result = zonation.solve(problem, **settings, **place.keywords(), progress=progress)
+            result = searching.solve(problem, **settings, **place.keywords(), progress=progress)
         try:
             if bound_seconds:
                 with show.progress("Proving a lower bound", measured=False):
-                    result.lower_bound = zonation.lower_bound(problem, time_limit=bound_seconds)
+                    result.lower_bound = proofs.lower_bound(problem, time_limit=bound_seconds)
         except (NoPlanError, InputError) as error:  # the plan is worth keeping all the same
-            return result._with_facts(notes=[f"There is no lower bound. {error}"])
+            return result.with_facts(notes=[f"There is no lower bound. {error}"])
         except KeyboardInterrupt:
             raise Interrupted(result) from None
         return result
@@ -127,7 +132,7 @@ def solve(problem: Problem, place: Place, settings: dict[str, Any], bound_second
 def pareto(problem: Problem, place: Place, settings: dict[str, Any]) -> None:
     def work() -> Front:
         with show.progress("Searching") as progress:
-            return zonation.pareto(problem, **settings, **place.keywords(), progress=progress)
+            return searching.pareto(problem, **settings, **place.keywords(), progress=progress)
 
     _deliver(place, work)
 
@@ -140,7 +145,7 @@ def pick(
     plan_id: int | None,
     refining: dict[str, Any],
 ) -> None:
-    front = zonation.load_result(folder)
+    front = load_result(folder)
     if not isinstance(front, Front):
         raise InputError(f"{folder}: holds one plan, not a front. Pick from a folder that `zonation pareto` wrote.")
     if place and place.folder.resolve() == folder.resolve():
@@ -152,7 +157,7 @@ def pick(
 
     def work() -> Result:
         if plan_id is not None:
-            return replace(front.plan(plan_id), problem=front.problem.with_weights(weights), history=None)
+            return replace(Result(**as_fields(front.plan(plan_id), front.problem.with_weights(weights))), history=None)
         if not refining["refine"]:
             return front.pick(weights, require)
         with show.progress("Refining") as progress:
@@ -168,7 +173,7 @@ def exact(problem: Problem, place: Place, settings: dict[str, Any]) -> None:
     def work() -> Result:
         with show.progress("Solving with HiGHS", measured=False), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "The model leaves out")  # the result's account says so
-            return zonation.exact(problem, **settings)
+            return proofs.exact(problem, **settings)
 
     _deliver(place, work)
 
@@ -180,7 +185,7 @@ def sweep(
         raise InputError(f"{out}: already exists. Name a new CSV file, or replace this one with --force.")
     tried = [plain_number(weight, "--weights") for weight in weights]
     with show.progress("Sweeping") as progress:
-        table = zonation.sweep(problem, goals, tried, **settings, progress=progress)
+        table = sweep_weights(problem, goals, tried, **settings, progress=progress)
     medians = table.drop(columns=["seed", "seconds", "feasible"]).groupby("weight", sort=False).median()
     show.table(["Weight", *(f"{weight:g}" for weight in medians.index)], medians.T.reset_index().to_numpy())
     if settings["runs"] > 1:

@@ -12,7 +12,8 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, T
 from rich.table import Table
 from rich.text import Text
 
-from zonation.model.evaluation import Evaluation, number
+from zonation.files.numbers import number
+from zonation.model.evaluation import Evaluation
 
 
 def printable(text: str) -> str:
@@ -45,13 +46,21 @@ def _figure(value: object) -> str:
 
 def goals(found: Evaluation) -> None:
     """Each goal, then the other outcomes. The LP leaves some unmeasured."""
-    scored, values = found.goals.dropna(subset="achieved"), pd.Series(found._values, found._problem._columns).dropna()
+    scored, values = found.goals.dropna(subset="achieved"), pd.Series(found.values, found.model.columns).dropna()
+    units = {column: outcome.unit for outcome in found.model.outcomes.values() for column in outcome.columns}
     rows = [
-        (str(name), row.target, row.achieved, row.penalty, "-" if pd.isna(row.share) else f"{row.share:.1%}")
+        (
+            str(name),
+            row.target,
+            row.achieved,
+            units[name],
+            row.penalty,
+            "-" if pd.isna(row.share) else f"{row.share:.1%}",
+        )
         for name, row in scored.iterrows()
     ]
-    rows += [(str(name), "", value, "", "") for name, value in values.drop(scored.index).items()]
-    table(["Goal or outcome", "Target", "Achieved", "Penalty", "Share"], rows)
+    rows += [(str(name), "", value, units[name], "", "") for name, value in values.drop(scored.index).items()]
+    table(["Goal or outcome", "Target", "Achieved", "Unit", "Penalty", "Share"], rows)
     if pd.notna(found.penalty):
         say(f"Penalty: {number(found.penalty)}")
 

@@ -1,7 +1,11 @@
-"""From a path to text, whatever the encoding."""
+"""From a path to text, whatever the encoding, gzipped or not."""
 
 import codecs
+import gzip
 import re
+import zlib
+from functools import partial
+from itertools import islice
 from pathlib import Path
 
 from zonation.errors import InputError, suggest
@@ -15,6 +19,7 @@ _MARKS = (
 )
 FALLBACK = "cp1252"
 FALLBACK_NOTE = "is not UTF-8, so it was read as Windows-1252. If names look wrong, set `encoding`."
+_GZIP = b"\x1f\x8b"
 _STRAY = re.compile("[\udc80-\udcff]")
 
 
@@ -36,6 +41,8 @@ def read_text(path: Path, most_bytes: int, encoding: str | None = None) -> tuple
         raw = path.read_bytes()
     except OSError as error:
         raise InputError(f"{path}: can't be read as a file ({error.strerror}).") from None
+    if raw.startswith(_GZIP):
+        raw = _unpacked(path, most_bytes)
     marked = _marked_encoding(raw)
     try:
         text, assumed = raw.decode(marked or "utf-8"), False
@@ -53,6 +60,17 @@ def read_text(path: Path, most_bytes: int, encoding: str | None = None) -> tuple
     if "\x00" in text:
         raise InputError(f"{path}: this is not a text file. Check its extension, or save it again as text.")
     return text, assumed and not marked
+
+
+def _unpacked(path: Path, most_bytes: int) -> bytes:
+    try:
+        with gzip.open(path) as packed:
+            raw = b"".join(islice(iter(partial(packed.read, 2**20), b""), most_bytes // 2**20 + 1))
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(f"{path}: can't be unpacked ({error}). Copy or compress it again.") from None
+    if len(raw) > most_bytes:
+        raise InputError(f"{path}: unpacks to more than the limit of {most_bytes / 2**20:,.0f} MB.")
+    return raw
 
 
 def _mostly_utf8(raw: bytes) -> str | None:

@@ -13,7 +13,7 @@ from zonation.files.table import Table, fold
 
 UNKNOWN = -1
 FEATURE_IDS = {"fid", "objectid", "oid"}
-_WHOLE = re.compile(r"'?0*(\d+?)(?:[.,]0{1,2})?")
+_WHOLE = re.compile(r"'?0*(\d+?)(?:[.,]0{0,2})?")
 _GROUPED = re.compile(r"\d{1,3}(?:[,. \u00a0\u202f'’]\d{3})+")
 
 

@@ -30,11 +30,13 @@ def read_layer(path: Path, layer: str | None, encoding: str | None, most_rows: i
                 found = [entry for entry in found if "Polygon" in (entry[2] or "")] or found
             name = choose_part(path, "layer", layer, [str(entry[1]) for entry in found])
             source = next(entry[0] for entry in found if entry[1] == name)
-            count = pyogrio.read_info(source, layer=name)["features"]
+            # A GeoJSON with no name of its own gets a new one at each opening.
+            own = None if isinstance(source, bytes) else name
+            count = pyogrio.read_info(source, layer=own)["features"]
             if count > most_rows:
                 raise InputError(f"{path}: has {count:,} features, over the limit of {most_rows:,}. Split it.")
             read = partial(
-                pyogrio.read_dataframe, source, layer=name, force_2d=True, on_invalid="fix", fid_as_index=True
+                pyogrio.read_dataframe, source, layer=own, force_2d=True, on_invalid="fix", fid_as_index=True
             )
             if not (encoding and str(source).lower().endswith((".shp", ".dbf"))):
                 return read()

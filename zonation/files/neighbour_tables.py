@@ -12,7 +12,7 @@ from zonation.files.decode import read_text
 from zonation.files.ids import FEATURE_IDS, UNKNOWN, locate, unknown_stands
 from zonation.files.layers import LAYERS
 from zonation.files.numbers import readings
-from zonation.files.read import Reader
+from zonation.files.reader import Reader
 from zonation.files.sheets import Grid, filled, header_row, read_grid, to_table
 from zonation.files.table import Table, as_text, fold
 from zonation.limits import MAX_TABLE_BYTES

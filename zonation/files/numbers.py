@@ -3,6 +3,8 @@
 import re
 from collections.abc import Iterable
 
+import numpy as np
+
 from zonation.errors import InputError
 
 _SPACED = re.compile(r"[+-]?\d{1,3}(?:[ \u00a0\u202f\u2009'’]\d{3})+(?:[.,]\d*)?")
@@ -11,6 +13,7 @@ _FORMS = {
     ".": re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?|[+-]?[1-9]\d{0,2}(?:,\d{2,3})*,\d{3}(?:\.\d*)?"),
     ",": re.compile(r"[+-]?(?:\d+,?\d*|,\d+)(?:[eE][+-]?\d+)?|[+-]?[1-9]\d{0,2}(?:\.\d{3})+(?:,\d*)?"),
 }
+_NOT_PLAIN = re.compile(r"[^0-9.eE+-]")
 _FULL_WIDTH = str.maketrans("０１２３４５６７８９．，－", "0123456789.,-")
 EMPTY_WORDS = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "<null>", "none", "-", "–", "—"})
 
@@ -49,3 +52,23 @@ def plain_number(text: str, place: str) -> float:
     if number is None or not abs(number) < 1e300:
         raise InputError(f"{place}, {text!r} is not a plain number. Write it like 15000, 0.05 or 8e6.")
     return number
+
+
+def plain_numbers(cells: np.ndarray) -> np.ndarray | None:
+    """Cells as a program writes them, all at once: digits and decimal points, or NA. None if any is something else."""
+    absent = np.isin(cells, ("", "NA"))
+    try:
+        if _NOT_PLAIN.search("".join(cells[~absent])):
+            return None
+        return np.where(absent, np.nan, cells).astype(float)
+    except (TypeError, ValueError):
+        return None
+
+
+def number(value: float) -> str:
+    """A figure for people: separators for large ones, and a few digits for small ones."""
+    if abs(value) >= 1000:
+        return f"{value:,.0f}"
+    if abs(value) < 1e-9:
+        return "0"
+    return f"{value:.2f}".rstrip("0").rstrip(".") if abs(value) >= 1 else f"{value:.3g}"

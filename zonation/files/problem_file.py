@@ -9,7 +9,7 @@ from pydantic import BaseModel, ValidationError
 
 from zonation.errors import InputError
 from zonation.files.decode import read_text
-from zonation.files.spec import ProblemFile, home_of
+from zonation.files.spec import ProblemFile, ProblemSettings, home_of
 from zonation.limits import MAX_PROBLEM_BYTES
 
 Model = TypeVar("Model", bound=BaseModel)
@@ -30,7 +30,7 @@ _HINTS = (
 def read_problem_file(path: Path) -> ProblemFile:
     if path.is_dir():
         raise InputError(f"{path}: is a folder. Name the problem file, such as {path / 'problem.toml'}.")
-    if path.suffix.lower() in (".shp", ".gpkg", ".csv", ".xlsx", ".zip", ".geojson"):
+    if path.suffix.lower() in (".shp", ".gpkg", ".csv", ".xlsx", ".zip", ".geojson", ".gz", ".parquet"):
         raise InputError(f"{path}: is not a problem file. `zonation init` writes one for an inventory.")
     text = re.sub(r"\r\n?", "\n", read_text(path, MAX_PROBLEM_BYTES)[0]).replace("\u00a0", " ")
     try:
@@ -41,10 +41,13 @@ def read_problem_file(path: Path) -> ProblemFile:
         hint = next((hint for pattern, hint in _HINTS if re.search(pattern, line)), "Correct it as TOML.")
         raise InputError(f"{path}: {error}{': ' + line.strip()[:80] if line else ''}. {hint}") from None
     settings = checked(ProblemFile, given, str(path))
-    forest, curves = settings.forest, settings.yields
-    paths = {"forest.stands": forest.stands, "forest.adjacency": forest.adjacency}
-    paths |= {"forest.join.table": forest.join.table} if forest.join else {}
+    forest, curves, schedules = settings.forest, settings.yields, settings.schedules
+    paths = {"forest.stands": forest.stands, "forest.adjacency": forest.adjacency} if forest else {}
+    paths |= {"forest.join.table": forest.join.table} if forest and forest.join else {}
     paths |= {"yields.curves": curves.curves, "yields.lookup": curves.lookup} if curves else {}
+    if schedules:
+        paths |= {f"schedules.table.{number}": table for number, table in enumerate(schedules.table, 1)}
+        paths |= {f"schedules.matrices.{name}": table for name, table in schedules.matrices.items()}
     for key, value in paths.items():
         if not isinstance(value, str | None):
             raise InputError(f"{path}, {key}: should be a file's name, in quotes.")
@@ -53,7 +56,7 @@ def read_problem_file(path: Path) -> ProblemFile:
 
 def checked(model: type[Model], given: dict[str, Any], source: str) -> Model:
     try:
-        return model.model_validate(given)
+        settings = model.model_validate(given)
     except ValidationError as error:
         by_place: dict[str, list[str]] = {}
         for fault in error.errors():
@@ -64,6 +67,9 @@ def checked(model: type[Model], given: dict[str, Any], source: str) -> Model:
             f"{source}{', ' + place if place else ''}: {_most_telling(texts)}" for place, texts in by_place.items()
         ]
         raise InputError(*faults) from None
+    if isinstance(settings, ProblemSettings) and (keys := settings.missing()):
+        raise InputError(*(f"{source}, {key}: is missing. Add it, or give [schedules]." for key in keys))
+    return settings
 
 
 def _is_type_name(key: str | int) -> bool:
@@ -86,4 +92,6 @@ def _describe(fault: Any) -> str:
         home = home_of(str(fault["loc"][-1])) if len(fault["loc"]) == 2 else ""
         return f"should be a valid table of keys in braces, not {fault['input']!r:.60}. {home}".strip()
     hint = ". A rate is a fraction: 0.05 is 5%" if "discount_rate" in fault["loc"] else ""
+    hint = ". It is a fraction: 0.1 is 10%" if "tolerance" in fault["loc"] else hint
+    hint = ". It is the goal's weight, such as 1" if {"maximize", "minimize"} & set(fault["loc"]) else hint
     return f"{fault['msg'].removeprefix('Input ')}, not {fault['input']!r:.60}{hint}"

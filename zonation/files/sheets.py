@@ -4,9 +4,9 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import islice, pairwise
 from pathlib import Path
 from typing import Any
@@ -22,6 +22,8 @@ from zonation.limits import MAX_PAIRS, MAX_TABLE_BYTES
 
 EXCEL = {".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"}
 HEADER_WITHIN = 50
+SAMPLED_LINES = 300  # what the separator and the header are judged by
+BATCH_CELLS = 200_000  # few enough that a batch stays in the processor's cache
 _TOTAL = re.compile(r"((grand|sub) ?)?(totals?|sum|summe|gesamt|razem|suma):?", re.IGNORECASE)
 
 
@@ -36,14 +38,59 @@ class Grid:
     points_are_decimal: bool = True
     notes: list[str] = field(default_factory=list)
 
+    def extended(self, rows: Iterable[tuple[int, list[Any]]]) -> "Grid":
+        for place, row in rows:
+            self.places.append(place)
+            self.rows.append(row)
+        return self
+
+
+Rows = Iterator[tuple[int, list[Any]]]  # each with its place in the file
+
 
 def read_grid(path: Path, sheet: str | None = None, encoding: str | None = None, most_rows: int = MAX_PAIRS) -> Grid:
-    grid = (
-        _excel_grid(path, sheet, most_rows) if path.suffix.lower() in EXCEL else _text_grid(path, encoding, most_rows)
+    grid, rows = _open(path, sheet, encoding, most_rows)
+    return grid.extended(rows)
+
+
+def read_sheet(
+    path: Path,
+    sheet: str | None,
+    encoding: str | None,
+    decimal: str | None,
+    wanted: Collection[str],
+    most_rows: int,
+    only_wanted: bool,
+) -> Table:
+    """The table in a text file or workbook, whose header has some of the `wanted` names.
+
+    It is read in batches, so that with `only_wanted` the other columns never fill the memory.
+    """
+    grid, rows = _open(path, sheet, encoding, most_rows)
+    header = header_row(grid, wanted)
+    batch_rows = max(SAMPLED_LINES, BATCH_CELLS // len(grid.rows[header]))
+    only, parts = {fold(name) for name in wanted} if only_wanted else None, []
+    while len(batch := list(islice(rows, batch_rows))) == batch_rows:
+        parts.append(to_table(grid, header, decimal=decimal, only=only, ends_file=False))
+        grid = replace(grid, rows=[grid.rows[header]], places=[grid.places[header]]).extended(batch)
+        header = 0
+    last = to_table(grid.extended(batch), header, decimal=decimal, only=only)
+    if not parts:
+        return last
+    frames = [part.frame for part in (*parts, last)]
+    # A column with no header is kept only in the batches in which it holds something.
+    frame = pd.concat([frame.loc[:, frame.columns.isin(last.frame.columns)] for frame in frames], ignore_index=True)
+    return replace(last, frame=frame, places=np.concatenate([part.places for part in (*parts, last)]))
+
+
+def _open(path: Path, sheet: str | None, encoding: str | None, most_rows: int) -> tuple[Grid, Rows]:
+    """A grid with the file's first rows, and the rest."""
+    grid, rows = (
+        _excel_rows(path, sheet, most_rows) if path.suffix.lower() in EXCEL else _text_rows(path, encoding, most_rows)
     )
-    if not grid.rows:
+    if not grid.extended(islice(rows, SAMPLED_LINES)).rows:
         raise InputError(f"{grid.name}: there is nothing in it.")
-    return grid
+    return grid, rows
 
 
 def _too_long(path: Path, most_rows: int) -> InputError:
@@ -74,15 +121,15 @@ def sheet_names(path: Path) -> list[str]:
         return _filled_sheets(book)
 
 
-def _excel_grid(path: Path, sheet: str | None, most_rows: int) -> Grid:
+def _excel_rows(path: Path, sheet: str | None, most_rows: int) -> tuple[Grid, Rows]:
     with _workbook(path) as book:
         names = _filled_sheets(book) if sheet is None else book.sheet_names
         page = book.get_sheet_by_name(choose_part(path, "sheet", sheet, names))
         if page.height > most_rows + HEADER_WITHIN:
             raise _too_long(path, most_rows)
         cells = page.to_python(skip_empty_area=False)
-    kept = [(number, list(row)) for number, row in enumerate(cells, 1) if any(as_text(cell) for cell in row)]
-    return Grid(f"{path} [{page.name}]", [row for _, row in kept], [number for number, _ in kept], "row")
+    rows = ((number, list(row)) for number, row in enumerate(cells, 1) if any(as_text(cell) for cell in row))
+    return Grid(name=f"{path} [{page.name}]", rows=[], places=[], unit="row"), rows
 
 
 def choose_part(path: Path, kind: str, asked: str | None, names: list[str]) -> str:
@@ -97,29 +144,32 @@ def choose_part(path: Path, kind: str, asked: str | None, names: list[str]) -> s
     raise InputError(f"{path}: has no {kind} {asked!r}. {suggest(asked, names)}")
 
 
-def _text_grid(path: Path, encoding: str | None, most_rows: int) -> Grid:
+def _text_rows(path: Path, encoding: str | None, most_rows: int) -> tuple[Grid, Rows]:
     text, assumed = read_text(path, MAX_TABLE_BYTES, encoding)
     declared = re.match(r'"?sep=(.)"?\s*?[\r\n]', text, re.IGNORECASE)
     delimiter = declared[1] if declared else _delimiter(text[:200_000])
-    grid = Grid(str(path), [], [], "line", points_are_decimal=delimiter not in ";\t")
+    grid = Grid(name=str(path), rows=[], places=[], unit="line", points_are_decimal=delimiter not in ";\t")
     if assumed:
         grid.notes.append(f"{path} {FALLBACK_NOTE}")
-    reader = csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=delimiter != "\t")
-    try:
-        for row in islice(reader, 1 if declared else 0, None):
-            if "".join(row).strip():
-                grid.rows.append(row)
-                grid.places.append(reader.line_num)
-                if len(grid.rows) > most_rows + HEADER_WITHIN:
+    lines = io.TextIOWrapper(io.BytesIO(text.encode("utf-8", "surrogatepass")), "utf-8", "surrogatepass")
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=delimiter != "\t")
+
+    def rows() -> Rows:
+        try:
+            filled_rows = (row for row in islice(reader, 1 if declared else 0, None) if any(map(str.strip, row)))
+            for count, row in enumerate(filled_rows):
+                if count >= most_rows + HEADER_WITHIN:
                     raise _too_long(path, most_rows)
-    except csv.Error as error:
-        raise InputError(f"{path}, line {reader.line_num}: {error}. Look for a quote that isn't closed.") from None
-    return grid
+                yield reader.line_num, row
+        except csv.Error as error:
+            raise InputError(f"{path}, line {reader.line_num}: {error}. Look for a quote that isn't closed.") from None
+
+    return grid, rows()
 
 
 def _delimiter(sample: str) -> str:
     """The mark that splits the most lines into the same number of cells."""
-    lines = [line for line in sample.splitlines()[:300] if line.strip()]
+    lines = [line for line in sample.splitlines()[:SAMPLED_LINES] if line.strip()]
 
     def agreement(mark: str) -> int:
         try:
@@ -142,7 +192,7 @@ def header_row(grid: Grid, wanted: Collection[str] = ()) -> int:
     hits = [len(names & {fold(cell) for cell in row}) for row in top]
     if max(hits) > 0:
         return max(range(len(top)), key=lambda i: (hits[i], filled(top[i])))
-    usual = Counter(filled(row) for row in grid.rows[:300]).most_common(1)[0][0]
+    usual = Counter(filled(row) for row in grid.rows[:SAMPLED_LINES]).most_common(1)[0][0]
     full = [i for i, row in enumerate(top) if filled(row) >= min(usual, max(2, usual - 1))] or [0]
     for before, row in pairwise(full):
         if any(readings(as_text(cell)) for cell in top[row]):
@@ -150,13 +200,23 @@ def header_row(grid: Grid, wanted: Collection[str] = ()) -> int:
     return full[0]
 
 
-def to_table(grid: Grid, header: int, names: list[str] | None = None, decimal: str | None = None) -> Table:
-    """The rows below `header`. With `names`, the file has no header and that row is data."""
+def to_table(
+    grid: Grid,
+    header: int,
+    names: list[str] | None = None,
+    decimal: str | None = None,
+    only: Collection[str] | None = None,
+    ends_file: bool = True,
+) -> Table:
+    """The rows below `header`, or `only` their columns with these folded names.
+
+    With `names`, the file has no header and that row is data.
+    """
     first = header if names else header + 1
     names = names or [" ".join(as_text(cell).split()) for cell in grid.rows[header]]
     width, notes = len(names), list(grid.notes)
     kept = [i for i in range(first, len(grid.rows)) if first == header or grid.rows[i] != grid.rows[header]]
-    while kept and _is_footer(grid, kept[-1], width):
+    while ends_file and kept and _is_footer(grid, kept[-1], width):
         notes.append(f"{grid.name}, {grid.unit} {grid.places[kept.pop()]} is a total or a note, and was left out.")
     for i in kept:
         if len(grid.rows[i]) > width and filled(grid.rows[i][width:]):
@@ -164,11 +224,26 @@ def to_table(grid: Grid, header: int, names: list[str] | None = None, decimal: s
                 f"{grid.name}, {grid.unit} {grid.places[i]}: has {len(grid.rows[i])} cells, and the header {width}. "
                 "Put quotes around any value that holds the separator, such as a number with a comma."
             )
-    cells = [grid.rows[i][:width] + [""] * (width - len(grid.rows[i])) for i in kept]
-    frame = pd.DataFrame(cells, columns=[name or f"column {i}" for i, name in enumerate(names, 1)], dtype=object)
-    frame = frame.loc[:, [bool(name) or filled(frame.iloc[:, i].tolist()) > 0 for i, name in enumerate(names)]]
-    places = np.array(grid.places, dtype=np.int64)[kept]
-    return Table(frame, grid.name, places, grid.unit, decimal, grid.points_are_decimal, notes)
+    rows = [row if len(row := grid.rows[i]) >= width else row + [""] * (width - len(row)) for i in kept]
+    columns = {i: [row[i] for row in rows] for i, name in enumerate(names) if only is None or fold(name) in only}
+    columns = {i: _shared(cells) for i, cells in columns.items() if names[i] or filled(cells)}
+    frame = pd.DataFrame(columns, index=range(len(rows)), dtype=object)
+    return Table(
+        frame=frame.set_axis([names[i] or f"column {i + 1}" for i in columns], axis=1),
+        name=grid.name,
+        places=np.array(grid.places, dtype=np.int64)[kept],
+        unit=grid.unit,
+        decimal=decimal,
+        points_are_decimal=grid.points_are_decimal,
+        notes=notes,
+        unread=[name for i, name in enumerate(names) if name and i not in columns],
+    )
+
+
+def _shared(cells: list[Any]) -> list[Any]:
+    """One copy of each text, which in a long table is most of the memory. A workbook's 1 and TRUE must stay apart."""
+    known: dict[str, str] = {}
+    return [known.setdefault(cell, cell) if type(cell) is str else cell for cell in cells]
 
 
 def _is_footer(grid: Grid, index: int, width: int) -> bool:

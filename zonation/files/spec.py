@@ -1,12 +1,13 @@
 """The settings of a problem. The same classes check a problem file and serve as Python arguments."""
 
+import re
 from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 from zonation.errors import suggest
 from zonation.files.numbers import one_reading
-from zonation.limits import MAX_PERIODS, MAX_PRODUCTS
+from zonation.limits import MAX_INDICATORS, MAX_PERIODS, MAX_PRODUCTS
 
 
 def _plain_number(value: Any) -> Any:
@@ -26,7 +27,21 @@ Period = Annotated[int, BeforeValidator(_plain_number), Field(ge=1, le=MAX_PERIO
 Code = str | int | float | bool
 
 
+def _word(value: Any) -> Any:
+    """A keyword, however it was typed."""
+    if not isinstance(value, str):
+        return value
+    word = re.sub(r"[\s_]+", "-", value.strip().lower())
+    return "non-declining" if word == "nondeclining" else word
+
+
+def _as_list(value: Any) -> Any:
+    return list(value) if isinstance(value, list | tuple) else [value]
+
+
 def _lock_target(value: Any) -> Any:
+    if value is None:
+        return None
     text = str(value).strip().lower()
     if text in ("reserve", "harvest"):
         return text
@@ -41,6 +56,10 @@ def home_of(key: str) -> str:
     return next((f"It belongs under [{name}]." for name, table in homes.items() if key in table.model_fields), "")
 
 
+def _key(typed: object) -> str:
+    return str(typed).strip().lower().replace("neighbor", "neighbour").replace("imise", "imize")
+
+
 class Settings(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", populate_by_name=True, validate_default=True)
 
@@ -50,7 +69,7 @@ class Settings(BaseModel):
         if not isinstance(given, dict):
             return given
         keys = [field.alias or name for name, field in cls.model_fields.items()]
-        tidy = {str(key).strip().lower().replace("neighbor", "neighbour"): value for key, value in given.items()}
+        tidy = {_key(key): value for key, value in given.items()}
         if len(tidy) < len(given):
             raise ValueError("has one key twice, in different spellings. Remove one")
         unknown = [key for key in tidy if key not in keys and key not in cls.model_fields]
@@ -63,24 +82,50 @@ class Goal(Settings):
     """A target for an outcome, and the penalty for each unit `under` or `over` it.
 
     `target` is one number, or a list with one for each period. `power=2` squares the deviation.
+    Or give only `maximize` or `minimize`: the penalty for each unit short of a bound on the outcome's best value.
     """
 
-    target: Number | list[Number]
+    target: Number | list[Number] | None = None
     under: Amount = 0
     over: Amount = 0
     power: Literal[1, 2] = 1
+    maximize: Amount | None = None
+    minimize: Amount | None = None
+
+    @model_validator(mode="after")
+    def _has_one_aim(self) -> "Goal":
+        aims = [name for name in ("target", "maximize", "minimize") if getattr(self, name) is not None]
+        if not aims:
+            raise ValueError("`target` is missing. Add it, or give a weight to `maximize` or `minimize`")
+        if len(aims) > 1:
+            raise ValueError(f"has both `{aims[0]}` and `{aims[1]}`. Keep one")
+        if aims != ["target"] and (self.under or self.over or self.power != 1):
+            raise ValueError(f"`{aims[0]}` is the weight itself, and takes no `under`, `over` or `power`")
+        return self
+
+    @property
+    def has_weight(self) -> bool:
+        return bool(self.under or self.over or self.maximize or self.minimize)
 
 
 class Limit(Settings):
-    """Hard bounds on an outcome: one number each, or a list with one for each period."""
+    """Hard bounds on an outcome: `min` and `max` are one number each, or a list with one for each period.
+
+    `flow` holds each period within a share, `tolerance`, of the first ("even") or of the one before ("sequential"),
+    or lets it fall by no more than that share ("non-declining"). It is 0.05 for "sequential", and otherwise 0.
+    """
 
     min: Number | list[Number] | None = None
     max: Number | list[Number] | None = None
+    flow: Annotated[Literal["even", "sequential", "non-declining"] | None, BeforeValidator(_word)] = None
+    tolerance: Annotated[Amount, Field(le=1)] | None = None
 
     @model_validator(mode="after")
     def _has_a_side(self) -> "Limit":
-        if self.min is None and self.max is None:
-            raise ValueError("needs `min`, `max` or both")
+        if self.tolerance is not None and self.flow is None:
+            raise ValueError("has a `tolerance` but no `flow`. Add one")
+        if self.min is None and self.max is None and self.flow is None:
+            raise ValueError("needs `min`, `max` or both, or a `flow`")
         return self
 
 
@@ -147,9 +192,13 @@ class Rules(Settings):
 
 
 class Lock(Settings):
-    """Hold the listed `stands`, or those matching `where`, to "reserve", to "harvest" in any period, or to one."""
+    """Hold the listed `stands`, or those matching `where`, to "reserve", to "harvest" in any period, or to one.
 
-    to: Annotated[Literal["reserve", "harvest"] | Period, BeforeValidator(_lock_target)]
+    Or hold them to the `schedule` of this name, or to one of a list.
+    """
+
+    to: Annotated[Literal["reserve", "harvest"] | Period | None, BeforeValidator(_lock_target)] = None
+    schedule: str | int | list[str | int] | None = None
     stands: list[str | int] = []
     where: Where = {}
 
@@ -157,6 +206,8 @@ class Lock(Settings):
     def _names_stands(self) -> "Lock":
         if not self.stands and not self.where:
             raise ValueError("needs `stands` or `where`")
+        if (self.to is None) == (self.schedule is None):
+            raise ValueError("needs either `to` or `schedule`")
         return self
 
 
@@ -196,9 +247,59 @@ class ForestSettings(Settings):
     quality_by_age: list[tuple[Amount, Amount]] = Field([(50, 0), (130, 1)], min_length=1)
 
 
+class ScheduleColumns(Settings):
+    id: str | Literal[False] | None = None  # false: number the rows of the matrices
+    schedule: str | None = None
+    period: str | Literal[False] | None = None  # false: the table is wide, whatever its columns are called
+    area: str | None = None
+
+
+class Schedules(Settings):
+    """A simulator's schedules. Each table is a path or a DataFrame.
+
+    `table` is long (a row for each stand, schedule and period) or wide (a row a schedule), or a list to join.
+    Or `matrices` has a table for each indicator, with a row a stand and a column a schedule.
+    `where` keeps rows, `reserve` picks the schedules that make a stand reserve, and `opens` the rows that leave an
+    opening. Values are `per` "stand", "ha" or "acre".
+    """
+
+    table: Annotated[list[Any], BeforeValidator(lambda given: [] if given is None else _as_list(given))] = []
+    matrices: dict[str, Any] = {}
+    sheet: str | list[str] | None = None
+    columns: ScheduleColumns = ScheduleColumns()
+    where: Where = {}
+    per: Annotated[Literal["stand", "ha", "acre"], BeforeValidator(_word)] = "stand"
+    area_unit: Literal["ha", "acres", "m2"] = "ha"
+    reserve: Where = {}
+    opens: Annotated[list[Where], BeforeValidator(_as_list)] = []
+    empty: Number | None = None
+    encoding: str | None = None
+    decimal: Literal[".", ","] | None = None
+
+    @model_validator(mode="after")
+    def _has_one_source(self) -> "Schedules":
+        if bool(self.table) == bool(self.matrices):
+            raise ValueError("needs either `table` or `matrices`")
+        if isinstance(self.sheet, list) and len(self.sheet) != len(self.table or self.matrices):
+            raise ValueError("`sheet` should be one name, or a list with one for each table")
+        return self
+
+
+class Indicator(Settings):
+    """An outcome of your own: the forest's total `of` a column, a list of columns (one a period) or another outcome.
+
+    `where` keeps some stands. `across` turns the periods' totals into one number.
+    """
+
+    of: str | Annotated[list[str], Field(min_length=1, max_length=MAX_PERIODS)]
+    where: Where = {}
+    across: Annotated[Literal["sum", "mean", "first", "last", "min"] | None, BeforeValidator(_word)] = None
+    unit: str | None = None
+
+
 class Horizon(Settings):
-    periods: Period
-    period_years: Positive = 5
+    periods: Period | None = None
+    period_years: Positive | None = None  # PERIOD_YEARS, unless a table's periods are years
 
 
 class Economics(Settings):
@@ -207,16 +308,32 @@ class Economics(Settings):
 
 
 class ProblemSettings(Settings):
-    horizon: Horizon
+    horizon: Horizon = Horizon()
     economics: Economics = Economics()
-    products: dict[str, Product] = Field(min_length=1, max_length=MAX_PRODUCTS)
+    products: dict[str, Product] = Field({}, max_length=MAX_PRODUCTS)
     yields: YieldCurves | None = None
+    schedules: Schedules | None = None
+    indicators: dict[str, Indicator] = Field({}, max_length=MAX_INDICATORS)
     rules: Rules = Rules()
     locks: Annotated[list[Lock], BeforeValidator(lambda given: [given] if isinstance(given, dict) else given)] = []
     goals: dict[str, Goal] = {}
     constraints: dict[str, Limit] = {}
 
+    @property
+    def all_indicators(self) -> dict[str, Indicator]:
+        """Each matrix is an indicator too."""
+        matrices = self.schedules.matrices if self.schedules else {}
+        return {name: Indicator(of=name) for name in matrices} | self.indicators
+
+    def missing(self) -> list[str]:
+        """The keys that a problem needs unless it has [schedules]."""
+        needed = {"horizon.periods": self.horizon.periods, "products": self.products}
+        return [key for key, value in needed.items() if not value and self.schedules is None]
+
 
 class ProblemFile(ProblemSettings):
-    forest: ForestSettings
+    forest: ForestSettings | None = None
     format: Literal[1] = 1
+
+    def missing(self) -> list[str]:
+        return super().missing() + ["forest"] * (self.forest is None and self.schedules is None)

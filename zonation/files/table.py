@@ -12,7 +12,9 @@ import pandas as pd
 
 from zonation.errors import InputError, some, suggest
 from zonation.files.decode import FALLBACK_NOTE
-from zonation.files.numbers import EMPTY_WORDS, decimal_marks, readings
+from zonation.files.numbers import EMPTY_WORDS, decimal_marks, plain_numbers, readings
+
+SAMPLED_ROWS, SAMPLED_CELLS = 5000, 200_000  # enough to show a file's decimal mark
 
 
 def fold(name: object) -> str:
@@ -41,6 +43,8 @@ class Table:
     points_are_decimal: bool = True  # False where 1.234 may mean 1234: in semicolon and tab files
     notes: list[str] = field(default_factory=list)
     joined: "Table | None" = None  # more columns, row for row
+    unread: list[str] = field(default_factory=list)  # the file's other columns, where only some were read
+    section: str = "forest"  # the part of the problem file that says how to read it
 
     @classmethod
     def of(cls, frame: pd.DataFrame, name: str, unit: str = "row") -> "Table":
@@ -54,6 +58,10 @@ class Table:
     def columns(self) -> list[str]:
         return [*self.frame.columns, *(self.joined.columns if self.joined else [])]
 
+    @property
+    def all_columns(self) -> list[str]:
+        return [*self.frame.columns, *self.unread, *(self.joined.all_columns if self.joined else [])]
+
     def take(self, rows: np.ndarray) -> "Table":
         return replace(
             self,
@@ -61,6 +69,10 @@ class Table:
             places=self.places[rows],
             joined=self.joined.take(rows) if self.joined else None,
         )
+
+    def with_columns(self, other: "Table") -> "Table":
+        """This table with another's columns beside its own, row for row."""
+        return replace(self, joined=self.joined.with_columns(other) if self.joined else other)
 
     def find(self, *names: str) -> str | None:
         """The first of these columns that the table has, as the table spells it."""
@@ -78,35 +90,48 @@ class Table:
     def need(self, name: str, setting: str) -> str:
         column = self.find(name)
         if column is None:
-            advice = [suggest(name, self.columns)]
+            advice = [suggest(name, self.all_columns)]
             advice += [note for note in self.notes if note.endswith(FALLBACK_NOTE) and not name.isascii()]
             raise InputError(f"{self.name}: no column {name!r}, needed for {setting}. {' '.join(advice)}")
         return column
 
-    def _owner(self, column: str) -> "Table":
-        return self.joined._owner(column) if self.joined and column not in self.frame.columns else self
+    def owner(self, column: str) -> "Table":
+        """This table or the joined one, whichever holds the column."""
+        return self.joined.owner(column) if self.joined and column not in self.frame.columns else self
 
     def place(self, row: int, column: str | None = None) -> str:
-        owner = self._owner(column) if column else self
+        owner = self.owner(column) if column else self
         return f"{owner.name}, {owner.unit} {owner.places[row]}" + (f", column {column!r}" if column else "")
 
     def fault(self, rows: Iterable[int], column: str, what: str, advice: str) -> InputError:
         """One message for a fault that several cells of a column share."""
         first, *rest = rows
-        owner = self._owner(column)
+        owner = self.owner(column)
         places = np.setdiff1d(owner.places[rest], owner.places[first])
         others = f" (also {owner.unit} {some(places, 5)})" if len(places) else ""
         cell = as_text(owner.frame[column].iloc[first])[:60]
         return InputError(f"{self.place(first, column)}: {repr(cell) if cell else 'the cell'} {what}{others}. {advice}")
 
     def texts(self, column: str) -> np.ndarray:
-        return np.array([as_text(cell) for cell in self._owner(column).frame[column].tolist()], dtype=object)
+        return np.array([as_text(cell) for cell in self.owner(column).frame[column].tolist()], dtype=object)
+
+    def coded(self, column: str) -> tuple[np.ndarray, np.ndarray]:
+        """Each row's place among the column's distinct texts, and those texts in the order of first appearance."""
+        if column not in self._coded:
+            codes, cells = pd.factorize(self.owner(column).frame[column].to_numpy(dtype=object))
+            merged, texts = pd.factorize(np.array([*map(as_text, cells), *[""] * int((codes < 0).any())], dtype=object))
+            self._coded[column] = merged[codes], texts
+        return self._coded[column]
+
+    @cached_property
+    def _coded(self) -> dict[str, tuple[np.ndarray, np.ndarray]]:
+        return {}
 
     def numbers(
         self, column: str, *, empty: float | None = None, least: float | None = None, if_empty: str = "Fill it in."
     ) -> np.ndarray:
         """A column as floats. Empty cells are refused unless `empty` says what they stand for."""
-        values = self._owner(column)._parse(column)
+        values = self.owner(column).parse(column)
         if np.isinf(values).any():
             raise self.fault(np.flatnonzero(np.isinf(values)), column, "is not a finite number", "Correct it.")
         missing = np.isnan(values)
@@ -121,13 +146,27 @@ class Table:
 
     @cached_property
     def _file_marks(self) -> set[str]:
-        return decimal_marks(pd.unique(self.frame.head(5000).to_numpy(dtype=object).ravel()))
+        return decimal_marks(self._sample)
 
-    def _parse(self, column: str) -> np.ndarray:
+    @cached_property
+    def _sample(self) -> np.ndarray:
+        return pd.unique(self.frame.head(SAMPLED_ROWS).to_numpy(dtype=object).ravel()[:SAMPLED_CELLS])
+
+    @cached_property
+    def _may_be_plain(self) -> bool:
+        """Whether a point is sure to be a decimal point."""
+        if self.decimal:
+            return self.decimal == "."
+        return self.points_are_decimal and "," not in decimal_marks(cell for cell in self._sample if "," in str(cell))
+
+    def parse(self, column: str) -> np.ndarray:
+        """One of this table's own columns as floats, with NaN for an empty cell."""
         cells = self.frame[column]
         if pd.api.types.is_numeric_dtype(cells):
             return np.array(cells.to_numpy(dtype=float, na_value=np.nan))
         codes, distinct = pd.factorize(cells.to_numpy(dtype=object))
+        if self._may_be_plain and (plain := plain_numbers(distinct)) is not None:
+            return np.append(plain, np.nan)[codes]
         options = [_options(cell) for cell in distinct]
         if self.decimal:
             options = [{mark: value for mark, value in found.items() if mark == self.decimal} for found in options]
@@ -143,7 +182,7 @@ class Table:
                 marks = {"."}
             if len(marks) != 1:
                 either = " or ".join(f"{value:g}" for value in options[unclear[0]].values())
-                advice = 'Name the decimal mark under [forest]: decimal = "." or decimal = ",".'
+                advice = f'Name the decimal mark under [{self.section}]: decimal = "." or decimal = ",".'
                 raise self.fault(np.flatnonzero(np.isin(codes, unclear)), column, f"could mean {either}", advice)
             (mark,) = marks
         values = [found[mark] if mark in found else next(iter(found.values())) for found in options]

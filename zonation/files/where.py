@@ -25,16 +25,22 @@ def matching(table: Table, where: Where, setting: str) -> np.ndarray:
     return keep
 
 
-def unmatched(table: Table, where: Where, setting: str) -> list[str]:
+def unmatched(table: Table, where: Where, setting: str, what: str = "stand") -> list[str]:
     """Notes on listed or excluded values that no row has. A misspelt one would otherwise pass unseen."""
     notes = []
     for name, wanted in where.items():
         codes = wanted.other_than if isinstance(wanted, Range) else wanted if isinstance(wanted, list) else None
         if codes is not None and (column := table.find(name)):
-            present = {loose(text) for text in set(table.texts(column))}
-            absent = [repr(code) for code in _listed(codes) if loose(as_text(code)) not in present]
-            notes += [f"{setting}: no stand has {some(absent)} in the column {column!r}."] if absent else []
+            present = {_plain(text) for text in table.coded(column)[1]}
+            absent = [repr(code) for code in _listed(codes) if _plain(as_text(code)) not in present]
+            notes += [f"{setting}: no {what} has {some(absent)} in the column {column!r}."] if absent else []
     return notes
+
+
+def _plain(text: str) -> str:
+    """A flag is 1 in one program's files and TRUE in another's."""
+    text = loose(text)
+    return {"true": "1", "false": "0"}.get(text, text)
 
 
 def _listed(wanted: Code | list[Code]) -> list[Code]:
@@ -42,5 +48,6 @@ def _listed(wanted: Code | list[Code]) -> list[Code]:
 
 
 def _among(table: Table, column: str, wanted: Code | list[Code]) -> np.ndarray:
-    codes = {loose(as_text(code)) for code in _listed(wanted)}
-    return np.array([loose(text) in codes for text in table.texts(column)], dtype=bool)
+    codes = {_plain(as_text(code)) for code in _listed(wanted)}
+    rows, texts = table.coded(column)
+    return np.array([_plain(text) in codes for text in texts], dtype=bool)[rows]

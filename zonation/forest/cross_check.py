@@ -4,13 +4,13 @@ import numpy as np
 import shapely
 
 from zonation.files.spec import ForestSettings
-from zonation.forest.forest import Forest
+from zonation.forest.stands import Stands
 
 PAIRS_SAMPLED = 500
 ROAD_WIDTH = 30.0  # metres; tables often count stands across a road or a sliver as neighbours
 
 
-def against_polygons(forest: Forest, settings: ForestSettings) -> list[str]:
+def against_polygons(forest: Stands, settings: ForestSettings) -> list[str]:
     assert forest.outlines is not None
     notes, drawn = [], shapely.area(forest.outlines).sum() / 1e4
     if drawn < 0.001 * len(forest):

@@ -1,49 +1,31 @@
-"""The stands of a forest, and which are neighbours."""
+"""A forest, and the ways to make one."""
 
-from dataclasses import dataclass, field
-from functools import cached_property
+from collections.abc import Collection
+from dataclasses import fields
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
+from zonation.errors import Faults
 from zonation.files.problem_file import checked
-from zonation.files.read import Reader
+from zonation.files.reader import Reader
 from zonation.files.spec import ForestSettings
-from zonation.files.table import Table
-from zonation.forest.ground import Ground
+from zonation.forest.inventory import read_stands
+from zonation.forest.stands import Stands
 
 
-@dataclass(eq=False, repr=False)
-class Forest:
+class Forest(Stands):
     """Stands with their areas, places and neighbours. Build one with `Forest.from_dataframe`.
 
     Attributes
     ----------
     ids : each stand's id, as text.
-    area : hectares.
+    area : hectares; NaN where a table of schedules gives none.
     pairs : the rows of each two neighbours, once; None if neighbours are unknown.
     xy : centroids in metres, or None.
     age : years, or None.
     notes : what was repaired or assumed while reading.
     """
-
-    ids: np.ndarray
-    area: np.ndarray
-    pairs: np.ndarray | None
-    xy: np.ndarray | None
-    age: np.ndarray | None
-    quality: np.ndarray
-    table: Table
-    id_column: str = "stand_id"
-    shapes: np.ndarray | None = None  # polygons, in the input's coordinates
-    native_xy: np.ndarray | None = None
-    ground: Ground = field(default_factory=Ground)
-    volume_per: str = "ha"
-    empty_volume: float | None = None
-    age_column: str | None = None
-    quality_column: str | None = None
-    notes: list[str] = field(default_factory=list)
 
     @staticmethod
     def from_dataframe(stands: pd.DataFrame, adjacency: pd.DataFrame | None = None, **settings: Any) -> "Forest":
@@ -51,31 +33,16 @@ class Forest:
 
         `settings` are the keys of a problem file's ``[forest]`` table. Unknown ones are refused.
         """
-        from zonation.forest.read import read_forest
-
         given = {"stands": stands, "adjacency": adjacency, **settings}
         return read_forest(checked(ForestSettings, given, "Forest.from_dataframe"), Reader())
 
-    def __len__(self) -> int:
-        return len(self.ids)
 
-    def __repr__(self) -> str:
-        pairs = "unknown neighbours" if self.pairs is None else f"{len(self.pairs):,} neighbour pairs"
-        return f"<Forest: {len(self):,} stands, {self.area.sum():,.1f} ha, {pairs}>"
-
-    @cached_property
-    def outlines(self) -> np.ndarray | None:
-        """The polygons in metres."""
-        if self.shapes is None:
-            return None
-        import shapely
-
-        return shapely.transform(self.shapes, self.ground.to_metres)
-
-    @cached_property
-    def attributes(self) -> pd.DataFrame:
-        return self.table.attributes()
-
-    def isolated(self) -> np.ndarray:
-        """The ids of the stands with no neighbour."""
-        return self.ids[:0] if self.pairs is None else np.delete(self.ids, self.pairs.ravel())
+def read_forest(
+    settings: ForestSettings,
+    reader: Reader,
+    wanted: Collection[str] = (),
+    faults: Faults | None = None,
+    need_area: bool = True,
+) -> Forest:
+    stands = read_stands(settings, reader, wanted, faults, need_area)
+    return Forest(**{field.name: getattr(stands, field.name) for field in fields(stands)})

@@ -73,14 +73,17 @@ def length_with(space: Space, tree: np.ndarray, count: int, new: int, gap: np.nd
     """The length that `insert` would give, without changing the tree."""
     if count == 0:
         return 0.0
-    for i in range(count):
-        gap[tree[i].point] = np.sqrt(squared_distance(space, tree[i].point, new))
+    for i in range(count):  # squares order as lengths do, and few of them are ever needed as lengths
+        gap[tree[i].point] = squared_distance(space, tree[i].point, new)
     total = 0.0
     for i in range(count - 1):
         node = tree[i]
-        total += min(gap[node.point], node.length)
-        gap[node.parent] = min(gap[node.parent], max(gap[node.point], node.length))
-    return total + gap[tree[count - 1].point]
+        own, link = gap[node.point], node.length**2
+        gap[node.parent] = min(gap[node.parent], max(own, link))
+        total += node.length
+        if own < link:
+            total += np.sqrt(own) - node.length
+    return total + np.sqrt(gap[tree[count - 1].point])
 
 
 @helper

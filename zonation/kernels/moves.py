@@ -1,29 +1,44 @@
-"""The annealer's proposals: which stands change, and to what."""
+"""The annealer's proposals: which stands change, and to which schedules."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from zonation.kernels.jit import inline
-from zonation.kernels.tables import Graph
+from zonation.kernels.evaluate import clash
+from zonation.kernels.jit import helper, inline
+from zonation.kernels.layout import RESERVE, Graph, Layout, Patterns
 
 LONGEST_MOVE = 32
+IN_CHAIN = 2**32 - 1  # stands in for the pattern of a stand that a chain has reached
+LIKE_SIZE = 20  # stands this many places apart, by size, count as alike
+EJECTION_TRIES = 24  # schedules looked at for each neighbour that has to make way
+# The kinds of move, as places in Neighbourhood.mix.
+SINGLE, FAR_SWAP, LIKE_SWAP, NEIGHBOUR_SWAP, KEMPE_CHAIN, DOUBLE, EJECTION, RANKED, RANKED_DOUBLE = range(9)
 
 
-class Options(NamedTuple):
+class Neighbourhood(NamedTuple):
     """What may change, over the forested stands."""
 
-    free: np.ndarray  # the stands with a choice, by rising volume
-    allowed: np.ndarray  # (stand, choice)
-    menu: np.ndarray  # (stand, k): its k-th allowed choice
-    menu_size: np.ndarray
-    mix: np.ndarray  # cumulative shares of single changes, far swaps, like-for-like swaps and neighbour swaps
+    mix: np.ndarray  # the cumulative share of each kind of move
+    free: np.ndarray  # the stands with a choice, by rising size
+    menu_start: np.ndarray
+    menu: np.ndarray  # each stand's allowed genes; where there are shadow prices, the most promising first
+    gene_for: np.ndarray  # (stand, pattern): its allowed schedule with that pattern, or -1. Only swaps read it
+    ranked: np.ndarray  # (stand, gene): alternatives to each stand's most promising schedule, by rising reduced cost
+    reduced_cost: np.ndarray
 
 
 class Move(NamedTuple):
     stand: np.ndarray
-    old: np.ndarray
+    gene: np.ndarray
+    old: np.ndarray  # the stands' patterns before the move and after it
     new: np.ndarray
+
+
+def empty_move() -> Move:
+    return Move(
+        *np.zeros((len(Move._fields), LONGEST_MOVE + 2), np.uint32)
+    )  # a chain finds it is too long by overrunning
 
 
 @inline
@@ -41,62 +56,129 @@ def _below(state: np.ndarray, count: int) -> int:
 
 
 @inline
-def _another_choice(options: Options, stand: int, current: int, state: np.ndarray) -> int:
-    last = options.menu_size[stand] - 1
-    choice = options.menu[stand, _below(state, last)]
-    return options.menu[stand, last] if choice == current else choice
+def _another_gene(options: Neighbourhood, stand: int, current: int, state: np.ndarray) -> int:
+    first = options.menu_start[stand]
+    last = options.menu_start[stand + 1] - 1
+    gene = options.menu[np.uint64(first + _below(state, last - first))]
+    return options.menu[np.uint64(last)] if gene == current else gene
 
 
 @inline
-def propose(options: Options, graph: Graph, plan: np.ndarray, move: Move, state: np.ndarray) -> int:
-    """Fill in a move and return how many stands it changes: 0 if the draw gave no allowed move."""
-    kind, count = uniform(state), len(options.free)
-    rank = _below(state, count)
-    stand = options.free[rank]
-    old = plan[stand]
-    move.stand[0], move.old[0] = stand, old
-    if kind < options.mix[0]:
-        move.new[0] = _another_choice(options, stand, old, state)
-        return 1
-    if kind >= options.mix[3]:
-        move.new[0] = _another_choice(options, stand, old, state)
-        return _kempe_chain(options, graph, plan, move)
-    if kind < options.mix[1]:
-        other = options.free[_below(state, count)]
-    elif kind < options.mix[2]:  # stands of like volume swap with little harm to the flow
-        other = options.free[min(max(rank + _below(state, 41) - 20, 0), count - 1)]
+def _put(move: Move, place: int, stand: int, gene: int, layout: Layout, pattern: np.ndarray) -> None:
+    move.stand[place], move.gene[place], move.old[place] = stand, gene, pattern[stand]
+    move.new[place] = layout.patterns.of_schedule[layout.first_schedule[stand] + gene]
+
+
+@inline
+def propose(
+    options: Neighbourhood,
+    layout: Layout,
+    plan: np.ndarray,
+    pattern: np.ndarray,
+    move: Move,
+    state: np.ndarray,
+    candidates: int,
+) -> int:
+    """Fill in a move and return how many stands it changes: 0 if the draw gave no allowed move.
+
+    Ranked moves draw from the first `candidates` alternatives.
+    """
+    kind, count, mix, graph = uniform(state), len(options.free), options.mix, layout.graph
+    if kind >= mix[EJECTION]:
+        size = 1 + (kind >= mix[RANKED])
+        for place in range(size):
+            rank = np.uint64(uniform(state) ** 2 * candidates)
+            stand, gene = options.ranked[rank, 0], options.ranked[rank, 1]
+            if plan[stand] == gene:
+                gene = options.menu[options.menu_start[stand]]
+            _put(move, place, stand, gene, layout, pattern)
+        return 1 if move.stand[0] == move.stand[size - 1] else 2
+    place = _below(state, count)
+    stand = options.free[np.uint64(place)]
+    if kind < mix[SINGLE] or kind >= mix[NEIGHBOUR_SWAP]:
+        _put(move, 0, stand, _another_gene(options, stand, plan[stand], state), layout, pattern)
+        if kind < mix[SINGLE]:
+            return 1
+        if kind < mix[KEMPE_CHAIN]:
+            return _kempe_chain(options.gene_for, graph, layout.patterns.members[RESERVE], pattern, move)
+        if kind >= mix[DOUBLE]:
+            return _eject(
+                options.menu_start, options.menu, layout.first_schedule, graph, layout.patterns, pattern, move, state
+            )
+        other = options.free[np.uint64(_below(state, count))]
+        _put(move, 1, other, _another_gene(options, other, plan[other], state), layout, pattern)
+        return 1 if other == stand else 2
+    if kind < mix[FAR_SWAP]:
+        other = options.free[np.uint64(_below(state, count))]
+    elif kind < mix[LIKE_SWAP]:  # stands of like size swap with little harm to the flow
+        other = options.free[np.uint64(min(max(place + _below(state, 2 * LIKE_SIZE + 1) - LIKE_SIZE, 0), count - 1))]
     else:
         degree = np.int64(graph.start[stand + 1]) - np.int64(graph.start[stand])
         if degree == 0:
             return 0
         other = graph.neighbour[graph.start[stand] + _below(state, degree)]
-    new = plan[other]
-    if new == old or not (options.allowed[stand, new] and options.allowed[other, old]):
+    old, new = pattern[stand], pattern[other]
+    if new == old or options.gene_for[stand, new] < 0 or options.gene_for[other, old] < 0:
         return 0
-    move.new[0], move.stand[1], move.old[1], move.new[1] = new, other, new, old
+    move.stand[0], move.gene[0], move.old[0], move.new[0] = stand, options.gene_for[stand, new], old, new
+    move.stand[1], move.gene[1], move.old[1], move.new[1] = other, options.gene_for[other, old], new, old
     return 2
 
 
 @inline
-def _kempe_chain(options: Options, graph: Graph, plan: np.ndarray, move: Move) -> int:
-    """Swap two periods along a chain of neighbours, which adds no conflict between those periods."""
-    if move.old[0] == 0 or move.new[0] == 0:
+def _kempe_chain(gene_for: np.ndarray, graph: Graph, reserve: np.ndarray, pattern: np.ndarray, move: Move) -> int:
+    """Swap two patterns along a chain of neighbours, which adds no conflict between stands that have them."""
+    if reserve[move.old[0]] or reserve[move.new[0]]:
         return 1
     size, done = 1, 0
-    while done < size:
+    pattern[move.stand[0]] = IN_CHAIN
+    while done < size <= LONGEST_MOVE:
         stand, old, new = move.stand[done], move.old[done], move.new[done]
+        if gene_for[stand, new] < 0:
+            break
+        move.gene[done], found = gene_for[stand, new], size
         done += 1
-        for i in range(graph.start[stand], graph.start[stand + 1]):
-            other = graph.neighbour[i]
-            if plan[other] != new:
-                continue
-            known = False
-            for j in range(size):
-                known |= move.stand[j] == other
-            if known:
-                continue
-            if size == LONGEST_MOVE or not options.allowed[other, old]:
-                return 0
-            move.stand[size], move.old[size], move.new[size] = other, new, old
-            size += 1
+        for i in range(graph.start[stand], graph.start[stand + 1]):  # no branch: which will match is hard to predict
+            move.stand[np.uint64(found)] = other = graph.neighbour[i]
+            found += (pattern[other] == new) & (found <= LONGEST_MOVE)
+        for j in range(size, found):
+            move.old[j], move.new[j], pattern[move.stand[j]] = new, old, IN_CHAIN
+        size = found
+    for j in range(size):
+        pattern[move.stand[j]] = move.old[j]
+    return size if done == size else 0
+
+
+@helper
+def _eject(
+    menu_start: np.ndarray,
+    menu: np.ndarray,
+    first_schedule: np.ndarray,
+    graph: Graph,
+    patterns: Patterns,
+    pattern: np.ndarray,
+    move: Move,
+    state: np.ndarray,
+) -> int:
+    """Move each neighbour that the first change would clash with to a schedule that clashes with nothing."""
+    size, stand = 1, move.stand[0]
+    pattern[stand] = move.new[0]
+    for i in range(graph.start[stand], graph.start[stand + 1]):
+        other = graph.neighbour[i]
+        if size == LONGEST_MOVE or not clash(patterns.windows, move.new[0], pattern[other]):
+            continue
+        choices = menu_start[other + 1] - menu_start[other]
+        offset = int(uniform(state) ** 2 * choices)
+        for tried in range(min(choices, EJECTION_TRIES)):
+            gene = menu[menu_start[other] + (offset + tried) % choices]
+            new, clear = patterns.of_schedule[first_schedule[other] + gene], True
+            for j in range(graph.start[other], graph.start[other + 1]):
+                clear &= not clash(patterns.windows, new, pattern[graph.neighbour[j]])
+            if clear:
+                move.stand[size], move.gene[size], move.old[size], move.new[size] = other, gene, pattern[other], new
+                pattern[other] = new
+                size += 1
+                break
+    for i in range(size):
+        pattern[move.stand[i]] = move.old[i]
     return size

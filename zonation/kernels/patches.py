@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from zonation.kernels.jit import helper, inline
-from zonation.kernels.tables import Graph, Tables
+from zonation.kernels.layout import RESERVE, Graph, Layout
 
 AREA_TOLERANCE = 1e-9
 
@@ -29,17 +29,16 @@ def flood_work(count: int) -> Flood:
 
 
 @helper
-def measure_groups(
+def measure_patches(
     graph: Graph,
     area: np.ndarray,
-    plan: np.ndarray,
-    first: int,
-    last: int,
+    pattern: np.ndarray,
+    belongs: np.ndarray,
     seeds: np.ndarray,
     limit: float,
     work: Flood,
 ) -> tuple[int, float, float]:
-    """Count, largest area and summed area over `limit` of the groups with choices first..last that touch a seed."""
+    """Count, largest area and summed area over `limit` of the patches that touch a seed and whose patterns belong."""
     mark, queue = work.mark, work.queue
     mark[-1] += 1
     visit = mark[-1]
@@ -48,7 +47,7 @@ def measure_groups(
         end = np.int64(graph.start[seed + 1])
         for i in range(np.int64(graph.start[seed]), end + 1):
             origin = seed if i == end else graph.neighbour[i]
-            if mark[origin] == visit or not first <= plan[origin] <= last:
+            if mark[origin] == visit or not belongs[pattern[origin]]:
                 continue
             mark[origin], queue[0] = visit, origin
             done, found, total = 0, 1, 0.0
@@ -58,7 +57,7 @@ def measure_groups(
                 total += area[stand]
                 for j in range(graph.start[stand], graph.start[stand + 1]):
                     other = graph.neighbour[j]
-                    if mark[other] != visit and first <= plan[other] <= last:
+                    if mark[other] != visit and belongs[pattern[other]]:
                         mark[other], queue[found] = visit, other
                         found += 1
             count += 1
@@ -70,19 +69,14 @@ def measure_groups(
 
 
 @inline
-def reserve_patches(tables: Tables, plan: np.ndarray, seeds: np.ndarray, work: Flood) -> tuple[int, float]:
-    reserve = np.int64(0)
-    count, largest, _ = measure_groups(tables.graph, tables.area, plan, reserve, reserve, seeds, np.inf, work)
+def reserve_patches(layout: Layout, pattern: np.ndarray, seeds: np.ndarray, work: Flood) -> tuple[int, float]:
+    reserve = layout.patterns.members[RESERVE]
+    count, largest, _ = measure_patches(layout.graph, layout.area, pattern, reserve, seeds, np.inf, work)
     return count, largest
 
 
 @inline
-def window_count(tables: Tables) -> int:
-    return max(1, len(tables.clash) - 1 - tables.window)
-
-
-@inline
-def opening_excess(tables: Tables, plan: np.ndarray, first: int, seeds: np.ndarray, work: Flood) -> float:
-    """Hectares over the limit in the green-up window that starts in period `first`."""
-    last = first + tables.window
-    return measure_groups(tables.graph, tables.opening_area, plan, first, last, seeds, tables.max_opening, work)[2]
+def opening_excess(layout: Layout, pattern: np.ndarray, window: int, seeds: np.ndarray, work: Flood) -> float:
+    """Hectares over the limit in one green-up window, given by its place among the groups."""
+    is_open = layout.patterns.members[window]
+    return measure_patches(layout.graph, layout.opening_area, pattern, is_open, seeds, layout.max_opening, work)[2]

@@ -64,11 +64,19 @@ def squared_distance(space: Space, a: int, b: int) -> float:
 
 
 @inline
-def select_members(plan: np.ndarray, choice: int, members: np.ndarray) -> int:
-    count = 0
-    for stand in range(len(plan)):
+def select_members(pattern: np.ndarray, belongs: np.ndarray, members: np.ndarray) -> int:
+    """List the stands whose pattern belongs, and return their count."""
+    count, whole = 0, len(pattern) // 4 * 4
+    for stand in range(0, whole, 4):  # four look-ups, then four writes: a look-up may have to wait for a write
+        first = np.uint64(stand)
+        a, b = belongs[pattern[first]], belongs[pattern[first + np.uint64(1)]]
+        c, d = belongs[pattern[first + np.uint64(2)]], belongs[pattern[first + np.uint64(3)]]
+        members[np.uint64(count)], members[np.uint64(count + a)] = stand, stand + 1
+        members[np.uint64(count + a + b)], members[np.uint64(count + a + b + c)] = stand + 2, stand + 3
+        count = count + a + b + c + d
+    for stand in range(whole, len(pattern)):
         members[np.uint64(count)] = stand
-        count += plan[stand] == choice
+        count += belongs[pattern[stand]]
     return count
 
 
@@ -91,7 +99,7 @@ def _prim(px: np.ndarray, py: np.ndarray, gap: np.ndarray, count: int) -> float:
         least = np.int64(2**63 - 1)
         for i in range(left):
             squared = min((px[i] - x) ** 2 + (py[i] - y) ** 2, gap[i])
-            gap[i] = squared
+            gap[i] = squared + 0.0  # or it compiles to a masked store, which is slow on many processors
             least = min(least, (np.float64(squared).view(np.int64) & ~PRIM_MOST) | i)
         taken = least & PRIM_MOST
         total += np.sqrt(gap[taken])

@@ -1,1 +1,1 @@
-"""The problem: choices, outcomes, goals and their evaluation."""
+"""Outcomes, goals and limits over a table of schedules."""

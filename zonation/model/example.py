@@ -5,8 +5,8 @@ from pathlib import Path
 
 from zonation.files.spec import ProblemFile
 from zonation.forest.synthetic import STANDS, synthetic_stands
-from zonation.model.load import build_problem
-from zonation.model.problem import Problem
+from zonation.model.load import model_from_file
+from zonation.model.model import Model
 
 _TEXT = """\
 # A synthetic forest of {stands:,} stands, with the goals and weights of Kuloglu (2014), Table 3.18.
@@ -53,7 +53,6 @@ def problem_text(stands: int) -> str:
     return _TEXT.format(stands=stands, **{name: target * stands / STANDS for name, target in _TARGETS.items()})
 
 
-def example(stands: int = STANDS, seed: int = 0) -> Problem:
-    """The thesis's problem on a synthetic forest. Areas, volumes and targets grow with the number of stands."""
+def example_model(stands: int, seed: int) -> Model:
     layer, given = synthetic_stands(stands, seed), tomllib.loads(problem_text(stands))
-    return build_problem(ProblemFile.model_validate(given | {"forest": {"stands": layer}}), Path())
+    return model_from_file(ProblemFile.model_validate(given | {"forest": {"stands": layer}}), Path())

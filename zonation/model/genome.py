@@ -3,28 +3,30 @@
 import numpy as np
 
 from zonation.errors import InputError
+from zonation.schedules.schedule_table import GENE, ScheduleTable
 
 
 class Genome:
-    """A gene counts through its stand's allowed choices, so every genome obeys the locks and minimum ages."""
+    """Each integer counts through its stand's allowed schedules, so every genome obeys the locks and minimum ages."""
 
-    def __init__(self, allowed: np.ndarray) -> None:
-        sizes = allowed.sum(axis=1)
+    def __init__(self, table: ScheduleTable) -> None:
+        sizes = table.by_stand(np.add, table.allowed.astype(np.int64))
+        first = sizes.cumsum() - sizes
         self.stands = np.flatnonzero(sizes > 1)
         self.sizes = sizes[self.stands]
-        self.fixed = allowed.argmax(axis=1).astype(np.uint8)
-        self.menu = np.argsort(~allowed[self.stands], axis=1, kind="stable").astype(np.uint8)
-        self._rank = np.maximum(np.cumsum(allowed[self.stands], axis=1) - 1, 0)
-        self._genes_are_periods = bool(allowed[self.stands].all())
+        self.dtype = np.uint8 if sizes.max() <= 256 else GENE  # narrower genomes breed faster
+        self._menu, self._first = table.gene[table.allowed], first[self.stands]
+        self.fixed = self._menu[first]  # a plan with each stand's first allowed schedule
+        self._all_allowed = bool((sizes == table.counts)[self.stands].all())
 
     def __len__(self) -> int:
         return len(self.stands)
 
     def random(self, rng: np.random.Generator, count: int) -> np.ndarray:
-        return (rng.random((count, len(self))) * self.sizes).astype(np.uint8)
+        return (rng.random((count, len(self))) * self.sizes).astype(self.dtype)
 
     def checked(self, genomes: object) -> np.ndarray:
-        """Genomes from outside, as integers. Real-valued genes round to the nearest choice."""
+        """Genomes from outside, as integers. Real-valued genes round to the nearest schedule."""
         if genomes is None:
             raise InputError("There is no genome: pymoo's X is None when it found no feasible plan. Search for longer.")
         genes = np.asarray(genomes)
@@ -34,13 +36,13 @@ class Genome:
             genes = np.rint(genes.astype(float))
         if not ((genes >= 0) & (genes < self.sizes)).all():
             raise InputError("A gene is out of range. Keep each between 0 and its upper bound.")
-        return genes.astype(np.uint8)
+        return genes.astype(self.dtype)
 
     def plans(self, genomes: np.ndarray) -> np.ndarray:
-        plans = np.empty((*genomes.shape[:-1], len(self.fixed)), dtype=np.uint8)
+        plans = np.empty((*genomes.shape[:-1], len(self.fixed)), dtype=GENE)
         plans[...] = self.fixed
-        plans[..., self.stands] = genomes if self._genes_are_periods else self.menu[np.arange(len(self)), genomes]
+        plans[..., self.stands] = genomes.astype(GENE) if self._all_allowed else self._menu[self._first + genomes]
         return plans
 
-    def genomes(self, plans: np.ndarray) -> np.ndarray:
-        return self._rank[np.arange(len(self)), plans[..., self.stands]]
+    def random_plans(self, rng: np.random.Generator, count: int) -> np.ndarray:
+        return self.plans(self.random(rng, count))

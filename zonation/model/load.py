@@ -1,45 +1,54 @@
-"""From a problem file to a Problem."""
+"""From a problem file, or its settings, to a model."""
 
 import re
 from dataclasses import replace
-from os import PathLike
 from pathlib import Path
 
 from zonation.errors import Faults, InputError
 from zonation.files.problem_file import read_problem_file
-from zonation.files.read import Reader
+from zonation.files.reader import Reader
 from zonation.files.spec import ProblemFile, ProblemSettings
-from zonation.forest.read import read_forest
-from zonation.model.choices import build_choices
-from zonation.model.measures import name_outcomes
-from zonation.model.problem import Problem
+from zonation.forest.forest import Forest, read_forest
+from zonation.model.assemble import assemble, outcome_names, spelt_as_outcomes
+from zonation.model.model import Model
+from zonation.schedules.sources import make_schedules
 
 # A fault that starts with a setting's name lies in the problem file itself.
-_SETTING = re.compile(r"(forest|products|yields|rules|locks|goals|constraints|economics)[.:][^/\\]*?[: ]|\w+: ")
+_SETTING = re.compile(rf"({'|'.join(ProblemFile.model_fields)})[.:][^/\\]*?[: ]|\w+: ")
 
 
-def load(path: str | PathLike[str]) -> Problem:
-    """Read a problem file and the data that it names. Raises InputError with every fault found."""
-    path = Path(path)
+def load_model(path: Path) -> Model:
     given = read_problem_file(path)
     try:
-        return build_problem(given, path.parent)
+        return model_from_file(given, path.parent)
     except InputError as error:
-        files = (str(given.forest.stands), str(given.forest.adjacency))
-        faults = [f"{path}, {f}" if _SETTING.match(f) and not f.startswith(files) else f for f in error.faults]
+        files = [given.forest.stands, given.forest.adjacency] if given.forest else []
+        files += [*given.schedules.table, *given.schedules.matrices.values()] if given.schedules else []
+        names = tuple(str(Path(name)) for name in files if name)
+        faults = [f"{path}, {f}" if _SETTING.match(f) and not f.startswith(names) else f for f in error.faults]
         raise InputError(*faults) from None
 
 
-def build_problem(given: ProblemFile, folder: Path) -> Problem:
+def model_from_file(given: ProblemFile, folder: Path) -> Model:
     settings = ProblemSettings(**{name: getattr(given, name) for name in ProblemSettings.model_fields})
-    reader, faults = Reader(folder), Faults()
+    reader, faults, forest = Reader(folder), Faults(), None
     volumes = [product.volume or [] for product in given.products.values()]
     wanted = [name for volume in volumes for name in ([volume] if isinstance(volume, str) else volume)]
+    names: list[str] = []
     with faults.gather():
-        name_outcomes(settings, {})
+        names = outcome_names(settings)
+        spelt_as_outcomes(settings, names)
     with faults.gather():
-        forest = read_forest(given.forest, reader, wanted, faults)
-        reader = replace(reader, encoding=given.forest.encoding, decimal=given.forest.decimal)
-        choices = build_choices(forest, settings, reader, faults)
+        if given.forest is not None:
+            forest = read_forest(given.forest, reader, wanted, faults, need_area=given.schedules is None)
+            reader = replace(reader, encoding=given.forest.encoding, decimal=given.forest.decimal)
+        forest, schedules = make_schedules(forest, settings, reader, names, faults)
     faults.stop()
-    return Problem._of(forest, settings, choices, {}, ())
+    assert forest is not None
+    return assemble(forest, schedules, settings)
+
+
+def model_from_settings(forest: Forest | None, settings: ProblemSettings) -> Model:
+    """The user's forest is left as it was: notes go to a copy."""
+    forest = None if forest is None else replace(forest, notes=list(forest.notes))
+    return assemble(*make_schedules(forest, settings, Reader(), outcome_names(settings), Faults()), settings)

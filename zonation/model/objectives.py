@@ -4,14 +4,17 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from zonation.errors import InputError
-from zonation.model.outcomes import MORE, NEITHER, Outcome, catalogue, find_name
-from zonation.model.problem import Problem
-from zonation.model.terms import Row, Terms
+from zonation.model.assemble import changed
+from zonation.model.catalogue import catalogue
+from zonation.model.model import Model
+from zonation.model.outcomes import MORE, NEITHER, Heading, Outcome, find_name
+from zonation.model.terms import Term, Terms, weights_of
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Objectives:
     """An objective is the sum of its terms: an outcome with a sign, or deviations from a goal's targets."""
 
@@ -41,51 +44,61 @@ class Objectives:
         pairs = zip(self.names, self.deviations, strict=True)
         return [name + "_deviation" * deviation + "_sum" * (name in self.sums) for name, deviation in pairs]
 
+    def table(self, model: Model, values: np.ndarray) -> pd.DataFrame:
+        """A row for each plan: its penalty, every outcome in its natural unit and sign, and summed objectives."""
+        table = model.frame(values)
+        sums = {f"{name}_sum": table[model.outcomes[name].columns].sum(axis=1) for name in self.sums}
+        return table.join(pd.DataFrame(self.of(values), columns=self.columns).loc[:, self.deviations]).assign(**sums)
+
 
 def choose_objectives(
-    problem: Problem, names: Sequence[str] | None = None, per_period: bool = False
-) -> tuple[Problem, Objectives]:
-    """By default each goal is an objective. Returns the problem too, since it may have more to measure."""
-    if isinstance(names, str):
-        names = [names]
-    if not names:
-        names = [name for name, goal in problem.goals.items() if goal.under or goal.over]
-    optional = catalogue(problem._settings)[1]
-    outcomes = [*problem._outcomes.values(), *optional]
-    whole = {outcome.name: outcome.name for outcome in outcomes}
-    known = whole | {column: outcome.name for outcome in outcomes for column in outcome.columns}
+    model: Model, names: Sequence[str] | None = None, per_period: bool = False
+) -> tuple[Model, Objectives]:
+    """Returns the model too, since it may have more to measure."""
+    names = [names] if isinstance(names, str) else names or _default_objectives(model)
+    headings: list[Heading] = [*model.outcomes.values(), *catalogue(model.settings, model.schedules.calendar.periods)]
+    whole = {heading.name: heading.name for heading in headings}
+    known = whole | {column: heading.name for heading in headings for column in heading.columns}
     asked = [name if name in known else name.removesuffix("_deviation").removesuffix("_sum") for name in names]
     asked = list(dict.fromkeys(find_name(name, known, "objectives: unknown outcome") for name in asked))
-    unchecked = {known[name] for name in asked} - set(problem.goals)
-    problem = problem._changed(extra=sorted(unchecked)) if unchecked else problem
-    found: list[tuple[str, list[Row]]] = []
+    unchecked = {known[name] for name in asked} - set(model.settings.goals)
+    model = changed(model, extra=sorted(unchecked)) if unchecked else model
+    found: dict[str, list[Term]] = {}
     for name in asked:
-        outcome = problem._outcomes[known[name]]
-        rows = _rows(problem, outcome)
-        by_period = [(column, [row]) for column, row in zip(outcome.columns, rows, strict=True)]
+        outcome = model.outcomes[known[name]]
+        terms = _terms(model, outcome)
+        by_period = {column: [term] for column, term in zip(outcome.columns, terms, strict=True)}
         if name not in whole:
-            found += [entry for entry in by_period if entry[0] == name]
+            found[name] = by_period[name]
         else:
-            found += by_period if per_period or len(asked) == 1 else [(name, rows)]
-    found = list(dict(found).items())
+            found |= by_period if per_period or len(asked) == 1 else {name: terms}
     if len(found) < 2:
         raise InputError("A front needs two objectives or more. Add goals to the problem, or name the objectives.")
-    owner = np.repeat(np.arange(len(found)), [len(rows) for _, rows in found])
-    terms = Terms.of(row for _, rows in found for row in rows)
-    deviations = [min(rows[0][3:5]) >= 0 for _, rows in found]
-    plain = [name for (name, _), deviation in zip(found, deviations, strict=True) if not deviation]
-    sums = [name for name in plain if name not in problem._columns]
-    return problem, Objectives([name for name, _ in found], terms, owner, deviations, sums)
+    deviations = {name: min(terms[0].under, terms[0].over) >= 0 for name, terms in found.items()}
+    return model, Objectives(
+        names=list(found),
+        terms=Terms.of(term for terms in found.values() for term in terms),
+        owner=np.repeat(np.arange(len(found)), [len(terms) for terms in found.values()]),
+        deviations=list(deviations.values()),
+        sums=[name for name in found if not deviations[name] and name not in model.columns],
+    )
 
 
-def _rows(problem: Problem, outcome: Outcome) -> list[Row]:
-    name, goal = outcome.name, problem.goals.get(outcome.name)
-    better = outcome.better
-    if goal is not None and (goal.under or goal.over):
-        if outcome.periods is not None or (goal.under and goal.over):
-            return problem._goals.take(problem._goals.name == name).scaled(1 / max(goal.under, goal.over)).rows()
-        better = MORE if goal.under else -MORE
-    if better == NEITHER:
-        return [(name, slot, 0.0, 1.0, 1.0, 1, 0.0) for slot in outcome.slots]
+def _default_objectives(model: Model) -> list[str]:
+    """Each goal. One goal alone is traded off against the indicators that have a limit on one side."""
+    settings = model.settings
+    names = [name for name, goal in settings.goals.items() if goal.has_weight]
+    one_sided = [name for name, limit in settings.constraints.items() if (limit.min is None) != (limit.max is None)]
+    return names if len(names) > 1 else names + [name for name in one_sided if name in settings.all_indicators]
+
+
+def _terms(model: Model, outcome: Outcome) -> list[Term]:
+    name, goal, better = outcome.name, model.settings.goals.get(outcome.name), outcome.better
+    if goal is not None and goal.has_weight:
+        under, over = weights_of(goal)
+        if goal.target is not None and (outcome.periods is not None or (under and over)):
+            return model.goals.take(model.goals.name == name).scaled(1 / max(under, over)).rows()
+        better = MORE if under else -MORE
     # Weights of opposite sign about a target of 0 make a straight line.
-    return [(name, slot, 0.0, better, -better, 1, 0.0) for slot in outcome.slots]
+    under, over = (1, 1) if better == NEITHER else (better, -better)
+    return [Term(name=name, slot=slot, target=0.0, under=under, over=over) for slot in outcome.slots]

@@ -1,29 +1,117 @@
-"""The outcomes that a problem measures, and where each lies in a row of numbers."""
+"""What an outcome is: its name and unit, where it lies in a row of numbers, and how it is measured."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
+from scipy.sparse import csc_array, csr_array, hstack
 
 from zonation.errors import InputError, suggest
-from zonation.files.spec import ProblemSettings
 from zonation.files.table import fold
+from zonation.schedules.schedule_table import GENE, ScheduleTable
 
 MORE, LESS, NEITHER = 1, -1, 0
 # Columns of the result files, which an outcome can't share.
 _TAKEN = ("penalty", "violation", "feasible", "plan_id", "generation", "seconds", "seed", "run", "weight")
 
 
+@dataclass(frozen=True, eq=False)
+class Total:
+    """A sum over stands, and so linear in their shares. With `lowest`, the least of those sums."""
+
+    accounts: tuple[csr_array, ...]  # each with a row for each schedule
+    combine: np.ndarray | None = None  # from the accounts' columns to the sums, unless they are the sums
+    lowest: bool = False
+
+    @property
+    def amounts(self) -> csr_array:
+        return self.accounts[0] if len(self.accounts) == 1 else hstack(self.accounts, format="csr")
+
+    @cached_property
+    def matrix(self) -> csc_array:
+        """What each schedule (row) adds to each sum (column)."""
+        return csc_array(self.amounts if self.combine is None else self.amounts @ csr_array(self.combine))
+
+    def spans(self, table: ScheduleTable) -> np.ndarray:
+        """The least and the most of each sum, each pursued alone."""
+        return np.array([_span(table, self.matrix[:, [i]].toarray().ravel()) for i in range(self.matrix.shape[1])])
+
+
+def _span(table: ScheduleTable, amounts: np.ndarray) -> tuple[float, float]:
+    least = table.by_stand(np.minimum, np.where(table.allowed, amounts, np.inf))
+    return least.sum(), table.by_stand(np.maximum, np.where(table.allowed, amounts, -np.inf)).sum()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Spatial:
+    """A measure of the map. The kernels have a slot for it under the outcome's name."""
+
+    what: str  # for saying why a linear model can't express it
+    most: float  # no plan has more
+    costly: bool = True  # so the annealer measures it only for a move that is still promising
+    conflict: bool = False  # a breach of a rule, which a good plan has none of
+    tree_groups: range = range(0)  # for a spanning tree: the group of stands that each of its slots spans
+    measured_with: str | None = None  # another outcome that the same pass finds
+
+
 @dataclass(frozen=True)
-class Outcome:
+class PythonFunction:
+    """A user's function of a batch of plans. A stored result keeps its values but not the function."""
+
+    function: Callable[[np.ndarray], Any] | None
+    periods: int | None
+    what = "a Python function"
+    costly = True
+
+    @staticmethod
+    def probe(name: str, function: Callable[[np.ndarray], Any], plans: np.ndarray) -> "PythonFunction":
+        shape = np.shape(function(plans.copy()))
+        form = PythonFunction(function, shape[1] if len(shape) == 2 else None)
+        form.measure(name, plans[:1].astype(GENE))
+        return form
+
+    def measure(self, name: str, plans: np.ndarray) -> np.ndarray:
+        if self.function is None:
+            raise InputError(
+                f"The goal {name} is a Python function, which a result folder can't hold. "
+                "To score new plans, build the problem again in Python."
+            )
+        values = np.asarray(self.function(plans.astype(np.int64)), dtype=float)
+        if values.shape != ((len(plans),) if self.periods is None else (len(plans), self.periods)):
+            raise InputError(
+                f"The function for {name} returned shape {values.shape} for {len(plans)} plan(s). "
+                "Return one number, or one row, for each plan of the batch."
+            )
+        if not np.isfinite(values).all():
+            raise InputError(f"The function for {name} returned NaN or infinity. Return finite numbers.")
+        return values.reshape(len(plans), -1)
+
+
+Form = Total | Spatial | PythonFunction
+
+
+@dataclass(frozen=True, kw_only=True)
+class Heading:
+    """What can be said of an outcome before any data is read."""
+
     name: str
     label: str
     unit: str
     better: int
     periods: int | None = None  # None for a single number
-    needs: str | None = None  # "neighbours", "coordinates" or "ages"
     whole: bool = False
+    headline: bool = False  # shown at the top of the report
+
+    @property
+    def columns(self) -> list[str]:
+        return [self.name] if self.periods is None else [f"{self.name}_{p + 1}" for p in range(self.periods)]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Outcome(Heading):
+    form: Form
     start: int = 0
 
     @property
@@ -31,15 +119,18 @@ class Outcome:
         return range(self.start, self.start + (1 if self.periods is None else self.periods))
 
     @property
-    def columns(self) -> list[str]:
-        return [self.name] if self.periods is None else [f"{self.name}_{p + 1}" for p in range(self.periods)]
+    def is_linear(self) -> bool:
+        return isinstance(self.form, Total) and not self.form.lowest
 
-    @property
-    def labels(self) -> list[str]:
+    def labels(self, period_names: tuple[str, ...]) -> list[str]:
         if self.periods is None:
             return [self.label]
         between = self.better == NEITHER  # the changes from one period to the next
-        return [f"{self.label}, period {p}" + f" to {p + 1}" * between for p in range(1, self.periods + 1)]
+        own = len(period_names) == self.periods + between
+        names, word = (period_names, "") if own else (range(1, self.periods + 2), "period ")
+        return [
+            f"{self.label}, {word}{names[p]}" + (f" to {names[p + 1]}" if between else "") for p in range(self.periods)
+        ]
 
     def read(self, values: np.ndarray) -> Any:
         """This outcome from one row of values, or from many."""
@@ -47,45 +138,30 @@ class Outcome:
         part = part.round().astype(np.int64) if self.whole else part
         return part.item() if part.ndim == 0 else part
 
-
-def catalogue(settings: ProblemSettings) -> tuple[list[Outcome], list[Outcome]]:
-    """The outcomes that are always measured, where the forest allows, and those measured only when used."""
-    periods, products = settings.horizon.periods, list(settings.products)
-    base = [
-        Outcome("npv", "Net present value", "$", MORE),
-        *(Outcome(name, name[:1].upper() + name[1:], "m³", MORE, periods) for name in products),
-        Outcome("adjacency", "Neighbours cut together", "pairs", LESS, needs="neighbours", whole=True),
-        Outcome("reserve_mst", "Reserve spanning tree", "m", LESS, needs="coordinates"),
-        Outcome("reserve_value", "Reserve value", "quality-ha", MORE),
-        Outcome("reserve_area", "Reserve area", "ha", MORE),
-    ]
-    extra = [
-        Outcome("total_volume", "Total volume", "m³", MORE, periods),
-        Outcome("harvest_change", "Change in harvest", "m³", NEITHER, periods - 1),
-        *(Outcome(f"{name}_change", f"Change in {name}", "m³", NEITHER, periods - 1) for name in products),
-        Outcome("ending_inventory", "Ending inventory", "m³", MORE),
-        Outcome("old_forest", "Old forest", "ha", MORE, periods, "ages"),
-        Outcome("reserve_patches", "Reserve patches", "patches", LESS, needs="neighbours", whole=True),
-        Outcome("largest_reserve_patch", "Largest reserve patch", "ha", MORE, needs="neighbours"),
-        Outcome("harvest_mst", "Harvest spanning tree", "m", LESS, periods, "coordinates"),
-        Outcome("opening_excess", "Openings over the limit", "ha", LESS, needs="neighbours"),
-    ]
-    return base, extra
+    def spans(self, table: ScheduleTable) -> np.ndarray:
+        """For each slot, a value that no plan is below and one that no plan is above."""
+        form = self.form
+        if not isinstance(form, Total):
+            return np.tile([0, form.most] if isinstance(form, Spatial) else [-np.inf, np.inf], (len(self.slots), 1))
+        spans = form.spans(table)
+        if not form.lowest:
+            return spans
+        most_mean = _span(table, form.matrix.sum(axis=1) / len(spans))[1]  # no lowest period is above the mean
+        return np.array([[spans[:, 0].min(), min(spans[:, 1].min(), most_mean)]])
 
 
-def refuse_clashes(outcomes: Iterable[Outcome]) -> None:
+def refuse_clashes(headings: Iterable[Heading]) -> None:
     seen = set(_TAKEN)
-    for outcome in outcomes:
-        names = {
-            fold(name) for name in (outcome.name, *outcome.columns, f"{outcome.name}_deviation", f"{outcome.name}_sum")
-        }
-        if not outcome.name.strip() or names & seen:
-            name = min(names & seen, default=outcome.name)
-            raise InputError(f"{name!r} would name two outcomes or columns. Rename that product or goal.")
+    for heading in headings:
+        own = heading.name
+        names = {fold(name) for name in (own, *heading.columns, f"{own}_deviation", f"{own}_sum")}
+        if not own.strip() or names & seen:
+            name = min(names & seen, default=own)
+            raise InputError(f"{name!r} would name two outcomes or columns. Rename that product, indicator or goal.")
         seen |= names
 
 
-def lay_out(outcomes: Iterable[Outcome]) -> dict[str, Outcome]:
+def give_slots(outcomes: Iterable[Outcome]) -> dict[str, Outcome]:
     placed, start = {}, 0
     for outcome in outcomes:
         placed[outcome.name] = replace(outcome, start=start)

@@ -7,32 +7,47 @@ import numpy as np
 import pandas as pd
 
 from zonation.errors import InputError
-from zonation.files.plans import read_plan
-from zonation.forest.forest import Forest
 from zonation.kernels.threads import in_threads
+from zonation.model.model import Model
+from zonation.schedules.plan_file import read_plan
+from zonation.schedules.schedule_table import GENE
 
-BLOCK_CELLS = 2**18  # few enough to stay in the processor's cache between passes
+BLOCK_CELLS = 2**17  # few enough to stay in the processor's cache between passes
 
 
-def checked_plans(plans: Any, forest: Forest, forested: np.ndarray, periods: int, workers: int) -> np.ndarray:
-    """One plan or a batch as C-ordered bytes, with 0 for non-forest stands."""
+def plan_from_table(model: Model, source: Any) -> tuple[np.ndarray, list[str]]:
+    """A plan from a file or a DataFrame, and notes on the reading."""
+    given = model.settings.schedules
+    columns = (given.columns.id or "stand_id", given.columns.schedule or "schedule") if given else ()
+    return read_plan(source, model.forest, model.schedules, columns)
+
+
+def checked_plans(model: Model, plans: Any, workers: int) -> np.ndarray:
+    """One plan or a batch as C-ordered genes, with 0 for non-forest stands."""
+    forest, table = model.forest, model.schedules
     if isinstance(plans, pd.Series) and not isinstance(plans.index, pd.RangeIndex):
-        plans = pd.DataFrame({"stand_id": plans.index, "period": plans.to_numpy()})
+        plans = pd.DataFrame({"stand_id": plans.index, "schedule": plans.to_numpy()})
     if isinstance(plans, str | Path | pd.DataFrame):
-        plans = read_plan(plans, forest.ids, forest.id_column, forested, periods)[0]
+        plans = plan_from_table(model, plans)[0]
     plans = np.asarray(plans)
+    if plans.shape == (len(forest),) and plans.dtype.kind in "UO" and table.names is not None:
+        plans = plan_from_table(model, pd.DataFrame({"stand_id": forest.ids, "schedule": plans}))[0]
     if plans.ndim not in (1, 2) or plans.shape[-1] != len(forest) or plans.dtype.kind not in "iufb":
         raise InputError(f"A plan has a number for each of the {len(forest):,} stands, not shape {plans.shape}.")
     rows, step = np.atleast_2d(plans), max(1, BLOCK_CELLS // len(forest))
-    narrowed, keep = np.empty(rows.shape, np.uint8), forested.astype(np.uint8)
+    narrowed, keep, last = np.empty(rows.shape, GENE), table.forested.astype(GENE), table.last_gene
 
     def narrow(start: int) -> None:
         given, small = rows[start : start + step], narrowed[start : start + step]
         with np.errstate(invalid="ignore"):
             small[:] = given
-        if small.max() > periods or (small != given).any():
-            row, stand = np.argwhere((small > periods) | (small != given))[0]
-            raise InputError(f"Stand {forest.ids[stand]} has period {given[row, stand]}. Give 0 to {periods}.")
+        # Read as unsigned, a negative integer is too large as well, so one pass checks both ends.
+        whole = given.dtype.kind in "iu" and given.dtype.isnative and given.itemsize > small.itemsize
+        highest = (given.view(f"u{given.itemsize}") if whole else small).max(axis=0)
+        if (highest > last).any() or not (whole or (small == given).all()):
+            row, stand = np.argwhere((small > last) | (small != given))[0]
+            word = "period" if table.names is None else "gene"
+            raise InputError(f"Stand {forest.ids[stand]} has {word} {given[row, stand]}. Give 0 to {last[stand]}.")
         small *= keep
 
     in_threads(narrow, range(0, len(rows), step), workers)

@@ -1,23 +1,43 @@
 """Goals and hard limits, flattened to one term for each number that they bear on."""
 
 from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
+from functools import cached_property
 from math import isfinite
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from zonation.errors import InputError
 from zonation.files.spec import Goal, Limit
-from zonation.model.outcomes import Outcome, find_name
+from zonation.model.outcomes import Outcome, Total, find_name
+from zonation.schedules.schedule_table import ScheduleTable
 
 LIMIT_TOLERANCE = 1e-9  # relative: sums in another order may differ by this much
+LEAST_SLACK = 1e-7  # absolute, as HiGHS has it
+BOUND_TOLERANCE = 1e-12  # the same for a plan that reaches a bound, where a false remainder would be all of its penalty
 BLOCK_ROWS = 1000  # larger scratch arrays cost more to get than to fill
-Row = tuple[str, int, float, float, float, int, float]
+FLOW_TOLERANCE = {"even": 0.0, "sequential": 0.05, "non-declining": 0.0}
+
+
+class Term(NamedTuple):
+    """A slot is compared with `target`, plus `factor` times the slot `base` if it is a flow."""
+
+    name: str
+    slot: int
+    target: float
+    under: float
+    over: float
+    power: int = 1
+    slack: float = 0.0
+    base: int = 0
+    factor: float = 0.0
 
 
 @dataclass(frozen=True)
 class Terms:
+    """Many terms, with an array for each field."""
+
     name: np.ndarray
     slot: np.ndarray
     target: np.ndarray
@@ -25,31 +45,54 @@ class Terms:
     over: np.ndarray
     power: np.ndarray
     slack: np.ndarray
+    base: np.ndarray
+    factor: np.ndarray
 
     @staticmethod
-    def of(rows: Iterable[Row]) -> "Terms":
-        kinds = (object, np.int64, float, float, float, np.int64, float)
-        columns = list(zip(*rows, strict=True)) or [()] * len(kinds)
+    def of(terms: Iterable[Term]) -> "Terms":
+        kinds = [object if kind is str else kind for kind in Term.__annotations__.values()]
+        columns = list(zip(*terms, strict=True)) or [()] * len(kinds)
         return Terms(*(np.array(column, dtype=kind) for column, kind in zip(columns, kinds, strict=True)))
 
-    def rows(self) -> list[Row]:
-        return list(zip(*(getattr(self, field.name).tolist() for field in fields(self)), strict=True))
+    def rows(self) -> list[Term]:
+        return [Term(*row) for row in zip(*(getattr(self, name).tolist() for name in Term._fields), strict=True)]
 
     def __len__(self) -> int:
         return len(self.slot)
 
+    def __add__(self, other: "Terms") -> "Terms":
+        return Terms(*(np.append(getattr(self, name), getattr(other, name)) for name in Term._fields))
+
     def take(self, which: np.ndarray) -> "Terms":
-        return Terms(*(getattr(self, field.name)[which] for field in fields(self)))
+        return Terms(*(getattr(self, name)[which] for name in Term._fields))
+
+    def weighted(self) -> "Terms":
+        """Those that play a part."""
+        return self.take((self.under != 0) | (self.over != 0))
 
     def scaled(self, factor: Any) -> "Terms":
         return replace(self, under=self.under * factor, over=self.over * factor)
 
+    @cached_property
+    def has_flow(self) -> bool:
+        return bool(self.factor.any())
+
+    @cached_property
+    def has_squares(self) -> bool:
+        return bool((self.power == 2).any())
+
+    def targets(self, values: np.ndarray) -> np.ndarray:
+        """What each slot is compared with, for these values."""
+        if not self.has_flow:
+            return self.target
+        return self.target + np.where(self.factor != 0, self.factor * values[..., self.base], 0)
+
     def amounts(self, values: np.ndarray) -> np.ndarray:
         """Each term's part of the total, for a row of values or for many."""
-        miss = values[..., self.slot] - self.target
+        miss = values[..., self.slot] - self.targets(values)
         size = np.abs(miss)
         weight = np.where(miss < 0, self.under, self.over) * (size > self.slack)
-        return weight * np.multiply(size, size, out=size, where=self.power == 2)
+        return weight * (np.multiply(size, size, out=size, where=self.power == 2) if self.has_squares else size)
 
     def total(self, values: np.ndarray) -> np.ndarray:
         if values.ndim > 1 and len(values) > BLOCK_ROWS:
@@ -58,42 +101,99 @@ class Terms:
         return self.amounts(values).cumsum(axis=-1).take(-1, axis=-1) if len(self) else np.zeros(values.shape[:-1])
 
 
-def goal_terms(goals: Mapping[str, Goal], outcomes: Mapping[str, Outcome]) -> Terms:
-    return Terms.of(
-        (name, slot, target, goal.under, goal.over, goal.power, 0.0)
-        for name, goal in goals.items()
-        for slot, target in _by_slot(outcomes[name], goal.target, f"goals.{name}.target")
-    )
+def goal_terms(goals: Mapping[str, Goal], outcomes: Mapping[str, Outcome], table: ScheduleTable) -> Terms:
+    """A goal to maximise or minimise has a bound on its best value for a target."""
+    terms = []
+    for name, goal in goals.items():
+        outcome = outcomes[name]
+        targets = _by_slot(outcome, goal.target, f"goals.{name}.target")
+        slack = 0.0
+        if goal.target is None:
+            spans = outcome.spans(table)
+            if not np.isfinite(spans).all():
+                raise InputError(
+                    f"goals.{name}: nothing bounds a Python function. Give it a target that no plan passes."
+                )
+            targets = dict(zip(outcome.slots, spans[:, int(goal.maximize is not None)].tolist(), strict=True))
+            slack = BOUND_TOLERANCE * float(np.abs(spans).max())
+        under, over = weights_of(goal)
+        terms += [
+            Term(name=name, slot=slot, target=target, under=under, over=over, power=goal.power, slack=slack)
+            for slot, target in targets.items()
+        ]
+    return Terms.of(terms)
 
 
-def limit_terms(limits: Mapping[str, Limit], outcomes: Mapping[str, Outcome]) -> Terms:
+def weights_of(goal: Goal) -> tuple[float, float]:
+    """For each unit under its target, and over it."""
+    return goal.maximize or goal.under, goal.minimize or goal.over
+
+
+def limit_terms(limits: Mapping[str, Limit], outcomes: Mapping[str, Outcome], table: ScheduleTable) -> Terms:
     """Each term measures how far a limit is broken, as a share of that limit."""
-    rows = []
+    terms = []
     for name, limit in limits.items():
-        low = dict(_by_slot(outcomes[name], limit.min, f"constraints.{name}.min"))
-        high = dict(_by_slot(outcomes[name], limit.max, f"constraints.{name}.max"))
+        low = _by_slot(outcomes[name], limit.min, f"constraints.{name}.min")
+        high = _by_slot(outcomes[name], limit.max, f"constraints.{name}.max")
         if any(bound > high.get(slot, np.inf) for slot, bound in low.items()):
             raise InputError(f"constraints.{name}: its min is above its max. Swap or change them.")
-        rows += [limit_row(name, slot, bound, True) for slot, bound in low.items()]
-        rows += [limit_row(name, slot, bound, False) for slot, bound in high.items()]
-    return Terms.of(rows)
+        terms += [limit_term(name, slot, bound, is_min=True) for slot, bound in low.items()]
+        terms += [limit_term(name, slot, bound, is_min=False) for slot, bound in high.items()]
+        if limit.flow:
+            if outcomes[name].periods is None:
+                raise InputError(
+                    f"constraints.{name}.flow: {name} is one number, with no periods to compare. Remove it."
+                )
+            terms += flow_terms(outcomes[name], limit.flow, limit.tolerance, table)
+    return Terms.of(terms)
 
 
-def limit_row(name: str, slot: int, bound: float, is_min: bool) -> Row:
-    size = max(abs(bound), 1.0)
-    return name, slot, bound, is_min / size, (not is_min) / size, 1, max(LIMIT_TOLERANCE * size, 1e-7)
+def limit_term(name: str, slot: int, bound: float, is_min: bool, size: float | None = None) -> Term:
+    size = size or max(abs(bound), 1.0)
+    slack = max(LIMIT_TOLERANCE * size, LEAST_SLACK)
+    return Term(name=name, slot=slot, target=bound, under=is_min / size, over=(not is_min) / size, slack=slack)
 
 
-def _by_slot(outcome: Outcome, given: float | list[float] | None, place: str) -> list[tuple[int, float]]:
+def flow_terms(outcome: Outcome, flow: str, tolerance: float | None, table: ScheduleTable) -> list[Term]:
+    """A breach counts as a share of what a period has in a plan drawn at random."""
+    tolerance, size = FLOW_TOLERANCE[flow] if tolerance is None else tolerance, 1.0
+    if isinstance(outcome.form, Total):
+        chance = table.allowed / table.by_stand(np.add, table.allowed.astype(np.int64))[table.stand]
+        size = float(np.abs(chance @ outcome.form.matrix).mean())
+    factors = {True: 1 - tolerance} | ({} if flow == "non-declining" else {False: 1 + tolerance})
+    return [
+        limit_term(outcome.name, slot, 0.0, is_min, size)._replace(
+            base=outcome.start if flow == "even" else slot - 1, factor=factor
+        )
+        for slot in outcome.slots[1:]
+        for is_min, factor in factors.items()
+    ]
+
+
+def split_lowest(terms: Terms, outcomes: Mapping[str, Outcome]) -> tuple[np.ndarray, np.ndarray]:
+    """To hold up the lowest period is to hold up every period, which is linear.
+
+    Returns each term's index, repeated for each period if it is of that kind, and the period or else -1.
+    """
+    periods = []
+    for term in terms.rows():
+        form = outcomes[term.name].form
+        held_up = isinstance(form, Total) and form.lowest and term.over <= 0 < term.under and term.power == 1
+        periods.append(range(form.amounts.shape[1]) if isinstance(form, Total) and held_up else range(-1, 0))
+    index = np.repeat(np.arange(len(terms)), [len(each) for each in periods]).astype(np.int64)
+    return index, np.array([period for each in periods for period in each], dtype=np.int64)
+
+
+def _by_slot(outcome: Outcome, given: float | list[float] | None, place: str) -> dict[int, float]:
     if given is None:
-        return []
+        return {}
     if not isinstance(given, list):
-        return [(slot, given) for slot in outcome.slots]
+        return dict.fromkeys(outcome.slots, given)
     if len(given) != len(outcome.slots):
         raise InputError(
             f"{place}: lists {len(given)} values, but {outcome.name} has {len(outcome.slots)}. Match them."
         )
-    return list(zip(outcome.slots, given, strict=True))
+    return dict(zip(outcome.slots, given, strict=True))
 
 
 def reweighted(goals: Mapping[str, Goal], weights: Mapping[str, float], outcomes: Collection[str]) -> dict[str, Goal]:
@@ -110,6 +210,10 @@ def reweighted(goals: Mapping[str, Goal], weights: Mapping[str, float], outcomes
         if not (isinstance(weight, int | float | np.number) and isfinite(weight) and 0 <= weight < 1e100):
             raise InputError(f"weights: {key} is {weight!r}. Give a number, 0 or more.")
         sides = [side] if side else [side for side in ("under", "over") if getattr(goals[name], side)]
+        if goals[name].target is None:
+            sides = ["minimize" if goals[name].maximize is None else "maximize"]
+            if side == {"maximize": "over", "minimize": "under"}[sides[0]]:
+                raise InputError(f"weights: {name} is to {sides[0]}, so it is never {side} its target. Set {name}.")
         if not sides and weight:
             raise InputError(f"weights: the goal {name} penalises neither side. Set {name}.under or {name}.over.")
         changed[name] = changed[name].model_copy(update=dict.fromkeys(sides, float(weight)))

@@ -7,18 +7,18 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
-from matplotlib.ticker import FuncFormatter, MaxNLocator, PercentFormatter
+from matplotlib.ticker import FuncFormatter, PercentFormatter
 
-from zonation.model.evaluation import number
-from zonation.model.outcomes import find_name
-from zonation.report.features import CONFLICT, HARVEST, INK, RESERVE, column_labels, reserve_ages
-from zonation.results.front import Front
-from zonation.results.result import Result
+from zonation.files.numbers import number
+from zonation.model.outcomes import Outcome, find_name
+from zonation.report.colourings import CONFLICT, HARVEST, INK, RESERVE, SERIES_COLOURS, period_axis
+from zonation.report.features import column_labels, periodic_indicators, reserve_ages, schedule_uses
+from zonation.results.records import FrontRecord, PlanRecord
 
-PRODUCT_COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#f0e442", "#999999")
+MOST_SCHEDULE_BARS, MOST_PANELS = 15, 12
 
 
-def _plain(text: str) -> str:
+def plain(text: str) -> str:
     """Between dollar signs, Matplotlib would read text as mathematics."""
     return text.replace("$", r"\$")
 
@@ -30,7 +30,7 @@ def short(value: float, _: object = None) -> str:
 
 
 def _title(label: str, unit: str) -> str:
-    return _plain(f"{label} ({unit})" if unit else label)
+    return plain(f"{label} ({unit})" if unit else label)
 
 
 def _finish(ax: Axes, title: str, x: str, y: str) -> None:
@@ -40,35 +40,72 @@ def _finish(ax: Axes, title: str, x: str, y: str) -> None:
     ax.yaxis.set_major_formatter(FuncFormatter(short))
 
 
-def volumes(result: Result, ax: Axes) -> None:
-    problem, keys, labels = result.problem, [], []
-    width, goals = 0.8 / len(problem.products), result.goals
-    target = None
-    for place, name in enumerate(problem.products):
-        outcome, x = problem._outcomes[name], np.arange(problem.periods) + 0.6 + (place + 0.5) * width
-        keys.append(ax.bar(x, result.outcomes[name], width * 0.92, color=PRODUCT_COLOURS[place % len(PRODUCT_COLOURS)]))
-        labels.append(_plain(outcome.label))
-        if name in problem.goals:
-            target = ax.hlines(goals.loc[outcome.columns, "target"], x - width / 2, x + width / 2, color=INK)
-    extra = [target] if target else []
-    ax.legend([*keys, *extra], labels + ["Target"] * len(extra), loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
-    ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
-    ax.set_xlim(0.5, problem.periods + 0.5)
-    _finish(ax, "Volume cut", f"Period ({problem._settings.horizon.period_years:g} years each)", "Volume (m³)")
+def _by_period(result: PlanRecord, outcomes: list[Outcome], ax: Axes, title: str, unit: str) -> None:
+    """Bars for outcomes that share a unit, with their targets and hard limits."""
+    model, calendar, keys = result.model, result.model.schedules.calendar, list[tuple[Any, str]]()
+    width, lines = 0.8 / len(outcomes), {}
+    for place, outcome in enumerate(outcomes):
+        x = np.arange(calendar.periods) + 0.6 + (place + 0.5) * width
+        bars = ax.bar(x, result.values[outcome.slots], width * 0.92, color=SERIES_COLOURS[place % len(SERIES_COLOURS)])
+        keys += [(bars, plain(outcome.label))] * (len(outcomes) > 1)
+        aimed = outcome.name in model.settings.goals and model.settings.goals[outcome.name].target is not None
+        for label, terms, colour, shown in (
+            ("Target", model.goals, INK, aimed),
+            ("Hard limit", model.limits, CONFLICT, True),
+        ):
+            if shown and len(own := terms.take(terms.name == outcome.name)):
+                at = x[own.slot - outcome.start]
+                lines[label] = ax.hlines(own.targets(result.values), at - width / 2, at + width / 2, color=colour)
+    if keys := keys + [(line, label) for label, line in lines.items()]:
+        ax.legend(*zip(*keys, strict=True), loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
+    ticks = np.arange(0, calendar.periods, -(-calendar.periods // 10))
+    ax.set_xticks(ticks + 1, [calendar.names[p] if calendar.names else str(p + 1) for p in ticks])
+    ax.set_xlim(0.5, calendar.periods + 0.5)
+    _finish(ax, plain(title), period_axis(calendar), plain(unit))
 
 
-def penalty_shares(result: Result, ax: Axes) -> None:
-    problem = result.problem
-    shares = result.goals["share"].groupby(problem._goals.name, sort=False).sum()[::-1]
+def volumes(result: PlanRecord, ax: Axes) -> None:
+    products = [result.model.outcomes[name] for name in result.model.settings.products]
+    _by_period(result, products, ax, "Volume cut", "Volume (m³)" if len(products) > 1 else f"{products[0].label} (m³)")
+
+
+def indicators(result: PlanRecord, ax: Axes) -> None:
+    """A panel for each indicator that has periods, in the place of `ax`."""
+    outcomes, place, panels = periodic_indicators(result.model)[:MOST_PANELS], ax.get_subplotspec(), [ax]
+    if place is not None and len(outcomes) > 1:
+        grid = place.subgridspec(len(outcomes), 1)
+        first, *rest = (grid[row] for row in range(len(outcomes)))
+        ax.set_subplotspec(first)
+        panels += [ax.figure.add_subplot(spec) for spec in rest]
+    for outcome, panel in zip(outcomes, panels, strict=False):
+        _by_period(result, [outcome], panel, outcome.label, outcome.unit)
+
+
+def schedule_shares(result: PlanRecord, ax: Axes) -> None:
+    uses = schedule_uses(result).iloc[:, -1]
+    names, amounts = list(uses.index[:MOST_SCHEDULE_BARS]), list(uses.iloc[:MOST_SCHEDULE_BARS])
+    if len(uses) > MOST_SCHEDULE_BARS:
+        names, amounts = [*names, f"{len(uses) - len(names):,} others"], [*amounts, uses.sum() - sum(amounts)]
+    ax.bar_label(ax.barh(range(len(names)), amounts, color=RESERVE), list(map(number, amounts)), padding=3)
+    _finish(ax, "Schedules in the plan", "Area (ha)" if result.model.forest.has_area else "Stands", "")
+    ax.set_yticks(range(len(names)), [plain(name[:40]) for name in names])
+    ax.xaxis.set_major_formatter(FuncFormatter(short))
+    ax.invert_yaxis()
+    ax.margins(x=0.12)
+
+
+def penalty_shares(result: PlanRecord, ax: Axes) -> None:
+    model = result.model
+    shares = result.goals["share"].groupby(model.goals.name, sort=False).sum()[::-1]
     bars = ax.barh(range(len(shares)), shares, color=RESERVE)
     ax.bar_label(bars, [f"{share:.1%}" for share in shares], padding=3)
     _finish(ax, f"What makes up the penalty of {number(result.penalty)}", "Share of the penalty", "")
-    ax.set_yticks(range(len(shares)), [_plain(problem._outcomes[name].label) for name in shares.index])
+    ax.set_yticks(range(len(shares)), [plain(model.outcomes[name].label) for name in shares.index])
     ax.xaxis.set_major_formatter(PercentFormatter(1))
     ax.margins(x=0.12)
 
 
-def ages(result: Result, ax: Axes) -> None:
+def ages(result: PlanRecord, ax: Axes) -> None:
     edges, kept, cut = reserve_ages(result)
     middle, width = (edges[1:] + edges[:-1]) / 2, 0.9 * (edges[1] - edges[0])
     ax.bar(middle, kept, width, color=RESERVE, label="Reserve")
@@ -89,12 +126,12 @@ def history(table: pd.DataFrame, bound: float | None, ax: Axes) -> None:
     _finish(ax, "Convergence", "Generation", "Penalty (weighted units)")
 
 
-def front_axes(front: Front) -> list[str]:
-    return list(dict.fromkeys(front._objectives.columns))
+def front_axes(front: FrontRecord) -> list[str]:
+    return list(dict.fromkeys(front.aims.columns))
 
 
-def scatter(front: Front, ax: Axes, x: str | None, y: str | None) -> None:
-    table, labels, axes = front.to_dataframe(), column_labels(front.problem), front_axes(front)
+def scatter(front: FrontRecord, ax: Axes, x: str | None, y: str | None) -> None:
+    table, labels, axes = front.to_dataframe(), column_labels(front.model), front_axes(front)
     x = find_name(x or axes[-1], list(table.columns), "x: unknown column")
     y = find_name(y or axes[0], list(table.columns), "y: unknown column")
     ax.scatter(table[x], table[y], s=14, color=RESERVE, alpha=0.5, linewidths=0, label="A plan of the front")
@@ -104,8 +141,8 @@ def scatter(front: Front, ax: Axes, x: str | None, y: str | None) -> None:
     _finish(ax, "Trade-offs", _title(*labels[x]), _title(*labels[y]))
 
 
-def parallel(front: Front, ax: Axes) -> None:
-    axes, labels = front_axes(front), column_labels(front.problem)
+def parallel(front: FrontRecord, ax: Axes) -> None:
+    axes, labels = front_axes(front), column_labels(front.model)
     values = front.to_dataframe()[axes].to_numpy(dtype=float)
     low, high = values.min(axis=0), values.max(axis=0)
     height, x = (values - low) / np.where(high > low, high - low, 1), np.arange(len(axes))
@@ -115,7 +152,7 @@ def parallel(front: Front, ax: Axes) -> None:
     ax.plot(x, height[0], color=CONFLICT, linewidth=2, marker=".", label="Best for the problem's weights")
     ax.vlines(x, 0, 1, color=INK, linewidth=0.8)
     crowded = ax.get_window_extent().width / ax.figure.dpi / len(axes) < 0.75
-    better = dict(zip(front._objectives.columns, np.where(front._objectives.negated, "more", "less"), strict=True))
+    better = dict(zip(front.aims.columns, np.where(front.aims.negated, "more", "less"), strict=True))
     style: dict[str, Any] = {"fontsize": 7 if crowded else 8, "rotation": 90 * crowded}
     for place in range(len(axes)):
         ax.text(place, 1.03, short(high[place]), ha="center", **style)

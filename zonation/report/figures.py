@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -9,59 +10,66 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from zonation.errors import InputError
-from zonation.report import charts, maps
-from zonation.results.front import Front
-from zonation.results.result import Result
+from zonation.model.model import Model
+from zonation.report import charts, features, maps
+from zonation.report.colourings import colourings
+from zonation.results.records import FrontRecord, PlanRecord
 
 Pictures = dict[str, Callable[[Axes], None]]
-_MAPS = ("periods", "zones", "frequency")
+_MAPS = ("periods", "schedules", "zones", "frequency")
+PANEL_HEIGHT = 2.6  # inches
 
 
-def _pictures(answer: Result | Front, x: str | None = None, y: str | None = None) -> Pictures:
-    problem, history, frequency = answer.problem, answer.history, answer.reserve_frequency
+def _pictures(answer: PlanRecord | FrontRecord, x: str | None = None, y: str | None = None) -> Pictures:
+    model, history, frequency = answer.model, answer.history, answer.reserve_frequency
     found: Pictures = {}
-    if isinstance(answer, Front):
-        found |= {
-            "scatter": lambda ax: charts.scatter(answer, ax, x, y),
-            "parallel": lambda ax: charts.parallel(answer, ax),
-        }
+    if isinstance(answer, FrontRecord):
+        found["scatter"] = lambda ax: charts.scatter(answer, ax, x, y)
+        found["parallel"] = partial(charts.parallel, answer)
     else:
-        found["periods"] = lambda ax: maps.plan_map(answer, ax, True)
-        found["zones"] = lambda ax: maps.plan_map(answer, ax, False)
-        found["volumes"] = lambda ax: charts.volumes(answer, ax)
-        if problem.goals and np.isfinite(answer.penalty):
-            found["penalty"] = lambda ax: charts.penalty_shares(answer, ax)
-        if problem.forest.age is not None:
-            found["ages"] = lambda ax: charts.ages(answer, ax)
-    if frequency is not None:
-        found["frequency"] = lambda ax: maps.frequency_map(problem, frequency, ax)
+        for kind, colouring in colourings(model.schedules, *features.chosen_rows(answer)).items():
+            found[kind] = partial(maps.plan_map, answer, colouring)
+        offered = {
+            "volumes": (charts.volumes, model.settings.products),
+            "indicators": (charts.indicators, features.periodic_indicators(model)),
+            "schedule_shares": (charts.schedule_shares, model.schedules.names is not None),
+            "penalty": (charts.penalty_shares, model.settings.goals and np.isfinite(answer.penalty)),
+            "ages": (charts.ages, features.has_ages(model)),
+        }
+        found |= {kind: partial(chart, answer) for kind, (chart, applies) in offered.items() if applies}
+    if frequency is not None and model.schedules.has_reserve:
+        found["frequency"] = partial(maps.frequency_map, model, frequency)
     if history is not None:
-        found["history"] = lambda ax: charts.history(history, getattr(answer, "bound", None), ax)
-    return {kind: draw for kind, draw in found.items() if kind not in _MAPS or problem.forest.xy is not None}
+        found["history"] = partial(charts.history, history, getattr(answer, "bound", None))
+    return {kind: draw for kind, draw in found.items() if kind not in _MAPS or model.forest.xy is not None}
 
 
-def _size(kind: str) -> tuple[float, float]:
-    return (8.5, 6) if kind in _MAPS else (8, 4.2)
+def _size(kind: str, model: Model) -> tuple[float, float]:
+    panels = min(len(features.periodic_indicators(model)), charts.MOST_PANELS) if kind == "indicators" else 1
+    return (8.5, 6) if kind in _MAPS else (8, max(4.2, PANEL_HEIGHT * panels))
 
 
-def plot(answer: Result | Front, kind: str, ax: Axes | None, x: str | None = None, y: str | None = None) -> Axes:
+def plot(
+    answer: PlanRecord | FrontRecord, kind: str | None, ax: Axes | None, x: str | None = None, y: str | None = None
+) -> Axes:
     pictures = _pictures(answer, x, y)
+    kind = kind or next(iter(pictures))
     if kind not in pictures:
-        why = " The forest has no coordinates." if kind in _MAPS and answer.problem.forest.xy is None else ""
+        why = " The forest has no coordinates." if kind in _MAPS and answer.model.forest.xy is None else ""
         raise InputError(f"This result has no picture {kind!r}.{why} Choose from: {', '.join(pictures)}.")
     if ax is None:
         from matplotlib import pyplot
 
-        ax = pyplot.subplots(figsize=_size(kind), layout="constrained")[1]
+        ax = pyplot.subplots(figsize=_size(kind, answer.model), layout="constrained")[1]
     pictures[kind](ax)
     return ax
 
 
-def save_figures(answer: Result | Front, folder: Path) -> None:
+def save_figures(answer: PlanRecord | FrontRecord, folder: Path) -> None:
     folder.mkdir()
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", UserWarning)  # of glyphs that the font lacks, and crowded layouts
         for kind, draw in _pictures(answer).items():
-            figure = Figure(figsize=_size(kind), layout="constrained")
+            figure = Figure(figsize=_size(kind, answer.model), layout="constrained")
             draw(figure.subplots())
             figure.savefig(folder / f"{kind}.png", dpi=130, pil_kwargs={"compress_level": 3})

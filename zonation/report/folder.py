@@ -8,14 +8,24 @@ from contextlib import suppress
 from pathlib import Path
 
 from zonation.errors import InputError, some
-from zonation.report.store import FILE, store
+from zonation.report.spreadsheets import result_tables, write_csv, write_workbook
 from zonation.report.summary import summary
-from zonation.report.tables import result_tables, write_csv, write_workbook
-from zonation.results.front import Front
-from zonation.results.result import Result
+from zonation.results.records import FrontRecord, PlanRecord
+from zonation.results.store import FILE, store
 
 _TABLES = ("plan", "shares", "front", "plans", "history", "runs", "reserve_frequency", "weight_ranges")
-_FIGURES = ("periods", "zones", "volumes", "penalty", "ages", "history", "frequency", "scatter", "parallel")
+_FIGURES: tuple[str, ...] = (
+    "periods",
+    "zones",
+    "volumes",
+    "penalty",
+    "ages",
+    "history",
+    "frequency",
+    "scatter",
+    "parallel",
+)
+_FIGURES += ("schedules", "indicators", "schedule_shares")
 # summary.json goes first and comes back last, so a folder that has it is complete.
 OWN_FILES = ("summary.json", FILE, "report.html", "plan.gpkg", "results.xlsx", *(f"{name}.csv" for name in _TABLES))
 OWN_FILES += tuple(f"figures/{name}.png" for name in _FIGURES)
@@ -36,7 +46,7 @@ def check_folder(folder: Path, force: bool) -> None:
         )
 
 
-def save(answer: Result | Front, folder: Path, force: bool, excel: bool) -> Path:
+def save(answer: PlanRecord | FrontRecord, folder: Path, force: bool, excel: bool) -> Path:
     """Everything is written aside first, so a failure leaves earlier results as they were. Other files stay."""
     check_folder(folder, force)
     try:
@@ -57,8 +67,8 @@ def save(answer: Result | Front, folder: Path, force: bool, excel: bool) -> Path
     return folder
 
 
-def _write(answer: Result | Front, place: Path, folder: Path, excel: bool) -> None:
-    from zonation.report.figures import save_figures
+def _write(answer: PlanRecord | FrontRecord, place: Path, folder: Path, excel: bool) -> None:
+    from zonation.report.figures import save_figures  # Matplotlib and GeoPandas are slow to import
     from zonation.report.page import page
 
     tables = result_tables(answer)
@@ -67,7 +77,7 @@ def _write(answer: Result | Front, place: Path, folder: Path, excel: bool) -> No
     if excel:
         write_workbook(answer, tables, place / "results.xlsx")
     store(answer, place / FILE)
-    if answer.problem.forest.xy is not None:
+    if answer.model.forest.xy is not None:
         from zonation.report.gis import write_layers
 
         write_layers(answer, place / "plan.gpkg")

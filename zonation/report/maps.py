@@ -15,10 +15,12 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from zonation.errors import InputError
 from zonation.forest.forest import Forest
-from zonation.model.problem import Problem
+from zonation.model.model import Model
+from zonation.model.openings import oversized_stands
 from zonation.report import features
-from zonation.report.features import CONFLICT, INK
-from zonation.results.result import Result
+from zonation.report.charts import plain
+from zonation.report.colourings import CONFLICT, FREQUENCY_RAMP, INK, Colouring, period_axis
+from zonation.results.records import PlanRecord
 
 MOST_PERIODS_LISTED = 12
 
@@ -37,10 +39,17 @@ def rings(outlines: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     )
 
 
+def drawn_areas(forest: Forest) -> np.ndarray:
+    """Hectares to size the stands by. Where they are unknown, the stands share the map equally."""
+    if forest.has_area or forest.xy is None:
+        return np.nan_to_num(forest.area)
+    return np.full(len(forest), max(np.ptp(forest.xy, axis=0).max(), 1.0) ** 2 / 1e4 / len(forest))
+
+
 def _stand_share(forest: Forest) -> float:
     """The width of a stand of mean area, as a share of the map's."""
     assert forest.xy is not None
-    return 100 * np.sqrt(forest.area.mean()) / max(np.ptp(forest.xy, axis=0).max(), 1.0)
+    return 100 * np.sqrt(drawn_areas(forest).mean()) / max(np.ptp(forest.xy, axis=0).max(), 1.0)
 
 
 def draw_stands(forest: Forest, ax: Axes) -> Collection:
@@ -49,7 +58,7 @@ def draw_stands(forest: Forest, ax: Axes) -> Collection:
         raise InputError("This forest has no coordinates, so it has no map.")
     line = float(np.clip(8 * _stand_share(forest), 0.02, 0.4))
     if forest.outlines is None:
-        points, size = forest.xy, 25_000 * forest.area / max(forest.area.sum(), 1e-9)
+        points, size = forest.xy, 25_000 * drawn_areas(forest) / max(drawn_areas(forest).sum(), 1e-9)
         stands: Collection = ax.scatter(
             points[:, 0], points[:, 1], s=np.clip(size, 1, 400), edgecolors="#666", linewidths=line
         )
@@ -73,25 +82,19 @@ def draw_stands(forest: Forest, ax: Axes) -> Collection:
     return stands
 
 
-def plan_map(result: Result, ax: Axes, by_period: bool) -> None:
-    problem, forest = result.problem, result.problem.forest
-    classes, codes, periods = features.classes(problem), features.codes(result), problem.periods
-    if not by_period:
-        classes[1 : periods + 1] = [("Harvest", features.HARVEST)] * periods
-    draw_stands(forest, ax).set_facecolor([classes[code][1] for code in codes])
+def plan_map(result: PlanRecord, colouring: Colouring, ax: Axes) -> None:
+    model, forest = result.model, result.model.forest
+    classes, ramp = colouring.classes, colouring.ramp
+    draw_stands(forest, ax).set_facecolor([classes[code][1] for code in colouring.codes])
     assert forest.xy is not None
-    as_scale = by_period and periods > MOST_PERIODS_LISTED
-    if as_scale:
-        shades = ListedColormap([colour for _, colour in classes[1 : periods + 1]])
-        label = f"Period of the cut ({problem._settings.horizon.period_years:g} years each)"
-        scale = ScalarMappable(Normalize(0.5, periods + 0.5), shades)
-        place = ax.inset_axes((1.04, 0.05, 0.03, 0.55))
+    listed = {*ramp, *colouring.codes.tolist()}
+    if len(ramp) > MOST_PERIODS_LISTED:
+        listed -= set(ramp)
+        scale = ScalarMappable(Normalize(0.5, len(ramp) + 0.5), ListedColormap([classes[code][1] for code in ramp]))
+        place, label = ax.inset_axes((1.04, 0.05, 0.03, 0.55)), period_axis(model.schedules.calendar)
         ax.figure.colorbar(scale, cax=place, label=label, ticks=MaxNLocator(integer=True))
-    listed = [*range(1 if as_scale else periods + 1), *np.unique(codes[codes > periods])]
-    keys: list[Any] = [
-        Patch(facecolor=colour, edgecolor="#555", linewidth=0.4, label=label)
-        for label, colour in dict(classes[code] for code in listed).items()
-    ]
+    keys: list[Any] = [Patch(facecolor=classes[code][1], edgecolor="#555", linewidth=0.4) for code in sorted(listed)]
+    labels = [plain(classes[code][0][:40]) for code in sorted(listed)]
     width = float(np.clip(25 * _stand_share(forest), 0.15, 1.4))
     lines = [
         ("Reserve spanning tree", features.tree_of(result), INK),
@@ -113,18 +116,19 @@ def plan_map(result: Result, ax: Axes, by_period: bool) -> None:
                     markersize=max(5 * width, 4),
                 )
                 keys[-1].set_marker("X")
-    if result._plan is not None and len(over := features.oversized_stands(problem, result._plan, result._values)):
+    if result.genes is not None and len(over := oversized_stands(model.layout, result.genes, result.values)):
         keys += ax.plot(
             *forest.xy[over].T, "s", color=CONFLICT, markeredgecolor="white", label="Opening over the limit"
         )
-    ax.legend(handles=keys, loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=9)
-    ax.set_title("Harvest periods" if by_period else "Zones", loc="left")
+    labels += [key.get_label() for key in keys[len(labels) :]]
+    ax.legend(keys, labels, loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=9)
+    ax.set_title(colouring.title, loc="left")
 
 
-def frequency_map(problem: Problem, frequency: np.ndarray, ax: Axes) -> None:
-    stands = draw_stands(problem.forest, ax)
-    stands.set_array(np.ma.masked_array(frequency, ~problem._choices.forested))
-    stands.set_cmap(features.FREQUENCY_RAMP.with_extremes(bad="#cfcac0"))
+def frequency_map(model: Model, frequency: np.ndarray, ax: Axes) -> None:
+    stands = draw_stands(model.forest, ax)
+    stands.set_array(np.ma.masked_array(frequency, ~model.schedules.forested))
+    stands.set_cmap(FREQUENCY_RAMP.with_extremes(bad="#cfcac0"))
     stands.set_clim(0, 1)
     label = "Share of plans that keep the stand (grey: non-forest)"
     ax.figure.colorbar(stands, ax=ax, shrink=0.7, format=PercentFormatter(1), label=label)

@@ -3,6 +3,7 @@
 import base64
 import gzip
 import json
+import os
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -11,50 +12,96 @@ import numpy as np
 import pandas as pd
 from matplotlib.colors import to_hex
 
-from zonation import __version__
+from zonation.files.numbers import number
 from zonation.files.safe_text import escape
 from zonation.forest.forest import Forest
-from zonation.model.evaluation import number
+from zonation.model.catalogue import ADJACENCY
+from zonation.model.model import Model
+from zonation.model.openings import oversized_stands
 from zonation.model.outcomes import LESS
-from zonation.model.problem import Problem
+from zonation.model.terms import weights_of
 from zonation.report import features
-from zonation.report.charts import PRODUCT_COLOURS, front_axes
-from zonation.report.maps import rings
+from zonation.report.charts import front_axes
+from zonation.report.colourings import (
+    CONFLICT,
+    FREQUENCY_RAMP,
+    HARVEST,
+    INK,
+    RESERVE,
+    SERIES_COLOURS,
+    colourings,
+    period_axis,
+)
+from zonation.report.maps import drawn_areas, rings
 from zonation.report.summary import account, as_json, warnings_about
-from zonation.results.front import Front
-from zonation.results.result import Result
+from zonation.results.packing import settings_as_json
+from zonation.results.records import FrontRecord, PlanRecord
+from zonation.schedules.schedule_table import ZONES
+from zonation.version import __version__
 
 SCRIPTS = ("common", "choose", "raster", "map", "charts", "tradeoffs", "tables", "controls", "main")
-MOST_ATTRIBUTES = 12
+MOST_ATTRIBUTES, MOST_HEADLINES = 12, 6
 GRID_A_STAND = 200  # coordinates are rounded to this many steps across a typical stand
 
 
-def page(answer: Result | Front, folder: Path) -> str:
-    facts, arrays = _problem_data(answer.problem)
-    facts["version"] = __version__
-    if isinstance(answer, Front):
-        result, plans = answer.plan(1), answer._plans
-        table = answer.to_dataframe()
-        arrays["plans"] = np.where(answer.problem._choices.forested, plans, answer.problem.periods + 1).astype(np.uint8)
+def page(answer: PlanRecord | FrontRecord, folder: Path) -> str:
+    model, split = answer.model, None
+    facts, arrays = _model_data(model)
+    if isinstance(answer, FrontRecord):
+        result, plans, table = answer.plan(1), answer.genes, answer.to_dataframe()
         facts |= {"axes": front_axes(answer), "folder": folder.as_posix()}
-        facts["account"] = [f"Found by {answer._facts['settings']['algorithm']} with seed {answer.seed}."]
+        facts["account"] = [f"Found by {answer.facts['settings']['algorithm']} with seed {answer.seed}."]
     else:
-        result, plans = answer, features.codes(answer)[None]
-        table = pd.DataFrame(answer._values[None], columns=answer.problem._columns)
-        arrays["plans"] = plans
+        rows, split = features.chosen_rows(answer)
+        result, plans = answer, model.schedules.gene[rows][None]
+        table = pd.DataFrame(answer.values[None], columns=model.columns)
         facts |= _plan_data(answer)
-    columns = [name for name in table.columns if name in result.problem._columns or name in facts.get("axes", ())]
+    columns = [name for name in table.columns if name in model.columns or name in facts.get("axes", ())]
     arrays["values"] = table[columns].to_numpy(dtype=float)
-    labels = features.column_labels(result.problem)
-    facts |= {"isFront": isinstance(answer, Front), "count": len(plans), "columns": columns, "labels": labels}
-    facts["warnings"] = warnings_about(result)
-    if result._plan is not None:
-        links = features.reserve_links(result.problem, plans)
+    facts |= {"isFront": isinstance(answer, FrontRecord), "count": len(plans), "columns": columns}
+    facts |= {"labels": features.column_labels(model), "warnings": warnings_about(result), "version": __version__}
+    if result.genes is not None and model.forest.xy is not None:
+        links = features.reserve_links(model, plans)
         arrays["linkTo"] = np.concatenate([part[:, 1] for part in links]).astype(np.uint32)
         arrays["linkStart"] = np.cumsum([0, *map(len, links)]).astype(np.uint32)
         pairs = zip(plans, arrays["values"], strict=True)
-        facts["oversized"] = [features.oversized_stands(result.problem, *pair) for pair in pairs]
-    return _assemble(as_json(facts), arrays)
+        facts["oversized"] = [oversized_stands(model.layout, *pair) for pair in pairs]
+    more_facts, more_arrays = _schedule_data(model, plans, split)
+    return _assemble(as_json(facts | more_facts), arrays | more_arrays)
+
+
+def _schedule_data(
+    model: Model, plans: np.ndarray, split: np.ndarray | None
+) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
+    """Only the schedules that some plan takes go into the page, and its genes count through those."""
+    table, patterns = model.schedules, model.evaluator.map.patterns
+    taken = np.zeros(len(table), dtype=bool)
+    for plan in plans:
+        taken[table.rows(plan)] = True
+    rows, place = np.flatnonzero(taken), taken.cumsum() - taken
+    first, kind = place[table.start[:-1]], np.min_scalar_type(table.counts.max() - 1)
+    name_code, names = pd.factorize(table.name_of(rows))
+    arrays = {
+        "genes": np.array([(place[table.rows(plan)] - first).astype(kind) for plan in plans]),
+        "firstRow": first.astype(np.uint32),
+        "rowName": name_code.astype(np.uint32),
+        "rowPeriod": table.first_opening[rows],
+        "rowZone": table.zone_of(rows).astype(np.uint8),
+        "rowPattern": patterns.of_schedule[rows],
+        "patternWindows": patterns.windows.view(np.uint32),
+    }
+    shown = colourings(table, rows, split)
+    arrays |= {f"{kind}Codes": colouring.codes for kind, colouring in shown.items()}
+    facts = {
+        "colourings": {
+            kind: {"title": one.title, "classes": one.classes, "ramp": list(one.ramp)} for kind, one in shown.items()
+        },
+        "names": [str(name) for name in names],
+        "csvNames": [escape(str(name)) for name in names],
+        "named": table.names is not None,
+        "zones": ZONES,
+    }
+    return facts, arrays
 
 
 def _assemble(facts: dict[str, Any], arrays: dict[str, np.ndarray]) -> str:
@@ -72,34 +119,42 @@ def _assemble(facts: dict[str, Any], arrays: dict[str, np.ndarray]) -> str:
     return text.replace("/*script*/", script).replace("/*data*/", block)
 
 
-def _problem_data(problem: Problem) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
-    forest, terms = problem.forest, problem._goals
+def _model_data(model: Model) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
+    forest, calendar = model.forest, model.schedules.calendar
     attributes = forest.attributes.drop(columns=[forest.id_column, "area_ha"], errors="ignore")
     # Where there are too many to show, those that the problem uses come first.
-    used = repr((problem._settings, forest.age_column, forest.quality_column)).casefold()
+    used = repr((settings_as_json(model), forest.age_column, forest.quality_column)).casefold()
     shown = sorted(attributes.columns, key=lambda name: repr(name).casefold() not in used)[:MOST_ATTRIBUTES]
     facts: dict[str, Any] = {
         "ids": forest.ids,
         "csvIds": {row: safe for row, name in enumerate(forest.ids) if (safe := escape(name)) != name},
         "attributes": [(name, [_cell(cell) for cell in attributes[name].tolist()]) for name in shown],
         "moreAttributes": len(attributes.columns) - len(shown),
-        "forestNotes": [note.replace(forest.table.name, Path(forest.table.name).name) for note in forest.notes],
-        "periods": problem.periods,
-        "periodYears": problem._settings.horizon.period_years,
-        "window": problem._tables.window,
-        "products": problem.products,
-        "classes": features.classes(problem),
-        "colours": {name.lower(): getattr(features, name) for name in ("RESERVE", "HARVEST", "CONFLICT", "INK")},
-        "productColours": PRODUCT_COLOURS,
-        "ramp": [to_hex(shade) for shade in features.FREQUENCY_RAMP(np.linspace(0, 1, 21))],
-        "outcomes": [{"name": name, "slots": list(outcome.slots)} for name, outcome in problem._outcomes.items()],
+        "forestNotes": [_without_folders(note, model) for note in forest.notes],
+        "periods": calendar.periods,
+        "periodYears": calendar.period_years,
+        "periodNames": calendar.names,
+        "periodAxis": period_axis(calendar),
+        "hasArea": forest.has_area,
+        "hasReserve": model.schedules.has_reserve,
+        "products": list(model.settings.products),
+        "indicators": [outcome.name for outcome in features.periodic_indicators(model)],
+        "headlines": _headlines(model),
+        "colours": {"reserve": RESERVE, "harvest": HARVEST, "conflict": CONFLICT, "ink": INK},
+        "seriesColours": SERIES_COLOURS,
+        "ramp": [to_hex(shade) for shade in FREQUENCY_RAMP(np.linspace(0, 1, 21))],
+        "outcomes": [{"name": name, "slots": list(outcome.slots)} for name, outcome in model.outcomes.items()],
         "terms": [
-            dict(zip(("goal", "slot", "target", "under", "over", "power"), row, strict=False)) for row in terms.rows()
+            term._asdict() | {"isBound": model.settings.goals[term.name].target is None} for term in model.goals.rows()
         ],
-        "limits": [{"slot": row[1], "bound": row[2], "isMin": row[3] > 0} for row in problem._limits.rows()],
-        "weights": _sliders(problem),
+        "limits": [term._asdict() for term in model.limits.rows()],
+        "weights": _sliders(model),
     }
-    arrays = {"area": forest.area, "pairs": features.watched_pairs(problem).astype(np.uint32)}
+    layout = model.evaluator.map
+    arrays = {
+        "area": drawn_areas(forest),
+        "pairs": layout.stands[layout.pairs[: None if features.watches_neighbours(model) else 0]],
+    }
     if forest.xy is not None:
         facts["metresAStep"], shapes = _geometry(forest)
         arrays |= shapes
@@ -116,22 +171,39 @@ def _cell(cell: Any) -> str:
     )
 
 
-def _sliders(problem: Problem) -> list[dict[str, Any]]:
+def _without_folders(note: str, model: Model) -> str:
+    """A page gets passed on, and its reader has no use for the folders that the inputs were in."""
+    folder = Path(model.forest.table.name).parent
+    return note.replace(f"{folder}{os.sep}", "") if folder.parts else note
+
+
+def _headlines(model: Model) -> list[str]:
+    """The outcomes at the top of the page: goals and limits first, where there are too many."""
+    names = [name for name, outcome in model.outcomes.items() if outcome.headline]
+    names = [name for name in names if name != ADJACENCY or features.watches_neighbours(model)]
+    used = (*model.settings.goals, *model.settings.constraints)
+    return [name for name in names if name in sorted(names, key=lambda name: name not in used)[:MOST_HEADLINES]]
+
+
+def _sliders(model: Model) -> list[dict[str, Any]]:
     sliders = []
-    for name, goal in problem.goals.items():
-        sides = [side for side in ("under", "over") if getattr(goal, side)]
-        if len({getattr(goal, side) for side in sides}) == 1:
-            sliders.append({"key": name, "goal": name, "sides": sides, "value": getattr(goal, sides[0])})
+    for name, goal in model.settings.goals.items():
+        weights = dict(zip(("under", "over"), weights_of(goal), strict=True))
+        sides = [side for side, weight in weights.items() if weight]
+        if goal.target is None:
+            sides = ["over" if goal.maximize is None else "under"]
+        if len({weights[side] for side in sides}) == 1:
+            sliders.append({"key": name, "goal": name, "sides": sides, "value": weights[sides[0]]})
             continue
-        for side in sides or ["over" if problem._outcomes[name].better == LESS else "under"]:
-            sliders.append({"key": f"{name}.{side}", "goal": name, "sides": [side], "value": getattr(goal, side)})
+        for side in sides or ["over" if model.outcomes[name].better == LESS else "under"]:
+            sliders.append({"key": f"{name}.{side}", "goal": name, "sides": [side], "value": weights[side]})
     return sliders
 
 
 def _geometry(forest: Forest) -> tuple[float, dict[str, np.ndarray]]:
     assert forest.xy is not None
     origin, extent = forest.xy.min(axis=0), max(np.ptp(forest.xy, axis=0).max(), 1.0)
-    step = max(min(np.sqrt(np.median(forest.area)) * 100, extent) / GRID_A_STAND, extent / 1e7)
+    step = max(min(np.sqrt(np.median(drawn_areas(forest))) * 100, extent) / GRID_A_STAND, extent / 1e7)
     arrays = {"centres": np.round((forest.xy - origin) / step).astype(np.int32)}
     if forest.outlines is not None:
         import shapely
@@ -143,11 +215,13 @@ def _geometry(forest: Forest) -> tuple[float, dict[str, np.ndarray]]:
     return step, arrays
 
 
-def _plan_data(result: Result) -> dict[str, Any]:
-    facts: dict[str, Any] = {"account": account(result), "hasShares": result.shares is not None}
+def _plan_data(result: PlanRecord) -> dict[str, Any]:
+    facts: dict[str, Any] = {"account": account(result), "hasShares": result.genes is None}
+    if result.genes is None and result.model.schedules.names is not None:
+        facts["uses"] = features.schedule_uses(result).reset_index().to_numpy()
     facts["bound"] = result.lower_bound and result.lower_bound.value
     facts["frequency"] = result.reserve_frequency
-    if result.problem.forest.age is not None:
+    if features.has_ages(result.model):
         facts["ages"] = features.reserve_ages(result)
     if result.history is not None:
         facts["history"] = result.history[["generation", "penalty"]].to_numpy(dtype=float)

@@ -7,11 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from zonation import __version__
-from zonation.model.evaluation import number
-from zonation.report.store import FORMAT, settings_as_json
-from zonation.results.front import Front
-from zonation.results.result import Result
+from zonation.files.numbers import number
+from zonation.report.features import chosen_rows
+from zonation.results.packing import settings_as_json
+from zonation.results.records import FrontRecord, PlanRecord
+from zonation.results.store import FORMAT
+from zonation.version import __version__
 
 _LIBRARIES = ("numpy", "numba", "scipy", "pymoo", "deap", "highspy")
 _ENDINGS = {
@@ -31,38 +32,40 @@ def as_json(value: Any) -> Any:
     return None if isinstance(value, float) and not np.isfinite(value) else value
 
 
-def summary(answer: Result | Front) -> dict[str, Any]:
+def summary(answer: PlanRecord | FrontRecord) -> dict[str, Any]:
     """For a front, the penalty, outcomes and goals are those of plan 1: the best for the problem's own weights."""
-    plan = answer.plan(1) if isinstance(answer, Front) else answer
-    found: dict[str, Any] = {"format": FORMAT, "kind": "front" if isinstance(answer, Front) else "plan"}
+    plan = answer.plan(1) if isinstance(answer, FrontRecord) else answer
+    found: dict[str, Any] = {"format": FORMAT, "kind": "front" if isinstance(answer, FrontRecord) else "plan"}
     found |= {"penalty": plan.penalty, "outcomes": plan.outcomes, "goals": plan.goals.to_dict("index")}
-    found |= plan._facts | {"status": plan.status, "feasible": plan.feasible, "broken": plan.broken}
+    found |= plan.facts | {"status": plan.status, "feasible": plan.feasible, "broken": plan.broken}
+    found["units"] = {name: outcome.unit for name, outcome in plan.model.outcomes.items()}
     found |= {"bound": plan.bound, "gap": plan.gap}
-    if isinstance(answer, Front):
+    if isinstance(answer, FrontRecord):
         found["plans"] = len(answer)
     if plan.lower_bound:
         found["lower_bound"] = asdict(plan.lower_bound)
     if plan.runs is not None:
         found["runs"] = {"count": len(plan.runs), **plan.runs["penalty"].agg(["min", "median", "max"])}
     versions = {"zonation": __version__, "python": platform.python_version()}
-    found |= {"problem": settings_as_json(plan.problem), "forest_notes": plan.problem.forest.notes}
+    found |= {"problem": settings_as_json(plan.model), "forest_notes": plan.model.forest.notes}
     return as_json(found | {"versions": versions | {name: version(name) for name in _LIBRARIES}})
 
 
-def warnings_about(result: Result) -> list[str]:
+def warnings_about(result: PlanRecord) -> list[str]:
     lines = [f"Breaks a hard limit: {broken}." for broken in result.broken]
-    if result._facts.get("status") == "interrupted":
+    if result.facts.get("status") == "interrupted":
         lines.append("The search was interrupted. This is the best that it had found.")
     return lines
 
 
-def account(result: Result) -> list[str]:
+def account(result: PlanRecord) -> list[str]:
     """How the result came about, and how good it is known to be."""
-    facts, lines = result._facts, []
+    facts, lines = result.facts, []
     settings = facts.get("settings", {})
     if "model" in settings:
         name = {"lp": "LP", "mip": "MIP", "goal": "Goal program"}[settings["model"]]
-        flow = "no flow rule" if settings["flow"] == "none" else f"{settings['flow']} flow"
+        unruled = "no flow rule" + " but the problem's own" * result.model.limits.has_flow
+        flow = unruled if settings["flow"] == "none" else f"{settings['flow']} flow"
         flow += f" within {settings['tolerance']:.1%}" if settings["tolerance"] else ""
         lines.append(f"{name} with {flow} and adjacency {settings['adjacency']}.")
         bound = "no bound yet" if result.bound is None else f"bound {number(result.bound)}, gap {result.gap:.3%}"
@@ -78,14 +81,32 @@ def account(result: Result) -> list[str]:
         )
     if facts.get("require"):
         lines.append(f"Chosen within these limits: {', '.join(facts['require'])}.")
-    if result.shares is not None:
-        split = (result.shares.max(axis=1) < 1 - 1e-9).sum()
-        lines.append(f"The plan is in shares: {split:,} stand(s) are split between choices.")
+    if result.genes is None:
+        lines.append(f"The plan is in shares: {chosen_rows(result)[1].sum():,} stand(s) are split between schedules.")
+    goals = result.model.settings.goals
+    if open_ended := [name for name, goal in goals.items() if goal.target is None]:
+        lines.append(
+            f"Maximised or minimised: {', '.join(open_ended)}. The target shown is a bound that no plan passes."
+        )
     if result.runs is not None:
         low, middle, high = (number(value) for value in result.runs["penalty"].quantile([0, 0.5, 1]))
         lines.append(f"The best of {len(result.runs)} runs. Penalties: lowest {low}, median {middle}, highest {high}.")
     if bound_found := result.lower_bound:
         gap = max(result.penalty - bound_found.value, 0) / max(result.penalty, 1e-9)
         lines.append(f"No plan has a penalty below {number(bound_found.value)}, so at most {gap:.1%} is left to gain.")
+        lines += _in_own_units(result, bound_found.value)
         lines += [f"Relaxed for that bound. {line}" for line in bound_found.relaxed]
     return lines + facts.get("notes", [])
+
+
+def _in_own_units(result: PlanRecord, least_penalty: float) -> list[str]:
+    """Where the one goal is to maximise or minimise one number, a bound on the penalty is a bound on that."""
+    terms, model = result.model.goals.weighted(), result.model
+    if len(terms) != 1 or model.settings.goals[terms.name[0]].target is not None:
+        return []
+    (term,) = terms.rows()
+    best, achieved = term.target + least_penalty / (term.over - term.under), result.values[term.slot]
+    figure = f"{number(best)} {model.outcomes[term.name].unit}".strip()
+    gap = abs(best - achieved) / max(abs(best), 1e-9)
+    side = "above" if term.under else "below"
+    return [f"So no plan has {term.name} {side} {figure}. This one is within {gap:.2%} of that."]

@@ -1,1 +1,1 @@
-"""Plans and fronts, and the calls that produce them."""
+"""Plain records of plans and fronts, and how they are stored."""

@@ -9,7 +9,8 @@ import numpy as np
 
 from zonation.errors import InputError
 from zonation.files.atomic import load_arrays, save_arrays
-from zonation.model.problem import Problem
+from zonation.model.model import Model
+from zonation.schedules.single_cut import SingleCuts
 
 State = dict[str, np.ndarray]
 FIRST_AFTER, THEN_EVERY = 0.5, 2.0  # seconds
@@ -25,12 +26,20 @@ def section(state: State, name: str) -> State:
     return {key.removeprefix(f"{name}."): array for key, array in state.items() if key.startswith(f"{name}.")}
 
 
-def fingerprint(problem: Problem) -> str:
-    """Changes with anything that changes a plan's score."""
-    digest, forest, choices = hashlib.sha256(), problem.forest, problem._choices
-    for array in (choices.value, choices.volume, choices.allowed, forest.area, forest.quality, forest.xy, forest.pairs):
+def fingerprint(model: Model) -> str:
+    """Changes with anything that changes a plan's score. It must stay the same from release to release."""
+    digest, forest, table, settings = hashlib.sha256(), model.forest, model.schedules, model.settings
+    if settings.schedules is None:
+        cuts = SingleCuts.of(table, settings)
+        arrays = [cuts.value, cuts.volume, cuts.allowed]
+    else:
+        matrices = [table.opens, *(account.amounts for account in table.accounts.values())]
+        arrays = [table.start, table.allowed, table.reserve, table.calendar.midpoints]
+        arrays += [part for matrix in matrices for part in (matrix.data, matrix.indices, matrix.indptr)]
+    for array in (*arrays, forest.area, forest.quality, forest.xy, forest.pairs, *table.selections.values()):
         digest.update(b"" if array is None else np.ascontiguousarray(array).tobytes())
-    digest.update(repr((problem._goals.rows(), problem._limits.rows(), problem._settings.rules)).encode())
+    terms = ([term[: None if term.factor else -2] for term in terms.rows()] for terms in (model.goals, model.limits))
+    digest.update(repr((*terms, settings.rules, *settings.indicators.items())).encode())
     return digest.hexdigest()
 
 

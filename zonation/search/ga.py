@@ -5,7 +5,7 @@ from zonation.search.run import Run
 
 
 def thesis_ga(run: Run) -> None:
-    genome = run.problem._genome
+    genome = run.model.genome
     rate = genetics.MUTATION_RATE if run.mutation_rate is None else run.mutation_rate
     people = dict(run.resumed)
     for _ in run.generations(genetics.GENERATIONS, lambda: people):

@@ -3,20 +3,24 @@
 Seeds are short annealing runs, each for its own weights. After them, each generation mates the archive's best plan
 for fresh weights, or a tournament's winner, with another winner. The child takes a region from the second parent
 and is annealed briefly. Survival is NSGA-II's (Deb et al. 2002), and the archive sees every plan.
+Where an LP has the whole problem, each seed and child starts from the rounded LP for its own weights instead.
 """
 
 from dataclasses import dataclass
 from functools import partial
+from time import perf_counter
 
 import moocore
 import numpy as np
 from pymoo.operators.survival.rank_and_crowding.metrics import calc_crowding_distance
 
+from zonation.annealing.chain import Chain
+from zonation.annealing.cooling import COLD_START, WARM_START, Cooling, cooling_for
+from zonation.annealing.guide import find_guide, is_all_sums
 from zonation.kernels.threads import in_threads
 from zonation.model.terms import Terms
-from zonation.search.chains import COLD_START, WARM_START, Cooling, Walker
+from zonation.search.archive import Archive
 from zonation.search.checkpoint import State
-from zonation.search.keepers import Archive
 from zonation.search.regions import Regions
 from zonation.search.run import Run
 
@@ -40,11 +44,11 @@ class Job:
 
 class Memetic:
     def __init__(self, run: Run, seeding_share: float = SEEDING_SHARE) -> None:
-        assert isinstance(run.keeper, Archive)
-        self.run, self.archive, self.space, self.seeding_share = run, run.keeper, run.keeper.space, seeding_share
-        self.regions, self.corners = Regions(run.problem.forest), self.space.corners()
-        self.planned, self.threads = run.planned(GENERATIONS), 1 if run.problem._own else run.workers
-        self.seed_moves = min(SEED_SWEEPS * max(len(run.problem._genome), 20), self.space.land.pace)
+        assert isinstance(run.archive, Archive)
+        self.run, self.archive, self.space, self.seeding_share = run, run.archive, run.archive.space, seeding_share
+        self.regions, self.corners = Regions(run.model.forest), self.space.corners()
+        self.planned, self.threads = run.planned(GENERATIONS), 1 if run.model.functions else run.workers
+        self.seed_moves = min(SEED_SWEEPS * max(len(run.model.genome), 20), self.space.landscape.pace)
         empty: State = {"plans": self.archive.plans[:0], "values": self.archive.values[:0], "seeded": np.array(0)}
         self.state: State = dict(run.resumed) or empty  # the population, best first
 
@@ -65,20 +69,20 @@ class Memetic:
         moves = int(self.seed_moves * size)
         if limit is None or (self.planned and self.run.seconds / limit < self.run.generation / self.planned + 0.02):
             return max(count, len(self.corners) - int(self.state["seeded"])), moves, None
-        wanted = SEED_SWEEPS * len(self.run.problem._genome) / self.space.land.pace
+        wanted = SEED_SWEEPS * len(self.run.model.genome) / self.space.landscape.pace
         seconds = size * min(max(wanted, 0.02), limit * SEEDING_SHARE * self.threads / (2 * len(self.corners)))
         left = max(limit - self.run.seconds, 1e-3)
         turns = int(np.clip(min(limit / 50, left, 0.5) / seconds, 1, count))
         return turns * self.threads, moves, min(seconds, left)
 
     def _job(self, plan: np.ndarray, goals: Terms, cooling: Cooling) -> Job:
-        return Job(plan, goals, cooling, int(self.run.rng.integers(2**63)))
+        return Job(plan=plan, goals=goals, cooling=cooling, seed=int(self.run.rng.integers(2**63)))
 
     def _seed(self) -> Job:
-        genome, rng, done = self.run.problem._genome, self.run.rng, int(self.state["seeded"])
+        genome, rng, done = self.run.model.genome, self.run.rng, int(self.state["seeded"])
         self.state["seeded"] = np.array(done + 1)
         weights = self.corners[done] if done < len(self.corners) else self.space.draw(rng, 1)[0]
-        return self._job(genome.plans(genome.random(rng, 1))[0], self.space.terms(weights), COLD_START)
+        return self._job(genome.random_plans(rng, 1)[0], self.space.terms(weights), COLD_START)
 
     def _child(self) -> Job:
         rng, plans, values = self.run.rng, self.state["plans"], self.archive.values
@@ -102,22 +106,34 @@ class Memetic:
         return options[(own / (typical + 1e-100)).argmin()]
 
     def _anneal(self, moves: int, seconds: float | None, job: Job) -> np.ndarray:
-        walker = Walker(self.space.land, job.goals, job.plan, job.seed, job.cooling)
+        landscape, guide = self.space.landscape, None
+        if is_all_sums(landscape.model, job.goals):
+            deadline = perf_counter() + (np.inf if seconds is None else max(self.run.seconds_left / 2, seconds))
+            guide = find_guide(landscape, job.goals, deadline)
+        plan, cooling = (
+            (job.plan, job.cooling) if guide is None else (guide.prices.plan, cooling_for(guide, True, job.seed))
+        )
+        if guide is not None:
+            moves, seconds = (
+                int(min(moves, guide.enough_moves)),
+                seconds and min(seconds, guide.enough_moves / landscape.pace),
+            )
+        chain = Chain(landscape, job.goals, plan, job.seed, cooling, guide)
         found = []
         for first, last in zip((0, *SNAPSHOTS), SNAPSHOTS, strict=False):
             if seconds is None:
-                walker.walk(first, last, max(int(moves * (last - first)), 1))
+                chain.cool(first, last, max(int(moves * (last - first)), 1))
             else:
-                walker.walk_for(first, last, seconds * (last - first))
-            found.append(walker.current)
+                chain.cool_for(first, last, seconds * (last - first))
+            found.append(chain.current)
             if self.run.interrupted:
                 break
-        return np.array([*found, walker.best])
+        return np.array([*found, chain.best])
 
     def _survive(self, plans: np.ndarray, values: np.ndarray) -> None:
         plans, values = np.concatenate([self.state["plans"], plans]), np.concatenate([self.state["values"], values])
         points, distinct = np.unique(self.archive.objectives.of(values), axis=0, return_index=True)
-        violation = self.run.problem._limits.total(values[distinct])
+        violation = self.run.model.limits.total(values[distinct])
         rank, crowding = np.zeros(len(points), np.int64), np.zeros(len(points))
         feasible = np.flatnonzero(violation == 0)
         if len(feasible):

@@ -72,5 +72,5 @@ def run_function(run: Run, search: Callable[..., Any]) -> None:
     returned = search(run.problem, run)
     if returned is not None:
         run.evaluate(returned)
-    if not len(run.keeper.plans) and not run.interrupted:
+    if not len(run.archive.plans) and not run.interrupted:
         raise InputError("The search gave no plan that obeys the locks. Pass plans to run.evaluate, or return them.")

@@ -10,6 +10,7 @@ from tempfile import TemporaryDirectory
 
 from zonation.errors import InputError
 from zonation.files.atomic import load_arrays, save_arrays, table_as_facts, table_from_facts
+from zonation.schedules.schedule_table import GENE
 from zonation.search.checkpoint import Checkpoint
 from zonation.search.run import Progress
 from zonation.search.task import Found, Task
@@ -95,7 +96,7 @@ def _stop_at(sign: Path, *_: float) -> None:
 
 
 def _score(task: Task, found: Found) -> tuple[float, float]:
-    return task.problem._limits.total(found.values)[0], task.problem._goals.total(found.values)[0]
+    return task.model.limits.total(found.values)[0], task.model.goals.total(found.values)[0]
 
 
 def _best_unfinished(task: Task, running: dict[Future, int], done: dict[int, Found]) -> dict[int, Found]:
@@ -114,4 +115,9 @@ def _save(path: Path, found: Found) -> None:
 
 def _load(path: Path) -> Found:
     arrays, facts = load_arrays(path, "Delete it, and that run is made again.")
-    return Found(arrays["plans"], arrays["values"], table_from_facts(facts["history"]), facts["facts"], False)
+    return Found(
+        plans=arrays["plans"].astype(GENE),
+        values=arrays["values"],
+        history=table_from_facts(facts["history"]),
+        facts=facts["facts"],
+    )

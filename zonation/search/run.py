@@ -9,17 +9,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from zonation.model.evaluation import Evaluation
+from zonation.model.evaluation import Evaluation, evaluate_plans
+from zonation.model.model import HasModel
 from zonation.model.objectives import Objectives
+from zonation.search.archive import Archive, Incumbent
 from zonation.search.checkpoint import Checkpoint, State, section, within
 from zonation.search.interrupts import gentle_ctrl_c
-from zonation.search.keepers import Archive, Best
 
 MOST_HISTORY = 4000
 Progress = Callable[[float, float], None]  # the share done, and the best penalty so far
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Options:
     """Each is None where the algorithm is to choose."""
 
@@ -42,23 +43,20 @@ class Run:
 
     def __init__(
         self,
-        keeper: Best,
+        *,
+        problem: HasModel | None,
+        archive: Incumbent,
         options: Options,
         seed: int,
         workers: int,
         checkpoint: Checkpoint | None = None,
         progress: Progress | None = None,
     ) -> None:
-        self.problem, self.keeper, self.options, self.seed, self.workers = (
-            keeper.problem,
-            keeper,
-            options,
-            seed,
-            workers,
-        )
-        self._objectives: Objectives | None = keeper.objectives if isinstance(keeper, Archive) else None
-        self.mode = "weighted" if self._objectives is None else "pareto"
-        self.objectives = None if self._objectives is None else list(self._objectives.names)
+        self.problem, self.model, self.archive = problem, archive.model, archive
+        self.options, self.seed, self.workers = options, seed, workers
+        self.aims: Objectives | None = archive.objectives if isinstance(archive, Archive) else None
+        self.mode = "weighted" if self.aims is None else "pareto"
+        self.objectives = None if self.aims is None else list(self.aims.names)
         self.population, self.mutation_rate = options.population, options.mutation_rate
         self.rng = np.random.default_rng(seed)
         self.generation, self.interrupted = 0, False
@@ -76,6 +74,10 @@ class Run:
     @property
     def seconds(self) -> float:
         return self._earlier + perf_counter() - self._started
+
+    @property
+    def seconds_left(self) -> float:
+        return (self.options.time_limit or np.inf) - self.seconds
 
     @property
     def share_done(self) -> float:
@@ -97,7 +99,7 @@ class Run:
         took = 0.0
         while self.generation < limit and not (self.interrupted or self._finished):
             began = self.seconds
-            if began + took / 2 + min(self.keeper.finishing_seconds, deadline / 4) >= deadline and self.generation:
+            if began + took / 2 + min(self.archive.finishing_seconds, deadline / 4) >= deadline and self.generation:
                 break
             yield self.generation + 1
             self.generation += 1
@@ -107,7 +109,7 @@ class Run:
             if self._checkpoint and (self.interrupted or self._checkpoint.is_due()):
                 self._save(self._checkpoint, state() if state else {})
             if self._progress:
-                self._progress(self.share_done, self.keeper.score[1])
+                self._progress(self.share_done, self.archive.score[1])
 
     def finish(self) -> None:
         """Make this generation the last."""
@@ -115,30 +117,30 @@ class Run:
 
     def evaluate(self, plans: Any) -> Evaluation:
         """Score one plan or a batch, like `Problem.evaluate`, and keep whatever belongs in the result."""
-        found = self.problem.evaluate(plans, workers=self.workers)
-        obeying = ~np.atleast_2d(found._barred()).any(axis=1)
+        found = evaluate_plans(self.model, plans, self.workers)
+        obeying = ~np.atleast_2d(found.barred).any(axis=1)
         if obeying.any():
-            self.keep(np.atleast_2d(found._plans)[obeying], np.atleast_2d(found._values)[obeying])
+            self.keep(np.atleast_2d(found.genes)[obeying], np.atleast_2d(found.values)[obeying])
         self.stop_if_overdue()
         return found
 
     def stop_if_overdue(self) -> None:
-        if self.seconds > 1.05 * (self.options.time_limit or np.inf) + 0.3 and len(self.keeper.plans):
+        if self.seconds > 1.05 * (self.options.time_limit or np.inf) + 0.3 and len(self.archive.plans):
             raise _Overdue
 
     def measure(self, plans: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The same for a uint8 matrix of allowed plans. Returns outcomes, penalties and violations."""
-        values = self.problem._measure(plans, self.workers)
+        """The same for a matrix of allowed plans. Returns outcomes, penalties and violations."""
+        values = self.model.measure(plans, self.workers)
         return values, *self.keep(plans, values)
 
     def keep(self, plans: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        penalty, violation = self.problem._goals.total(values), self.problem._limits.total(values)
-        self.keeper.add(plans, values, penalty, violation)
+        penalty, violation = self.model.goals.total(values), self.model.limits.total(values)
+        self.archive.add(plans, values, penalty, violation)
         return penalty, violation
 
     def _note(self) -> None:
-        if len(self.keeper.plans):
-            self._history.append(np.array([self.generation, self.seconds, *self.keeper.leader]))
+        if len(self.archive.plans):
+            self._history.append(np.array([self.generation, self.seconds, *self.archive.leader]))
         if len(self._history) > MOST_HISTORY:
             self._history, self._stride = self._history[::2], 2 * self._stride
 
@@ -146,13 +148,13 @@ class Run:
         self._history = [row for row in self._history if row[0] != self.generation]
         self._note()
         rows = np.array(self._history)
-        table = self.problem._frame(rows[:, 2:])
+        table = self.model.frame(rows[:, 2:])
         table.insert(0, "seconds", rows[:, 1].round(3))
         table.insert(0, "generation", rows[:, 0].astype(np.int64))
-        return table.assign(violation=self.problem._limits.total(rows[:, 2:])) if len(self.problem._limits) else table
+        return table.assign(violation=self.model.limits.total(rows[:, 2:])) if len(self.model.limits) else table
 
     def _save(self, checkpoint: Checkpoint, state: State) -> None:
-        arrays = {"history": np.array(self._history)} | within("kept", self.keeper.state()) | within("search", state)
+        arrays = {"history": np.array(self._history)} | within("kept", self.archive.state()) | within("search", state)
         counts = [self.generation, self._stride, self.seconds]
         checkpoint.save(arrays, {"seed": self.seed, "counts": counts, "rng": self.rng.bit_generator.state})
 
@@ -160,7 +162,7 @@ class Run:
         self.generation, self._stride, self._earlier = checkpoint.facts["counts"]
         self.rng.bit_generator.state = checkpoint.facts["rng"]
         self._history = list(checkpoint.state["history"])
-        self.keeper.restore(section(checkpoint.state, "kept"))
+        self.archive.restore(section(checkpoint.state, "kept"))
         self.resumed = section(checkpoint.state, "search")
 
     @contextmanager

@@ -37,11 +37,11 @@ class _Watched(PymooProblem):
     """
 
     def __init__(self, run: Run, unconstrained: bool) -> None:
-        super().__init__(run.problem)
+        super().__init__(run)
         self.run, self.unconstrained = run, unconstrained
         self.spread: np.ndarray | None = None
-        if run._objectives is not None:
-            self._scorer.objectives, self.n_obj = run._objectives, len(run._objectives)
+        if run.aims is not None:
+            self._scorer.objectives, self.n_obj = run.aims, len(run.aims)
         if unconstrained:
             self.n_ieq_constr = 0
 
@@ -84,7 +84,7 @@ def run_pymoo(run: Run, given: Algorithm) -> None:
     algorithm.random_state = run.rng
     resumable = type(algorithm) is NSGA2
     if run.resumed:
-        algorithm._initialize()
+        algorithm._initialize()  # noqa: SLF001 - pymoo has no public way to take up a saved population
         algorithm.pop, algorithm.is_initialized = Population.new(**run.resumed), True
         algorithm.n_iter = run.generation + 1
 
@@ -102,7 +102,7 @@ def run_pymoo(run: Run, given: Algorithm) -> None:
 
 def _operators(run: Run) -> dict[str, Any]:
     rate = run.mutation_rate
-    return pymoo_operators(min(genetics.MUTATION_RATE, 4 / len(run.problem._genome)) if rate is None else rate)
+    return pymoo_operators(min(genetics.MUTATION_RATE, 4 / len(run.model.genome)) if rate is None else rate)
 
 
 def _keep_genes_integer(algorithm: Any, run: Run) -> None:
@@ -149,7 +149,7 @@ def _seed_ties(algorithm: Any, run: Run) -> None:
 def _directions(run: Run) -> np.ndarray:
     from pymoo.util.ref_dirs.reduction import ReductionBasedReferenceDirectionFactory
 
-    count, objectives = run.population or POPULATION, len(run._objectives or "1")
+    count, objectives = run.population or POPULATION, len(run.aims or "1")
     if count <= objectives:
         raise InputError(f"population: {count} is too few for {objectives} objectives. Give more than {objectives}.")
     factory = ReductionBasedReferenceDirectionFactory(objectives, count, n_sample_points=10 * count, kmeans_max_iter=10)
@@ -172,7 +172,7 @@ def _sms_emoa(run: Run) -> Algorithm:
     from zonation.search.hypervolume import SampledContribution
 
     size = run.population or POPULATION
-    if len(run._objectives or "1") <= 3:
+    if len(run.aims or "1") <= 3:
         return SMSEMOA(pop_size=size)
     return SMSEMOA(pop_size=size, survival=SampledContribution())
 
@@ -196,7 +196,7 @@ def _spea2(run: Run) -> Algorithm:
             self.nadir_point: np.ndarray = self.nadir_point + (self.nadir_point == self.ideal_point)
 
     survival = SPEA2Survival(normalize=True)
-    survival.norm = NeverFlat(len(run._objectives or "1"))
+    survival.norm = NeverFlat(len(run.aims or "1"))
     return SPEA2(pop_size=run.population or POPULATION, survival=survival)
 
 

@@ -11,15 +11,17 @@ import numpy as np
 import pandas as pd
 
 from zonation.adapters import genetics
+from zonation.annealing.chain import Chain
+from zonation.annealing.cooling import COLD_START
+from zonation.annealing.landscape import Landscape
 from zonation.errors import InputError, suggest
+from zonation.kernels.metropolis import advance
+from zonation.model.model import HasModel, Model
 from zonation.model.objectives import Objectives
-from zonation.model.problem import Problem
 from zonation.search.anneal import anneal, polish
-from zonation.search.chains import COLD_START, Walker
+from zonation.search.archive import Archive, Incumbent
 from zonation.search.checkpoint import Checkpoint, fingerprint
 from zonation.search.ga import thesis_ga
-from zonation.search.keepers import Archive, Best
-from zonation.search.landscape import Landscape
 from zonation.search.plugins import PluginFile, run_function, seeded_globals
 from zonation.search.run import Options, Progress, Run
 
@@ -28,23 +30,24 @@ FOR_A_FRONT = ("memetic", "seeds", "nsga2", "nsga3", "sms-emoa", "moead", "spea2
 _ANNEALING = ("anneal", "polish", "memetic", "seeds")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Found:
     plans: np.ndarray
     values: np.ndarray
     history: pd.DataFrame
     facts: dict[str, Any]
-    interrupted: bool
+    interrupted: bool = False
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Task:
-    problem: Problem
+    model: Model
     algorithm: Any  # a name, a PluginFile, a function or a pymoo algorithm
     options: Options
     objectives: Objectives | None = None
     front_size: int = 0
     start: np.ndarray | None = None
+    problem: HasModel | None = None  # the user's own view of the model, to hand to a plug-in
 
     def __post_init__(self) -> None:
         options = self.options
@@ -71,7 +74,7 @@ class Task:
         return {"algorithm": self.name, **options, **objectives}
 
     def checkpoint(self, folder: Path, seed: int | None, resume: bool, repeated: bool = False) -> Checkpoint:
-        settings = self.settings() | {"problem": fingerprint(self.problem), "choice of runs": repeated}
+        settings = self.settings() | {"problem": fingerprint(self.model), "choice of runs": repeated}
         checkpoint = Checkpoint(folder, settings, resume)
         if checkpoint.facts and seed not in (None, checkpoint.facts["seed"]):
             raise InputError(f"{folder}: was saved with the seed {checkpoint.facts['seed']}. Give that seed, or none.")
@@ -80,36 +83,46 @@ class Task:
     def run(
         self, seed: int, workers: int, checkpoint: Checkpoint | None = None, progress: Progress | None = None
     ) -> Found:
-        problem = self.problem
-        keeper = Best(problem) if self.objectives is None else Archive(problem, self.objectives, self.front_size)
-        run = Run(keeper, self.options, seed, workers, checkpoint, progress)
+        model = self.model
+        archive = Incumbent(model) if self.objectives is None else Archive(model, self.objectives, self.front_size)
+        run = Run(
+            problem=self.problem,
+            archive=archive,
+            options=self.options,
+            seed=seed,
+            workers=workers,
+            checkpoint=checkpoint,
+            progress=progress,
+        )
         with nullcontext() if isinstance(self.algorithm, str) else seeded_globals(seed):
             search = self.prepare()
             run.start_clock()
             with run.stopping_on_ctrl_c():
                 if self.start is not None:
                     run.measure(self.start[None])
-                if len(problem._genome):
+                if len(model.genome):
                     search(run)
                 else:
-                    run.measure(problem._genome.fixed[None])
-        if not len(keeper.plans):
+                    run.measure(model.genome.fixed[None])
+        if not len(archive.plans):
             raise KeyboardInterrupt
-        keeper.finish()
+        archive.finish()
         facts = {"settings": self.settings() | {"workers": workers}, "seed": seed, "seconds": run.seconds}
         facts |= {"generations": run.generation, "status": "interrupted" if run.interrupted else "finished"}
-        return Found(keeper.plans, keeper.values, run.history(), facts, run.interrupted)
+        return Found(
+            plans=archive.plans, values=archive.values, history=run.history(), facts=facts, interrupted=run.interrupted
+        )
 
     def prepare(self) -> Callable[[Run], None]:
         """Import and compile what the search needs, before its clock starts."""
-        problem, algorithm = self.problem, self.algorithm
-        plan = problem._genome.fixed
-        problem._measure(plan[None], 1)
-        if algorithm in _ANNEALING and len(problem._genome):
-            Walker(Landscape(problem), problem._goals, plan, 0, COLD_START).walk(0, 1, 1)
+        model, algorithm = self.model, self.algorithm
+        plan = model.genome.fixed
+        model.measure(plan[None], 1)
+        if algorithm in _ANNEALING and len(model.genome) and not advance.signatures:
+            Chain(Landscape(model), model.goals, plan, 0, COLD_START).cool(0, 1, 1)
         if algorithm in ("anneal", "polish", "ga"):
             return {"anneal": anneal, "polish": polish, "ga": thesis_ga}[algorithm]
-        from zonation.search import memetic, stock
+        from zonation.search import memetic, stock  # pymoo is slow to import
 
         if algorithm in ("memetic", "seeds"):
             return memetic.memetic if algorithm == "memetic" else memetic.seeds_only

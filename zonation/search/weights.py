@@ -4,10 +4,10 @@ from functools import cached_property
 
 import numpy as np
 
+from zonation.annealing.landscape import Landscape
+from zonation.model.model import Model
 from zonation.model.objectives import Objectives
-from zonation.model.problem import Problem
-from zonation.model.terms import Terms
-from zonation.search.landscape import Landscape
+from zonation.model.terms import Term, Terms
 
 NEAR_OWN = 0.8  # the share of draws around the problem's own weights
 # Powers of ten. Raising a weight soon makes its goal certain, so there is more to find below it than above.
@@ -22,20 +22,20 @@ class WeightSpace:
     A row of weights has the goal forms first. Plain forms are scaled so that one move shifts each about as much.
     """
 
-    def __init__(self, problem: Problem, objectives: Objectives) -> None:
-        self.problem, self.objectives = problem, objectives
+    def __init__(self, model: Model, objectives: Objectives) -> None:
+        self.model, self.objectives = model, objectives
 
     @cached_property
-    def land(self) -> Landscape:
-        return Landscape(self.problem)
+    def landscape(self) -> Landscape:
+        return Landscape(self.model)
 
     @cached_property
     def forms(self) -> list[Terms]:
-        goals, land, terms = self.problem._goals, self.land, self.objectives.terms
-        weighed = goals.take((goals.under > 0) | (goals.over > 0))
+        goals, landscape, terms = self.model.goals, self.landscape, self.objectives.terms
+        weighed = goals.weighted()
         plain = [terms.take(self.objectives.owner == index) for index in range(len(self.objectives))]
         own = [weighed.take(np.isin(weighed.slot, form.slot)) for form in plain]
-        shifts = [(land.step[form.slot] ** form.power * land.frequency[form.slot]).sum() for form in plain]
+        shifts = [(landscape.step[form.slot] ** form.power * landscape.frequency[form.slot]).sum() for form in plain]
         return own + [form.scaled(1 / shift) for form, shift in zip(plain, shifts, strict=True)]
 
     @property
@@ -52,7 +52,7 @@ class WeightSpace:
     def aspiring(self, weights: np.ndarray, values: np.ndarray, rng: np.random.Generator) -> Terms:
         """These weights' terms, with one objective held to a level drawn from the range of these plans.
 
-        Weights alone jump across the flat and hollow parts of a front. A level can land inside them.
+        Weights alone jump across the flat and hollow parts of a front. A level can landscape inside them.
         """
         count = len(self.objectives)
         held = int(rng.integers(count))
@@ -61,9 +61,11 @@ class WeightSpace:
             return self.terms(weights)
         name, slot, _, under, over, *_ = plain.rows()[0]
         level = rng.uniform(values[:, slot].min(), values[:, slot].max())
-        stakes = np.maximum(rest.under, rest.over) * self.land.step[rest.slot] ** rest.power
-        weight = FIRMNESS * stakes.sum() / self.land.step[slot]
-        return Terms.of([*rest.rows(), (name, slot, level, weight * (under > 0), weight * (over > 0), 1, 0.0)])
+        stakes = np.maximum(rest.under, rest.over) * self.landscape.step[rest.slot] ** rest.power
+        weight = FIRMNESS * stakes.sum() / self.landscape.step[slot]
+        return rest + Terms.of(
+            [Term(name=name, slot=slot, target=level, under=weight * (under > 0), over=weight * (over > 0))]
+        )
 
     def corners(self) -> np.ndarray:
         """The problem's own weights, and each objective nearly alone."""

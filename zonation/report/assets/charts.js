@@ -1,14 +1,14 @@
-// Charts of one plan: volumes, ages and convergence.
+// Charts of one plan: volumes and indicators, ages and convergence.
 const CHART = { height: 280, left: 72, right: 16, top: 10, bottom: 42 };
 
-function axes(x, y, xTitle, yTitle, xTicks = ticks(x.low, x.high, 5), yTicks = ticks(y.low, y.high, 6), yText = short) {
+function axes(x, y, xTitle, yTitle, xTicks = ticks(x.low, x.high, 5), yTicks = ticks(y.low, y.high, 6), yText = short, xText = short) {
   const middle = { "text-anchor": "middle" };
   return [
     ...yTicks.flatMap((tick) => [
       svg("line", { x1: x.from, x2: x.to, y1: y(tick), y2: y(tick), stroke: "#22272b18" }),
       svg("text", { x: x.from - 6, y: y(tick) + 4, "text-anchor": "end" }, yText(tick)),
     ]),
-    ...xTicks.map((tick) => svg("text", { x: x(tick), y: y.from + 16, ...middle }, short(tick))),
+    ...xTicks.map((tick) => svg("text", { x: x(tick), y: y.from + 16, ...middle }, xText(tick))),
     svg("line", { x1: x.from, x2: x.to, y1: y.from, y2: y.from, stroke: "#59636b" }),
     svg("text", { x: (x.from + x.to) / 2, y: y.from + 35, ...middle }, xTitle),
     svg("text", { transform: `translate(12 ${(y.from + y.to) / 2}) rotate(-90)`, ...middle }, yTitle),
@@ -25,23 +25,40 @@ const bar = (x, y, left, right, low, high, colour, note) =>
   svg("rect", { x: x(left), width: x(right) - x(left), y: y(high), height: Math.max(0, y(low) - y(high)), fill: colour },
     svg("title", {}, note));
 
-function drawVolumes() {
-  const products = data.products.map((name) => data.outcomes.find((outcome) => outcome.name === name));
-  const targets = new Map(data.terms.filter(({ goal }) => data.products.includes(goal)).map((term) => [term.slot, term.target]));
-  const volumes = products.flatMap(({ slots }) => slots.map((slot) => valueOf(state.chosen, slot)));
-  const [x, y] = chartScales("volumes", [0.5, data.periods + 0.5], [0, 1.1 * Math.max(1, ...volumes, ...targets.values())]);
-  const colour = (i) => data.productColours[i % data.productColours.length], width = 0.8 / products.length;
-  const marks = products.flatMap(({ slots }, i) => slots.flatMap((slot, period) => {
-    const left = period + 0.6 + i * width, volume = valueOf(state.chosen, slot), level = y(targets.get(slot));
-    const note = `${labelOf(data.columns[slot])}: ${number(volume)} m³`;
-    const shapes = [bar(x, y, left + 0.05 * width, left + 0.95 * width, 0, volume, colour(i), note)];
-    const line = { x1: x(left), x2: x(left + width), y1: level, y2: level, stroke: data.colours.ink, "stroke-width": 2.5 };
-    return targets.has(slot) ? [...shapes, svg("line", line)] : shapes;
+// Bars for outcomes that share a unit, with their targets and hard limits.
+function drawPeriods(id, names, yTitle) {
+  const plan = state.chosen, outcomes = names.map((name) => data.outcomes.find((outcome) => outcome.name === name));
+  const levels = [
+    ...data.terms.filter(({ isBound }) => !isBound).map((term) => [term, "Target", data.colours.ink]),
+    ...data.limits.map((term) => [term, "Hard limit", data.colours.conflict]),
+  ].filter(([term]) => names.includes(term.name));
+  const heights = [0, ...outcomes.flatMap(({ slots }) => slots.map((slot) => valueOf(plan, slot))), ...levels.map(([term]) => targetOf(term, plan))];
+  const [x, y] = chartScales(id, [0.5, data.periods + 0.5], [1.1 * Math.min(...heights), 1.1 * Math.max(...heights)]);
+  const colour = (i) => data.seriesColours[i % data.seriesColours.length], width = 0.8 / outcomes.length;
+  const marks = outcomes.flatMap(({ name, slots }, i) => slots.flatMap((slot, period) => {
+    const left = period + 0.6 + i * width, value = valueOf(plan, slot), note = `${labelOf(data.columns[slot])}: ${withUnit(number(value), name)}`;
+    const lines = levels.filter(([term]) => term.slot === slot).map(([term, , stroke]) => {
+      const level = y(targetOf(term, plan));
+      return svg("line", { x1: x(left), x2: x(left + width), y1: level, y2: level, stroke, "stroke-width": 2.5 });
+    });
+    return [bar(x, y, left + 0.05 * width, left + 0.95 * width, Math.min(value, 0), Math.max(value, 0), colour(i), note), ...lines];
   }));
-  const periods = range(data.periods).map((p) => p + 1).filter((p) => p % Math.ceil(data.periods / 15) === 0);
-  $("volumes").replaceChildren(...axes(x, y, `Period (${data.periodYears} years each)`, "Volume (m³)", periods), ...marks);
-  const keys = products.map(({ name }, i) => [labelOf(name), colour(i)]);
-  legend("volumes-legend", targets.size ? [...keys, ["Target", data.colours.ink, "line"]] : keys);
+  const periods = range(data.periods).filter((p) => p % Math.ceil(data.periods / 10) === 0).map((p) => p + 1);
+  const periodText = (period) => data.periodNames[period - 1] ?? String(period);
+  $(id).replaceChildren(...axes(x, y, data.periodAxis, yTitle, periods, undefined, short, periodText), ...marks);
+  const lineKeys = [...new Map(levels.map(([, label, stroke]) => [label, [label, stroke, "line"]])).values()];
+  legend(`${id}-legend`, [...names.map((name, i) => [labelOf(name), colour(i)]), ...lineKeys]);
+}
+
+function setUpIndicators() {
+  $("volumes-card").after(...data.indicators.map((name, i) => html("section", { class: "card" }, html("h2", {}, labelOf(name)),
+    svg("svg", { id: `indicator-${i}`, class: "by-period", role: "img", "aria-label": `${labelOf(name)} by period` }),
+    html("div", { id: `indicator-${i}-legend`, class: "legend" }))));
+}
+
+function drawVolumesAndIndicators() {
+  if (data.products.length) drawPeriods("volumes", data.products, "Volume (m³)");
+  data.indicators.forEach((name, i) => drawPeriods(`indicator-${i}`, [name], titleOf(name)));
 }
 
 function drawAges() {

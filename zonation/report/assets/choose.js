@@ -12,13 +12,16 @@ const state = {
 function weighTerms() {
   state.terms = data.terms.map((term) => ({ ...term }));
   data.weights.forEach(({ goal, sides }, i) => {
-    for (const term of state.terms) if (term.goal === goal) for (const side of sides) term[side] = state.weights[i];
+    for (const term of state.terms) if (term.name === goal) for (const side of sides) term[side] = state.weights[i];
   });
 }
 
+// A flow holds one period to a share of another.
+const targetOf = (term, plan) => term.target + (term.factor ? term.factor * valueOf(plan, term.base) : 0);
+
 function amount(term, plan) {
-  const miss = valueOf(plan, term.slot) - term.target, size = Math.abs(miss);
-  return (miss < 0 ? term.under : term.over) * (term.power === 2 ? size * size : size);
+  const miss = valueOf(plan, term.slot) - targetOf(term, plan), size = Math.abs(miss);
+  return (miss < 0 ? term.under : term.over) * (size > term.slack) * (term.power === 2 ? size * size : size);
 }
 const penaltyOf = (plan) => state.terms.reduce((total, term) => total + amount(term, plan), 0);
 
@@ -87,7 +90,9 @@ function pickCommand() {
 
 function planCsv() {
   const cell = (text) => (/[",\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text);
-  const choice = (code) => (code > data.periods ? "0,non-forest" : code ? `${code},harvest` : "0,reserve");
-  const codes = codesOf(state.chosen);
-  return `stand_id,period,zone\n${data.ids.map((id, i) => `${cell(data.csvIds[i] ?? id)},${choice(codes[i])}\n`).join("")}`;
+  const line = (id, stand) => {
+    const row = scheduleOf(state.chosen, stand);
+    return `${cell(data.csvIds[stand] ?? id)},${data.rowPeriod[row]},${zoneOf(state.chosen, stand)},${cell(data.csvNames[data.rowName[row]])}\n`;
+  };
+  return `stand_id,period,zone,schedule\n${data.ids.map(line).join("")}`;
 }

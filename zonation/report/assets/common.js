@@ -11,14 +11,18 @@ async function readData() {
   const buffer = await new Response(stream).arrayBuffer();
   const length = new DataView(buffer).getUint32(0, true);
   data = JSON.parse(new TextDecoder().decode(new Uint8Array(buffer, 8, length)));
-  const kinds = { uint8: Uint8Array, uint32: Uint32Array, int32: Int32Array, float64: Float64Array };
+  const kinds = { uint8: Uint8Array, uint16: Uint16Array, uint32: Uint32Array, int32: Int32Array, float64: Float64Array };
   for (const [name, [kind, start, size]] of Object.entries(data.arrays)) {
     data[name] = new kinds[kind](buffer, 8 + length + start, size);
   }
 }
 
 const valueOf = (plan, column) => data.values[plan * data.columns.length + column];
-const codesOf = (plan) => data.plans.subarray(plan * data.ids.length, (plan + 1) * data.ids.length);
+// A stand's schedule in a plan, as a place in the arrays whose names start with "row".
+const scheduleOf = (plan, stand) => data.firstRow[stand] + data.genes[plan * data.ids.length + stand];
+const zoneOf = (plan, stand) => data.zones[data.rowZone[scheduleOf(plan, stand)]];
+const nameOf = (plan, stand) => data.names[data.rowName[scheduleOf(plan, stand)]];
+const withUnit = (text, name) => `${text} ${unitOf(name)}`.trim();
 const labelOf = (name) => data.labels[name][0];
 const unitOf = (name) => data.labels[name][1];
 const titleOf = (name) => (unitOf(name) ? `${labelOf(name)} (${unitOf(name)})` : labelOf(name));
@@ -31,7 +35,7 @@ function fill(node, attributes, children) {
 }
 const html = (tag, attributes = {}, ...children) => fill(document.createElement(tag), attributes, children);
 const svg = (tag, attributes = {}, ...children) =>
-  fill(document.createElementNS($("volumes").namespaceURI, tag), attributes, children);
+  fill(document.createElementNS($("history").namespaceURI, tag), attributes, children);
 const row = (tag, cells) => html("tr", {}, ...cells.map((cell) => (cell.tagName === "TD" ? cell : html(tag, {}, cell))));
 
 function legend(id, entries) {

@@ -3,8 +3,9 @@ const DECADES = 3; // a slider reaches this far each way from the problem's weig
 
 function setUpWeights() {
   const controls = data.weights.map(({ key, goal, sides, value }, i) => {
-    const base = value || 1, least = -DECADES - 0.05, side = sides.length > 1 ? "off target" : `${sides[0]} target`;
-    const squared = data.terms.some((term) => term.goal === goal && term.power === 2) ? ", squared" : "";
+    const base = value || 1, least = -DECADES - 0.05, bounded = data.terms.some((term) => term.name === goal && term.isBound);
+    const side = bounded ? `${sides[0] === "under" ? "more" : "less"} is better` : sides.length > 1 ? "off target" : `${sides[0]} target`;
+    const squared = data.terms.some((term) => term.name === goal && term.power === 2) ? ", squared" : "";
     const slider = html("input", { type: "range", id: `slider-${i}`, min: least, max: DECADES, step: 0.05, "data-weight": key });
     const box = html("input", { type: "text", inputmode: "decimal", "aria-label": `Weight of ${labelOf(goal)}, ${side}`, "data-weight": key });
     const set = (weight, source) => {
@@ -26,7 +27,7 @@ function setUpWeights() {
       update({});
     };
     box.onblur = () => set(state.weights[i]);
-    const unit = html("small", {}, `${unitOf(goal)} ${side}${squared}`);
+    const unit = html("small", {}, `${unitOf(goal)}${bounded && unitOf(goal) ? "," : ""} ${side}${squared}`);
     $("weights").append(html("div", { class: "weight" }, html("label", { for: slider.id }, labelOf(goal), " ", unit), slider, box));
     set(value);
     return () => set(value);
@@ -72,7 +73,7 @@ function showLimits() {
 function setUpButtons() {
   const repin = (pins) => {
     state.pins = pins;
-    if (data.centres) $("map-mode").value = pins.every((pin) => pin !== null) ? "difference" : "periods";
+    if (data.centres) $("map-mode").value = pins.every((pin) => pin !== null) ? "difference" : Object.keys(data.colourings)[0];
     update({ byHand: state.byHand });
   };
   $("pin-a").onclick = () => repin([state.chosen, state.pins[1]]);

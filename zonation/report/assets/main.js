@@ -9,7 +9,7 @@ function update({ limits = false, byHand = null }) {
   drawTiles();
   drawOutcomes();
   drawMap();
-  if (!none) [drawGoals, drawVolumes].forEach((draw) => draw());
+  if (!none) [drawGoals, drawVolumesAndIndicators, drawSchedules].forEach((draw) => draw());
   if (!data.isFront) return;
   if (limits) [drawParallel, drawScatter].forEach((draw) => draw());
   markParallel();
@@ -28,13 +28,15 @@ function drawEverything() {
 async function start() {
   await readData();
   const hectares = data.area.reduce((a, b) => a + b);
+  const span = data.periodNames.length ? ` (${data.periodNames[0]} to ${data.periodNames.at(-1)})` : "";
+  const horizon = `${data.periods} periods${data.periodYears ? ` of ${data.periodYears} years` : ""}${span}`;
   document.title = $("title").textContent = data.isFront ? "Forest plans: choose among the trade-offs" : "Forest plan";
-  $("subtitle").textContent = `${number(data.ids.length)} stands, ${number(hectares)} ha, ${data.periods} periods of ${data.periodYears} years`;
+  $("subtitle").textContent = [`${number(data.ids.length)} stands`, data.hasArea && `${number(hectares)} ha`, data.periods && horizon].filter(Boolean).join(", ");
   document.body.classList.toggle("front", data.isFront);
   document.body.classList.toggle("no-map", !data.centres);
   $("warnings").append(...data.warnings.map((line) => html("p", {}, line)));
   $("account").append(...[...data.account, ...data.forestNotes, `Made with zonation ${data.version}.`].map((line) => html("li", {}, line)));
-  const shown = { map: data.centres, ages: data.ages, history: data.history, ranges: data.ranges, goals: data.terms.length + data.limits.length };
+  const shown = { map: data.centres, volumes: data.products.length, schedules: data.named, ages: data.ages, history: data.history, ranges: data.ranges, goals: data.terms.length + data.limits.length };
   for (const [name, there] of Object.entries(shown)) $(`${name}-card`).hidden = !there;
   $("download").hidden = Boolean(data.hasShares);
   state.weights = data.weights.map(({ value }) => value);
@@ -44,6 +46,7 @@ async function start() {
     $("outcomes-title").textContent = "Compare plans";
     [setUpWeights, setUpLimits, setUpBrushing, setUpScatter].forEach((setUp) => setUp());
   }
+  setUpIndicators();
   setUpButtons();
   drawEverything();
   addEventListener("resize", drawEverything);

@@ -2,20 +2,20 @@
 const map = { zoom: 1, focus: null, raster: null, frequency: null };
 const PIN_COLOURS = ["#12395b", "#d55e00"];
 const DIFFERENCES = [
-  ["The same cut in both", "#f4f6f8"],
+  ["The same schedule in both", "#f4f6f8"],
   ["Reserve only in A", PIN_COLOURS[0]],
   ["Reserve only in B", PIN_COLOURS[1]],
-  ["Cut in different periods", "#f5dc8a"],
+  ["Different schedules", "#f5dc8a"],
   ["Reserve in both", "#9cc3de"],
 ];
 
 function setUpMap() {
-  const canvas = $("map"), modes = { periods: "Harvest periods", zones: "Zones" };
-  if (data.isFront || data.frequency) modes.frequency = "How often reserve";
+  const canvas = $("map"), modes = Object.fromEntries(Object.entries(data.colourings).map(([kind, { title }]) => [kind, title]));
+  if (data.hasReserve && (data.isFront || data.frequency)) modes.frequency = "How often reserve";
   if (data.isFront) modes.difference = "A against B";
   $("map-mode").append(...Object.entries(modes).map(([value, label]) => html("option", { value }, label)));
   $("map-mode").onchange = $("show-tree").onchange = drawMap;
-  $("show-tree").parentElement.hidden = !data.linkTo;
+  $("show-tree").parentElement.hidden = !(data.linkTo && data.hasReserve);
   map.points = standPoints();
   map.box = [Infinity, Infinity, -Infinity, -Infinity];
   map.points.forEach((value, i) => {
@@ -85,12 +85,12 @@ function frameMap() {
 }
 
 function reserveFrequency() {
+  if (!data.hasReserve) return null;
   if (!data.isFront) return data.frequency;
   if (map.counted !== state.inView) {
-    const counts = new Float64Array(data.ids.length);
+    const counts = new Float64Array(data.ids.length), reserve = data.zones.indexOf("reserve");
     for (const plan of state.inView) {
-      const codes = codesOf(plan);
-      for (let stand = 0; stand < codes.length; stand++) if (!codes[stand]) counts[stand]++;
+      for (let stand = 0; stand < counts.length; stand++) if (data.rowZone[scheduleOf(plan, stand)] === reserve) counts[stand]++;
     }
     [map.counted, map.frequency] = [state.inView, counts.map((count) => count / (state.inView.length || 1))];
   }
@@ -101,13 +101,17 @@ function comparedPlans() {
   const [a, b] = state.pins.map((pin) => pin ?? state.chosen);
   return state.pins.some((pin) => pin !== null) && a !== null && b !== null ? [a, b] : null;
 }
-const differenceOf = (a, b) => (a === b ? (a === 0 ? 4 : 0) : a === 0 ? 1 : b === 0 ? 2 : 3);
+
+// A place in DIFFERENCES.
+function differenceOf(a, b, stand) {
+  const [keptA, keptB] = [zoneOf(a, stand) === "reserve", zoneOf(b, stand) === "reserve"];
+  return scheduleOf(a, stand) === scheduleOf(b, stand) ? (keptA ? 4 : 0) : keptA === keptB ? 3 : keptA ? 1 : 2;
+}
 
 // Returns a function from a stand to its colour, and the legend's entries.
 function colouring(mode) {
-  const nonForest = data.periods + 1, codes = codesOf(state.chosen ?? 0), outside = ["Non-forest", "#cfcac0"];
-  const inForest = (colour) => (stand) => (codes[stand] === nonForest ? outside[1] : colour(stand));
-  const also = codes.includes(nonForest) ? [outside] : [];
+  const outside = ["Non-forest", "#cfcac0"], also = data.rowZone.includes(data.zones.indexOf("non-forest")) ? [outside] : [];
+  const inForest = (colour) => (stand) => (zoneOf(0, stand) === "non-forest" ? outside[1] : colour(stand));
   if (mode === "frequency") {
     const shares = reserveFrequency(), among = data.isFront ? `the ${number(state.inView.length)} plans in view` : "the runs";
     const keys = range(5).map((i) => [`${25 * i}%${i === 4 ? ` of ${among}` : ""}`, data.ramp[5 * i]]);
@@ -116,13 +120,13 @@ function colouring(mode) {
   const blank = (why) => [inForest(() => DIFFERENCES[0][1]), [[why, DIFFERENCES[0][1]]]];
   if (mode === "difference") {
     if (!comparedPlans()) return blank("Pin a plan at the top of the page, then choose another");
-    const [a, b] = comparedPlans().map(codesOf);
-    return [inForest((stand) => DIFFERENCES[differenceOf(a[stand], b[stand])][1]), [...DIFFERENCES, ...also]];
+    const [a, b] = comparedPlans();
+    return [inForest((stand) => DIFFERENCES[differenceOf(a, b, stand)][1]), [...DIFFERENCES, ...also]];
   }
   if (state.chosen === null) return blank("No plan meets the limits");
-  const cut = (code) => code > 0 && code < nonForest, every = Math.ceil(data.periods / 12);
-  const classes = data.classes.map((entry, code) => (mode === "zones" && cut(code) ? ["Harvest", data.colours.harvest] : entry));
-  const listed = (code) => (code >= nonForest ? codes.includes(code) : code < 2 || (mode !== "zones" && code % every === 0));
+  const { classes, ramp } = data.colourings[mode], ofRow = data[`${mode}Codes`], every = Math.ceil(ramp.length / 12);
+  const codes = Uint8Array.from(data.ids, (_, stand) => ofRow[scheduleOf(state.chosen, stand)]);
+  const listed = (code) => (ramp.includes(code) ? code === ramp[0] || code % every === 0 : codes.includes(code));
   return [(stand) => classes[codes[stand]][1], classes.filter((_, code) => listed(code))];
 }
 
@@ -141,7 +145,7 @@ function drawMap() {
   for (let i = 0; i < pixels.length; i++) pixels[i] = shades[stands[i]];
   pen.putImageData(map.image, 0, 0);
   pen.drawImage(map.raster.outlines, 0, 0);
-  const marked = state.chosen !== null && data.linkStart && ["periods", "zones"].includes(mode);
+  const marked = state.chosen !== null && data.linkStart && mode in data.colourings;
   $("show-tree").disabled = !marked;
   if (marked) keys.push(...drawMarks(pen));
   if (map.focus !== null) strokeLines(pen, [dot(map.view.at(data.centres, map.focus), 7 * map.ratio)], "#000", 2);
@@ -161,18 +165,24 @@ function strokeLines(pen, lines, colour, width) {
   }
 }
 
+// Each pattern has a bit for each green-up window in which it is open, in four words.
+function openTogether(a, b) {
+  let shared = 0;
+  for (let word = 0; word < 4; word++) shared |= data.patternWindows[4 * data.rowPattern[a] + word] & data.patternWindows[4 * data.rowPattern[b] + word];
+  return shared !== 0;
+}
+
 function drawMarks(pen) {
-  const codes = codesOf(state.chosen), at = (stand) => map.view.at(data.centres, stand), keys = [], tree = [], clashes = [];
+  const plan = state.chosen, at = (stand) => map.view.at(data.centres, stand), keys = [], tree = [], clashes = [];
   const width = clamp(map.view.typical / map.ratio / 12, 0.3, 1.5);
   let link = data.linkStart[state.chosen];
-  codes.forEach((code, stand) => code || tree.push([at(stand), at(data.linkTo[link++])]));
+  data.ids.forEach((_, stand) => zoneOf(plan, stand) === "reserve" && tree.push([at(stand), at(data.linkTo[link++])]));
   if ($("show-tree").checked && tree.length > 1) {
     strokeLines(pen, tree, data.colours.ink, width);
     keys.push(["Reserve spanning tree", data.colours.ink, "line"]);
   }
   for (let i = 0; i < data.pairs.length; i += 2) {
-    const a = codes[data.pairs[i]], b = codes[data.pairs[i + 1]];
-    if (a && b && Math.abs(a - b) <= data.window) clashes.push([at(data.pairs[i]), at(data.pairs[i + 1])]);
+    if (openTogether(scheduleOf(plan, data.pairs[i]), scheduleOf(plan, data.pairs[i + 1]))) clashes.push([at(data.pairs[i]), at(data.pairs[i + 1])]);
   }
   if (clashes.length) {
     strokeLines(pen, clashes, data.colours.conflict, clashes.length > 400 ? width : 2.6);
@@ -199,11 +209,14 @@ function drawScaleBar(pen) {
 
 function describeStand(stand, x, y) {
   if (stand < 0) return hideTip();
-  const choice = (plan) => data.classes[codesOf(plan)[stand]][0], rows = [];
+  const classOf = (kind, plan) => data.colourings[kind]?.classes[data[`${kind}Codes`][scheduleOf(plan, stand)]][0];
+  const choice = (plan) => [data.named && nameOf(plan, stand), classOf("periods", plan) ?? classOf("zones", plan)].filter(Boolean).join(": ");
+  const rows = [];
   if (state.chosen !== null) rows.push(["This plan", choice(state.chosen)]);
   state.pins.forEach((pin, i) => pin === null || rows.push([`Plan ${"AB"[i]}`, choice(pin)]));
   if (reserveFrequency()) rows.push(["Reserve in", `${Math.round(100 * reserveFrequency()[stand])}% of plans`]);
-  rows.push(["Area", `${number(data.area[stand])} ha`], ...data.attributes.map(([name, cells]) => [name, cells[stand]]));
+  if (data.hasArea) rows.push(["Area", `${number(data.area[stand])} ha`]);
+  rows.push(...data.attributes.map(([name, cells]) => [name, cells[stand]]));
   if (data.moreAttributes) rows.push([`${data.moreAttributes} more`, "in plan.gpkg"]);
   showTip(x, y, `Stand ${data.ids[stand]}`, rows);
 }

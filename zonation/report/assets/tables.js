@@ -2,6 +2,9 @@
 const titleCell = (name) => html("td", {}, labelOf(name), " ", html("small", {}, unitOf(name)));
 const isKnown = (column) => !Number.isNaN(valueOf(0, column));
 
+const shareCell = (percent) => html("td", { style: `background: linear-gradient(to right, #b9d5e8 ${percent || 0}%, transparent 0)` },
+  Number.isNaN(percent) ? "–" : `${percent.toFixed(1)}%`);
+
 function drawTiles() {
   const tile = (id, label, value, unit = "") =>
     html("div", { class: "tile" }, html("small", {}, label), html("b", {}, html("span", { id }, value), " ", html("small", {}, unit)));
@@ -11,11 +14,10 @@ function drawTiles() {
   if (data.isFront) tiles.push(tile("chosen", `${how} of ${number(state.inView.length)} in view`, String(plan + 1)));
   if (data.terms.length && !Number.isNaN(penaltyOf(plan))) tiles.push(tile("penalty", "Penalty", number(penaltyOf(plan))));
   if (data.bound) tiles.push(tile("bound", "Proven lower bound", number(data.bound)));
-  for (const name of ["npv", "reserve_area", "reserve_mst", "adjacency"]) {
+  for (const name of data.headlines) {
     const column = data.columns.indexOf(name);
-    if (column < 0 || !isKnown(column) || (name === "adjacency" && !data.pairs.length)) continue;
-    if (name === "npv" && extent([column]).every((value) => value === 0)) continue;
-    tiles.push(tile(name, labelOf(name), number(valueOf(plan, column)), unitOf(name)));
+    if (!isKnown(column) || (name === "npv" && extent([column]).every((value) => value === 0))) continue;
+    tiles.push(tile(`outcome-${name}`, labelOf(name), number(valueOf(plan, column)), unitOf(name)));
   }
   $("tiles").replaceChildren(...tiles);
 }
@@ -24,14 +26,17 @@ function drawGoals() {
   const plan = state.chosen, total = penaltyOf(plan);
   const goals = state.terms.map((term) => {
     const share = total ? (100 * amount(term, plan)) / total : 0, sign = !term.under === !term.over ? "" : term.under ? "≥ " : "≤ ";
-    const shaded = { style: `background: linear-gradient(to right, #b9d5e8 ${share}%, transparent 0)` };
-    const cells = [sign + number(term.target), number(valueOf(plan, term.slot)), number(amount(term, plan))];
-    const shareCell = html("td", shaded, Number.isNaN(total) ? "–" : `${share.toFixed(1)}%`);
-    return row("td", [titleCell(data.columns[term.slot]), ...cells, shareCell]);
+    const aim = term.isBound ? html("td", {}, term.under || !term.over ? "maximise" : "minimise", html("br"), html("small", {}, `bound ${short(term.target)}`)) : sign + number(term.target);
+    const cells = [aim, number(valueOf(plan, term.slot)), number(amount(term, plan))];
+    return row("td", [titleCell(data.columns[term.slot]), ...cells, shareCell(Number.isNaN(total) ? NaN : share)]);
   });
   const limits = [...new Set(data.limits.map(({ slot }) => slot))].map((slot) => {
-    const side = (isMin) => data.limits.find((limit) => limit.slot === slot && limit.isMin === isMin)?.bound ?? null;
-    const min = side(true), max = side(false), value = valueOf(plan, slot), holds = meets({ columns: [slot], min, max }, plan);
+    const terms = data.limits.filter((term) => term.slot === slot), value = valueOf(plan, slot);
+    const side = (weight, tightest) => {
+      const bounds = terms.filter((term) => term[weight]).map((term) => targetOf(term, plan));
+      return bounds.length ? tightest(...bounds) : null;
+    };
+    const min = side("under", Math.max), max = side("over", Math.min), holds = terms.every((term) => !amount(term, plan));
     const span = max === null ? `≥ ${number(min)}` : min === null ? `≤ ${number(max)}` : `${number(min)} to ${number(max)}`;
     const verdict = html("td", { colspan: 2 }, `hard limit: ${Number.isNaN(value) ? "left out" : holds ? "holds" : "BROKEN"}`);
     return row("td", [titleCell(data.columns[slot]), span, number(value), verdict]);
@@ -48,19 +53,39 @@ function drawOutcomes() {
     return row("td", [titleCell(data.columns[column]), ...values.map(number), ...(compared ? [difference] : [])]);
   });
   $("outcomes").replaceChildren(row("th", ["Outcome", ...heads]), ...rows);
-  $("difference").textContent = compared ? describeDifference(...compared.map(codesOf)) : "Pin this plan at the top of the page, then choose another to see what changes.";
+  $("difference").textContent = compared ? describeDifference(...compared) : "Pin this plan at the top of the page, then choose another to see what changes.";
 }
 
 function describeDifference(a, b) {
   const counts = DIFFERENCES.map(() => 0);
   let hectares = 0;
-  a.forEach((code, stand) => {
-    counts[differenceOf(code, b[stand])]++;
-    if (code !== b[stand]) hectares += data.area[stand];
+  data.ids.forEach((_, stand) => {
+    counts[differenceOf(a, b, stand)]++;
+    if (scheduleOf(a, stand) !== scheduleOf(b, stand)) hectares += data.area[stand];
   });
-  const [, onlyA, onlyB, moved] = counts;
-  return `${number(onlyA + onlyB + moved)} stands differ (${number(hectares)} ha): ${number(onlyA)} are reserve only in A, ` +
-    `${number(onlyB)} only in B, and ${number(moved)} are cut in different periods.`;
+  const [, onlyA, onlyB, moved] = counts, area = data.hasArea ? ` (${number(hectares)} ha)` : "";
+  return `${number(onlyA + onlyB + moved)} stands differ${area}: ${number(onlyA)} are reserve only in A, ` +
+    `${number(onlyB)} only in B, and ${number(moved)} ${data.named ? "have different schedules" : "are cut in different periods"}.`;
+}
+
+const MOST_SCHEDULES_LISTED = 200;
+
+function drawSchedules() {
+  if (!data.named) return;
+  let uses = data.uses; // an LP's come with the page, as they are in shares
+  if (!uses) {
+    uses = data.names.map((name) => [name, 0, 0]);
+    data.ids.forEach((_, stand) => {
+      const use = uses[data.rowName[scheduleOf(state.chosen, stand)]];
+      if (zoneOf(state.chosen, stand) !== "non-forest") [use[1], use[2]] = [use[1] + 1, use[2] + data.area[stand]];
+    });
+  }
+  const size = data.hasArea ? 2 : 1, total = uses.reduce((sum, use) => sum + use[size], 0);
+  uses = uses.filter((use) => use[1]).sort((a, b) => b[size] - a[size]);
+  const rest = uses.slice(MOST_SCHEDULES_LISTED), sum = (column) => rest.reduce((all, use) => all + use[column], 0);
+  const listed = [...uses.slice(0, MOST_SCHEDULES_LISTED), ...(rest.length ? [[`${number(rest.length)} others`, sum(1), sum(2)]] : [])];
+  const rows = listed.map((use) => row("td", [use[0], ...use.slice(1, size + 1).map(number), shareCell((100 * use[size]) / (total || 1))]));
+  $("schedules").replaceChildren(row("th", ["Schedule", "Stands", ...(data.hasArea ? ["Area (ha)"] : []), "Share"]), ...rows);
 }
 
 function drawRanges() {

@@ -1,0 +1,1 @@
+"""The local search: annealing chains on one model."""

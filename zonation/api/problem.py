@@ -1,0 +1,178 @@
+"""The problem, defined once for every evaluator, search and exact model."""
+
+from collections.abc import Callable, Mapping, Sequence
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from zonation.errors import InputError
+from zonation.files.problem_file import checked
+from zonation.files.spec import Goal, Indicator, Limit, Lock, ProblemSettings, Product, Rules, Schedules, YieldCurves
+from zonation.forest.forest import Forest
+from zonation.model.assemble import changed
+from zonation.model.evaluation import Evaluation, evaluate_plans
+from zonation.model.load import load_model, model_from_settings
+from zonation.model.model import Model
+from zonation.model.outcomes import PythonFunction
+from zonation.results.stand_table import describe_rows
+
+
+class Problem:
+    """A forest, the schedules that each stand may take, and the goals and limits that plans are judged by.
+
+    The arguments are the tables of a problem file. Each takes its class or a plain dict. Give either `forest`,
+    `periods` and `products`, or a simulator's `schedules`.
+
+    A plan is a gene for each stand, in the forest's order: the place of a schedule in the stand's own list, from 0.
+    Without `schedules`, 1 to `periods` cuts the stand then, and 0 leaves it standing.
+    A problem never changes: the `with_` methods return a new one.
+    """
+
+    model: Model
+
+    def __init__(
+        self,
+        forest: Forest | None = None,
+        *,
+        periods: int | None = None,
+        products: Mapping[str, Product | dict] | None = None,
+        schedules: Schedules | dict | None = None,
+        indicators: Mapping[str, Indicator | dict] | None = None,
+        goals: Mapping[str, Goal | dict] | None = None,
+        constraints: Mapping[str, Limit | dict] | None = None,
+        period_years: float | None = None,
+        discount_rate: float = 0,
+        harvest_cost_per_ha: float | str = 0,
+        yields: YieldCurves | dict | None = None,
+        rules: Rules | dict | None = None,
+        locks: Sequence[Lock | dict] = (),
+    ) -> None:
+        if not (isinstance(forest, Forest) or (forest is None and schedules is not None)):
+            raise InputError("Problem: needs a Forest. Build one with Forest.from_dataframe(stands).")
+        given = {
+            "horizon": {"periods": periods, "period_years": period_years},
+            "economics": {"discount_rate": discount_rate, "harvest_cost_per_ha": harvest_cost_per_ha},
+            "products": products or {},
+            "schedules": schedules,
+            "indicators": indicators or {},
+            "goals": goals or {},
+            "constraints": constraints or {},
+            "yields": yields,
+            "rules": rules or {},
+            "locks": locks,
+        }
+        self.model = model_from_settings(forest, checked(ProblemSettings, given, "Problem"))
+
+    @property
+    def forest(self) -> Forest:
+        return self.model.forest
+
+    @property
+    def periods(self) -> int:
+        """0 for schedules that have none."""
+        return self.model.schedules.calendar.periods
+
+    @property
+    def products(self) -> list[str]:
+        return list(self.model.settings.products)
+
+    @property
+    def goals(self) -> dict[str, Goal]:
+        return dict(self.model.settings.goals)
+
+    @property
+    def constraints(self) -> dict[str, Limit]:
+        """The hard limits, with those that the rules stand for."""
+        return dict(self.model.settings.constraints)
+
+    @property
+    def allowed(self) -> np.ndarray:
+        """Whether each stand (row) may take each gene (column)."""
+        matrix = self.model.schedules.as_matrix(self.model.schedules.allowed)
+        matrix.flags.writeable = False
+        return matrix
+
+    @property
+    def schedules(self) -> pd.DataFrame:
+        """A row for each schedule of each stand: its first opening, zone, name and gene, and if it is allowed."""
+        table = self.model.schedules
+        columns = describe_rows(self.model, np.arange(len(table)))
+        return pd.DataFrame(columns | {"gene": table.gene.astype(np.int64), "allowed": table.allowed})
+
+    def evaluate(self, plans: Any, *, workers: int | None = None) -> Evaluation:
+        """Score one plan or a batch.
+
+        `plans` is an array of genes with a column for each stand; or one plan as a list of schedules' names, a Series
+        of names or periods indexed by stand id, a DataFrame with `stand_id` and `schedule` or `period`, or the path
+        of such a table. Non-forest stands count as 0.
+        """
+        return evaluate_plans(self.model, plans, workers)
+
+    def random_plans(self, count: int, seed: int | np.random.Generator | None = None) -> np.ndarray:
+        """Plans drawn uniformly from each stand's allowed schedules."""
+        return self.model.genome.random_plans(np.random.default_rng(seed), count).astype(np.int64)
+
+    def with_weights(self, weights: Mapping[str, float]) -> "Problem":
+        """New weights: NAME for the sides that a goal penalises, and NAME.under or NAME.over for one side."""
+        return problem_of(self.model.with_weights(weights))
+
+    def with_goal(
+        self,
+        name: str,
+        function: Callable[[np.ndarray], Any] | None = None,
+        *,
+        target: float | Sequence[float] | None = None,
+        under: float = 0,
+        over: float = 0,
+        power: int = 1,
+        maximize: float | None = None,
+        minimize: float | None = None,
+    ) -> "Problem":
+        """Add or replace the goal for an outcome, or with `function`, for an outcome of your own.
+
+        The function takes a batch of plans, a row each, and returns a number or a row of numbers for each.
+        """
+        given = {"target": np.asarray(target).tolist(), "under": under, "over": over, "power": power}
+        goal = checked(Goal, given | {"maximize": maximize, "minimize": minimize}, f"the goal {name}")
+        own = {} if function is None else {name: PythonFunction.probe(name, function, self.random_plans(2, 0))}
+        return problem_of(changed(self.model, functions=own, goals=self.goals | {name: goal}))
+
+    def with_constraint(
+        self, name: str, *, min: Any = None, max: Any = None, flow: str | None = None, tolerance: float | None = None
+    ) -> "Problem":
+        """Add or replace the hard limits on an outcome."""
+        given = {"min": np.asarray(min).tolist(), "max": np.asarray(max).tolist(), "flow": flow, "tolerance": tolerance}
+        limit = checked(Limit, given, f"the constraint {name}")
+        return problem_of(changed(self.model, constraints=self.constraints | {name: limit}))
+
+    def __repr__(self) -> str:
+        return (
+            f"<Problem: {len(self.forest):,} stands, {self.periods} periods, goals {', '.join(self.goals) or 'none'}>"
+        )
+
+
+def problem_of(model: Model) -> Problem:
+    problem = Problem.__new__(Problem)
+    problem.model = model
+    return problem
+
+
+def model_of(problem: Problem) -> Model:
+    if not isinstance(problem, Problem):
+        raise InputError(f"Give a Problem, not {type(problem).__name__}. zonation.load(path) reads one from a file.")
+    return problem.model
+
+
+def load(path: str | PathLike[str]) -> Problem:
+    """Read a problem file and the data that it names. Raises InputError with every fault found."""
+    return problem_of(load_model(Path(path)))
+
+
+def example(stands: int = 287, seed: int = 0) -> Problem:
+    """The thesis's problem on a synthetic forest. Areas, volumes and targets grow with the number of stands."""
+    from zonation.model.example import example_model  # GeoPandas is slow to import
+
+    return problem_of(example_model(stands, seed))

@@ -1,0 +1,152 @@
+"""Search for one plan, or for a front."""
+
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from dataclasses import replace
+from os import PathLike
+from time import perf_counter
+from typing import Any, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from zonation.adapters.genetics import best_row
+from zonation.api.front import Front
+from zonation.api.problem import Problem, model_of, problem_of
+from zonation.api.result import Interrupted, Result
+from zonation.errors import InputError
+from zonation.model.objectives import choose_objectives
+from zonation.search.launch import run_often, run_once
+from zonation.search.run import Options, Progress
+from zonation.search.task import FOR_A_FRONT, FOR_A_PLAN, Found, Task, check_count, choose_algorithm
+
+FRONT_SIZE, FRONT_CELLS = 1000, 10_000_000  # large forests keep fewer plans
+Either = TypeVar("Either", Result, Front)
+
+
+def solve(
+    problem: Problem,
+    algorithm: Any = "anneal",
+    *,
+    seed: int | None = None,
+    time_limit: float | None = None,
+    generations: int | None = None,
+    population: int | None = None,
+    mutation_rate: float | None = None,
+    workers: int | None = None,
+    runs: int = 1,
+    cluster: str | Executor | None = None,
+    checkpoint: str | PathLike[str] | None = None,
+    resume: bool = False,
+    progress: Progress | None = None,
+) -> Result:
+    """The plan with the lowest weighted penalty that the search finds within the hard limits.
+
+    Parameters
+    ----------
+    algorithm : "anneal", "ga" (the thesis's), a plug-in's path, a `search(problem, run)` function or a pymoo object.
+    seed : with no `time_limit`, the same seed gives the same plan on any number of workers. None draws one.
+    time_limit, generations : the search ends at whichever comes first. Compilation doesn't count.
+    runs : repeat with the seeds `seed`, `seed + 1`, and so on, and return the best. Each has the whole budget.
+    cluster : where runs go: None for local processes, a Dask scheduler's address or Client, or any Executor.
+    checkpoint, resume : a folder to save progress in, and whether to go on from what is there.
+    progress : called with the share done and the best penalty so far.
+    """
+    model = model_of(problem)
+    if not problem.goals and not problem.constraints:
+        raise InputError("The problem has no goals, so every plan is as good as any other. Add some under [goals].")
+    check_count("runs", runs)
+    options = Options(
+        generations=generations, time_limit=time_limit, population=population, mutation_rate=mutation_rate
+    )
+    task = Task(model=model, problem=problem, algorithm=choose_algorithm(algorithm, FOR_A_PLAN), options=options)
+    if runs == 1 and cluster is None:
+        found = run_once(task, seed, workers, checkpoint, resume, progress)
+        return _unless(found.interrupted, _result(problem, found))
+    began = perf_counter()
+    every, interrupted = run_often(task, runs, cluster, seed, workers, checkpoint, resume, progress)
+    facts = {"seconds": perf_counter() - began, "status": "interrupted" if interrupted else "finished"}
+    return _unless(interrupted, _best_of(problem, every).with_facts(**facts))
+
+
+def pareto(
+    problem: Problem,
+    algorithm: Any = "memetic",
+    *,
+    objectives: Sequence[str] | None = None,
+    per_period: bool = False,
+    seed: int | None = None,
+    time_limit: float | None = None,
+    generations: int | None = None,
+    population: int | None = None,
+    mutation_rate: float | None = None,
+    front_size: int | None = None,
+    workers: int | None = None,
+    checkpoint: str | PathLike[str] | None = None,
+    resume: bool = False,
+    progress: Progress | None = None,
+) -> Front:
+    """Plans that trade the objectives off against each other, to choose from afterwards.
+
+    Parameters
+    ----------
+    algorithm : "memetic" (NSGA-II with annealing), "seeds" (its first phase alone), the textbook "nsga2", "nsga3",
+        "sms-emoa", "moead" or "spea2", or your own as for `solve`.
+    objectives : outcomes by name; by default, one for each goal. `per_period` splits each into its periods.
+    front_size : the most plans to keep: 1,000, or fewer on forests of over 10,000 stands.
+
+    The rest are as for `solve`.
+    """
+    model, aims = choose_objectives(model_of(problem), objectives, per_period)
+    problem = problem if model is problem.model else problem_of(model)
+    check_count("front size", front_size, 2)
+    task = Task(
+        model=model,
+        problem=problem,
+        algorithm=choose_algorithm(algorithm, FOR_A_FRONT),
+        options=Options(
+            generations=generations, time_limit=time_limit, population=population, mutation_rate=mutation_rate
+        ),
+        objectives=aims,
+        front_size=front_size or int(np.clip(FRONT_CELLS // len(model.forest), 50, FRONT_SIZE)),
+    )
+    found = run_once(task, seed, workers, checkpoint, resume, progress)
+    order = np.lexsort((aims.of(found.values)[:, 0], model.goals.total(found.values)))
+    front = Front(
+        problem=problem,
+        model=model,
+        genes=found.plans[order],
+        values=found.values[order],
+        aims=aims,
+        facts=found.facts,
+        history=found.history,
+    )
+    return _unless(found.interrupted, front)
+
+
+def _result(problem: Problem, found: Found) -> Result:
+    return Result(
+        problem=problem,
+        model=problem.model,
+        genes=found.plans[0],
+        values=found.values[0],
+        facts=found.facts,
+        history=found.history,
+    )
+
+
+def _unless(interrupted: bool, answer: Either) -> Either:
+    if interrupted:
+        raise Interrupted(answer)
+    return answer
+
+
+def _best_of(problem: Problem, runs: list[Found]) -> Result:
+    model = problem.model
+    plans, values = np.concatenate([run.plans for run in runs]), np.concatenate([run.values for run in runs])
+    violation = model.limits.total(values)
+    table = model.frame(values).set_index(pd.RangeIndex(1, len(runs) + 1, name="run"))
+    table.insert(0, "seed", [run.facts["seed"] for run in runs])
+    table = table.assign(feasible=violation == 0, seconds=[run.facts["seconds"] for run in runs])
+    best = _result(problem, runs[best_row(table["penalty"].to_numpy(), violation)])
+    return replace(best, runs=table, reserve_frequency=model.schedules.reserve_frequency(plans))

@@ -1,0 +1,1 @@
+"""Choosing among the plans of a front."""

@@ -1,0 +1,1 @@
+"""Everything that talks to HiGHS: exact models, flow rules, bounds and shadow prices."""

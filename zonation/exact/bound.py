@@ -1,0 +1,117 @@
+"""A proven lower bound on the weighted penalty."""
+
+from dataclasses import dataclass
+from time import perf_counter
+
+import numpy as np
+
+from zonation.errors import NoPlanError
+from zonation.exact.highs import Solution
+from zonation.exact.linear_model import LinearModel
+from zonation.exact.shadow_prices import shadow_prices
+from zonation.exact.tree_bound import TreeBound
+from zonation.model.catalogue import ADJACENCY, OPENING_EXCESS
+from zonation.model.model import Model
+from zonation.model.openings import neighbour_sets, oversized_groups
+from zonation.model.outcomes import Total
+from zonation.model.terms import Terms
+
+BOUND_SECONDS = 20.0
+ARCS, MOST_NEAREST = 6000, 24  # for all trees together, and for one stand
+TANGENTS = 1.5 ** np.arange(-10, 36)
+MOST_GROUPS = 20_000  # of stands, looked at for the opening limit
+SOLVER_ERROR = 1e-7
+
+
+@dataclass(frozen=True)
+class Bound:
+    """No plan within the hard limits has a penalty below `value`. `relaxed` says what was eased to prove it."""
+
+    value: float
+    relaxed: list[str]
+    seconds: float
+
+
+def prove_bound(model: Model, time_limit: float) -> Bound:
+    began = perf_counter()
+    deadline = began + time_limit
+    relaxed: list[str] = []
+    goals = model.goals.weighted()
+    prices = shadow_prices(model, goals, began + time_limit / 2)  # quick at any size, where HiGHS may not be
+    linear, value = LinearModel(model), prices.bound if prices else 0.0
+    linear.add_limits(model.limits)
+    squares = _Squares(linear, goals)
+    solution = _solved(linear, deadline)  # first with no trees, so that a large forest gets some bound
+    trees = _relax(linear, goals, relaxed)
+    if trees and solution.bound is not None:
+        value, solution = max(value, solution.bound), _solved(linear, deadline)
+    while solution.values is not None:
+        value = max(value, solution.objective)
+        cuts = squares.cut(solution.values) + sum(tree.cut(solution.values, deadline) for tree in trees)
+        if not cuts or perf_counter() > deadline:
+            break
+        solution = _solved(linear, deadline)
+    status = "time limit"
+    if perf_counter() < deadline:
+        linear.make_integer()
+        solution = _solved(linear, deadline)
+        value, status = max(value, solution.bound or 0), solution.status
+    if status != "optimal":
+        relaxed.append("Stands may be split between schedules, as far as branching did not rule that out in the time.")
+    return Bound(
+        value=max(value - SOLVER_ERROR * (1 + abs(value)), 0.0), relaxed=relaxed, seconds=perf_counter() - began
+    )
+
+
+def _solved(linear: LinearModel, deadline: float) -> Solution:
+    solution = linear.program.solve(deadline - perf_counter())
+    if solution.status == "interrupted":
+        raise KeyboardInterrupt
+    if solution.status == "infeasible":
+        raise NoPlanError("It is proven that no plan meets the hard limits. Loosen one.")
+    return solution
+
+
+def _relax(linear: LinearModel, goals: Terms, relaxed: list[str]) -> list[TreeBound]:
+    """Bound what isn't linear from below, where that can be done, and say how."""
+    model, limits, layout = linear.model, linear.model.limits, linear.layout
+    pressed = {*goals.name[goals.over > 0], *limits.name[limits.over > 0]}
+    raised = {*goals.name[goals.under > 0], *limits.name[limits.under > 0]}
+    trees = {name: groups for name in pressed if (groups := getattr(model.outcomes[name].form, "tree_groups", None))}
+    wanted = sorted(
+        pair for name, groups in trees.items() for pair in zip(groups, model.outcomes[name].slots, strict=True)
+    )
+    nearest = int(np.clip(ARCS // (len(layout.stands) * max(len(wanted), 1)), 3, MOST_NEAREST))
+    for name in (name for name in model.outcomes if name in pressed | raised):
+        if name in trees:
+            relaxed.append(f"{name}: a link past a stand's {nearest} nearest counts as if it reached only that far.")
+        elif name == OPENING_EXCESS and (limits.target[(limits.name == name) & (limits.over > 0)] == 0).any():
+            groups, whole = oversized_groups(layout, neighbour_sets(layout), MOST_GROUPS)
+            linear.at_most(groups, [len(group) - 1 for group in groups])
+            relaxed += [] if whole else [f"{name}: only openings of a few stands are held to the limit."]
+        elif not isinstance(model.outcomes[name].form, Total) and (name != ADJACENCY or name in raised):
+            relaxed.append(f"{name}: is taken to be wherever its goal and limits want it.")
+    relaxed += [f"{name}: its square is replaced by tangents." for name in dict.fromkeys(goals.name[goals.power == 2])]
+    return [TreeBound(linear, group, slot, nearest) for group, slot in wanted]
+
+
+class _Squares:
+    """Adds the goals, with a column above the tangents of each squared deviation."""
+
+    def __init__(self, linear: LinearModel, goals: Terms) -> None:
+        self.program, squared = linear.program, goals.power == 2
+        short, excess = linear.add_goals(goals)
+        self.deviation = np.concatenate([short[squared], excess[squared]])
+        self.square = self.program.columns(len(self.deviation), "square")
+        self.program.costs(self.square, np.concatenate([goals.under[squared], goals.over[squared]]))
+        self._tangents(np.repeat(np.arange(len(self.square)), len(TANGENTS)), np.tile(TANGENTS, len(self.square)))
+
+    def _tangents(self, which: np.ndarray, at: np.ndarray) -> None:
+        row = np.arange(len(at))
+        self.program.rows(len(at), (row, self.square[which], 1 / at), (row, self.deviation[which], -2), lower=-at)
+
+    def cut(self, values: np.ndarray) -> int:
+        at = values[self.deviation]
+        loose = np.flatnonzero((values[self.square] < at**2 * (1 - 1e-6) - 1e-6) & (at < TANGENTS[-1]))
+        self._tangents(loose, at[loose])
+        return len(loose)

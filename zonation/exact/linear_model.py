@@ -1,0 +1,182 @@
+"""The table of schedules as a linear model: a share of each stand for each schedule, and a column for each outcome."""
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from zonation.exact.highs import Program
+from zonation.model.catalogue import ADJACENCY
+from zonation.model.model import Model
+from zonation.model.openings import cliques, neighbour_sets
+from zonation.model.outcomes import Spatial, Total
+from zonation.model.terms import Terms
+
+
+class LinearModel:
+    """Outcomes that add up over stands are tied to the shares here. The rest are free until something bounds them."""
+
+    def __init__(self, model: Model, seed: int = 0) -> None:
+        self.model, self.layout, self.program = model, model.evaluator.map, Program(seed)
+        table = model.schedules
+        self.rows = np.flatnonzero(table.allowed & table.forested[table.stand])  # each share's schedule
+        self.stand = (table.forested.cumsum() - 1)[table.stand[self.rows]]  # and its place among the forested stands
+        self.shares = self.program.columns(len(self.rows), self._share_name, upper=1)
+        self.program.rows(len(self.layout.stands), (self.stand, self.shares, 1), lower=1, upper=1)
+        self.integers = [self.shares]
+        self.apart = self._counting = False
+        self._outcomes: dict[int, int] = {}
+        self._periods: dict[int, np.ndarray] = {}  # by slot: the columns that an outcome is the lowest of
+
+    def _share_name(self, place: int) -> str:
+        table, row = self.model.schedules, self.rows[place]
+        return f"x_{table.stand[row] + 1}_{row - table.start[table.stand[row]]}"
+
+    def columns(self, slots: np.ndarray | list[int]) -> np.ndarray:
+        """The outcomes' columns. Each is added on first use, as most of a simulator's indicators are only reported."""
+        for slot in dict.fromkeys(map(int, slots)):
+            if slot in self._outcomes:
+                continue
+            outcome = self.model.outcome_at[slot]
+            form, least = outcome.form, 0 if isinstance(outcome.form, Spatial) else -np.inf
+            if isinstance(form, Total) and not form.lowest:
+                column = self._sums(form, [slot - outcome.start])[0]
+            else:
+                column = self.program.columns(1, "outcome", lower=least)[0]
+            if isinstance(form, Total) and form.lowest:
+                periods = self._periods[slot] = self._sums(form, list(range(form.matrix.shape[1])))
+                row = np.arange(len(periods))
+                self.program.rows(len(row), (row, periods, 1), (row, column, -1), lower=0)
+            self._outcomes[slot] = column
+        return np.array([self._outcomes[slot] for slot in slots], dtype=np.int32)
+
+    def _sums(self, form: Total, which: list[int]) -> np.ndarray:
+        parts, columns = (
+            form.matrix[:, which].tocsr()[self.rows].tocoo(),
+            self.program.columns(len(which), "outcome", lower=-np.inf),
+        )
+        entries = (parts.col, self.shares[parts.row], parts.data), (np.arange(len(which)), columns, -1)
+        self.program.rows(len(which), *entries, lower=0, upper=0)
+        return columns
+
+    def _hold_lowest_down(self, terms: Terms) -> None:
+        """A lowest period's column may fall short of it. Where that would pay, a binary picks the period it equals."""
+        for slot in np.unique(terms.slot[terms.over > 0]).tolist():
+            form = self.model.outcome_at[slot].form
+            if isinstance(form, Total) and form.lowest:
+                column, spans = self.columns([slot]), form.spans(self.model.schedules)
+                room, row = spans[:, 1] - spans[:, 0].min(), np.arange(len(spans))
+                picked = self.program.columns(len(row), "lowest", upper=1)
+                self.program.rows(
+                    len(row), (row, self._periods[slot], 1), (row, column, -1), (row, picked, room), upper=room
+                )
+                self.program.rows(1, (0, picked, 1), lower=1, upper=1)
+                self.integers.append(picked)
+
+    def make_integer(self) -> None:
+        self.program.make_integer(np.concatenate(self.integers))
+
+    def members(self, group: int) -> csr_array:
+        """For each forested stand (row), the shares that put it in one of the layout's groups."""
+        patterns = self.layout.patterns
+        inside = np.flatnonzero(patterns.members[group][patterns.of_schedule[self.rows]])
+        return csr_array(
+            (np.ones(len(inside)), (self.stand[inside], inside)), shape=(len(self.layout.stands), len(self.rows))
+        )
+
+    @property
+    def windows(self) -> range:
+        return range(self.layout.patterns.first_window, len(self.layout.patterns.members))
+
+    def at_most(self, groups: list[list[int]], most: list[int] | int, *more: tuple) -> None:
+        """Of each group of stands, at most so many are open in any green-up window. `more` are further entries."""
+        if not groups:
+            return
+        group = np.repeat(np.arange(len(groups)), [len(stands) for stands in groups])
+        for window in self.windows:
+            is_open = self.members(window)[np.concatenate(groups)].tocoo()
+            self.program.rows(len(groups), (group[is_open.row], self.shares[is_open.col], 1), *more, upper=most)
+
+    def keep_neighbours_apart(self) -> None:
+        """No two neighbours within the green-up. A row for each clique is tighter than one for each pair."""
+        if not self.apart:
+            self.at_most(cliques(neighbour_sets(self.layout)), 1)
+            self.program.fix(self.columns([self.model.outcomes[ADJACENCY].start]), np.zeros(1))
+        self.apart = True
+
+    def limit_each_neighbourhood(self) -> None:
+        """Eq. 2.15 of the thesis, as printed: of each stand's neighbours, at most one in a period."""
+        forest, place = self.model.forest, np.full(len(self.model.forest), -1)
+        assert forest.pairs is not None
+        place[self.layout.stands] = np.arange(len(self.layout.stands))
+        around: list[list[int]] = [[] for _ in place]
+        for stand, other in np.vstack([forest.pairs, forest.pairs[:, ::-1]]).tolist():
+            if place[other] >= 0:  # a non-forest stand has a row too
+                around[stand].append(place[other])
+        self.at_most([group for group in around if len(group) > 1], 1)
+
+    def count_conflicts(self) -> None:
+        """Make the adjacency column at least the number of conflicting pairs."""
+        if self.apart or self._counting:
+            return
+        self._counting, pairs = True, self.layout.pairs
+        clash = self.program.columns(len(pairs), "clash", upper=1)
+        self.at_most(pairs.tolist(), 1, (np.arange(len(pairs)), clash, -1))
+        self.program.rows(1, (0, self.columns([self.model.outcomes[ADJACENCY].start]), 1), (0, clash, -1), lower=0)
+
+    def _entries(self, terms: Terms) -> tuple[tuple, tuple]:
+        """A row for each term, whose value is compared with the term's target."""
+        row, base = np.arange(len(terms)), np.where(terms.factor != 0, terms.base, terms.slot)
+        return (row, self.columns(terms.slot), 1), (row, self.columns(base), -terms.factor)
+
+    def add_limits(self, limits: Terms) -> None:
+        capped = limits.take((limits.name == ADJACENCY) & (limits.over > 0))
+        if len(capped):
+            (self.keep_neighbours_apart if capped.target.min() < 1 else self.count_conflicts)()
+        self._hold_lowest_down(limits)
+        lower, upper = (
+            np.where(limits.under > 0, limits.target, -np.inf),
+            np.where(limits.over > 0, limits.target, np.inf),
+        )
+        self.program.rows(len(limits), *self._entries(limits), lower=lower, upper=upper)
+
+    def add_goals(self, goals: Terms) -> tuple[np.ndarray, np.ndarray]:
+        """Charge for each term's shortfall and excess. Returns their columns; those of squares are left uncharged."""
+        if (goals.over[goals.name == ADJACENCY] > 0).any():
+            self.count_conflicts()
+        self._hold_lowest_down(goals)
+        entries, row = self._entries(goals), np.arange(len(goals))
+        short, excess = self.program.columns(len(goals), "under"), self.program.columns(len(goals), "over")
+        self.program.rows(
+            len(goals), *entries, (row, short, 1), (row, excess, -1), lower=goals.target, upper=goals.target
+        )
+        self.program.costs(short, goals.under * (goals.power == 1))
+        self.program.costs(excess, goals.over * (goals.power == 1))
+        return short, excess
+
+    def read_shares(self, solution: np.ndarray) -> np.ndarray:
+        """For each row of the table."""
+        table = self.model.schedules
+        shares = np.zeros(len(table))
+        shares[table.start[:-1]] = ~table.forested
+        shares[self.rows] = np.clip(solution[self.shares], 0, 1) + 0.0
+        return shares
+
+    def read_plan(self, solution: np.ndarray) -> np.ndarray:
+        table = self.model.schedules
+        return table.gene[table.best_rows(self.read_shares(solution))]
+
+    def read_values(self, solution: np.ndarray) -> np.ndarray:
+        """The outcomes that can be measured on shares, and NaN for the others."""
+        shares, values = self.read_shares(solution), np.full(len(self.model.columns), np.nan)
+        for outcome in self.model.outcomes.values():
+            if isinstance(outcome.form, Total):
+                sums = shares @ outcome.form.matrix
+                values[outcome.slots] = sums.min() if outcome.form.lowest else sums
+        for slot, column in self._outcomes.items():  # these meet their limits to the last digit
+            if self.model.outcome_at[slot].is_linear:
+                values[slot] = solution[column]
+            elif slot in self._periods:
+                values[slot] = solution[self._periods[slot]].min()
+        return values + 0.0
+
+    def shares_of(self, plan: np.ndarray) -> np.ndarray:
+        return np.isin(self.rows, self.model.schedules.rows(plan)).astype(float)

@@ -1,0 +1,228 @@
+"""Read the stands by the [forest] settings."""
+
+from collections.abc import Collection
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from zonation.errors import Faults, InputError, some
+from zonation.files.ids import UNKNOWN, locate, refuse_repeats, unique_ids
+from zonation.files.neighbour_tables import read_pairs
+from zonation.files.reader import Reader
+from zonation.files.spec import ForestSettings, Join
+from zonation.files.table import Table, fold
+from zonation.files.where import matching, unmatched
+from zonation.forest.ground import find_ground, looks_like_degrees
+from zonation.forest.stands import Stands
+from zonation.limits import MAX_STANDS
+
+HECTARES = {"ha": 1.0, "acres": 0.40468564224, "m2": 1e-4}
+OLDEST = 1500  # years; a forest that is mostly older than this has dates for ages
+_USUAL = ("stand_id", "area_ha", "area", "age", "x", "y", "reserve_quality")
+
+
+def read_stands(
+    settings: ForestSettings, reader: Reader, wanted: Collection[str], faults: Faults | None, need_area: bool
+) -> Stands:
+    """`wanted` are further column names, to find the header by.
+
+    With `faults`, those that leave the forest usable for more checks are added to it rather than raised.
+    """
+    reader = replace(reader, encoding=settings.encoding, decimal=settings.decimal)
+    names = [*_USUAL, *wanted, *(name for name in settings.columns.model_dump().values() if name)]
+    part = settings.layer or settings.sheet
+    table, geometry = reader.table_and_geometry(settings.stands, names, part, "the stands", MAX_STANDS)
+    if not 0 < len(table) <= MAX_STANDS:
+        raise InputError(f"{table.name}: has {len(table):,} stands. A forest has from 1 to {MAX_STANDS:,}.")
+    if geometry is not None and geometry.notna().any() and geometry.geom_type.str.contains("Line").all():
+        raise InputError(f"{table.name}: holds lines, and stands are polygons or points. Choose another file or layer.")
+    notes, found = list(table.notes), faults or Faults()
+    id_column = None if settings.columns.id is False else _column(table, settings, "id", "stand_id")
+    if id_column is None:
+        notes.append(f"{table.name}: no id column is set, so stands go by their row numbers, from 1.")
+    all_ids = table.texts(id_column) if id_column else np.arange(1, len(table) + 1).astype(str).astype(object)
+    table, kept = _select(table, all_ids, id_column, settings, reader, names, notes)
+    forest = Stands(
+        ids=all_ids[kept],
+        area=np.ones(len(kept)),
+        quality=np.zeros(len(kept)),
+        table=table,
+        id_column=id_column or "stand_id",
+        empty_volume=settings.empty_volume,
+        notes=notes,
+        left_out=[name for name in dict.fromkeys(np.delete(all_ids, kept)) if name],
+    )
+    ids_are_sound = False
+    with found.gather():
+        if id_column:
+            unique_ids(table, id_column)
+        ids_are_sound = True
+    with found.gather():
+        _place(forest, None if geometry is None else geometry.iloc[kept], settings)
+    with found.gather():
+        _measure(forest, settings, need_area)
+    with found.gather():
+        _read_ages(forest, settings)
+    with found.gather():
+        if settings.adjacency is not None or forest.shapes is not None:
+            forest.pairs = np.empty((0, 2), dtype=np.int64)
+            if ids_are_sound:
+                forest.pairs = _neighbours(forest, settings, reader)
+    if forest.shapes is not None and not found.found:
+        from zonation.forest.cross_check import against_polygons
+
+        forest.notes += against_polygons(forest, settings)
+    if faults is None:
+        found.stop()
+    return forest
+
+
+def _column(table: Table, settings: ForestSettings, role: str, *usual: str) -> str | None:
+    named = getattr(settings.columns, role)
+    return table.need(named, f"forest.columns.{role}") if named else table.find(*usual)
+
+
+def _select(
+    table: Table,
+    ids: np.ndarray,
+    id_column: str | None,
+    settings: ForestSettings,
+    reader: Reader,
+    names: list[str],
+    notes: list[str],
+) -> tuple[Table, np.ndarray]:
+    """Filter and join. The layer's own conditions come first, so that rows left out need no match."""
+    early = {name: test for name, test in settings.where.items() if table.find(name) or not settings.join}
+    kept = np.flatnonzero(matching(table, early, "forest.where"))
+    notes += unmatched(table, early, "forest.where")
+    whole, table = table, table.take(kept)
+    if settings.join:
+        table.joined = _joined(table, ids[kept], id_column, settings.join, reader, names)
+        notes += table.joined.notes
+        late = {name: test for name, test in settings.where.items() if name not in early}
+        notes += unmatched(table, late, "forest.where")
+        rows = np.flatnonzero(matching(table, late, "forest.where"))
+        table, kept = table.take(rows), kept[rows]
+    if not len(kept):
+        raise InputError(f"{table.name}: no row matches forest.where. Check the values in it.")
+    if len(kept) < len(whole):
+        notes.append(f"forest.where keeps {len(kept):,} of the {len(whole):,} rows of {table.name}.")
+    return table, kept
+
+
+def _joined(
+    table: Table, ids: np.ndarray, id_column: str | None, join: Join, reader: Reader, names: list[str]
+) -> Table:
+    on = table.need(join.on, "forest.join.on") if join.on else id_column
+    key_name = join.key or on or "stand_id"
+    other = reader.table(join.table, [key_name, *names], join.sheet, "the joined table")
+    key = other.need(key_name, "forest.join.key")
+    keys, own = other.texts(key), table.texts(on) if on else ids
+    refuse_repeats(other, key, keys)
+    rows = locate(own, keys)
+    if (rows == UNKNOWN).any():
+        raise InputError(
+            f"{other.name}, column {key!r}: has no row for {some(own[rows == UNKNOWN])} of {table.name}. "
+            "Add the rows, or leave those stands out with forest.where."
+        )
+    for column in other.columns:
+        if column != key and table.find(column):
+            other.notes.append(f"Both {table.name} and {other.name} have {column!r}. The first one's is used.")
+    return other.take(rows)
+
+
+def _place(forest: Stands, geometry: Any, settings: ForestSettings) -> None:
+    table, unit, crs = forest.table, settings.coordinate_unit, settings.crs
+    if geometry is None:
+        x = _column(table, settings, "x", "x", "longitude", "lon")
+        y = _column(table, settings, "y", "y", "latitude", "lat")
+        if x is None or y is None:
+            return
+        forest.xy = forest.native_xy = np.zeros((len(table), 2))
+        forest.native_xy = np.column_stack([table.numbers(x), table.numbers(y)])
+        bounds = np.concatenate([forest.native_xy.min(axis=0), forest.native_xy.max(axis=0)])
+        # Many stands within a few metres of each other are not in metres.
+        cramped = len(table) > 10 and looks_like_degrees(bounds) and 0 < (bounds[2:] - bounds[:2]).max() < 3
+        unit = unit or ("degrees" if fold(x).startswith("lon") else None if cramped else "m")
+    else:
+        import shapely
+
+        shapes, crs = shapely.force_2d(geometry.to_numpy()), crs or geometry.crs
+        if settings.crs and geometry.crs and geometry.crs != settings.crs:
+            forest.notes.append(f"forest.crs replaces the coordinate system of {table.name}, {geometry.crs.name}.")
+        absent = shapely.is_missing(shapes) | shapely.is_empty(shapes)
+        if absent.any():
+            raise InputError(
+                f"{table.name}: stand {some(forest.ids[absent])} has no shape. Draw it, or remove the row."
+            )
+        if (shapely.get_type_id(shapes) != shapely.GeometryType.POINT).any():
+            from zonation.forest.polygons import repair
+
+            forest.shapes = shapes = repair(shapes, forest.ids, table.name, forest.notes)
+        forest.xy = forest.native_xy = shapely.get_coordinates(shapely.centroid(shapes))
+        bounds = shapely.total_bounds(shapes)
+    forest.ground = find_ground(crs, unit, bounds, table.name)
+    if forest.ground.local:
+        forest.notes.append(f"{table.name} is not in true metres, so it is measured in a local equal-area projection.")
+    if forest.outlines is None:
+        forest.xy = forest.ground.to_metres(forest.native_xy)
+    else:
+        forest.xy = shapely.get_coordinates(shapely.centroid(forest.outlines))
+
+
+def _measure(forest: Stands, settings: ForestSettings, need_area: bool) -> None:
+    table = forest.table
+    if forest.outlines is not None and not settings.columns.area:
+        import shapely
+
+        forest.area = shapely.area(forest.outlines) / 1e4
+    elif (column := _column(table, settings, "area", "area_ha", "area")) is None and not need_area:
+        forest.area = np.full(len(table), np.nan)
+    else:
+        column = column or table.need("area_ha", "the stands' areas (or name yours in forest.columns.area)")
+        forest.area = table.numbers(column, least=0) * HECTARES[settings.area_unit or "ha"]
+    if settings.area_unit == "acres" and settings.volume_per is None and need_area:
+        raise InputError('forest.volume_per: areas are in acres, so say what volumes are per: "acre", "ha" or "stand".')
+    forest.volume_per = settings.volume_per or "ha"
+
+
+def _read_ages(forest: Stands, settings: ForestSettings) -> None:
+    """Empty ages and qualities stay NaN here: they matter only in forested stands, and only if used."""
+    table = forest.table
+    forest.age_column = _column(table, settings, "age", "age")
+    if forest.age_column:
+        forest.age = np.zeros(len(table))
+        forest.age = table.numbers(forest.age_column, empty=np.nan, least=0)
+        if len(years := np.flatnonzero(forest.age > OLDEST)) > (forest.age > 0).sum() / 2:
+            advice = "Add a column of ages in years, and name it in forest.columns.age."
+            raise table.fault(years, forest.age_column, "looks like a year of origin, not an age", advice)
+        forest.quality = np.interp(forest.age, *np.array(sorted(settings.quality_by_age)).T)
+    quality = _column(table, settings, "reserve_quality", "reserve_quality", "reserve_qu")  # as a .dbf cuts it
+    if quality:
+        forest.quality = table.numbers(quality, empty=np.nan, least=0)
+    forest.quality_column = quality or forest.age_column
+
+
+def _neighbours(forest: Stands, settings: ForestSettings, reader: Reader) -> np.ndarray:
+    touch = settings.neighbours
+    if settings.adjacency is None:
+        from zonation.forest.polygons import touching_pairs
+
+        # Reprojection can open hairline gaps, so touching is judged in the layer's own coordinates.
+        pairs = touching_pairs(forest.shapes if isinstance(touch, str) else forest.outlines, touch)  # type: ignore[arg-type]
+    else:
+        ids = np.array([*dict.fromkeys([*forest.ids, *forest.left_out])], dtype=object)
+        pairs, notes = read_pairs(
+            reader,
+            settings.adjacency,
+            ids,
+            id_column=forest.id_column,
+            sheet=settings.adjacency_sheet,
+            touch=touch,
+            forest=forest.table.name,
+        )
+        forest.notes += notes if len(pairs) else [*notes, "forest.adjacency has no pairs, so no stand has a neighbour."]
+        pairs = pairs[(pairs < len(forest)).all(axis=1)]
+    pairs = np.sort(pairs[pairs[:, 0] != pairs[:, 1]], axis=1).astype(np.int64)
+    return np.column_stack(np.divmod(np.unique(pairs[:, 0] * len(forest) + pairs[:, 1]), len(forest)))

@@ -1,0 +1,81 @@
+"""Groups of neighbouring stands that may not all be open together."""
+
+import numpy as np
+
+from zonation.kernels.layout import Layout
+from zonation.kernels.patches import AREA_TOLERANCE
+from zonation.model.evaluator import patterns_of
+
+CLIQUES_AN_EDGE = 4
+
+
+def neighbour_sets(layout: Layout) -> list[set[int]]:
+    return [set(part.tolist()) for part in np.split(layout.graph.neighbour, layout.graph.start[1:-1].astype(np.int64))]
+
+
+def cliques(neighbours: list[set[int]]) -> list[list[int]]:
+    """Maximal groups of mutual neighbours that between them hold every pair."""
+    found: set[tuple[int, ...]] = set()
+    for stand, around in enumerate(neighbours):
+        for other in (other for other in around if other > stand):
+            shared = around & neighbours[other]
+            if not shared:
+                found.add((stand, other))
+            for third in sorted(shared)[:CLIQUES_AN_EDGE]:
+                group, rest = [stand, other, third], shared & neighbours[third]
+                while rest:
+                    group.append(min(rest))
+                    rest &= neighbours[group[-1]]
+                found.add(tuple(sorted(group)))
+    return [list(group) for group in sorted(found)]
+
+
+def oversized_groups(layout: Layout, neighbours: list[set[int]], most: int) -> tuple[list[list[int]], bool]:
+    """The smallest contiguous groups over the opening limit (McDill et al. 2002), and whether that is all of them.
+
+    Groups grow a stand at a time, until more than `most` have been looked at.
+    """
+    area, limit = layout.opening_area.tolist(), layout.max_opening + AREA_TOLERANCE
+    over: set[frozenset[int]] = set()
+    growing = {frozenset([stand]) for stand in range(len(area)) if area[stand] <= limit}
+    while growing and most > 0:
+        grown = set()
+        for group in growing:
+            room = limit - sum(area[stand] for stand in group)
+            for other in set().union(*(neighbours[stand] for stand in group)) - group:
+                larger = group | {other}
+                if area[other] <= room:
+                    grown.add(larger)
+                elif not any(larger - {stand} in over for stand in group):
+                    over.add(larger)
+        growing, most = grown, most - 5 * len(grown)
+    return sorted(sorted(group) for group in over), not growing
+
+
+def conflicting_pairs(layout: Layout, plan: np.ndarray) -> np.ndarray:
+    """The neighbours that a whole plan has open together, by their places in that plan."""
+    windows = layout.patterns.windows[patterns_of(layout, plan)]
+    return layout.stands[layout.pairs[(windows[layout.pairs[:, 0]] & windows[layout.pairs[:, 1]]).any(axis=1)]]
+
+
+def broken_openings(layout: Layout, neighbours: list[set[int]], plan: np.ndarray) -> list[list[int]]:
+    """Small contiguous groups of forested stands that a whole plan opens beyond the limit."""
+    found, pattern = set(), patterns_of(layout, plan)
+    for is_open in layout.patterns.members[layout.patterns.first_window :]:
+        cut = set(np.flatnonzero(is_open[pattern]).tolist())
+        for stand in cut:
+            group, total, edge = {stand}, layout.opening_area[stand], neighbours[stand] & cut
+            while edge and total <= layout.max_opening + AREA_TOLERANCE:
+                largest = max(edge, key=lambda other: layout.opening_area[other])
+                group.add(largest)
+                total, edge = total + layout.opening_area[largest], (edge | neighbours[largest] & cut) - group
+            if total > layout.max_opening + AREA_TOLERANCE:
+                found.add(tuple(sorted(group)))
+    return [list(group) for group in sorted(found)]
+
+
+def oversized_stands(layout: Layout, plan: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """The stands in openings over the limit, by their places in a whole plan."""
+    if layout.slots.opening_excess < 0 or not values[layout.slots.opening_excess] > 0:
+        return layout.stands[:0]
+    return layout.stands[np.unique(np.concatenate(broken_openings(layout, neighbour_sets(layout), plan)))]

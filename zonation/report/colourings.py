@@ -1,0 +1,64 @@
+"""The ways in which a map can colour stands by their schedules."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.colors import ListedColormap, to_hex
+
+from zonation.schedules.schedule_table import Calendar, ScheduleTable
+
+# Blue against yellow and brown, with steps of lightness, stays distinct under each kind of colour blindness.
+RESERVE, HARVEST, NON_FOREST, SPLIT, CONFLICT, INK = "#2b6f9e", "#f0b45a", "#e4e4e4", "#b79ad1", "#d1006f", "#22272b"
+NO_OPENING, OTHER = "#8cc5b2", "#8d9499"
+FREQUENCY_RAMP = ListedColormap(colormaps["Blues"](np.linspace(0.13, 1, 256)))  # white would look like a gap
+# Okabe and Ito's colours for readers who are colour-blind, and two of Paul Tol's.
+SERIES_COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#f0e442", "#332288", "#882255")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Colouring:
+    title: str
+    classes: list[tuple[str, str]]  # a label and a colour for each code
+    codes: np.ndarray  # for each of the rows that it was made for
+    ramp: range = range(0)  # the codes that form a scale, and are listed even where no stand has them
+
+
+def colourings(table: ScheduleTable, rows: np.ndarray, split: np.ndarray | None = None) -> dict[str, Colouring]:
+    """Those that the table has the facts for, the most telling first. `split` marks stands that an LP divides."""
+    found, reserve = {}, table.reserve[rows]
+
+    def add(kind: str, title: str, classes: list[tuple[str, str]], codes: np.ndarray, ramp: range = range(0)) -> None:
+        codes = np.where(table.forested[table.stand[rows]], codes, len(classes))
+        codes = codes if split is None else np.where(split, len(classes) + 1, codes)
+        classes = [*classes, ("Non-forest", NON_FOREST), ("Split between schedules", SPLIT)]
+        found[kind] = Colouring(title=title, classes=classes, codes=codes.astype(np.uint8), ramp=ramp)
+
+    if table.has_openings:
+        periods, first = table.calendar.periods, table.first_opening[rows]
+        shades = colormaps["YlOrBr"](np.linspace(0.14, 0.95, periods) if periods > 1 else [0.4])
+        cuts = zip(period_labels(table.calendar), map(to_hex, shades), strict=True)
+        codes = np.where(reserve, 0, np.where(first > 0, first, periods + 1))
+        title = "Harvest periods" if np.diff(table.opens.indptr).max() < 2 else "First opening"
+        add("periods", title, [("Reserve", RESERVE), *cuts, ("No opening", NO_OPENING)], codes, range(1, periods + 1))
+    if table.names is not None and table.name_code is not None:
+        uses = np.bincount(table.name_code[rows], table.forested[table.stand[rows]], len(table.names))
+        listed = np.sort(np.argsort(-uses, kind="stable")[: min(len(SERIES_COLOURS), np.count_nonzero(uses))])
+        place = np.full(len(uses), len(listed))
+        place[listed] = np.arange(len(listed))
+        named = zip(table.names[listed], SERIES_COLOURS, strict=False)
+        add("schedules", "Schedules", [*named, ("Other schedules", OTHER)], place[table.name_code[rows]])
+    if table.has_reserve:
+        add("zones", "Zones", [("Reserve", RESERVE), ("Harvest", HARVEST)], ~reserve)
+    return found
+
+
+def period_labels(calendar: Calendar) -> list[str]:
+    years, periods = calendar.period_years, range(calendar.periods)
+    if calendar.names:
+        return [f"Period {p + 1} ({calendar.names[p]})" for p in periods]
+    return [f"Period {p + 1}" + (f" (years {p * years:g}–{(p + 1) * years:g})" if years else "") for p in periods]
+
+
+def period_axis(calendar: Calendar) -> str:
+    return "Period" + (f" ({calendar.period_years:g} years each)" if calendar.period_years else "")

@@ -1,0 +1,50 @@
+"""A plan as a table with a row for each stand."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.sparse import csr_array
+
+from zonation.model.model import Model
+from zonation.model.outcomes import Total
+from zonation.schedules.schedule_table import ZONES, product_account
+
+PLAN_COLUMNS = ["stand_id", "period", "zone", "schedule"]
+
+
+def describe_rows(model: Model, rows: np.ndarray) -> dict[str, Any]:
+    """PLAN_COLUMNS for these rows of the table of schedules."""
+    table = model.schedules
+    return {
+        "stand_id": model.forest.ids[table.stand[rows]],
+        "period": table.first_opening[rows].astype(np.int64),
+        "zone": np.array(ZONES, dtype=object)[table.zone_of(rows)],
+        "schedule": table.name_of(rows),
+    }
+
+
+def stand_table(model: Model, genes: np.ndarray | None, shares: np.ndarray | None) -> pd.DataFrame:
+    """For the LP's shares, named schedules show the one with the largest share."""
+    forest, table = model.forest, model.schedules
+    if genes is not None:
+        rows, amounts = table.rows(genes), np.ones(len(forest))
+        columns = describe_rows(model, rows)
+    else:
+        assert shares is not None
+        rows, amounts = np.flatnonzero(shares), shares[shares != 0]
+        if table.names is None:
+            columns = {"stand_id": forest.ids} | {
+                f"share_{gene or 'uncut'}": share for gene, share in enumerate(table.as_matrix(shares).T)
+            }
+        else:
+            columns = describe_rows(model, largest := table.best_rows(shares)) | {"share": shares[largest]}
+    taken = csr_array((amounts, (table.stand[rows], rows)), shape=(len(forest), len(table)))
+    columns |= {"area_ha": forest.area} if forest.has_area else {}
+    for name in model.settings.products:
+        columns[f"{name}_m3"] = (taken @ table.accounts[product_account(name)].amounts).sum(axis=1)
+    for name in dict.fromkeys(("npv", *model.settings.all_indicators)):
+        outcome = model.outcomes.get(name)
+        if outcome is not None and isinstance(outcome.form, Total) and outcome.is_linear:
+            columns |= dict(zip(outcome.columns, (taken @ outcome.form.matrix).toarray().T, strict=True))
+    return pd.DataFrame(columns)

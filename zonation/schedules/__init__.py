@@ -1,0 +1,1 @@
+"""The table of schedules, and the sources that fill it."""

@@ -1,0 +1,50 @@
+"""What timber is worth: each product's share of a stand, its price less hauling, and the cost of a clear-cut."""
+
+import numpy as np
+
+from zonation.errors import InputError
+from zonation.files.spec import Product
+from zonation.files.where import matching
+from zonation.forest.forest import Forest
+
+LARGEST_AMOUNT = 1e100  # its square, times a weight, still fits a float
+FAR_MILL, IMPOSSIBLE_MILL = 400, 2000  # km; beyond these, the mill's coordinates are probably in another system
+
+
+def stand_numbers(forest: Forest, given: float | str, setting: str, needed: np.ndarray) -> np.ndarray:
+    """An amount for each stand, from a number or from a column that may be empty where it isn't needed."""
+    if not isinstance(given, str):
+        return np.full(len(forest), float(given))
+    values = np.zeros(len(forest))
+    values[needed] = forest.table.take(np.flatnonzero(needed)).numbers(forest.table.need(given, setting), least=0)
+    return values
+
+
+def product_share(forest: Forest, name: str, product: Product) -> np.ndarray:
+    chosen = matching(forest.table, product.where, f"products.{name}.where")
+    if not chosen.any():
+        forest.notes.append(f"products.{name}.where matches no stand, so there is none of that product.")
+    share = stand_numbers(forest, product.share, f"products.{name}.share", chosen)
+    if (share > 1).any():
+        column, advice = forest.table.need(str(product.share), ""), "Give shares as fractions, such as 0.6."
+        raise forest.table.fault(np.flatnonzero(share > 1), column, "is over 1", advice)
+    return chosen * share
+
+
+def stumpage(forest: Forest, name: str, product: Product, needed: np.ndarray) -> np.ndarray:
+    """What a unit of the product earns at each stand."""
+    return product.price - product.haul_cost * _haul_km(forest, name, product, needed)
+
+
+def _haul_km(forest: Forest, name: str, product: Product, needed: np.ndarray) -> np.ndarray:
+    if product.mill is None:
+        return stand_numbers(forest, product.haul_distance or 0, f"products.{name}.haul_distance", needed)
+    if forest.xy is None:
+        raise InputError(f"products.{name}.mill: the stands have no coordinates. Add x and y, or use haul_distance.")
+    km = np.hypot(*(forest.xy - forest.ground.to_metres(np.array([product.mill]))).T) / 1000
+    advice = "Give [x, y] in the stands' own coordinates."
+    if not km.min() < IMPOSSIBLE_MILL:
+        raise InputError(f"products.{name}.mill: is over {IMPOSSIBLE_MILL:,} km away. {advice}")
+    if km.min() > FAR_MILL:
+        forest.notes.append(f"products.{name}.mill is {km.min():,.0f} km from the nearest stand. {advice}")
+    return km

@@ -1,0 +1,240 @@
+"""The source of schedules that a growth simulator wrote: [schedules]."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.sparse import coo_array, csr_array
+
+from zonation.errors import Faults, InputError, some
+from zonation.files.reader import Reader
+from zonation.files.spec import Indicator, ProblemSettings, Schedules, Where
+from zonation.files.table import fold
+from zonation.files.where import matching, unmatched
+from zonation.forest.forest import Forest
+from zonation.forest.inventory import HECTARES
+from zonation.schedules.economics import LARGEST_AMOUNT, product_share, stand_numbers, stumpage
+from zonation.schedules.joins import USUAL_AREAS, KeyedTable, read_tables
+from zonation.schedules.matrices import read_matrices
+from zonation.schedules.row_index import RowIndex, calendar_of, index_rows
+from zonation.schedules.rules import SAY_OPENS
+from zonation.schedules.schedule_table import (
+    PERIOD_YEARS,
+    Account,
+    ScheduleTable,
+    indicator_account,
+    product_account,
+    reserve_accounts,
+)
+from zonation.schedules.stand_match import match_stands
+
+
+def simulator_schedules(
+    forest: Forest | None, settings: ProblemSettings, reader: Reader, outcomes: list[str]
+) -> tuple[Forest, ScheduleTable]:
+    """`outcomes` are the names that an indicator may be `of`, where the table has no such column."""
+    given, notes = settings.schedules, list[str]()
+    assert given is not None
+    if settings.yields is not None:
+        raise InputError("yields: plays no part beside [schedules], whose table gives every volume. Remove one.")
+    reader = Reader(reader.folder, given.encoding or reader.encoding, given.decimal or reader.decimal, "schedules")
+    attributes = _stand_columns(settings)
+    if given.matrices:
+        rows = read_matrices(given, reader, notes)
+    else:
+        rows = read_tables(given, reader, [*attributes, *_row_columns(settings, given)], notes)
+    forest, rows, stand = match_stands(forest, rows, given, attributes)
+    forest.notes += notes
+    if given.per != "stand" and not forest.has_area:
+        raise InputError(
+            f"schedules.per: values for each {given.per} need the stands' areas. Name them in schedules.columns.area."
+        )
+    source = _Source(forest=forest, rows=rows, index=index_rows(rows, stand, forest.ids), settings=given)
+    table, faults = source.outline(settings), Faults()
+    accounts, selections = dict(table.accounts), {}
+    with faults.gather():
+        accounts |= source.timber(table, settings)
+    read: dict[str, Account] = {}  # indicators of one column share their account
+    for name, indicator in settings.all_indicators.items():
+        with faults.gather():
+            of, place = indicator.of, f"indicators.{name}"
+            others = {fold(outcome) for outcome in outcomes} - {fold(name)}
+            if isinstance(of, str) and fold(of) in others and not rows.table.find(of):
+                selections[name] = source.whole_schedules(source.matching(indicator.where, f"{place}.where"))
+                continue
+            key = repr((of, indicator.where, indicator.across in ("first", "last") and indicator.across))
+            read[key] = read.get(key) or source.account(indicator, place, "of")
+            accounts[indicator_account(name)] = read[key]
+    faults.stop()
+    return forest, replace(table, accounts=accounts, selections=selections)
+
+
+def _stand_columns(settings: ProblemSettings) -> list[str]:
+    """The attributes of stands that the settings name."""
+    products = settings.products.values()
+    names = [settings.economics.harvest_cost_per_ha, settings.rules.min_harvest_age]
+    names += [name for product in products for name in (product.share, product.haul_distance, *product.where)]
+    names += [name for lock in settings.locks for name in lock.where]
+    names += [name for indicator in settings.indicators.values() for name in indicator.where]
+    return [name for name in names if isinstance(name, str)]
+
+
+def _amounts(settings: ProblemSettings) -> dict[str, str | list[str]]:
+    """The column or columns of each setting that names amounts."""
+    found = {f"products.{name}.volume": product.volume or "" for name, product in settings.products.items()}
+    return found | {f"indicators.{name}.of": indicator.of for name, indicator in settings.indicators.items()}
+
+
+def _row_columns(settings: ProblemSettings, given: Schedules) -> list[str]:
+    names = [name for of in _amounts(settings).values() for name in ([of] if isinstance(of, str) else of) if name]
+    names += [name for where in (given.reserve, *given.opens) for name in where]
+    return names + ([given.columns.area] if given.columns.area else list(USUAL_AREAS))
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Source:
+    forest: Forest
+    rows: KeyedTable
+    index: RowIndex
+    settings: Schedules
+
+    def outline(self, settings: ProblemSettings) -> ScheduleTable:
+        """The table, with what it says of zones and openings but none of the user's amounts yet."""
+        forest, index, given = self.forest, self.index, self.settings
+        calendar = calendar_of(self._periods(settings), settings.horizon)
+        timed = settings.rules.model_dump(exclude_defaults=True).keys() & {"green_up", "min_harvest_age"}
+        if calendar.period_years is None and not calendar.names and (timed or settings.economics.discount_rate):
+            forest.notes.append(
+                f"Periods are taken to be {PERIOD_YEARS:g} years long. If not, set horizon.period_years."
+            )
+        reserve = np.zeros(index.start[-1], dtype=bool)
+        if given.reserve:
+            reserve = self.whole_schedules(self.matching(given.reserve, "schedules.reserve"))
+        table = ScheduleTable(
+            start=index.start,
+            forested=np.bincount(index.stand, minlength=len(forest)) > 0,
+            calendar=calendar,
+            allowed=np.ones(len(reserve), dtype=bool),
+            reserve=reserve,
+            opens=self._opens(calendar.periods),
+            accounts={},
+            has_reserve=bool(given.reserve),
+            has_openings=bool(given.opens),
+            names=index.names,
+            name_code=index.name_code,
+        )
+        if given.reserve and not reserve.any():
+            forest.notes.append("schedules.reserve matches no schedule in all of its rows, so no stand can be reserve.")
+        if given.opens and not table.opens.nnz:
+            forest.notes.append("schedules.opens matches no row, so no schedule leaves an opening.")
+        if not (given.reserve and forest.has_area):
+            return table
+        quality = forest.quality[table.stand] if forest.quality_column else None
+        return replace(table, accounts=reserve_accounts(forest.area[table.stand], quality, reserve))
+
+    def _periods(self, settings: ProblemSettings) -> np.ndarray:
+        """A wide table has as many periods as its lists of columns have entries."""
+        lengths = {place: len(of) for place, of in _amounts(settings).items() if not isinstance(of, str)}
+        if self.index.periods is not None:
+            if len(self.settings.opens) > 1:
+                raise InputError(
+                    "schedules.opens: lists several filters, but a long table has a row a period. Give one."
+                )
+            return self.index.periods
+        lengths |= {"schedules.opens": len(self.settings.opens)} if self.settings.opens else {}
+        if len(set(lengths.values())) > 1:
+            listed = some(f"{place} has {length}" for place, length in lengths.items())
+            raise InputError(f"schedules: the lists differ in length: {listed}. Give each an entry for every period.")
+        return np.arange(max(lengths.values(), default=0)) + 1.0
+
+    def matching(self, where: Where, setting: str) -> np.ndarray:
+        """Which rows meet the conditions, each of which may be on the table or on the stands' attributes."""
+        own = {
+            name: test for name, test in where.items() if self.rows.table.find(name) or not self.forest.table.find(name)
+        }
+        rest = {name: test for name, test in where.items() if name not in own}
+        self.forest.notes += unmatched(self.rows.table, own, setting, "row") + unmatched(
+            self.forest.table, rest, setting
+        )
+        return matching(self.rows.table, own, setting) & matching(self.forest.table, rest, setting)[self.index.stand]
+
+    def whole_schedules(self, rows: np.ndarray) -> np.ndarray:
+        """The schedules with all of their rows among these."""
+        chosen = np.zeros(self.index.start[-1], dtype=bool)
+        chosen[self.index.schedule[rows]] = True
+        chosen[self.index.schedule[~rows]] = False
+        return chosen
+
+    def _matrix(self, columns: list[np.ndarray], period: np.ndarray, width: int) -> csr_array:
+        """Values for each row, with a later column in each later period."""
+        values = np.column_stack(columns)
+        row, later = np.nonzero(values)
+        places = (self.index.schedule[row], period[row] + later)
+        return coo_array((values[row, later], places), shape=(self.index.start[-1], width)).tocsr()
+
+    def _opens(self, periods: int) -> csr_array:
+        opens = [self.matching(where, "schedules.opens") for where in self.settings.opens]
+        return self._matrix(opens or [np.zeros(len(self.index.period), dtype=bool)], self.index.period, periods)
+
+    def account(self, indicator: Indicator, setting: str, key: str) -> Account:
+        table, index, setting_key = self.rows.table, self.index, f"{setting}.{key}"
+        listed = not isinstance(indicator.of, str)
+        columns = [
+            table.need(name, setting_key)
+            for name in ([indicator.of] if isinstance(indicator.of, str) else indicator.of)
+        ]
+        needed = self.matching(indicator.where, f"{setting}.where")
+        if not needed.any():
+            self.forest.notes.append(f"{setting}.where matches no stand, so that indicator is always 0.")
+        period, width, by_period = index.period, len(columns), listed
+        if index.periods is not None and all(fold(column) in self.rows.timeless for column in columns):
+            period, needed = np.zeros_like(period), needed & (period == 0)
+            if listed and len(columns) != len(index.periods):
+                raise InputError(
+                    f"{setting_key}: lists {len(columns)} columns for {len(index.periods)} periods. Match them."
+                )
+        elif index.periods is not None:
+            if listed:
+                raise InputError(f"{setting_key}: lists columns, but {table.name} has a row for each period. Name one.")
+            width, by_period = len(index.periods), True
+            if indicator.across in ("first", "last"):  # the other periods' cells may be empty
+                needed &= period == (0 if indicator.across == "first" else width - 1)
+        area = self.forest.area[index.stand]
+        per = {"stand": 1.0, "ha": area, "acre": area / HECTARES["acres"]}[self.settings.per]
+        amounts = self._matrix([self._numbers(column, needed) * per for column in columns], period, width)
+        if not np.abs(amounts.data).max(initial=0) < LARGEST_AMOUNT:
+            raise InputError(f"{table.name}: the values for {setting_key} are too large to add up. Check their unit.")
+        return Account(amounts, by_period)
+
+    def _numbers(self, column: str, needed: np.ndarray) -> np.ndarray:
+        table, empty = self.rows.table, self.settings.empty
+        values = table.numbers(column, empty=np.nan if empty is None else empty)
+        if len(missing := np.flatnonzero(np.isnan(values) & needed)):
+            advice = "Fill it in, or set empty = 0 under [schedules] if an empty cell means none."
+            raise table.fault(missing, column, f"is empty, for {self.rows.describe(missing[0])}", advice)
+        return np.where(needed, values, 0)
+
+    def timber(self, table: ScheduleTable, settings: ProblemSettings) -> dict[str, Account]:
+        """The products' volumes, and their net present value."""
+        forest, accounts, economics = self.forest, {}, settings.economics
+        if not settings.products:
+            if economics.discount_rate or economics.harvest_cost_per_ha:
+                forest.notes.append("[economics] plays no part, as there are no [products] to put a value on.")
+            return {}
+        discount, value = (1 + economics.discount_rate) ** -table.calendar.midpoints, np.zeros(len(table))
+        for name, product in settings.products.items():
+            place = f"products.{name}"
+            volume = self.account(Indicator(of=product.volume), place, "volume") if product.volume else None
+            if volume is None or not volume.by_period:
+                raise InputError(f"{place}.volume: needs a long table's column, or a list with one for each period.")
+            amounts = csr_array(volume.amounts * product_share(forest, name, product)[table.stand, None])
+            accounts[product_account(name)] = Account(amounts, by_period=True)
+            cut = table.by_stand(np.logical_or, amounts.sum(axis=1) != 0)
+            value += (amounts @ discount) * stumpage(forest, name, product, cut)[table.stand]
+        if economics.harvest_cost_per_ha:
+            if not (table.has_openings and forest.has_area):
+                raise InputError(
+                    f"economics.harvest_cost_per_ha: is paid for each hectare opened, so it needs areas. {SAY_OPENS}"
+                )
+            cost = stand_numbers(forest, economics.harvest_cost_per_ha, "economics.harvest_cost_per_ha", table.forested)
+            value -= (table.opens @ discount) * (cost * forest.area)[table.stand]
+        return accounts | {"npv": Account.single(value)}

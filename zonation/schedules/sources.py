@@ -1,0 +1,27 @@
+"""From the settings to the table of schedules, whichever source they ask for."""
+
+from zonation.errors import Faults
+from zonation.files.reader import Reader
+from zonation.files.spec import ProblemSettings
+from zonation.forest.forest import Forest
+from zonation.schedules.rules import apply_rules
+from zonation.schedules.sanity_checks import settings_notes
+from zonation.schedules.schedule_table import ScheduleTable
+from zonation.schedules.simulator import simulator_schedules
+from zonation.schedules.single_cut import single_cut_schedules
+
+
+def make_schedules(
+    forest: Forest | None, settings: ProblemSettings, reader: Reader, outcomes: list[str], faults: Faults
+) -> tuple[Forest, ScheduleTable]:
+    """Notes go to the forest. `faults` are those found so far, which are raised with any new ones."""
+    if settings.schedules is not None:
+        forest, table = simulator_schedules(forest, settings, reader, outcomes)
+        faults.stop()
+    else:
+        assert forest is not None
+        table = single_cut_schedules(forest, settings, reader, faults)
+    forest.notes += settings_notes(forest, settings)
+    table = apply_rules(forest, table, settings)
+    forest.notes = list(dict.fromkeys(forest.notes))
+    return forest, table

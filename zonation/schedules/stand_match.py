@@ -1,0 +1,105 @@
+"""The stands behind a simulator's rows: those of the forest's layer, or else the table's own."""
+
+from collections.abc import Collection
+from dataclasses import replace
+
+import numpy as np
+
+from zonation.errors import Faults, InputError, some
+from zonation.files.ids import UNKNOWN, locate
+from zonation.files.spec import Schedules
+from zonation.files.table import Table
+from zonation.forest.forest import Forest
+from zonation.forest.inventory import HECTARES
+from zonation.limits import MAX_STANDS
+from zonation.schedules.joins import USUAL_AREAS, KeyedTable
+
+AREA_ROUNDING = 1e-4  # relative: rows of one stand may have been rounded differently
+AREAS_AGREE = (0.5, 1.25)  # as for a column beside polygons: net areas are smaller, but seldom by half
+
+
+def match_stands(
+    forest: Forest | None, rows: KeyedTable, settings: Schedules, attributes: Collection[str]
+) -> tuple[Forest, KeyedTable, np.ndarray]:
+    """The forest, with any of these `attributes` that only the table has; the rows that are in it; and their stands."""
+    stand, ids = rows.table.coded(rows.keys["id"])
+    if forest is None:
+        if len(ids) > MAX_STANDS:
+            raise InputError(f"{rows.table.name}: has {len(ids):,} stands. A forest has from 1 to {MAX_STANDS:,}.")
+        table = _stand_column(rows.table, rows.keys["id"], stand, len(ids))
+        area, quality = np.full(len(ids), np.nan), np.zeros(len(ids))
+        forest = Forest(ids=ids, area=area, quality=quality, table=table, id_column=rows.keys["id"])
+    else:
+        stand = _places(forest, rows, ids)[stand]
+        rows, stand = rows.take(np.flatnonzero(stand < len(forest))), stand[stand < len(forest)]
+    for column in (rows.table.find(name) for name in attributes):
+        if column and not forest.table.find(column) and not len(_varying(rows.table.coded(column)[0], stand, 0)):
+            extra = _stand_column(rows.table, column, stand, len(forest))
+            forest = replace(forest, table=forest.table.with_columns(extra))
+    return _with_areas(forest, rows, stand, settings), rows, stand
+
+
+def _places(forest: Forest, rows: KeyedTable, ids: np.ndarray) -> np.ndarray:
+    """Each of the table's ids in the forest; past its end for those that forest.where left out."""
+    places, faults = locate(ids, np.array([*dict.fromkeys([*forest.ids, *forest.left_out])], dtype=object)), Faults()
+    layer, name = forest.table.name, rows.table.name
+    if (places == UNKNOWN).all():
+        raise InputError(
+            f"{name}: none of its stands ({some(ids, 3)}) is among those of {layer} ({some(forest.ids, 3)}). "
+            "Name the columns that match, in forest.columns.id and schedules.columns.id."
+        )
+    if (places == UNKNOWN).any():
+        faults.add(
+            f"{name}: stand {some(ids[places == UNKNOWN])} is not in {layer}. "
+            "Correct the id, or leave it out with schedules.where."
+        )
+    bare = np.delete(forest.ids, places[(places != UNKNOWN) & (places < len(forest))])
+    if len(bare) and (forest.empty_volume != 0 or len(bare) == len(forest)):
+        faults.add(
+            f"{layer}: stand {some(bare)} has no schedule in {name}. Add its schedules, leave it out with "
+            "forest.where, or set empty_volume = 0 under [forest] to count such stands as non-forest."
+        )
+    faults.stop()
+    if len(bare):
+        forest.notes.append(f"Stand {some(bare)} has no schedule, and so counts as non-forest (empty_volume = 0).")
+    return places
+
+
+def _first_rows(stand: np.ndarray, count: int) -> np.ndarray:
+    first = np.full(count, -1)
+    first[stand[::-1]] = np.arange(len(stand))[::-1]
+    return first
+
+
+def _varying(values: np.ndarray, stand: np.ndarray, tolerance: float) -> np.ndarray:
+    """The rows whose value is not that of their stand's first row."""
+    first = values[_first_rows(stand, stand.max() + 1)[stand]]
+    return np.flatnonzero(np.abs(values - first) > tolerance * np.abs(first))
+
+
+def _stand_column(table: Table, column: str, stand: np.ndarray, count: int) -> Table:
+    first, owner = _first_rows(stand, count), table.owner(column)
+    taken = replace(owner, frame=owner.frame[[column]], joined=None, unread=owner.all_columns).take(first)
+    return replace(taken, frame=taken.frame.where(first[:, None] >= 0))
+
+
+def _with_areas(forest: Forest, rows: KeyedTable, stand: np.ndarray, settings: Schedules) -> Forest:
+    """A column that the user named wins over the layer's areas, and those over a column that is merely called area."""
+    table, named = rows.table, settings.columns.area
+    column = (
+        table.need(named, "schedules.columns.area") if named else None if forest.has_area else table.find(*USUAL_AREAS)
+    )
+    if column is None:
+        return forest
+    values = table.numbers(column, least=0) * HECTARES[settings.area_unit]
+    if len(odd := _varying(values, stand, AREA_ROUNDING)):
+        what = f"is not the area that stand {forest.ids[stand[odd[0]]]} has in its first row"
+        raise table.fault(odd, column, what, "Give each stand one area, and name its column in schedules.columns.area.")
+    first = _first_rows(stand, len(forest))
+    area = np.where(first >= 0, values[first], np.nan_to_num(forest.area))
+    if forest.has_area and not AREAS_AGREE[0] * forest.area.sum() <= area.sum() <= AREAS_AGREE[1] * forest.area.sum():
+        forest.notes.append(
+            f"The areas of {table.name} add up to {area.sum():,.1f} ha, and those of {forest.table.name} to "
+            f"{forest.area.sum():,.1f} ha. The first are used. Check schedules.area_unit."
+        )
+    return replace(forest, area=area)

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from zonation.api.solve import pareto, solve
     from zonation.api.sweep import sweep
     from zonation.errors import InputError, NoPlanError
-    from zonation.files.spec import Goal, Indicator, Limit, Lock, Product, Rules, Schedules, YieldCurves
+    from zonation.files.spec import Goal, Indicator, Limit, Lock, Product, Regime, Rules, Schedules, YieldCurves
     from zonation.forest.forest import Forest
 
 __all__ = [
@@ -35,6 +35,7 @@ __all__ = [
     "Problem",
     "Product",
     "PymooProblem",
+    "Regime",
     "Result",
     "Rules",
     "Schedules",
@@ -65,7 +66,7 @@ _HOMES = {
     "api.solve": ["pareto", "solve"],
     "api.sweep": ["sweep"],
     "errors": ["InputError", "NoPlanError"],
-    "files.spec": ["Goal", "Indicator", "Limit", "Lock", "Product", "Rules", "Schedules", "YieldCurves"],
+    "files.spec": ["Goal", "Indicator", "Limit", "Lock", "Product", "Regime", "Rules", "Schedules", "YieldCurves"],
     "forest.forest": ["Forest"],
 }
 

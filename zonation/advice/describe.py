@@ -6,7 +6,7 @@ import pandas as pd
 from zonation.errors import some
 from zonation.files.numbers import number
 from zonation.model.model import Model
-from zonation.schedules.schedule_table import product_account
+from zonation.schedules.schedule_table import ScheduleTable, product_account
 
 MOST_ISOLATED_LISTED = 200
 
@@ -28,17 +28,22 @@ def describe(model: Model) -> list[tuple[str, str]]:
         )
 
     horizon = f"{calendar.periods} periods" + (f" of {calendar.period_years:g} years" if calendar.period_years else "")
-    horizon += f", {calendar.names[0]} to {calendar.names[-1]}" if calendar.names else ""
-    rest = "" if len(model.genome) == len(forest) else "; the rest are non-forest, locked or have only one schedule"
+    horizon += f", {calendar.span}" if calendar.names else ""
+    rest = "" if len(model.genome) == len(forest) else "; the rest are non-forest, locked or have only one"
     counts = table.by_stand(np.add, table.allowed.astype(np.int64))[forested]
     lines = [
         ("Stands", stands(np.ones(len(forest), dtype=bool))),
         ("Forested", stands(forested)),
-        ("With a choice", f"{len(model.genome):,}{rest}"),
+        ("With a choice", f"{len(model.genome):,}, with {model.genome.sizes.sum():,} schedules{rest}"),
         ("Schedules", f"{counts.sum():,} allowed, from {counts.min():,} to {counts.max():,} a stand"),
         ("Horizon", horizon if calendar.periods else "no periods"),
     ]
-    if table.names is not None:
+    if table.regimes is not None:
+        for code, name in enumerate(table.regimes.texts):
+            lines += [(name, _having(table, table.allowed & (table.regimes.codes == code)))] * (
+                name in settings.regimes
+            )
+    elif settings.schedules is not None:
         lines += _simulated(model)
     if forest.age is not None and np.isfinite(forest.age[forested]).any():
         lines.append(("Ages", f"{np.nanmin(forest.age[forested]):g} to {np.nanmax(forest.age[forested]):g} years"))
@@ -52,7 +57,13 @@ def describe(model: Model) -> list[tuple[str, str]]:
             else table.accounts[product_account(name)].amounts.sum(axis=0)
         )
         first, last = number(most[0]), number(most[-1])
-        lines.append((name, f"{first} m³" + ("" if first == last else f" in the first period, {last} in the last")))
+        lines.append(
+            (
+                name,
+                f"{first} {settings.units.volume}"
+                + ("" if first == last else f" in the first period, {last} in the last"),
+            )
+        )
     for outcome in (model.outcomes[name] for name in settings.all_indicators):
         spans = outcome.spans(table)
         reach = f"{number(spans[:, 0].min())} to {number(spans[:, 1].max())} {outcome.unit}".strip()
@@ -70,16 +81,14 @@ def describe(model: Model) -> list[tuple[str, str]]:
     ]
 
 
+def _having(table: ScheduleTable, rows: np.ndarray) -> str:
+    return f"{rows.sum():,} schedules, of {table.by_stand(np.logical_or, rows).sum():,} stands"
+
+
 def _simulated(model: Model) -> list[tuple[str, str]]:
     table = model.schedules
-
-    def having(rows: np.ndarray, known: bool) -> str:
-        return (
-            f"{rows.sum():,} schedules, of {table.by_stand(np.logical_or, rows).sum():,} stands" if known else "not set"
-        )
-
     return [
         ("Named", some(pd.unique(table.name_of(np.flatnonzero(table.forested[table.stand]))))),
-        ("Reserve", having(table.reserve, table.has_reserve)),
-        ("Openings", having(table.first_opening > 0, table.has_openings)),
+        ("Reserve", _having(table, table.reserve) if table.has_reserve else "not set"),
+        ("Openings", _having(table, table.first_opening > 0) if table.has_openings else "not set"),
     ]

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from zonation.annealing.landscape import Landscape, move_mix
+from zonation.annealing.landscape import KEEPING_APART, Landscape, move_mix
 from zonation.exact.shadow_prices import ShadowPrices, shadow_prices
 from zonation.kernels import moves
 from zonation.kernels.moves import Neighbourhood
@@ -13,8 +13,10 @@ from zonation.model.outcomes import Total
 from zonation.model.terms import Terms
 
 RANKED_MOVES = {moves.RANKED: 0.5, moves.RANKED_DOUBLE: 0.5}
-# The share of moves that are ranked: nearly all where the LP has the whole problem, and half where it lacks the map.
-RANKED_SHARE = {True: 0.95, False: 0.5}
+RANKED_APART = {moves.RANKED: 0.25, moves.RANKED_EJECTION: 0.5, moves.RANKED_DOUBLE: 0.25}
+# The share of moves that are ranked. Rules that keep cuts apart only push a stand to its next best schedules, but the
+# LP's ranks say little about a term such as the reserve's tree.
+RANKED_IF_COMPLETE, RANKED_IF_APART, RANKED_OTHERWISE = 0.95, 0.9, 0.5
 # To hit each binding row takes about this many alternatives in play. The dearest of them sets the temperature.
 ALTERNATIVES_A_ROW = 11
 MOVES_A_PAIR_OF_ROWS = 5000  # of those that bind: beyond this, cooling near the LP's plan gains little
@@ -66,8 +68,9 @@ def find_guide(landscape: Landscape, goals: Terms, deadline: float = np.inf) -> 
     if not stakes > 0:  # no schedule differs from another in anything that has a price
         return None
     near = shift[: 4 * in_play]
-    share = RANKED_SHARE[complete]
-    mix = {kind: part * share for kind, part in RANKED_MOVES.items()}
+    unseen = {name for name in (goals + model.limits).name if not isinstance(model.outcomes[name].form, Total)}
+    share = RANKED_IF_COMPLETE if complete else RANKED_IF_APART if unseen <= KEEPING_APART else RANKED_OTHERWISE
+    mix = {kind: part * share for kind, part in (RANKED_APART if landscape.keeps_apart else RANKED_MOVES).items()}
     mix |= {kind: part * (1 - share) for kind, part in landscape.shares.items()}
     return Guide(
         prices=prices,

@@ -19,6 +19,7 @@ SWAPPING = {
 }
 CHANGING = {moves.SINGLE: 0.6, moves.DOUBLE: 0.4}
 EJECTING = {moves.SINGLE: 0.45, moves.DOUBLE: 0.3, moves.EJECTION: 0.25}
+KEEPING_APART = {ADJACENCY, OPENING_EXCESS}
 SHARED_PATTERNS = 0.2  # swaps need the typical stand to have at least this share of all patterns
 # Plain moves a second, roughly. They size budgets; only the clock keeps a time limit.
 COMPILED_PACE, PYTHON_PACE = 3e6, 3e4
@@ -36,16 +37,17 @@ class Landscape:
     def __init__(self, model: Model) -> None:
         self.model, self.stands = model, model.evaluator.map.stands
         table, patterns = model.schedules, model.evaluator.map.patterns
-        self.rows = np.flatnonzero(table.allowed & table.forested[table.stand])  # the schedules on offer
-        self.place = (table.forested.cumsum() - 1)[table.stand[self.rows]]  # their stands, among the forested ones
+        self.rows, self.place = table.on_offer
         counts = np.bincount(self.place)
         free = np.flatnonzero(counts > 1)
         gene_for = np.full((0, 0), -1, np.int32)
         if SHARED_PATTERNS * len(counts) * patterns.members.shape[1] <= len(table):
             gene_for = np.full((len(counts), patterns.members.shape[1]), -1, np.int32)
             gene_for[self.place, patterns.of_schedule[self.rows]] = table.gene[self.rows]
-        apart = {ADJACENCY, OPENING_EXCESS} & {*model.goals.name, *model.limits.name}
-        self.shares = SWAPPING if (gene_for >= 0).sum() == len(self.rows) else EJECTING if apart else CHANGING
+        self.keeps_apart = bool(KEEPING_APART & {*model.goals.name, *model.limits.name})
+        self.shares = (
+            SWAPPING if (gene_for >= 0).sum() == len(self.rows) else EJECTING if self.keeps_apart else CHANGING
+        )
         self.neighbourhood = Neighbourhood(
             mix=move_mix(self.shares),
             free=free[np.argsort(self._sizes()[self.stands[free]], kind="stable")].astype(np.uint32),
@@ -67,7 +69,7 @@ class Landscape:
         )
 
     def whole(self, genes: np.ndarray) -> np.ndarray:
-        """A plan from the forested stands' genes."""
+        """A plan from the genes of the stands on the map."""
         plan = np.zeros(len(self.model.forest), GENE)
         plan[self.stands] = genes
         return plan

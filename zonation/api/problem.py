@@ -10,7 +10,18 @@ import pandas as pd
 
 from zonation.errors import InputError
 from zonation.files.problem_file import checked
-from zonation.files.spec import Goal, Indicator, Limit, Lock, ProblemSettings, Product, Rules, Schedules, YieldCurves
+from zonation.files.spec import (
+    Goal,
+    Indicator,
+    Limit,
+    Lock,
+    ProblemSettings,
+    Product,
+    Regime,
+    Rules,
+    Schedules,
+    YieldCurves,
+)
 from zonation.forest.forest import Forest
 from zonation.model.assemble import changed
 from zonation.model.evaluation import Evaluation, evaluate_plans
@@ -27,7 +38,7 @@ class Problem:
     `periods` and `products`, or a simulator's `schedules`.
 
     A plan is a gene for each stand, in the forest's order: the place of a schedule in the stand's own list, from 0.
-    Without `schedules`, 1 to `periods` cuts the stand then, and 0 leaves it standing.
+    Without `schedules` or `regimes`, 1 to `periods` cuts the stand then, and 0 leaves it standing.
     A problem never changes: the `with_` methods return a new one.
     """
 
@@ -40,10 +51,13 @@ class Problem:
         periods: int | None = None,
         products: Mapping[str, Product | dict] | None = None,
         schedules: Schedules | dict | None = None,
+        regimes: Mapping[str, Regime | dict] | None = None,
         indicators: Mapping[str, Indicator | dict] | None = None,
         goals: Mapping[str, Goal | dict] | None = None,
         constraints: Mapping[str, Limit | dict] | None = None,
         period_years: float | None = None,
+        first_year: int | None = None,
+        units: Mapping[str, str] | None = None,
         discount_rate: float = 0,
         harvest_cost_per_ha: float | str = 0,
         yields: YieldCurves | dict | None = None,
@@ -53,7 +67,9 @@ class Problem:
         if not (isinstance(forest, Forest) or (forest is None and schedules is not None)):
             raise InputError("Problem: needs a Forest. Build one with Forest.from_dataframe(stands).")
         given = {
-            "horizon": {"periods": periods, "period_years": period_years},
+            "horizon": {"periods": periods, "period_years": period_years, "first_year": first_year},
+            "regimes": regimes or {},
+            "units": units or {},
             "economics": {"discount_rate": discount_rate, "harvest_cost_per_ha": harvest_cost_per_ha},
             "products": products or {},
             "schedules": schedules,

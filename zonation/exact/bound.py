@@ -86,8 +86,8 @@ def _relax(linear: LinearModel, goals: Terms, relaxed: list[str]) -> list[TreeBo
         if name in trees:
             relaxed.append(f"{name}: a link past a stand's {nearest} nearest counts as if it reached only that far.")
         elif name == OPENING_EXCESS and (limits.target[(limits.name == name) & (limits.over > 0)] == 0).any():
-            groups, whole = oversized_groups(layout, neighbour_sets(layout), MOST_GROUPS)
-            linear.at_most(groups, [len(group) - 1 for group in groups])
+            groups, whole = oversized_groups(layout, neighbours := neighbour_sets(layout), MOST_GROUPS)
+            linear.limit_openings(groups, neighbours)
             relaxed += [] if whole else [f"{name}: only openings of a few stands are held to the limit."]
         elif not isinstance(model.outcomes[name].form, Total) and (name != ADJACENCY or name in raised):
             relaxed.append(f"{name}: is taken to be wherever its goal and limits want it.")

@@ -89,7 +89,7 @@ class ExactModel:
         self.neighbours, self.all_openings = neighbour_sets(linear.layout) if closed.any() else None, True
         if self.neighbours:
             groups, self.all_openings = oversized_groups(linear.layout, self.neighbours, MOST_OPENING_GROUPS)
-            self._forbid(groups)
+            linear.limit_openings(groups, self.neighbours)
 
     def _follow_goals(self) -> None:
         """The goal program minimises the penalty. The others state goals with no target in the outcomes' own units."""
@@ -145,9 +145,6 @@ class ExactModel:
                 self.cannot.append(text)
         return terms.take(np.array(keep, dtype=bool))
 
-    def _forbid(self, groups: list[list[int]]) -> None:
-        self.linear.at_most(groups, [len(group) - 1 for group in groups])
-
     def for_a_start(self) -> Model | None:
         """The same problem for a short search, whose plan saves HiGHS most of its hunt for a first good one."""
         if self.kind == "lp" or self.adjacency == "printed" or len(self.linear.shares) < FEWEST_SHARES_TO_START:
@@ -184,7 +181,7 @@ class ExactModel:
             broken = []
             if solution.values is not None and self.neighbours:
                 broken = broken_openings(linear.layout, self.neighbours, linear.read_plan(solution.values))
-            self._forbid(broken)
+            linear.forbid_openings(broken)
             if not broken or solution.status != "optimal":
                 break
         bound = max(bounds, key=lambda bound: self.sign * bound, default=None)

@@ -1,12 +1,15 @@
 """The table of schedules as a linear model: a share of each stand for each schedule, and a column for each outcome."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from scipy.sparse import csr_array
 
 from zonation.exact.highs import Program
+from zonation.kernels.layout import NEW_CUT
 from zonation.model.catalogue import ADJACENCY
 from zonation.model.model import Model
-from zonation.model.openings import cliques, neighbour_sets
+from zonation.model.openings import beside_large_cutovers, cliques, neighbour_sets
 from zonation.model.outcomes import Spatial, Total
 from zonation.model.terms import Terms
 
@@ -16,9 +19,7 @@ class LinearModel:
 
     def __init__(self, model: Model, seed: int = 0) -> None:
         self.model, self.layout, self.program = model, model.evaluator.map, Program(seed)
-        table = model.schedules
-        self.rows = np.flatnonzero(table.allowed & table.forested[table.stand])  # each share's schedule
-        self.stand = (table.forested.cumsum() - 1)[table.stand[self.rows]]  # and its place among the forested stands
+        self.rows, self.stand = model.schedules.on_offer  # each share's schedule, and its stand on the map
         self.shares = self.program.columns(len(self.rows), self._share_name, upper=1)
         self.program.rows(len(self.layout.stands), (self.stand, self.shares, 1), lower=1, upper=1)
         self.integers = [self.shares]
@@ -75,9 +76,9 @@ class LinearModel:
         self.program.make_integer(np.concatenate(self.integers))
 
     def members(self, group: int) -> csr_array:
-        """For each forested stand (row), the shares that put it in one of the layout's groups."""
+        """For each stand on the map (row), the shares that put it in one of the layout's groups."""
         patterns = self.layout.patterns
-        inside = np.flatnonzero(patterns.members[group][patterns.of_schedule[self.rows]])
+        inside = np.flatnonzero(patterns.members[group][patterns.of_schedule[self.rows]] == NEW_CUT)
         return csr_array(
             (np.ones(len(inside)), (self.stand[inside], inside)), shape=(len(self.layout.stands), len(self.rows))
         )
@@ -86,8 +87,8 @@ class LinearModel:
     def windows(self) -> range:
         return range(self.layout.patterns.first_window, len(self.layout.patterns.members))
 
-    def at_most(self, groups: list[list[int]], most: list[int] | int, *more: tuple) -> None:
-        """Of each group of stands, at most so many are open in any green-up window. `more` are further entries."""
+    def at_most(self, groups: list[list[int]], most: int, *more: tuple) -> None:
+        """Of each group of stands, at most so many are cut in any green-up window. `more` are further entries."""
         if not groups:
             return
         group = np.repeat(np.arange(len(groups)), [len(stands) for stands in groups])
@@ -95,10 +96,45 @@ class LinearModel:
             is_open = self.members(window)[np.concatenate(groups)].tocoo()
             self.program.rows(len(groups), (group[is_open.row], self.shares[is_open.col], 1), *more, upper=most)
 
+    def cutovers(self, window: int) -> np.ndarray:
+        """Which stands are open in a green-up window whatever the plan."""
+        cutover, end = self.model.schedules.cutover, self.model.evaluator.windows[window - self.windows.start].stop
+        return np.zeros(len(self.layout.stands), dtype=bool) if cutover is None else cutover[self.layout.stands] >= end
+
+    def _bar(self, stands: np.ndarray, window: int, *more: tuple) -> None:
+        is_cut = self.members(window)[stands].tocoo()
+        self.program.rows(len(stands), (is_cut.row, self.shares[is_cut.col], 1), *more, upper=0)
+
+    def forbid_openings(self, groups: list[list[int]]) -> None:
+        """No group of stands is all open in one window, unless it is already."""
+        if not groups:
+            return
+        group, stands = np.repeat(np.arange(len(groups)), [len(stands) for stands in groups]), np.concatenate(groups)
+        for window in self.windows:
+            closed = ~self.cutovers(window)[stands]
+            is_cut, count = self.members(window)[stands[closed]].tocoo(), np.bincount(group, closed)
+            entries = group[closed][is_cut.row], self.shares[is_cut.col], 1
+            self.program.rows(len(groups), entries, upper=np.maximum(count - 1, 0))
+
+    def limit_openings(self, groups: list[list[int]], neighbours: list[set[int]]) -> None:
+        """`groups` are over the limit. So is any cut that adds to cutovers which are too large already."""
+        self.forbid_openings(groups)
+        for window in self.windows:
+            if (is_cutover := self.cutovers(window)).any():
+                self._bar(beside_large_cutovers(self.layout, neighbours, is_cutover), window)
+
+    def _beside_cutovers(self) -> Iterator[tuple[int, np.ndarray, np.ndarray]]:
+        """Each window, the pairs that have a cutover in it, and the other stand of each."""
+        for window in self.windows:
+            pair, side = np.nonzero(self.cutovers(window)[self.layout.pairs])
+            yield window, pair, self.layout.pairs[pair, 1 - side]
+
     def keep_neighbours_apart(self) -> None:
         """No two neighbours within the green-up. A row for each clique is tighter than one for each pair."""
         if not self.apart:
             self.at_most(cliques(neighbour_sets(self.layout)), 1)
+            for window, _, stands in self._beside_cutovers():
+                self._bar(stands, window)
             self.program.fix(self.columns([self.model.outcomes[ADJACENCY].start]), np.zeros(1))
         self.apart = True
 
@@ -120,6 +156,8 @@ class LinearModel:
         self._counting, pairs = True, self.layout.pairs
         clash = self.program.columns(len(pairs), "clash", upper=1)
         self.at_most(pairs.tolist(), 1, (np.arange(len(pairs)), clash, -1))
+        for window, pair, stands in self._beside_cutovers():
+            self._bar(stands, window, (np.arange(len(pair)), clash[pair], -1))
         self.program.rows(1, (0, self.columns([self.model.outcomes[ADJACENCY].start]), 1), (0, clash, -1), lower=0)
 
     def _entries(self, terms: Terms) -> tuple[tuple, tuple]:
@@ -156,7 +194,7 @@ class LinearModel:
         """For each row of the table."""
         table = self.model.schedules
         shares = np.zeros(len(table))
-        shares[table.start[:-1]] = ~table.forested
+        shares[table.start[:-1]] = ~table.on_map
         shares[self.rows] = np.clip(solution[self.shares], 0, 1) + 0.0
         return shares
 

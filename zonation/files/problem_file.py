@@ -14,6 +14,7 @@ from zonation.limits import MAX_PROBLEM_BYTES
 
 Model = TypeVar("Model", bound=BaseModel)
 
+_SHARES = {"share", "leave", "retention", "recovery", "netdown"}
 _HINTS = (
     (
         r"^\s*\[[\w. -]+\]\s*$",
@@ -92,6 +93,7 @@ def _describe(fault: Any) -> str:
         home = home_of(str(fault["loc"][-1])) if len(fault["loc"]) == 2 else ""
         return f"should be a valid table of keys in braces, not {fault['input']!r:.60}. {home}".strip()
     hint = ". A rate is a fraction: 0.05 is 5%" if "discount_rate" in fault["loc"] else ""
+    hint = ". A share is a fraction: 0.3 is 30%" if _SHARES & set(fault["loc"]) else hint
     hint = ". It is a fraction: 0.1 is 10%" if "tolerance" in fault["loc"] else hint
     hint = ". It is the goal's weight, such as 1" if {"maximize", "minimize"} & set(fault["loc"]) else hint
     return f"{fault['msg'].removeprefix('Input ')}, not {fault['input']!r:.60}{hint}"

@@ -1,13 +1,14 @@
 """The settings of a problem. The same classes check a problem file and serve as Python arguments."""
 
 import re
+import unicodedata
 from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 from zonation.errors import suggest
 from zonation.files.numbers import one_reading
-from zonation.limits import MAX_INDICATORS, MAX_PERIODS, MAX_PRODUCTS
+from zonation.limits import MAX_INDICATORS, MAX_PERIODS, MAX_PRODUCTS, MAX_REGIMES, MAX_THINNINGS
 
 
 def _plain_number(value: Any) -> Any:
@@ -24,6 +25,9 @@ Number = Annotated[float, BeforeValidator(_plain_number), Field(allow_inf_nan=Fa
 Amount = Annotated[Number, Field(ge=0)]
 Positive = Annotated[Number, Field(gt=0)]
 Period = Annotated[int, BeforeValidator(_plain_number), Field(ge=1, le=MAX_PERIODS)]
+Share = Annotated[Amount, Field(lt=1)]
+# Text that reads as a number is that number, and any other text names a column.
+NumberOrColumn = Annotated[Number | str, Field(union_mode="left_to_right")]
 Code = str | int | float | bool
 
 
@@ -40,8 +44,8 @@ def _as_list(value: Any) -> Any:
 
 
 def _lock_target(value: Any) -> Any:
-    if value is None:
-        return None
+    if value is None or isinstance(value, list | tuple | range):
+        return value if value is None else list(value)
     text = str(value).strip().lower()
     if text in ("reserve", "harvest"):
         return text
@@ -143,13 +147,14 @@ class Product(Settings):
 
     `volume` names a column, or one for each period; without it the volume comes from the yield curves.
     `share` (a number or a column) and `where` (column values, such as species) take a part of that volume.
+    `price` is a number or a column.
     `haul_cost` is per m3 and km, over the `haul_distance` column or the straight line to the point `mill`.
     """
 
     volume: str | list[str] | None = None
     share: Annotated[Amount, Field(le=1)] | str = 1.0
     where: Where = {}
-    price: Number = 0
+    price: NumberOrColumn = 0
     haul_cost: Amount = 0
     haul_distance: str | None = None
     mill: tuple[Number, Number] | None = None
@@ -166,7 +171,8 @@ class Product(Settings):
 class YieldCurves(Settings):
     """Volume by age. `curves` is a path or a DataFrame with a row for each point of each curve.
 
-    The stand column `key` names a stand's curve, directly or through the table `lookup`.
+    The stand column `key` names a stand's curve, directly or through the table `lookup`. Stands that it leads to
+    none take `default_curve`. `scale_to` is a column of measured volumes, which each stand's curve is scaled to.
     """
 
     curves: Any
@@ -179,6 +185,51 @@ class YieldCurves(Settings):
     lookup_sheet: str | None = None
     lookup_key: str | None = None
     lookup_curve: str | None = None
+    default_curve: str | int | None = None
+    scale_to: str | None = None
+
+
+class Thinning(Settings):
+    age: Amount | str
+    share: Annotated[Share, Field(gt=0)]
+    price: Number | dict[str, Number] | None = None  # for all products or for some, in place of their own
+    cost_per_ha: Amount | str = 0
+    optional: bool = False
+
+
+class Shelterwood(Settings):
+    leave: Annotated[Share, Field(gt=0)]
+    years: Positive
+
+
+class Regime(Settings):
+    """A way to manage the stands matching `where`, which puts them in a `zone` for the whole horizon.
+
+    A stand may be clear-cut whenever its age is from `min_age` to `max_age`, up to `max_cuts` times. It then grows on
+    the curve `regrow`, after `regeneration_delay` years. `thinnings` lists dicts of `age`, `share`, `price`,
+    `cost_per_ha` and `optional`; each year regains the share `recovery` of what they took. `retention` is a share
+    that is never cut, and `shelterwood` has a share to `leave` for some `years`. Ages and costs may name columns.
+    """
+
+    where: Where = {}
+    zone: str | None = None
+    min_age: Amount | str | None = None
+    max_age: Amount | str | None = None
+    max_cuts: Annotated[int, Field(ge=0)] | None = None
+    regrow: str | int | None = None
+    regeneration_delay: Amount | str = 0
+    planting_cost_per_ha: Amount | str = 0
+    thinnings: Annotated[list[Thinning], BeforeValidator(_as_list), Field(max_length=MAX_THINNINGS)] = []
+    recovery: Annotated[Amount, Field(le=1)] = 0
+    retention: Share = 0
+    shelterwood: Shelterwood | None = None
+    opens: bool = True
+
+    @model_validator(mode="after")
+    def _has_a_window(self) -> "Regime":
+        if isinstance(self.min_age, float) and isinstance(self.max_age, float) and self.min_age > self.max_age:
+            raise ValueError("its `min_age` is above its `max_age`. Swap or change them")
+        return self
 
 
 class Rules(Settings):
@@ -189,16 +240,32 @@ class Rules(Settings):
     max_opening: Positive | None = None
     oversized: Literal["uncut", "alone"] = "uncut"
     old_forest_age: Amount | None = None
+    netdown: Annotated[Amount, Field(le=1)] | str = 0  # the share of each stand that can't be cut
+    uncut_is_reserve: bool = True
+    reserve_where: Where = {}  # if it isn't: the stands that may be made reserve
+    cutovers: bool = True  # whether a stand younger than the green-up is already an opening
+    bare_cutovers: bool | Where = False  # the bare stands of age 0 that are cutovers, rather than lakes or roads
+
+    @model_validator(mode="after")
+    def _reserve_is_designated(self) -> "Rules":
+        if self.reserve_where and self.uncut_is_reserve:
+            raise ValueError("`reserve_where` needs uncut_is_reserve = false. Set that, or remove it")
+        return self
 
 
 class Lock(Settings):
-    """Hold the listed `stands`, or those matching `where`, to "reserve", to "harvest" in any period, or to one.
+    """Hold the listed `stands`, or those matching `where`, to "reserve", to "harvest" in any period, or to a cut in
+    one period or in any of a list.
 
-    Or hold them to the `schedule` of this name, or to one of a list.
+    Or hold them to the `schedule` or the `regime` of this name, or to one of a list.
     """
 
-    to: Annotated[Literal["reserve", "harvest"] | Period | None, BeforeValidator(_lock_target)] = None
+    to: Annotated[
+        Literal["reserve", "harvest"] | Period | Annotated[list[Period], Field(min_length=1)] | None,
+        BeforeValidator(_lock_target),
+    ] = None
     schedule: str | int | list[str | int] | None = None
+    regime: str | list[str] | None = None
     stands: list[str | int] = []
     where: Where = {}
 
@@ -206,8 +273,8 @@ class Lock(Settings):
     def _names_stands(self) -> "Lock":
         if not self.stands and not self.where:
             raise ValueError("needs `stands` or `where`")
-        if (self.to is None) == (self.schedule is None):
-            raise ValueError("needs either `to` or `schedule`")
+        if [self.to, self.schedule, self.regime].count(None) != 2:
+            raise ValueError("needs one of `to`, `schedule` and `regime`")
         return self
 
 
@@ -300,6 +367,18 @@ class Indicator(Settings):
 class Horizon(Settings):
     periods: Period | None = None
     period_years: Positive | None = None  # PERIOD_YEARS, unless a table's periods are years
+    first_year: Annotated[int, BeforeValidator(_plain_number), Field(ge=1, le=9999)] | None = None
+
+
+class Units(Settings):
+    """Labels only: nothing is converted."""
+
+    money: str = "$"
+    volume: str = "m³"
+
+    def volume_column(self, product: str) -> str:
+        """Such as pine_m3."""
+        return f"{product}_" + (re.sub(r"\W+", "_", unicodedata.normalize("NFKC", self.volume)).strip("_") or "volume")
 
 
 class Economics(Settings):
@@ -312,7 +391,9 @@ class ProblemSettings(Settings):
     economics: Economics = Economics()
     products: dict[str, Product] = Field({}, max_length=MAX_PRODUCTS)
     yields: YieldCurves | None = None
+    regimes: dict[str, Regime] = Field({}, max_length=MAX_REGIMES)
     schedules: Schedules | None = None
+    units: Units = Units()
     indicators: dict[str, Indicator] = Field({}, max_length=MAX_INDICATORS)
     rules: Rules = Rules()
     locks: Annotated[list[Lock], BeforeValidator(lambda given: [given] if isinstance(given, dict) else given)] = []
@@ -324,6 +405,10 @@ class ProblemSettings(Settings):
         """Each matrix is an indicator too."""
         matrices = self.schedules.matrices if self.schedules else {}
         return {name: Indicator(of=name) for name in matrices} | self.indicators
+
+    @property
+    def regime_zones(self) -> dict[str, str]:
+        return {name: (regime.zone or name).strip() for name, regime in self.regimes.items()}
 
     def missing(self) -> list[str]:
         """The keys that a problem needs unless it has [schedules]."""

@@ -33,7 +33,7 @@ def evaluate(layout: Layout, plans: np.ndarray, width: int, workers: int) -> np.
         rows = slice(len(plans) * part // parts, len(plans) * (part + 1) // parts)
         work = Work(
             pattern=np.empty(count, np.uint32),
-            windows=np.empty(count, np.uint64),
+            windows=np.empty(2 * count, np.uint64),
             values=np.empty(layout.width),
             flood=flood_work(count),
             tree=tree_work(layout.space),
@@ -61,13 +61,16 @@ def derive(sums: Sums, values: np.ndarray) -> None:
 @inline
 def clash(windows: np.ndarray, first: int, second: int) -> bool:
     """Whether two patterns are ever open together."""
-    return ((windows[first, 0] & windows[second, 0]) | (windows[first, 1] & windows[second, 1])) != 0
+    shared = np.uint64(0)
+    for word in range(windows.shape[2]):
+        shared |= windows[first, 0, word] & windows[second, 1, word]
+    return bool(shared)
 
 
 @inline
 def has_many_windows(layout: Layout) -> bool:
-    """Usually the first word has them all, and the hot loops needn't read the second."""
-    return len(layout.patterns.members) - layout.patterns.first_window > 64
+    """Usually the first word has them all, and the hot loops needn't look for more."""
+    return layout.patterns.windows.shape[2] > 1
 
 
 @inline
@@ -96,7 +99,10 @@ def _add_up(layout: Layout, plan: np.ndarray, work: Work) -> None:
     for stand in range(len(work.pattern)):
         row = layout.first_schedule[stand] + plan[layout.stands[stand]]
         work.pattern[stand] = pattern = patterns.of_schedule[row]
-        work.windows[stand] = patterns.windows[pattern, 0]
+        work.windows[2 * stand], work.windows[2 * stand + 1] = (
+            patterns.windows[pattern, 0, 0],
+            patterns.windows[pattern, 1, 0],
+        )
         add_entries(sums, row, 0, sums.slots[row, 0], 1.0, values)
     for word in range(1, sums.slots.shape[1]):
         for stand in range(len(work.pattern)):

@@ -1,4 +1,4 @@
-"""A model as the kernels see it: plain arrays, in which stands count over the forested ones only."""
+"""A model as the kernels see it: plain arrays over the stands on the map, which are the forested and the cutovers."""
 
 from typing import NamedTuple
 
@@ -7,6 +7,7 @@ import numpy as np
 from zonation.kernels.space import Space
 
 UNUSED = -1
+NEW_CUT, CUTOVER = 1, 2  # the two ways to be a member of a green-up window
 SLOT, SLOTS_A_WORD = np.uint16, 4
 RESERVE = 0  # the first of the groups in Patterns.members
 
@@ -43,19 +44,21 @@ class Patterns(NamedTuple):
 
     of_schedule: np.ndarray
     members: np.ndarray  # (group, pattern). The groups are the reserve, each period's cuts and each green-up window
-    windows: np.ndarray  # (pattern, 2): the green-up windows in which it is open, as the bits of two words
+    # (pattern, side, word). Two patterns clash if a bit of one's side 0 is in the other's side 1. The sides differ
+    # only for cutovers, which clash with a new cut but not with each other.
+    windows: np.ndarray
     first_window: int  # its place among the groups
 
 
 class Layout(NamedTuple):
-    stands: np.ndarray  # the forested stands' places in a whole plan
+    stands: np.ndarray  # their places in a whole plan
     first_schedule: np.ndarray  # add a stand's gene to this for its row in the table
     width: int  # the outcomes' slots, then those that only the kernels use
     sums: Sums
     patterns: Patterns
     area: np.ndarray
     pairs: np.ndarray
-    packed_pairs: np.ndarray  # the same, with a word for each
+    packed_pairs: np.ndarray  # a word for each: the places of one's side 0 and the other's side 1, in a row of both
     graph: Graph
     opening_area: np.ndarray
     max_opening: float

@@ -207,13 +207,13 @@ def _update_sums(layout: Layout, chain: ChainState, size: int) -> None:
             add_entries(sums, before, word, leaving, -1.0, trial)
             add_entries(sums, after, word, coming, 1.0, trial)
         if layout.slots.adjacency >= 0:
-            conflicts, was, will_be = 0, windows[old, 0], windows[new, 0]
+            conflicts, was, will_be = 0, windows[old, 0, 0], windows[new, 0, 0]
             for j in range(graph.start[stand], graph.start[stand + 1]):
                 beside = pattern[graph.neighbour[j]]
                 if has_many_windows(layout):
                     conflicts += int(clash(windows, new, beside)) - int(clash(windows, old, beside))
                 else:
-                    conflicts += int(bool(will_be & windows[beside, 0])) - int(bool(was & windows[beside, 0]))
+                    conflicts += int(bool(will_be & windows[beside, 1, 0])) - int(bool(was & windows[beside, 1, 0]))
             trial[layout.slots.adjacency] += conflicts
         pattern[stand] = new
     derive(sums, trial)
@@ -221,7 +221,7 @@ def _update_sums(layout: Layout, chain: ChainState, size: int) -> None:
 
 @inline
 def _crossing(layout: Layout, move: Move, i: int, group: int) -> np.int64:
-    """1 if the move's i-th stand enters the group, -1 if it leaves, and otherwise 0."""
+    """1 if the move's i-th stand enters the group, -1 if it leaves, and 0 if nothing changes."""
     members = layout.patterns.members
     return np.int64(members[np.uint64(group), move.new[i]]) - np.int64(members[np.uint64(group), move.old[i]])
 

@@ -12,12 +12,15 @@ LONGEST_MOVE = 32
 IN_CHAIN = 2**32 - 1  # stands in for the pattern of a stand that a chain has reached
 LIKE_SIZE = 20  # stands this many places apart, by size, count as alike
 EJECTION_TRIES = 24  # schedules looked at for each neighbour that has to make way
+EJECTION_SKIPS = 6  # at most this many of the most promising are passed over, for variety
 # The kinds of move, as places in Neighbourhood.mix.
-SINGLE, FAR_SWAP, LIKE_SWAP, NEIGHBOUR_SWAP, KEMPE_CHAIN, DOUBLE, EJECTION, RANKED, RANKED_DOUBLE = range(9)
+SINGLE, FAR_SWAP, LIKE_SWAP, NEIGHBOUR_SWAP, KEMPE_CHAIN, DOUBLE, EJECTION, RANKED, RANKED_EJECTION, RANKED_DOUBLE = (
+    range(10)
+)
 
 
 class Neighbourhood(NamedTuple):
-    """What may change, over the forested stands."""
+    """What may change, over the stands on the map."""
 
     mix: np.ndarray  # the cumulative share of each kind of move
     free: np.ndarray  # the stands with a choice, by rising size
@@ -85,13 +88,25 @@ def propose(
     """
     kind, count, mix, graph = uniform(state), len(options.free), options.mix, layout.graph
     if kind >= mix[EJECTION]:
-        size = 1 + (kind >= mix[RANKED])
+        size = 1 + (kind >= mix[RANKED_EJECTION])
         for place in range(size):
             rank = np.uint64(uniform(state) ** 2 * candidates)
             stand, gene = options.ranked[rank, 0], options.ranked[rank, 1]
             if plan[stand] == gene:
                 gene = options.menu[options.menu_start[stand]]
             _put(move, place, stand, gene, layout, pattern)
+        if mix[RANKED] <= kind < mix[RANKED_EJECTION]:
+            return _eject(
+                options.menu_start,
+                options.menu,
+                layout.first_schedule,
+                graph,
+                layout.patterns,
+                pattern,
+                move,
+                state,
+                True,
+            )
         return 1 if move.stand[0] == move.stand[size - 1] else 2
     place = _below(state, count)
     stand = options.free[np.uint64(place)]
@@ -103,7 +118,15 @@ def propose(
             return _kempe_chain(options.gene_for, graph, layout.patterns.members[RESERVE], pattern, move)
         if kind >= mix[DOUBLE]:
             return _eject(
-                options.menu_start, options.menu, layout.first_schedule, graph, layout.patterns, pattern, move, state
+                options.menu_start,
+                options.menu,
+                layout.first_schedule,
+                graph,
+                layout.patterns,
+                pattern,
+                move,
+                state,
+                False,
             )
         other = options.free[np.uint64(_below(state, count))]
         _put(move, 1, other, _another_gene(options, other, plan[other], state), layout, pattern)
@@ -159,6 +182,7 @@ def _eject(
     pattern: np.ndarray,
     move: Move,
     state: np.ndarray,
+    ranked: bool,
 ) -> int:
     """Move each neighbour that the first change would clash with to a schedule that clashes with nothing."""
     size, stand = 1, move.stand[0]
@@ -168,7 +192,7 @@ def _eject(
         if size == LONGEST_MOVE or not clash(patterns.windows, move.new[0], pattern[other]):
             continue
         choices = menu_start[other + 1] - menu_start[other]
-        offset = int(uniform(state) ** 2 * choices)
+        offset = int(uniform(state) ** 2 * (min(choices, EJECTION_SKIPS) if ranked else choices))
         for tried in range(min(choices, EJECTION_TRIES)):
             gene = menu[menu_start[other] + (offset + tried) % choices]
             new, clear = patterns.of_schedule[first_schedule[other] + gene], True

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from zonation.kernels.jit import helper, inline
-from zonation.kernels.layout import RESERVE, Graph, Layout
+from zonation.kernels.layout import CUTOVER, RESERVE, Graph, Layout
 
 AREA_TOLERANCE = 1e-9
 
@@ -50,11 +50,12 @@ def measure_patches(
             if mark[origin] == visit or not belongs[pattern[origin]]:
                 continue
             mark[origin], queue[0] = visit, origin
-            done, found, total = 0, 1, 0.0
+            done, found, total, is_new = 0, 1, 0.0, False
             while done < found:
                 stand = queue[done]
                 done += 1
                 total += area[stand]
+                is_new |= belongs[pattern[stand]] != CUTOVER
                 for j in range(graph.start[stand], graph.start[stand + 1]):
                     other = graph.neighbour[j]
                     if mark[other] != visit and belongs[pattern[other]]:
@@ -63,7 +64,7 @@ def measure_patches(
             count += 1
             work.visited[0] += found
             largest = max(largest, total)
-            if total > limit + AREA_TOLERANCE:
+            if is_new and total > limit + AREA_TOLERANCE:  # what is too large today is no fault of the plan
                 excess += total - limit
     return count, largest, excess
 

@@ -7,7 +7,8 @@ from typing import Any
 from zonation.errors import Faults, InputError
 from zonation.files.spec import ProblemSettings
 from zonation.forest.forest import Forest
-from zonation.model.catalogue import Declaration, Inputs, catalogue, rule_limits
+from zonation.model.catalogue import catalogue, rule_limits
+from zonation.model.declaration import Declaration, Inputs
 from zonation.model.evaluator import Evaluator
 from zonation.model.genome import Genome
 from zonation.model.indicators import indicator_outcomes
@@ -17,9 +18,9 @@ from zonation.model.terms import goal_terms, limit_terms
 from zonation.schedules.schedule_table import ScheduleTable
 
 
-def outcome_names(settings: ProblemSettings) -> list[str]:
+def outcome_names(settings: ProblemSettings, functions: Collection[str] = ()) -> list[str]:
     """All that a goal may name, before any data is read."""
-    declared = catalogue(settings, settings.horizon.periods or 1)
+    declared = catalogue(settings, settings.horizon.periods or 1, functions)
     own = [Heading(name=name, label=name, unit="", better=LESS) for name in settings.all_indicators]
     refuse_clashes([*declared, *own])
     return [heading.name for heading in (*declared, *own)]
@@ -45,9 +46,9 @@ def assemble(
     extra: Collection[str] = (),
 ) -> Model:
     functions = dict(functions or {})
-    settings = spelt_as_outcomes(settings, [*outcome_names(settings), *functions])
+    settings = spelt_as_outcomes(settings, [*outcome_names(settings, functions), *functions])
     inputs = Inputs(forest, schedules, settings)
-    declared = {one.name: one for one in catalogue(settings, schedules.calendar.periods)}
+    declared = {one.name: one for one in catalogue(settings, schedules.calendar.periods, functions)}
     own = indicator_outcomes(inputs, declared)
     coded = [
         Outcome(name=name, label=name, unit="", better=LESS, periods=function.periods, form=function)

@@ -1,74 +1,27 @@
-"""The built-in outcomes. Each is declared here and nowhere else."""
+"""The built-in outcomes. Each is declared once: here, or among those of the timber."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Collection
 from functools import partial
-from typing import Any
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from zonation.errors import InputError
 from zonation.files.spec import Limit, ProblemSettings
 from zonation.files.table import fold
-from zonation.forest.forest import Forest
 from zonation.kernels.layout import RESERVE
-from zonation.model.outcomes import LESS, MORE, NEITHER, Form, Heading, Spatial, Total
-from zonation.schedules.ages import need_ages, old_forest_changes
-from zonation.schedules.rules import SAY_OPENS, SAY_RESERVE
-from zonation.schedules.schedule_table import ScheduleTable, product_account
+from zonation.model.declaration import Declaration, Inputs, account_by_period, account_in_all
+from zonation.model.outcomes import LESS, MORE, Spatial, Total
+from zonation.model.timber_outcomes import timber_outcomes
+from zonation.schedules.ages import need_ages, old_age, old_forest_changes
 
-OLD_FOREST_AGE = 120.0
 # The two outcomes that planning rules are limits on.
 ADJACENCY, OPENING_EXCESS = "adjacency", "opening_excess"
 
 
-@dataclass(frozen=True)
-class Inputs:
-    """What outcomes are made from."""
-
-    forest: Forest
-    table: ScheduleTable
-    settings: ProblemSettings
-
-    def need(self, name: str, *needs: str) -> None:
-        forest, table = self.forest, self.table
-        known = {
-            "neighbours": (forest.pairs is not None, "Give polygons, or a neighbour table as forest.adjacency."),
-            "coordinates": (forest.xy is not None, "Give polygons, or x and y columns."),
-            "areas": (forest.has_area, "Give polygons, or name them in schedules.columns.area."),
-            "reserve": (table.has_reserve, SAY_RESERVE),
-            "openings": (table.has_openings, SAY_OPENS),
-        }
-        for need in needs:
-            if not known[need][0]:
-                raise InputError(f"{forest.table.name}: has no {need}, needed for {name}. {known[need][1]}")
-
-    @property
-    def longest_tree(self) -> float:
-        """No link is longer than the map's diagonal."""
-        xy = np.zeros((1, 2)) if self.forest.xy is None else self.forest.xy
-        return float(np.hypot(*np.ptp(xy, axis=0)) * (self.table.forested.sum() - 1))
-
-
-@dataclass(frozen=True, kw_only=True)
-class Declaration(Heading):
-    form: Callable[[Inputs], Form]
-    needs: tuple[str, ...] = ()  # as Inputs.need knows them
-    always: bool = False  # measured wherever the inputs allow, and not only where a goal, limit or objective uses it
-    asked_for: bool = False  # by a setting of its own, which counts as a use
-    check: Callable[[Inputs], None] | None = None  # what more it takes to be used
-
-    def build(self, inputs: Inputs, used: bool) -> Form:
-        inputs.need(self.name, *self.needs)
-        if self.periods == 0:
-            raise InputError(f"{self.name}: needs two periods or more. Remove it, or lengthen the horizon.")
-        if used and self.check:
-            self.check(inputs)
-        return self.form(inputs)
-
-
-def catalogue(settings: ProblemSettings, periods: int) -> list[Declaration]:
-    timber, volumes = _timber(settings, periods)
+def catalogue(settings: ProblemSettings, periods: int, functions: Collection[str] = ()) -> list[Declaration]:
+    """`functions` are the names of the outcomes that the user wrote in Python."""
+    (timber, volumes), managed = timber_outcomes(settings, periods), bool(settings.regimes)
     declared = [
         Declaration(
             name=ADJACENCY,
@@ -104,7 +57,7 @@ def catalogue(settings: ProblemSettings, periods: int) -> list[Declaration]:
             always=True,
             needs=("reserve", "areas"),
             check=_check_quality,
-            form=partial(_account, "reserve_value"),
+            form=partial(account_in_all, "reserve_value"),
         ),
         Declaration(
             name="reserve_area",
@@ -114,9 +67,48 @@ def catalogue(settings: ProblemSettings, periods: int) -> list[Declaration]:
             headline=True,
             always=True,
             needs=("reserve", "areas"),
-            form=partial(_account, "reserve_area"),
+            form=partial(account_in_all, "reserve_area"),
+        ),
+        *(
+            Declaration(
+                name=f"{zone}_area",
+                label=f"{zone[:1].upper()}{zone[1:]} area",
+                unit="ha",
+                better=MORE,
+                headline=True,
+                always=True,
+                form=partial(account_in_all, f"{zone}_area"),
+            )
+            for zone in dict.fromkeys(settings.regime_zones.values())
+            if zone != "reserve"
         ),
         *volumes,
+        Declaration(
+            name="area_cut",
+            label="Area cut",
+            unit="ha",
+            better=MORE,
+            periods=periods,
+            always=managed,
+            gives_way=True,
+            needs=("openings", "areas"),
+            form=_area_cut,
+        ),
+        *(
+            [
+                Declaration(
+                    name="area_thinned",
+                    label="Area thinned",
+                    unit="ha",
+                    better=MORE,
+                    periods=periods,
+                    always=True,
+                    form=partial(account_by_period, "area_thinned"),
+                )
+            ]
+            if any(regime.thinnings for regime in settings.regimes.values())
+            else []
+        ),
         Declaration(
             name="old_forest",
             label="Old forest",
@@ -173,48 +165,12 @@ def catalogue(settings: ProblemSettings, periods: int) -> list[Declaration]:
     own = set(map(fold, settings.all_indicators))
     simulated = settings.schedules is not None
     kept = [one for one in declared if fold(one.name) not in own or _is_spatial(one) or (one.always and not simulated)]
-    return timber + kept
+    taken = set(map(fold, (*settings.products, *functions)))
+    return timber + [one for one in kept if not (one.gives_way and one.name in taken)]
 
 
 def _is_spatial(declaration: Declaration) -> bool:
     return bool({"neighbours", "coordinates"} & set(declaration.needs))
-
-
-def _timber(settings: ProblemSettings, periods: int) -> tuple[list[Declaration], list[Declaration]]:
-    """The outcomes of the products: those always measured, and the rest."""
-    if not settings.products:
-        return [], []
-    volume: dict[str, Any] = {"unit": "m³", "better": MORE, "periods": periods}
-    change: dict[str, Any] = volume | {"better": NEITHER, "periods": periods - 1}
-    same, differences = np.eye(periods), np.diff(np.eye(periods), axis=1) if periods else np.eye(0)
-    products = list(settings.products)
-    always = [
-        Declaration(
-            name="npv",
-            label="Net present value",
-            unit="$",
-            better=MORE,
-            headline=True,
-            always=True,
-            check=_check_prices,
-            form=partial(_account, "npv"),
-        )
-    ]
-    if settings.schedules is not None and "npv" in map(fold, settings.all_indicators):
-        always = []  # the simulator's own figure takes its place
-    rest = [
-        Declaration(name="total_volume", label="Total volume", **volume, form=partial(_volumes, products, same)),
-        Declaration(
-            name="harvest_change", label="Change in harvest", **change, form=partial(_volumes, products, differences)
-        ),
-    ]
-    for name in products:
-        own, changing = partial(_volumes, [name], None), partial(_volumes, [name], differences)
-        always.append(Declaration(name=name, label=name[:1].upper() + name[1:], **volume, always=True, form=own))
-        rest.append(Declaration(name=f"{name}_change", label=f"Change in {name}", **change, form=changing))
-    ending = partial(_account, "ending_inventory")
-    rest.append(Declaration(name="ending_inventory", label="Ending inventory", unit="m³", better=MORE, form=ending))
-    return always, rest
 
 
 def rule_limits(settings: ProblemSettings) -> dict[str, Limit]:
@@ -224,16 +180,11 @@ def rule_limits(settings: ProblemSettings) -> dict[str, Limit]:
     return {ADJACENCY: Limit(max=0)} if settings.rules.green_up is not None else {}
 
 
-def _account(name: str, inputs: Inputs) -> Total:
-    if name not in inputs.table.accounts:
-        raise InputError(f"{name}: can't be worked out from [schedules]. Make it an indicator of one of their columns.")
-    amounts = inputs.table.accounts[name].amounts
-    return Total((amounts,), np.ones((amounts.shape[1], 1)) if amounts.shape[1] > 1 else None)
-
-
-def _volumes(products: list[str], combine: np.ndarray | None, inputs: Inputs) -> Total:
-    accounts = tuple(inputs.table.accounts[product_account(name)].amounts for name in products)
-    return Total(accounts, None if combine is None else np.tile(combine, (len(products), 1)))
+def _area_cut(inputs: Inputs) -> Total:
+    table = inputs.table
+    if "area_cut" in table.accounts:  # not every final cut leaves an opening
+        return account_by_period("area_cut", inputs)
+    return Total((csr_array(table.opens * table.worked_area(inputs.forest.area)[table.stand, None]),))
 
 
 def _tree(groups: range, inputs: Inputs) -> Spatial:
@@ -246,16 +197,11 @@ def _reserve_at_most(inputs: Inputs) -> float:
 
 
 def _old_forest(inputs: Inputs) -> Total:
-    forest, table, old = inputs.forest, inputs.table, inputs.settings.rules.old_forest_age
+    forest, table, running = inputs.forest, inputs.table, np.triu(np.ones((inputs.table.calendar.periods,) * 2))
+    if "old_forest_changes" in table.accounts:  # the source knows the ages better than its openings tell
+        return Total(account_by_period("old_forest_changes", inputs).accounts, running)
     age = need_ages(forest, table.forested, "old_forest")
-    changes = old_forest_changes(table, age, forest.area, OLD_FOREST_AGE if old is None else old)
-    return Total((changes,), np.triu(np.ones((table.calendar.periods,) * 2)))
-
-
-def _check_prices(inputs: Inputs) -> None:
-    settings = inputs.settings
-    if not (settings.economics.harvest_cost_per_ha or any(product.price for product in settings.products.values())):
-        raise InputError("npv: no product has a price. Set `price` under each product, or remove npv.")
+    return Total((old_forest_changes(table, age, forest.area, old_age(inputs.settings.rules)),), running)
 
 
 def _check_quality(inputs: Inputs) -> None:

@@ -11,7 +11,7 @@ from scipy.sparse import csr_array, hstack
 from zonation.errors import InputError
 from zonation.files.spec import Rules
 from zonation.forest.forest import Forest
-from zonation.kernels.layout import RESERVE, SLOT, SLOTS_A_WORD, Graph, Layout, Patterns, Slots, Sums
+from zonation.kernels.layout import CUTOVER, NEW_CUT, RESERVE, SLOT, SLOTS_A_WORD, Graph, Layout, Patterns, Slots, Sums
 from zonation.kernels.space import build_space, row_starts
 from zonation.model.outcomes import Outcome, Spatial, Total
 from zonation.schedules.schedule_table import ScheduleTable
@@ -59,23 +59,30 @@ class Evaluator:
         return Measures(layout, sums.periods_of)
 
     @cached_property
+    def windows(self) -> list[range]:
+        """The green-up windows, and a shorter one from the first period for each time at which cutovers green up."""
+        ends = () if self.table.cutover is None else np.unique(self.table.cutover).tolist()
+        windows = {*self.table.calendar.windows(self.rules.green_up), *(range(end) for end in ends if end)}
+        return sorted(windows, key=lambda window: window.stop)
+
+    @cached_property
     def map(self) -> Layout:
         """A layout that measures nothing: the stands, their neighbours and their schedules' patterns."""
         forest, table = self.forest, self.table
-        stands = np.flatnonzero(table.forested)
+        stands = np.flatnonzero(table.on_map)
         area, max_opening = np.nan_to_num(forest.area[stands]), float(self.rules.max_opening or np.inf)
         pairs = np.empty((0, 2), dtype=np.int64) if forest.pairs is None else forest.pairs
-        pairs = (np.cumsum(table.forested) - 1)[pairs[table.forested[pairs].all(axis=1)]]
+        pairs = (np.cumsum(table.on_map) - 1)[pairs[table.on_map[pairs].all(axis=1)]]
         by_stand = np.argsort(pairs.ravel(), kind="stable")
         return Layout(
             stands=stands.astype(np.uint32),
             first_schedule=table.start[stands].astype(np.uint32),
             width=self.width + 1,
             sums=_SumsBuilder([], self.width).build(len(table)),
-            patterns=_patterns(table, table.calendar.windows(self.rules.green_up)),
+            patterns=_patterns(table, self.windows),
             area=area,
             pairs=np.ascontiguousarray(pairs, dtype=np.uint32),
-            packed_pairs=(pairs[:, 0] << 32 | pairs[:, 1]).astype(np.uint64),
+            packed_pairs=(2 * pairs[:, 0] << 32 | 2 * pairs[:, 1] + 1).astype(np.uint64),
             graph=Graph(
                 start=row_starts(pairs.ravel(), len(stands)),
                 neighbour=pairs[:, ::-1].ravel()[by_stand].astype(np.uint32),
@@ -89,7 +96,7 @@ class Evaluator:
 
 
 def patterns_of(layout: Layout, plan: np.ndarray) -> np.ndarray:
-    """Each forested stand's pattern in a whole plan."""
+    """The pattern of each stand on the map, in a whole plan."""
     return layout.patterns.of_schedule[layout.first_schedule + plan[layout.stands]]
 
 
@@ -103,7 +110,8 @@ def with_mix(layout: Layout, mix: list[Mix]) -> Layout:
 
 
 def _patterns(table: ScheduleTable, windows: list[range]) -> Patterns:
-    opens, pattern = table.opens, table.reserve.astype(np.int64)
+    cutover = np.zeros(len(table), np.int64) if table.cutover is None else table.cutover.astype(np.int64)[table.stand]
+    opens, pattern = table.opens, 2 * cutover + table.reserve
     counts = np.diff(opens.indptr)
     for nth in range(counts.max(initial=0)):  # tell schedules apart by their first opening, then their second
         period = np.zeros(len(table), np.int64)
@@ -114,13 +122,18 @@ def _patterns(table: ScheduleTable, windows: list[range]) -> Patterns:
     example = np.zeros(len(distinct), np.int64)
     example[pattern] = np.arange(len(table))
     cut = opens[example].toarray().T
-    is_open = np.array([cut[window].any(axis=0) for window in windows], dtype=bool).reshape(-1, len(example))
-    bits = np.zeros((len(example), 128), dtype=bool)
-    bits[:, : len(windows)] = is_open.T
+    is_cut = np.array([cut[window].any(axis=0) for window in windows], dtype=bool).reshape(-1, len(example))
+    was_cut = np.array([window.stop for window in windows])[:, None] <= cutover[example]
+    early = was_cut.any(axis=1)
+    sides = np.stack(
+        [np.vstack([is_cut, a[early], b[early]]).T for a, b in [(is_cut, was_cut), (was_cut, is_cut)]], axis=1
+    )
+    sides = np.pad(sides, [(0, 0), (0, 0), (0, -sides.shape[2] % 64 if windows else 64)])
+    members = np.vstack([table.reserve[example], cut, np.where(is_cut, NEW_CUT, CUTOVER * was_cut)])
     return Patterns(
         of_schedule=pattern.astype(np.uint32),
-        members=np.ascontiguousarray(np.vstack([table.reserve[example], cut, is_open]), dtype=np.uint8),
-        windows=np.packbits(bits, axis=1, bitorder="little").view(np.uint64),
+        members=np.ascontiguousarray(members, dtype=np.uint8),
+        windows=np.ascontiguousarray(np.packbits(sides, axis=2, bitorder="little")).view(np.uint64),
         first_window=RESERVE + 1 + len(cut),
     )
 

@@ -8,11 +8,11 @@ from scipy.sparse import csr_array
 from zonation.errors import InputError
 from zonation.files.spec import Indicator, ProblemSettings
 from zonation.files.table import fold
-from zonation.model.catalogue import Declaration, Inputs
+from zonation.model.declaration import Declaration, Inputs
 from zonation.model.outcomes import LESS, MORE, Outcome, Total, find_name
 from zonation.schedules.schedule_table import indicator_account
 
-_STAND_COLUMNS = ("stand_id", "period", "zone", "schedule", "area_ha", "share", "reserve_frequency")
+_STAND_COLUMNS = ("stand_id", "period", "zone", "schedule", "regime", "area_ha", "share", "reserve_frequency")
 
 
 def indicator_outcomes(inputs: Inputs, declared: Mapping[str, Declaration]) -> list[Outcome]:

@@ -1,8 +1,10 @@
 """Groups of neighbouring stands that may not all be open together."""
 
 import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
 
-from zonation.kernels.layout import Layout
+from zonation.kernels.layout import NEW_CUT, Layout
 from zonation.kernels.patches import AREA_TOLERANCE
 from zonation.model.evaluator import patterns_of
 
@@ -52,18 +54,35 @@ def oversized_groups(layout: Layout, neighbours: list[set[int]], most: int) -> t
     return sorted(sorted(group) for group in over), not growing
 
 
+def beside_large_cutovers(layout: Layout, neighbours: list[set[int]], is_cutover: np.ndarray) -> np.ndarray:
+    """The stands whose cut, with the cutovers that it joins, would be over the limit on its own."""
+    patch = label_patches(layout, is_cutover)
+    area = np.bincount(patch[is_cutover], layout.opening_area[is_cutover], len(patch))
+    joined = (
+        {patch[other] for other in (stand, *around) if is_cutover[other]} for stand, around in enumerate(neighbours)
+    )
+    total = np.array([area[list(patches)].sum() for patches in joined]) + layout.opening_area * ~is_cutover
+    return np.flatnonzero(total > layout.max_opening + AREA_TOLERANCE)
+
+
+def label_patches(layout: Layout, inside: np.ndarray) -> np.ndarray:
+    """A number for each stand on the map, shared by those inside that are joined through neighbours."""
+    pairs, count = layout.pairs[inside[layout.pairs].all(axis=1)], len(inside)
+    return connected_components(coo_array((np.ones(len(pairs)), pairs.T), shape=(count, count)), directed=False)[1]
+
+
 def conflicting_pairs(layout: Layout, plan: np.ndarray) -> np.ndarray:
     """The neighbours that a whole plan has open together, by their places in that plan."""
     windows = layout.patterns.windows[patterns_of(layout, plan)]
-    return layout.stands[layout.pairs[(windows[layout.pairs[:, 0]] & windows[layout.pairs[:, 1]]).any(axis=1)]]
+    return layout.stands[layout.pairs[(windows[layout.pairs[:, 0], 0] & windows[layout.pairs[:, 1], 1]).any(axis=1)]]
 
 
 def broken_openings(layout: Layout, neighbours: list[set[int]], plan: np.ndarray) -> list[list[int]]:
-    """Small contiguous groups of forested stands that a whole plan opens beyond the limit."""
+    """Small contiguous groups of stands on the map that a whole plan opens beyond the limit."""
     found, pattern = set(), patterns_of(layout, plan)
     for is_open in layout.patterns.members[layout.patterns.first_window :]:
         cut = set(np.flatnonzero(is_open[pattern]).tolist())
-        for stand in cut:
+        for stand in np.flatnonzero(is_open[pattern] == NEW_CUT).tolist():
             group, total, edge = {stand}, layout.opening_area[stand], neighbours[stand] & cut
             while edge and total <= layout.max_opening + AREA_TOLERANCE:
                 largest = max(edge, key=lambda other: layout.opening_area[other])

@@ -157,7 +157,9 @@ def refuse_clashes(headings: Iterable[Heading]) -> None:
         names = {fold(name) for name in (own, *heading.columns, f"{own}_deviation", f"{own}_sum")}
         if not own.strip() or names & seen:
             name = min(names & seen, default=own)
-            raise InputError(f"{name!r} would name two outcomes or columns. Rename that product, indicator or goal.")
+            raise InputError(
+                f"{name!r} would name two outcomes or columns. Rename that product, indicator, zone or goal."
+            )
         seen |= names
 
 

@@ -66,7 +66,13 @@ def _by_period(result: PlanRecord, outcomes: list[Outcome], ax: Axes, title: str
 
 def volumes(result: PlanRecord, ax: Axes) -> None:
     products = [result.model.outcomes[name] for name in result.model.settings.products]
-    _by_period(result, products, ax, "Volume cut", "Volume (m³)" if len(products) > 1 else f"{products[0].label} (m³)")
+    _by_period(
+        result,
+        products,
+        ax,
+        "Volume cut",
+        f"{'Volume' if len(products) > 1 else products[0].label} ({products[0].unit})",
+    )
 
 
 def indicators(result: PlanRecord, ax: Axes) -> None:
@@ -87,7 +93,12 @@ def schedule_shares(result: PlanRecord, ax: Axes) -> None:
     if len(uses) > MOST_SCHEDULE_BARS:
         names, amounts = [*names, f"{len(uses) - len(names):,} others"], [*amounts, uses.sum() - sum(amounts)]
     ax.bar_label(ax.barh(range(len(names)), amounts, color=RESERVE), list(map(number, amounts)), padding=3)
-    _finish(ax, "Schedules in the plan", "Area (ha)" if result.model.forest.has_area else "Stands", "")
+    _finish(
+        ax,
+        f"{'Regimes' if result.model.schedules.regimes else 'Schedules'} in the plan",
+        "Area (ha)" if result.model.forest.has_area else "Stands",
+        "",
+    )
     ax.set_yticks(range(len(names)), [plain(name[:40]) for name in names])
     ax.xaxis.set_major_formatter(FuncFormatter(short))
     ax.invert_yaxis()

@@ -1,6 +1,7 @@
 """The ways in which a map can colour stands by their schedules."""
 
 from dataclasses import dataclass
+from itertools import cycle
 
 import numpy as np
 from matplotlib import colormaps
@@ -13,6 +14,7 @@ RESERVE, HARVEST, NON_FOREST, SPLIT, CONFLICT, INK = "#2b6f9e", "#f0b45a", "#e4e
 NO_OPENING, OTHER = "#8cc5b2", "#8d9499"
 FREQUENCY_RAMP = ListedColormap(colormaps["Blues"](np.linspace(0.13, 1, 256)))  # white would look like a gap
 # Okabe and Ito's colours for readers who are colour-blind, and two of Paul Tol's.
+ZONE_COLOURS = ("#d55e00", "#8cc5b2", "#f0e442", "#cc79a7", "#882255", "#009e73", "#332288")
 SERIES_COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#f0e442", "#332288", "#882255")
 
 
@@ -41,22 +43,28 @@ def colourings(table: ScheduleTable, rows: np.ndarray, split: np.ndarray | None 
         codes = np.where(reserve, 0, np.where(first > 0, first, periods + 1))
         title = "Harvest periods" if np.diff(table.opens.indptr).max() < 2 else "First opening"
         add("periods", title, [("Reserve", RESERVE), *cuts, ("No opening", NO_OPENING)], codes, range(1, periods + 1))
-    if table.names is not None and table.name_code is not None:
-        uses = np.bincount(table.name_code[rows], table.forested[table.stand[rows]], len(table.names))
+    if (labels := table.regimes or table.names) is not None:
+        uses = np.bincount(labels.codes[rows], table.forested[table.stand[rows]], len(labels.texts))
         listed = np.sort(np.argsort(-uses, kind="stable")[: min(len(SERIES_COLOURS), np.count_nonzero(uses))])
-        place = np.full(len(uses), len(listed))
+        place, what = np.full(len(uses), len(listed)), "schedules" if table.regimes is None else "regimes"
         place[listed] = np.arange(len(listed))
-        named = zip(table.names[listed], SERIES_COLOURS, strict=False)
-        add("schedules", "Schedules", [*named, ("Other schedules", OTHER)], place[table.name_code[rows]])
+        named = zip(labels.texts[listed], SERIES_COLOURS, strict=False)
+        add("schedules", what.capitalize(), [*named, (f"Other {what}", OTHER)], place[labels.codes[rows]])
     if table.has_reserve:
-        add("zones", "Zones", [("Reserve", RESERVE), ("Harvest", HARVEST)], ~reserve)
-    return found
+        own, fixed = (
+            cycle(ZONE_COLOURS),
+            {"harvest": HARVEST, "reserve": RESERVE, "non-forest": NON_FOREST, "uncut": OTHER},
+        )
+        zones = [(zone[:1].upper() + zone[1:], fixed.get(zone) or next(own)) for zone in table.zones.texts]
+        add("zones", "Zones", zones, table.zones.codes[rows])
+    # With regimes, the zoning is what a plan is first asked for.
+    return found if table.regimes is None else {"zones": found["zones"]} | found
 
 
 def period_labels(calendar: Calendar) -> list[str]:
     years, periods = calendar.period_years, range(calendar.periods)
     if calendar.names:
-        return [f"Period {p + 1} ({calendar.names[p]})" for p in periods]
+        return [f"Period {p + 1} ({'–'.join(filter(None, (calendar.names[p], calendar.end_of(p))))})" for p in periods]
     return [f"Period {p + 1}" + (f" (years {p * years:g}–{(p + 1) * years:g})" if years else "") for p in periods]
 
 

@@ -32,18 +32,24 @@ def chosen_rows(result: PlanRecord) -> tuple[np.ndarray, np.ndarray]:
 
 
 def schedule_uses(result: PlanRecord) -> pd.DataFrame:
-    """The stands and, where they are known, the hectares under each named schedule, with the most first."""
+    """The stands and, where they are known, the hectares under each named schedule or regime, with the most first."""
     table, forest = result.model.schedules, result.model.forest
     shares = shares_of(result) * table.forested[table.stand]
     rows = np.flatnonzero(shares)
-    uses = pd.DataFrame({"schedule": table.name_of(rows), "stands": shares[rows]})
+    uses = pd.DataFrame(
+        {"schedule": table.regimes[rows] if table.regimes else table.name_of(rows), "stands": shares[rows]}
+    )
     if forest.has_area:
         uses["area_ha"] = shares[rows] * forest.area[table.stand[rows]]
     return uses.groupby("schedule", sort=False).sum().sort_values(uses.columns[-1], ascending=False, kind="stable")
 
 
 def periodic_indicators(model: Model) -> list[Outcome]:
-    return [model.outcomes[name] for name in model.settings.all_indicators if model.outcomes[name].periods]
+    """The sums with a value in each period, other than the products, which share a chart."""
+    periods, products = model.schedules.calendar.periods, model.settings.products
+    return [
+        one for one in model.outcomes.values() if one.is_linear and one.periods == periods and one.name not in products
+    ]
 
 
 def has_tree(model: Model) -> bool:

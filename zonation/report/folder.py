@@ -13,7 +13,7 @@ from zonation.report.summary import summary
 from zonation.results.records import FrontRecord, PlanRecord
 from zonation.results.store import FILE, store
 
-_TABLES = ("plan", "shares", "front", "plans", "history", "runs", "reserve_frequency", "weight_ranges")
+_TABLES = ("plan", "actions", "shares", "front", "plans", "history", "runs", "reserve_frequency", "weight_ranges")
 _FIGURES: tuple[str, ...] = (
     "periods",
     "zones",

@@ -43,6 +43,14 @@ def _layer(forest: Forest, own: pd.DataFrame) -> gpd.GeoDataFrame:
     return gpd.GeoDataFrame(columns, geometry=shapes, crs=forest.ground.crs)
 
 
+def _actions_layer(result: PlanRecord) -> gpd.GeoDataFrame:
+    forest, actions = result.model.forest, result.actions
+    shapes = shapely.points(forest.native_xy) if forest.shapes is None else forest.shapes
+    return gpd.GeoDataFrame(
+        actions, geometry=shapes[pd.Index(forest.ids).get_indexer(actions["stand_id"])], crs=forest.ground.crs
+    )
+
+
 def write_layers(answer: PlanRecord | FrontRecord, path: Path) -> None:
     """A front's layers show plan 1, with each stand's frequency in the reserve over all plans."""
     result = answer.plan(1) if isinstance(answer, FrontRecord) else answer
@@ -57,5 +65,7 @@ def write_layers(answer: PlanRecord | FrontRecord, path: Path) -> None:
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "'crs' was not provided")
         _layer(forest, stands).to_file(path, layer="stands")
+        if result.genes is not None and result.model.schedules.has_openings:
+            _actions_layer(result).to_file(path, layer="actions")
         if result.genes is not None and result.model.schedules.has_reserve:
             tree.to_file(path, layer="reserve_tree", geometry_type="LineString")

@@ -36,7 +36,6 @@ from zonation.report.maps import drawn_areas, rings
 from zonation.report.summary import account, as_json, warnings_about
 from zonation.results.packing import settings_as_json
 from zonation.results.records import FrontRecord, PlanRecord
-from zonation.schedules.schedule_table import ZONES
 from zonation.version import __version__
 
 SCRIPTS = ("common", "choose", "raster", "map", "charts", "tradeoffs", "tables", "controls", "main")
@@ -86,10 +85,11 @@ def _schedule_data(
         "firstRow": first.astype(np.uint32),
         "rowName": name_code.astype(np.uint32),
         "rowPeriod": table.first_opening[rows],
-        "rowZone": table.zone_of(rows).astype(np.uint8),
+        "rowZone": table.zones.codes[rows],
         "rowPattern": patterns.of_schedule[rows],
         "patternWindows": patterns.windows.view(np.uint32),
     }
+    arrays |= {"rowRegime": table.regimes.codes[rows]} if table.regimes else {}
     shown = colourings(table, rows, split)
     arrays |= {f"{kind}Codes": colouring.codes for kind, colouring in shown.items()}
     facts = {
@@ -98,8 +98,11 @@ def _schedule_data(
         },
         "names": [str(name) for name in names],
         "csvNames": [escape(str(name)) for name in names],
+        "csvZones": [escape(zone) for zone in table.zones.texts],
         "named": table.names is not None,
-        "zones": ZONES,
+        "zones": table.zones.texts,
+        "regimes": table.regimes and table.regimes.texts,
+        "windowWords": 2 * patterns.windows.shape[2],
     }
     return facts, arrays
 
@@ -134,6 +137,7 @@ def _model_data(model: Model) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
         "periods": calendar.periods,
         "periodYears": calendar.period_years,
         "periodNames": calendar.names,
+        "span": calendar.span,
         "periodAxis": period_axis(calendar),
         "hasArea": forest.has_area,
         "hasReserve": model.schedules.has_reserve,

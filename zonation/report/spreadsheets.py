@@ -25,6 +25,7 @@ def result_tables(answer: PlanRecord | FrontRecord) -> dict[str, pd.DataFrame]:
         stands, shares = answer.to_dataframe(), answer.schedule_shares
         if shares is None:
             tables["plan"] = stands[PLAN_COLUMNS]
+            tables |= {"actions": answer.actions} if table.has_openings else {}
         elif table.names is None:
             tables["shares"] = stands.iloc[:, : table.counts.max() + 1]
         else:

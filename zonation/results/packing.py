@@ -8,21 +8,22 @@ import numpy as np
 import pandas as pd
 from scipy.sparse import csr_array
 
-from zonation.files.spec import ProblemSettings
+from zonation.files.spec import ProblemSettings, Rules, Units
 from zonation.files.table import Table
 from zonation.forest.forest import Forest
 from zonation.forest.ground import Ground
 from zonation.model.assemble import assemble
 from zonation.model.model import Model
 from zonation.model.outcomes import PythonFunction
-from zonation.schedules.schedule_table import Account, Calendar, ScheduleTable
+from zonation.schedules.schedule_table import Account, Calendar, Labels, ScheduleTable, indicator_account
 from zonation.schedules.single_cut import SingleCuts
 
 Arrays = dict[str, Any]
 Facts = dict[str, Any]
 _FOREST_ARRAYS = ("area", "pairs", "xy", "age", "quality", "native_xy")
 _FOREST_FACTS = ("id_column", "volume_per", "age_column", "quality_column", "notes")
-_SCHEDULE_ARRAYS = ("start", "forested", "allowed", "reserve", "name_code")
+_SCHEDULE_ARRAYS = ("start", "forested", "allowed", "reserve")
+_LABELS = ("names", "regimes", "own_zones")
 _MATRIX_PARTS = ("data", "indices", "indptr")
 
 
@@ -38,7 +39,12 @@ def settings_as_json(model: Model) -> Facts:
         schedules["matrices"] = {key: name(source) for key, source in schedules["matrices"].items()}
     else:
         settings["horizon"]["period_years"] = model.schedules.calendar.period_years
-    return {key: value for key, value in settings.items() if value or key != "indicators"}
+    # Keys that came after the first release are written only where they are used, so that it can read the rest.
+    settings["rules"] = {
+        key: value for key, value in settings["rules"].items() if key == "oversized" or value != getattr(Rules(), key)
+    }
+    later = {"indicators": {}, "regimes": {}, "units": Units().model_dump()}
+    return {key: value for key, value in settings.items() if value != later.get(key)}
 
 
 def pack_model(model: Model) -> tuple[Arrays, Facts]:
@@ -46,60 +52,72 @@ def pack_model(model: Model) -> tuple[Arrays, Facts]:
     table, (arrays, forest) = model.schedules, _pack_forest(model.forest)
     facts = {"forest": forest, "settings": settings_as_json(model), "extra": list(model.extra)}
     facts["own"] = {name: function.periods for name, function in model.functions.items()}
+    arrays |= {"cutover": table.cutover, "workable": table.workable}
     if table.selections:
         facts["selections"], arrays["selections"] = list(table.selections), np.array(list(table.selections.values()))
+    accounts = table.accounts
     if table.names is None:
-        return arrays | vars(SingleCuts.of(table, model.settings)), facts
-    arrays |= {name: getattr(table, name) for name in _SCHEDULE_ARRAYS}
-    matrices = [table.opens, *(account.amounts for account in table.accounts.values())]
-    for place, matrix in enumerate(matrices):
-        arrays |= {f"matrix_{place}_{part}": getattr(matrix, part) for part in _MATRIX_PARTS}
-    facts["schedules"] = {
-        "names": table.names.tolist(),
-        "calendar": asdict(table.calendar) | {"midpoints": table.calendar.midpoints.tolist()},
-        "widths": [matrix.shape[1] for matrix in matrices],
-        "accounts": {name: account.by_period for name, account in table.accounts.items()},
-        "flags": {"has_reserve": table.has_reserve, "has_openings": table.has_openings},
-    }
-    return arrays, facts
+        arrays |= vars(SingleCuts.of(table, model.settings))
+        accounts = {
+            name: accounts[name] for name in map(indicator_account, model.settings.indicators) if name in accounts
+        }
+    else:
+        arrays |= {name: getattr(table, name) for name in _SCHEDULE_ARRAYS} | _pack_matrix("opens", table.opens)
+        labels = {name: one for name in _LABELS if (one := getattr(table, name))}
+        arrays |= {f"{name}_codes": one.codes for name, one in labels.items()}
+        facts["schedules"] = {
+            "labels": {name: one.texts.tolist() for name, one in labels.items()},
+            "calendar": asdict(table.calendar) | {"midpoints": table.calendar.midpoints.tolist()},
+            "flags": {"has_reserve": table.has_reserve, "has_openings": table.has_openings},
+        }
+    for place, account in enumerate(accounts.values()):
+        arrays |= _pack_matrix(f"account_{place}", account.amounts)
+    return arrays, facts | {"accounts": {name: account.by_period for name, account in accounts.items()}}
 
 
 def unpack_model(arrays: Arrays, facts: Facts) -> Model:
     forest, settings = _unpack_forest(arrays, facts["forest"]), ProblemSettings.model_validate(facts["settings"])
-    if "schedules" in facts:
-        table = _unpack_schedules(arrays, facts["schedules"])
-    else:
-        table = SingleCuts(**{field.name: arrays[field.name] for field in fields(SingleCuts)}).as_table(
-            forest, settings
+    if known := facts.get("schedules"):
+        calendar = known["calendar"] | {
+            "midpoints": np.array(known["calendar"]["midpoints"]),
+            "names": tuple(known["calendar"]["names"]),
+        }
+        labels: dict[str, Any] = {
+            name: Labels(np.array(texts, dtype=object), arrays[f"{name}_codes"])
+            for name, texts in known["labels"].items()
+        }
+        table = ScheduleTable(
+            **{name: arrays[name] for name in _SCHEDULE_ARRAYS},
+            **labels,
+            **known["flags"],
+            calendar=Calendar(**calendar),
+            opens=_unpack_matrix("opens", arrays),
+            accounts={},
         )
-    table = replace(table, selections=dict(zip(facts.get("selections", ()), arrays.get("selections", ()), strict=True)))
+    else:
+        given = {field.name: arrays[field.name] for field in fields(SingleCuts) if field.name in arrays}
+        table = SingleCuts(**given).as_table(forest, settings)
+    accounts = {
+        name: Account(_unpack_matrix(f"account_{place}", arrays), by_period)
+        for place, (name, by_period) in enumerate(facts.get("accounts", {}).items())
+    }
+    table = replace(
+        table,
+        accounts=table.accounts | accounts,
+        selections=dict(zip(facts.get("selections", ()), arrays.get("selections", ()), strict=True)),
+        cutover=arrays.get("cutover"),
+        workable=arrays.get("workable"),
+    )
     functions = {name: PythonFunction(None, periods) for name, periods in facts["own"].items()}
     return assemble(forest, table, settings, functions, facts["extra"])
 
 
-def _unpack_schedules(arrays: Arrays, known: Facts) -> ScheduleTable:
-    opens, *amounts = (
-        csr_array(
-            tuple(arrays[f"matrix_{place}_{part}"] for part in _MATRIX_PARTS), shape=(len(arrays["allowed"]), width)
-        )
-        for place, width in enumerate(known["widths"])
-    )
-    calendar = known["calendar"]
-    return ScheduleTable(
-        **{name: arrays[name] for name in _SCHEDULE_ARRAYS},
-        **known["flags"],
-        calendar=Calendar(
-            midpoints=np.array(calendar["midpoints"]),
-            period_years=calendar["period_years"],
-            names=tuple(calendar["names"]),
-        ),
-        opens=opens,
-        accounts={
-            name: Account(matrix, by_period)
-            for (name, by_period), matrix in zip(known["accounts"].items(), amounts, strict=True)
-        },
-        names=np.array(known["names"], dtype=object),
-    )
+def _pack_matrix(name: str, matrix: csr_array) -> Arrays:
+    return {f"{name}_{part}": getattr(matrix, part) for part in (*_MATRIX_PARTS, "shape")}
+
+
+def _unpack_matrix(name: str, arrays: Arrays) -> csr_array:
+    return csr_array(tuple(arrays[f"{name}_{part}"] for part in _MATRIX_PARTS), shape=tuple(arrays[f"{name}_shape"]))
 
 
 def _pack_forest(forest: Forest) -> tuple[Arrays, Facts]:

@@ -13,7 +13,9 @@ from zonation.files.numbers import number
 from zonation.model.evaluation import Evaluation
 from zonation.model.model import Model
 from zonation.model.objectives import Objectives
+from zonation.results.actions import action_table
 from zonation.results.stand_table import stand_table
+from zonation.schedules.rules import SAY_OPENS
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
@@ -117,6 +119,13 @@ class PlanRecord(Record):
         """A row for each stand: its period, zone and schedule (or the LP's shares), hectares, and what it yields."""
         table = stand_table(self.model, self.genes, self.schedule_shares)
         return table if self.reserve_frequency is None else table.assign(reserve_frequency=self.reserve_frequency)
+
+    @property
+    def actions(self) -> pd.DataFrame:
+        """A row for each cut: its stand, period, year and kind, the age, area, volumes and value, and its opening."""
+        if not self.model.schedules.has_openings:
+            raise InputError(f"These schedules don't say what is done when. {SAY_OPENS}")
+        return action_table(self.model, self.plan)
 
     def __repr__(self) -> str:
         name = "objective" if "objective" in self.facts else "penalty"

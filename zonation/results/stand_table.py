@@ -8,20 +8,20 @@ from scipy.sparse import csr_array
 
 from zonation.model.model import Model
 from zonation.model.outcomes import Total
-from zonation.schedules.schedule_table import ZONES, product_account
+from zonation.schedules.schedule_table import product_account
 
 PLAN_COLUMNS = ["stand_id", "period", "zone", "schedule"]
 
 
 def describe_rows(model: Model, rows: np.ndarray) -> dict[str, Any]:
-    """PLAN_COLUMNS for these rows of the table of schedules."""
+    """PLAN_COLUMNS for these rows of the table of schedules, and their regimes if they have any."""
     table = model.schedules
     return {
         "stand_id": model.forest.ids[table.stand[rows]],
         "period": table.first_opening[rows].astype(np.int64),
-        "zone": np.array(ZONES, dtype=object)[table.zone_of(rows)],
+        "zone": table.zones[rows],
         "schedule": table.name_of(rows),
-    }
+    } | ({} if table.regimes is None else {"regime": table.regimes[rows]})
 
 
 def stand_table(model: Model, genes: np.ndarray | None, shares: np.ndarray | None) -> pd.DataFrame:
@@ -42,7 +42,9 @@ def stand_table(model: Model, genes: np.ndarray | None, shares: np.ndarray | Non
     taken = csr_array((amounts, (table.stand[rows], rows)), shape=(len(forest), len(table)))
     columns |= {"area_ha": forest.area} if forest.has_area else {}
     for name in model.settings.products:
-        columns[f"{name}_m3"] = (taken @ table.accounts[product_account(name)].amounts).sum(axis=1)
+        columns[model.settings.units.volume_column(name)] = (taken @ table.accounts[product_account(name)].amounts).sum(
+            axis=1
+        )
     for name in dict.fromkeys(("npv", *model.settings.all_indicators)):
         outcome = model.outcomes.get(name)
         if outcome is not None and isinstance(outcome.form, Total) and outcome.is_linear:

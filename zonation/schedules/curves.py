@@ -5,53 +5,132 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from zonation.errors import InputError
+from zonation.errors import InputError, some, suggest
 from zonation.files.ids import UNKNOWN, locate, loose
 from zonation.files.reader import Reader
 from zonation.files.spec import YieldCurves
-from zonation.files.table import Table
+from zonation.files.table import Table, as_text
 from zonation.forest.forest import Forest
+from zonation.schedules.ages import need_ages
 
 NO_CURVE = UNKNOWN
+ODD_SCALE = 3  # a stand this many times above or below its curve is probably on the wrong one, or in another unit
+Points = dict[int, tuple[np.ndarray, np.ndarray]]  # by curve: ages and values
 
 
 @dataclass(frozen=True)
 class Curves:
-    points: dict[int, tuple[np.ndarray, np.ndarray]]  # by curve: ages and volumes
-    of_stand: np.ndarray
+    points: Points
 
-    def volume(self, ages: np.ndarray) -> np.ndarray:
-        """For a row of ages for each stand. A curve rises from nothing at age 0, and stays level after its end."""
-        volume = np.zeros(ages.shape)
-        for curve, rows in pd.Series(self.of_stand).groupby(self.of_stand).indices.items():
-            if curve != NO_CURVE:
-                volume[rows] = np.interp(ages[rows], *self.points[curve])
-        return volume
+    def at(self, curve: np.ndarray, ages: np.ndarray) -> np.ndarray:
+        """For an age or a row of ages on each curve, which starts from nothing and stays level after its end."""
+        values = np.zeros(ages.shape)
+        for one, rows in pd.Series(curve).groupby(curve).indices.items():
+            if one != NO_CURVE:
+                values[rows] = np.interp(ages[rows], *self.points[one])
+        return values
 
 
-def read_curves(forest: Forest, settings: YieldCurves, reader: Reader) -> Curves:
-    names = (settings.curve_column, settings.age_column, settings.volume_column)
-    table = reader.table(settings.curves, names, settings.sheet, "the yield curves")
-    forest.notes += table.notes
-    if _is_wide(table, forest, settings, reader):
-        return _wide_curves(table, forest, settings, reader)
-    one_for_all = settings.key is None and not table.find(settings.curve_column)
-    curve_names = np.zeros(len(table)) if one_for_all else table.texts(table.need(names[0], "yields.curve_column"))
-    age_column = table.need(settings.age_column, "yields.age_column")
-    volume_column = table.need(settings.volume_column, "yields.volume_column")
-    codes, curve_ids = pd.factorize(curve_names)
-    if settings.key is None:
-        if len(curve_ids) != 1:
+class CurveTable:
+    """The user's curves, and which of them each stand is on. Only the curves that are used need be sound."""
+
+    def __init__(self, forest: Forest, settings: YieldCurves, reader: Reader) -> None:
+        names = (settings.curve_column, settings.age_column, settings.volume_column)
+        self.forest, self.settings = forest, settings
+        self.table = table = reader.table(settings.curves, names, settings.sheet, "the yield curves")
+        forest.notes += table.notes
+        self.wide = _is_wide(table, forest, settings, reader)
+        if not (self.wide or (settings.key is None and not table.find(settings.curve_column))):
+            table.need(settings.curve_column, "yields.curve_column")
+        self.age_column = table.need(settings.age_column, "yields.age_column")
+        self.codes, self.ids = np.zeros(len(table), np.int64), np.array([""], dtype=object)
+        if self.wide:
+            self.ids = np.array(
+                [name for name in dict.fromkeys(table.columns) if name != self.age_column], dtype=object
+            )
+        else:
+            table.need(settings.volume_column, "yields.volume_column")
+            if column := table.find(settings.curve_column):
+                self.codes, self.ids = table.coded(column)
+        default = (
+            NO_CURVE if settings.default_curve is None else self.named(settings.default_curve, "yields.default_curve")
+        )
+        if settings.key is not None:
+            self.of_stand = _match_stands(forest, settings, reader, self.ids, table.name, default)
+        elif len(self.ids) == 1 or default != NO_CURVE:
+            self.of_stand = np.full(len(forest), max(default, 0))
+        else:
             raise InputError(f"yields.key: is missing. Name the stand column that chooses a curve of {table.name}.")
-        of_stand = np.zeros(len(forest), dtype=np.int64)
-    else:
-        of_stand = _match_stands(forest, settings, reader, np.asarray(curve_ids), table.name)
-    used = np.flatnonzero(np.isin(codes, of_stand))
-    table, codes = table.take(used), codes[used]
-    ages, volumes = table.numbers(age_column, least=0), table.numbers(volume_column, least=0)
-    groups = pd.Series(codes).groupby(codes).indices.items()
-    points = {int(curve): _points(table, rows, ages, volumes, age_column, forest.notes) for curve, rows in groups}
-    return Curves(points, of_stand)
+
+    def named(self, name: str | int, setting: str) -> int:
+        curve = locate(np.array([as_text(name)], dtype=object), self.ids)[0]
+        if curve == NO_CURVE:
+            raise InputError(f"{setting}: {self.table.name} has no curve {name!r}. {suggest(as_text(name), self.ids)}")
+        return int(curve)
+
+    def chosen(self, given: str | int | None, setting: str, needed: np.ndarray) -> np.ndarray:
+        """For each stand, the curve with this id or the one that this column names. Without either, its own."""
+        if given is None:
+            return self.of_stand
+        stands = self.forest.table
+        if not (column := stands.find(str(given))):
+            return np.full(len(stands), self.named(given, f"{setting}: is no column of the stands, and"))
+        texts = stands.texts(column)
+        found = np.where((texts == "") | ~needed, self.of_stand, locate(texts, self.ids))
+        if len(unknown := np.flatnonzero((found == NO_CURVE) & needed & (texts != ""))):
+            raise stands.fault(unknown, column, f"is not a curve of {self.table.name}", "Add it, or empty the cell.")
+        return found
+
+    def has(self, column: str) -> bool:
+        return not self.wide and self.table.find(column) is not None
+
+    def read(self, used: np.ndarray, column: str | None = None) -> Curves:
+        """The volumes of these curves, or another of their columns."""
+        table, notes = self.table, self.forest.notes
+        if self.wide:
+            return Curves({int(curve): self._wide_points(curve) for curve in np.setdiff1d(used, [NO_CURVE])})
+        rows = np.flatnonzero(np.isin(self.codes, used))
+        table, codes = table.take(rows), self.codes[rows]
+        ages = table.numbers(self.age_column, least=0)
+        values = table.numbers(table.need(column or self.settings.volume_column, ""), least=None if column else 0)
+        groups = pd.Series(codes).groupby(codes).indices.items()
+        return Curves({int(curve): _points(table, own, ages, values, self.age_column, notes) for curve, own in groups})
+
+    def _wide_points(self, curve: int) -> tuple[np.ndarray, np.ndarray]:
+        table, column = self.table, self.ids[curve]
+        volumes = table.numbers(table.need(column, "yields.key"), empty=np.nan, least=0)
+        rows = np.flatnonzero(~np.isnan(volumes))  # curves seldom all cover the same ages
+        if not len(rows):
+            raise InputError(f"{table.name}, column {column!r}: is empty. Give that curve its volumes.")
+        return _points(
+            table, rows, table.numbers(self.age_column, least=0), volumes, self.age_column, self.forest.notes
+        )
+
+    def ages(self) -> np.ndarray:
+        return need_ages(self.forest, (self.of_stand >= 0) & (self.forest.area > 0), "yield curves")
+
+    def scale(self, volumes: Curves) -> np.ndarray:
+        """What each stand's present curve is multiplied by: 1 where it or its curve has no volume today."""
+        forest, scale = self.forest, np.ones(len(self.forest))
+        if self.settings.scale_to is None:
+            return scale
+        measured = forest.table.numbers(
+            forest.table.need(self.settings.scale_to, "yields.scale_to"), empty=np.nan, least=0
+        )
+        expected = volumes.at(self.of_stand, self.ages())
+        known = (expected > 0) & (measured > 0)
+        scale[known] = measured[known] / expected[known]
+        if (unscaled := ~known & ((expected > 0) | (measured > 0))).any():
+            forest.notes.append(
+                f"yields.scale_to: stand {some(forest.ids[unscaled])} has no measured volume, or none on its curve at "
+                "its age, so its curve stays as it is."
+            )
+        if (odd := np.maximum(scale, 1 / scale) > ODD_SCALE).any():
+            forest.notes.append(
+                f"yields.scale_to: stand {some(forest.ids[odd])} is over {ODD_SCALE} times above or below its curve. "
+                "Check its age and curve, and the column's unit."
+            )
+        return scale
 
 
 def _is_wide(table: Table, forest: Forest, settings: YieldCurves, reader: Reader) -> bool:
@@ -64,20 +143,6 @@ def _is_wide(table: Table, forest: Forest, settings: YieldCurves, reader: Reader
         source = reader.table(settings.lookup, [column], settings.lookup_sheet)
     found = source.find(column)
     return found is not None and not set(map(loose, set(source.texts(found)))).isdisjoint(map(loose, table.columns))
-
-
-def _wide_curves(table: Table, forest: Forest, settings: YieldCurves, reader: Reader) -> Curves:
-    age_column = table.need(settings.age_column, "yields.age_column")
-    columns = np.array([column for column in dict.fromkeys(table.columns) if column != age_column], dtype=object)
-    of_stand, ages = _match_stands(forest, settings, reader, columns, table.name), table.numbers(age_column, least=0)
-    points = {}
-    for curve in np.setdiff1d(of_stand, [NO_CURVE]):
-        volumes = table.numbers(table.need(columns[curve], "yields.key"), empty=np.nan, least=0)
-        rows = np.flatnonzero(~np.isnan(volumes))  # curves seldom all cover the same ages
-        if not len(rows):
-            raise InputError(f"{table.name}, column {columns[curve]!r}: is empty. Give that curve its volumes.")
-        points[int(curve)] = _points(table, rows, ages, volumes, age_column, forest.notes)
-    return Curves(points, of_stand)
 
 
 def _points(
@@ -93,7 +158,9 @@ def _points(
     return np.concatenate([start, ages[rows]]), np.concatenate([start, volumes[rows]])
 
 
-def _match_stands(forest: Forest, settings: YieldCurves, reader: Reader, curves: np.ndarray, name: str) -> np.ndarray:
+def _match_stands(
+    forest: Forest, settings: YieldCurves, reader: Reader, curves: np.ndarray, name: str, default: int
+) -> np.ndarray:
     key = forest.table.need(str(settings.key), "yields.key")
     keys = forest.table.texts(key)
     if settings.lookup is None:
@@ -104,8 +171,12 @@ def _match_stands(forest: Forest, settings: YieldCurves, reader: Reader, curves:
         found, name = _look_up(lookup, keys, wanted, curves, name), lookup.name
     found[keys == ""] = NO_CURVE
     missing = np.flatnonzero(found == NO_CURVE)
+    if 0 < len(missing) < len(forest) and default != NO_CURVE:
+        forest.notes.append(f"{len(missing):,} stand(s) take yields.default_curve: {some(forest.ids[missing])}.")
+        return np.where(found == NO_CURVE, default, found)
     if len(missing) and (forest.empty_volume != 0 or len(missing) == len(forest)):
-        advice = "Add its curve, or set empty_volume = 0 under [forest] to count such stands as non-forest."
+        advice = "Add its curve, name a yields.default_curve, "
+        advice += "or set empty_volume = 0 under [forest] to count such stands as non-forest."
         raise forest.table.fault(missing, key, f"has no yield curve in {name}", advice)
     if len(missing):
         forest.notes.append(f"{len(missing):,} stands have no yield curve, and so no volume (empty_volume = 0).")

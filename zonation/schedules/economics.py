@@ -1,39 +1,64 @@
 """What timber is worth: each product's share of a stand, its price less hauling, and the cost of a clear-cut."""
 
 import numpy as np
+from scipy.sparse import csr_array
 
-from zonation.errors import InputError
+from zonation.errors import Faults, InputError
 from zonation.files.spec import Product
 from zonation.files.where import matching
 from zonation.forest.forest import Forest
+from zonation.forest.inventory import HECTARES
+from zonation.schedules.schedule_table import Account, Calendar
 
 LARGEST_AMOUNT = 1e100  # its square, times a weight, still fits a float
 FAR_MILL, IMPOSSIBLE_MILL = 400, 2000  # km; beyond these, the mill's coordinates are probably in another system
 
 
-def stand_numbers(forest: Forest, given: float | str, setting: str, needed: np.ndarray) -> np.ndarray:
+def stand_numbers(
+    forest: Forest, given: float | str, setting: str, needed: np.ndarray, least: float | None = 0
+) -> np.ndarray:
     """An amount for each stand, from a number or from a column that may be empty where it isn't needed."""
     if not isinstance(given, str):
         return np.full(len(forest), float(given))
     values = np.zeros(len(forest))
-    values[needed] = forest.table.take(np.flatnonzero(needed)).numbers(forest.table.need(given, setting), least=0)
+    values[needed] = forest.table.take(np.flatnonzero(needed)).numbers(forest.table.need(given, setting), least=least)
     return values
+
+
+def stand_shares(forest: Forest, given: float | str, setting: str, needed: np.ndarray) -> np.ndarray:
+    share = stand_numbers(forest, given, setting, needed)
+    if (share > 1).any():
+        column, advice = forest.table.need(str(given), ""), "Give shares as fractions, such as 0.6."
+        raise forest.table.fault(np.flatnonzero(share > 1), column, "is over 1", advice)
+    return share
+
+
+def volume_basis(forest: Forest) -> np.ndarray:
+    """What each stand's volumes and curves are multiplied by."""
+    return {"ha": forest.area, "acre": forest.area / HECTARES["acres"], "stand": np.ones(len(forest))}[
+        forest.volume_per
+    ]
+
+
+def discounted(cash: csr_array, calendar: Calendar, rate: float) -> Account:
+    return Account(csr_array(cash * (1 + rate) ** -calendar.midpoints), by_period=True)
 
 
 def product_share(forest: Forest, name: str, product: Product) -> np.ndarray:
     chosen = matching(forest.table, product.where, f"products.{name}.where")
     if not chosen.any():
         forest.notes.append(f"products.{name}.where matches no stand, so there is none of that product.")
-    share = stand_numbers(forest, product.share, f"products.{name}.share", chosen)
-    if (share > 1).any():
-        column, advice = forest.table.need(str(product.share), ""), "Give shares as fractions, such as 0.6."
-        raise forest.table.fault(np.flatnonzero(share > 1), column, "is over 1", advice)
-    return chosen * share
+    return chosen * stand_shares(forest, product.share, f"products.{name}.share", chosen)
 
 
 def stumpage(forest: Forest, name: str, product: Product, needed: np.ndarray) -> np.ndarray:
     """What a unit of the product earns at each stand."""
-    return product.price - product.haul_cost * _haul_km(forest, name, product, needed)
+    price = stand_numbers(forest, product.price, f"products.{name}.price", needed, least=None)
+    return price - haul_cost(forest, name, product, needed)
+
+
+def haul_cost(forest: Forest, name: str, product: Product, needed: np.ndarray) -> np.ndarray:
+    return product.haul_cost * _haul_km(forest, name, product, needed)
 
 
 def _haul_km(forest: Forest, name: str, product: Product, needed: np.ndarray) -> np.ndarray:
@@ -48,3 +73,12 @@ def _haul_km(forest: Forest, name: str, product: Product, needed: np.ndarray) ->
     if km.min() > FAR_MILL:
         forest.notes.append(f"products.{name}.mill is {km.min():,.0f} km from the nearest stand. {advice}")
     return km
+
+
+def refuse_odd_amounts(forest: Forest, forested: np.ndarray, amounts: tuple[np.ndarray, ...], faults: Faults) -> None:
+    """Raises these faults with any others that have been found."""
+    if not faults.found and not forested.any():
+        faults.add(f"{forest.table.name}: no stand has any volume. Check the products' volume, share and where.")
+    if not all(np.abs(part).max(initial=0) < LARGEST_AMOUNT for part in amounts):
+        faults.add(f"{forest.table.name}: areas, volumes or prices are too large to add up. Check their units.")
+    faults.stop()

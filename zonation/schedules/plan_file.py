@@ -12,7 +12,7 @@ from zonation.files.reader import Reader
 from zonation.files.sheets import sheet_names
 from zonation.files.table import Table, fold
 from zonation.forest.forest import Forest
-from zonation.schedules.schedule_table import ZONES, ScheduleTable
+from zonation.schedules.schedule_table import ScheduleTable
 
 # A plan saved in a legacy code page is read in whichever one spells the forest's ids and schedules.
 _CODE_PAGES = (None, "cp1250", "cp1251", "cp1257", "cp1254", "cp1253", "mac_roman", "cp850", "cp932", "gbk")
@@ -70,7 +70,7 @@ def _genes(
     plan[stands] = rows - schedules.start[stands]
     if (bare := (plan > 0) & ~schedules.forested).any():
         notes.append(f"{table.name} cuts stand {some(ids[bare])}, which has no volume. That counts as no cut.")
-    follows = {"zone": np.array(ZONES)[schedules.zone_of(rows)], "period": schedules.first_opening[rows]}
+    follows = {"zone": schedules.zones[rows], "period": schedules.first_opening[rows]}
     for name, expected in (follows | {"schedule": schedules.name_of(rows)}).items():
         if (column := table.find(name)) and column != counted:
             given = np.array([fold(text) for text in table.texts(column)])
@@ -105,10 +105,10 @@ def _by_name(table: Table, column: str, stands: np.ndarray, ids: np.ndarray, sch
 
 def rows_named(schedules: ScheduleTable, stands: np.ndarray, names: np.ndarray) -> np.ndarray:
     """Each of these stands' schedule of that name, or UNKNOWN. A non-forest stand has its one, whatever the name."""
-    assert schedules.names is not None and schedules.name_code is not None
-    codes = locate(names, schedules.names)
+    assert schedules.names is not None
+    codes = locate(names, schedules.names.texts)
     rows = np.where(
-        codes == UNKNOWN, UNKNOWN, _rows(schedules, schedules.name_code, len(schedules.names), stands, codes)
+        codes == UNKNOWN, UNKNOWN, _rows(schedules, schedules.names.codes, len(schedules.names.texts), stands, codes)
     )
     return np.where(schedules.forested[stands], rows, schedules.start[stands])
 

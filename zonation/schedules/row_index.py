@@ -1,7 +1,7 @@
 """Work out which stand, schedule and period each row of a simulator's table belongs to."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -106,12 +106,16 @@ def calendar_of(periods: np.ndarray, horizon: Horizon) -> Calendar:
     gaps = np.diff(periods)
     names = () if np.array_equal(periods, np.arange(len(periods)) + 1) else tuple(map(as_text, periods))
     if not len(gaps) or ((gaps == 1).all() and periods[0] < FIRST_CALENDAR_YEAR):
-        midpoints = Calendar.even(len(periods), horizon.period_years or PERIOD_YEARS).midpoints
-        return Calendar(midpoints=midpoints, period_years=horizon.period_years, names=names)
+        even = Calendar.even(len(periods), horizon.period_years or PERIOD_YEARS, horizon.first_year)
+        return replace(even, period_years=horizon.period_years, names=even.names or names)
     if horizon.period_years is not None and not np.allclose(gaps, horizon.period_years):
         raise InputError(
             f"horizon.period_years: is {horizon.period_years:g}, but the schedules' periods are "
             f"{some(map(as_text, np.unique(gaps)))} years apart. Remove it, or correct the periods."
         )
     years = float(gaps[0]) if np.allclose(gaps, gaps[0]) else None
-    return Calendar(midpoints=periods - periods[0] + gaps[0] / 2, period_years=years, names=names)
+    now = periods[0] - gaps[0] / 2
+    if periods[0] >= FIRST_CALENDAR_YEAR and horizon.first_year is not None:
+        raise InputError("horizon.first_year: plays no part, as the schedules' periods are years already. Remove it.")
+    first_year = float(now) if periods[0] >= FIRST_CALENDAR_YEAR else horizon.first_year or 0
+    return Calendar(midpoints=periods - now, period_years=years, names=names, first_year=first_year)

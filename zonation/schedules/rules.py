@@ -13,7 +13,8 @@ from zonation.forest.forest import Forest
 from zonation.kernels.patches import AREA_TOLERANCE
 from zonation.schedules.ages import need_ages, youngest_cut
 from zonation.schedules.economics import stand_numbers
-from zonation.schedules.schedule_table import ROUNDING, ScheduleTable
+from zonation.schedules.schedule_table import ROUNDING, Labels, ScheduleTable
+from zonation.schedules.unprotected import RESERVE, UNCUT, with_unprotected
 
 SAY_RESERVE = "Say which schedules are reserve, with `reserve` under [schedules]."
 SAY_OPENS = "Say which rows leave an opening, with `opens` under [schedules]."
@@ -24,6 +25,8 @@ def apply_rules(forest: Forest, table: ScheduleTable, settings: ProblemSettings)
     for key in ("min_harvest_age", "green_up", "max_opening"):
         if getattr(rules, key) is not None and not table.has_openings:
             raise InputError(f"rules.{key}: needs to know the openings. {SAY_OPENS}")
+    if not rules.uncut_is_reserve:
+        table = with_unprotected(table)
     allowed, bars = table.allowed.copy(), [("having no volume", table.allowed)]
 
     def restrict(name: str, mask: np.ndarray) -> None:
@@ -44,10 +47,15 @@ def apply_rules(forest: Forest, table: ScheduleTable, settings: ProblemSettings)
         restrict("rules.min_harvest_age", _old_enough(forest, table, rules.min_harvest_age))
     if rules.max_opening is not None:
         restrict("rules.max_opening", _small_enough(forest, table, rules))
+    if not rules.uncut_is_reserve:
+        restrict(
+            "the stands that may be reserve",
+            ~table.reserve | _may_be_reserve(forest, table, settings, allowed)[table.stand],
+        )
     for number, lock in enumerate(settings.locks, 1):
         with faults.gather():
             name = f"locks.{number}"
-            restrict(f"{name} (to {lock.to or lock.schedule})", _obeying(forest, table, lock, name))
+            restrict(f"{name} (to {lock.to or lock.schedule or lock.regime})", _obeying(forest, table, lock, name))
     faults.stop()
     return replace(table, allowed=allowed)
 
@@ -71,8 +79,26 @@ def _small_enough(forest: Forest, table: ScheduleTable, rules: Rules) -> np.ndar
     return ~oversized[table.stand] | (table.first_opening == 0) | (rules.oversized == "alone")
 
 
+def _may_be_reserve(forest: Forest, table: ScheduleTable, settings: ProblemSettings, allowed: np.ndarray) -> np.ndarray:
+    """Unless the user says otherwise, a stand that could not be cut anyway gives nothing up, and so isn't protected."""
+    eligible = table.by_stand(np.logical_or, allowed & _managed(table))
+    if where := settings.rules.reserve_where:
+        eligible = matching(forest.table, where, "rules.reserve_where")
+    for number, lock in enumerate(settings.locks, 1):
+        if RESERVE in (lock.to, lock.schedule, lock.regime):
+            eligible |= _held(forest, table, lock, f"locks.{number}")
+    return eligible
+
+
+def _managed(table: ScheduleTable) -> np.ndarray:
+    return ~np.isin(table.zones.texts, (RESERVE, UNCUT))[table.zones.codes]
+
+
 def _obeying(forest: Forest, table: ScheduleTable, lock: Lock, name: str) -> np.ndarray:
-    wanted = _wanted(table, lock, name)
+    return _wanted(table, lock, name) | ~_held(forest, table, lock, name)[table.stand]
+
+
+def _held(forest: Forest, table: ScheduleTable, lock: Lock, name: str) -> np.ndarray:
     listed = np.array([as_text(stand) for stand in lock.stands], dtype=object)
     stands = locate(listed, forest.ids)
     if (stands == UNKNOWN).any():
@@ -88,7 +114,7 @@ def _obeying(forest: Forest, table: ScheduleTable, lock: Lock, name: str) -> np.
         forest.notes.append(f"{name}: stand {some(forest.ids[bare])} has no volume, so it is not cut.")
     if lock.to in ("harvest", "reserve"):  # non-forest is in neither zone
         held &= table.forested
-    return ~held[table.stand] | wanted
+    return held
 
 
 def _wanted(table: ScheduleTable, lock: Lock, name: str) -> np.ndarray:
@@ -96,20 +122,25 @@ def _wanted(table: ScheduleTable, lock: Lock, name: str) -> np.ndarray:
     if isinstance(lock.to, str):
         if not table.has_reserve:
             raise InputError(f"{name}.to: no schedule is reserve. {SAY_RESERVE} Or lock to a `schedule` by name.")
-        return table.reserve == (lock.to == "reserve")
+        return table.reserve if lock.to == RESERVE else _managed(table)
     if lock.to is not None:
         if not table.has_openings:
             raise InputError(f"{name}.to: needs to know the openings. {SAY_OPENS}")
-        if lock.to > table.calendar.periods:
-            raise InputError(
-                f"{name}.to: {lock.to} is not a period of this problem. Give 1 to {table.calendar.periods}."
-            )
-        return table.opens[:, [lock.to - 1]].toarray().ravel()
-    if table.names is None:
-        raise InputError(f"{name}.schedule: only the schedules of [schedules] have names. Use `to`.")
-    asked = [as_text(one) for one in (lock.schedule if isinstance(lock.schedule, list) else [lock.schedule])]
-    codes = locate(np.array(asked, dtype=object), table.names)
+        periods, count = np.atleast_1d(lock.to), table.calendar.periods
+        if periods.max() > count:
+            raise InputError(f"{name}.to: {periods.max()} is not a period of this problem. Give 1 to {count}.")
+        return table.opens[:, periods - 1].sum(axis=1) > 0
+    if lock.regime is not None:
+        return _named(table.regimes, lock.regime, f"{name}.regime", "this problem has no [regimes]")
+    return _named(table.names, lock.schedule, f"{name}.schedule", "this problem's schedules have no names")
+
+
+def _named(labels: Labels | None, given: object, setting: str, lacking: str) -> np.ndarray:
+    if labels is None:
+        raise InputError(f"{setting}: {lacking}. Use `to`.")
+    asked = [as_text(one) for one in (given if isinstance(given, list) else [given])]
+    codes = locate(np.array(asked, dtype=object), labels.texts)
     if (codes == UNKNOWN).any():
         wrong = asked[codes.argmin()]
-        raise InputError(f"{name}.schedule: no schedule is called {wrong!r}. {suggest(wrong, table.names)}")
-    return np.isin(np.asarray(table.name_code), codes)
+        raise InputError(f"{setting}: none is called {wrong!r}. {suggest(wrong, labels.texts)}")
+    return np.isin(labels.codes, codes)

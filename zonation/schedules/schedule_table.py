@@ -1,6 +1,7 @@
 """The one table that every evaluator, search, exact model and report reads: a row for each schedule of each stand."""
 
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -9,7 +10,8 @@ from scipy.sparse import csr_array
 GENE = np.uint16
 PERIOD_YEARS = 5.0  # where nothing says how long a period is
 ROUNDING = 1e-9  # years; ages and gaps that are equal on paper count as equal
-ZONES = ("harvest", "reserve", "non-forest")
+ZONES = ("harvest", "reserve", "non-forest")  # every table's zones start with these
+ACTIONS = ("", "clearcut", "thinning", "retention", "shelterwood", "removal")
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,14 +19,30 @@ class Calendar:
     midpoints: np.ndarray  # of the periods, in years from now
     period_years: float | None  # None where periods differ in length, or their length is only assumed
     names: tuple[str, ...] = ()  # the user's own, such as years, unless they are just 1, 2, 3
+    first_year: float = 0  # the calendar year that is now, where it is known
 
     @staticmethod
-    def even(periods: int, years: float) -> "Calendar":
-        return Calendar(midpoints=(np.arange(periods) + 0.5) * years, period_years=years)
+    def even(periods: int, years: float, first_year: int | None = None) -> "Calendar":
+        names = () if first_year is None else tuple(f"{first_year + period * years:g}" for period in range(periods))
+        midpoints = (np.arange(periods) + 0.5) * years
+        return Calendar(midpoints=midpoints, period_years=years, names=names, first_year=first_year or 0)
 
     @property
     def periods(self) -> int:
         return len(self.midpoints)
+
+    @property
+    def span(self) -> str:
+        """Such as "2030 to 2150", in the user's own terms. Empty if periods are only counted."""
+        if not self.names:
+            return ""
+        return f"{self.names[0]} to {self.end_of(self.periods - 1) or self.names[-1]}"
+
+    def end_of(self, period: int) -> str | None:
+        """The year, where periods are named for the years in which they start."""
+        if self.period_years and self.names and self.names[0] == f"{self.first_year:g}":
+            return f"{self.first_year + (period + 1) * self.period_years:g}"
+        return None
 
     def windows(self, green_up: float | None) -> list[range]:
         """The longest runs of periods, counted from 0, whose cuts are all less than the green-up apart."""
@@ -45,6 +63,17 @@ class Account:
         return Account(csr_array(amounts.reshape(-1, 1)))
 
 
+@dataclass(frozen=True, eq=False)
+class Labels:
+    """A text for each schedule, of which few are distinct."""
+
+    texts: np.ndarray
+    codes: np.ndarray  # each row's place among the texts
+
+    def __getitem__(self, rows: np.ndarray) -> np.ndarray:
+        return self.texts[self.codes[rows]]
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class ScheduleTable:
     """A stand's schedules are consecutive rows, and its gene counts through them from 0."""
@@ -57,10 +86,14 @@ class ScheduleTable:
     opens: csr_array  # (schedule, period): whether it leaves an opening then
     accounts: dict[str, Account]
     selections: dict[str, np.ndarray] = field(default_factory=dict)  # the rows that count for an indicator's `where`
+    cutover: np.ndarray | None = None  # by stand: for how many periods a cut that is already made stays open
     has_reserve: bool = True  # whether the source says which schedules are reserve
     has_openings: bool = True
-    names: np.ndarray | None = None  # the user's distinct names. Without them, a schedule goes by its gene
-    name_code: np.ndarray | None = None  # each row's place among those
+    workable: np.ndarray | None = None  # by stand: the share that its schedules act on, unless that is all of it
+    deferred: dict[str, Callable[[], Account]] = field(default_factory=dict)  # accounts that are large and seldom used
+    names: Labels | None = None  # without them, a schedule goes by its gene
+    regimes: Labels | None = None
+    own_zones: Labels | None = None  # where there are more than ZONES
 
     def __len__(self) -> int:
         return int(self.start[-1])
@@ -93,17 +126,50 @@ class ScheduleTable:
         """Whether no plan can take a barred schedule."""
         return bool((self.allowed | ~self.forested[self.stand]).all())
 
+    @cached_property
+    def on_map(self) -> np.ndarray:
+        """The stands that the kernels and the exact models count through: the forested ones, and bare cutovers."""
+        return self.forested if self.cutover is None else self.forested | (self.cutover > 0)
+
+    @property
+    def on_offer(self) -> tuple[np.ndarray, np.ndarray]:
+        """The allowed schedules of the stands on the map, and each one's stand among those."""
+        rows = np.flatnonzero(self.allowed & self.on_map[self.stand])
+        return rows, (self.on_map.cumsum() - 1)[self.stand[rows]]
+
     def rows(self, plans: np.ndarray) -> np.ndarray:
         return self.start[:-1] + plans
 
-    def zone_of(self, rows: np.ndarray) -> np.ndarray:
-        """Places in ZONES."""
-        return np.where(self.forested[self.stand[rows]], self.reserve[rows], ZONES.index("non-forest"))
+    @cached_property
+    def zones(self) -> Labels:
+        codes = np.where(self.forested[self.stand], self.reserve, ZONES.index("non-forest")).astype(np.uint8)
+        return self.own_zones or Labels(np.array(ZONES, dtype=object), codes)
 
     def name_of(self, rows: np.ndarray) -> np.ndarray:
-        if self.names is None or self.name_code is None:
-            return rows - self.start[self.stand[rows]]
-        return self.names[self.name_code[rows]]
+        return rows - self.start[self.stand[rows]] if self.names is None else self.names[rows]
+
+    def account(self, name: str) -> Account | None:
+        return self.deferred[name]() if name in self.deferred else self.accounts.get(name)
+
+    def worked_area(self, area: np.ndarray) -> np.ndarray:
+        """By stand."""
+        return area * self.forested * (1 if self.workable is None else self.workable)
+
+    def take(self, rows: np.ndarray) -> "ScheduleTable":
+        """A table of these rows, which must be in the order of their stands."""
+        accounts = self.accounts | {name: make() for name, make in self.deferred.items()}
+        labels = {name: getattr(self, name) for name in ("names", "regimes", "own_zones")}
+        return replace(
+            self,
+            start=np.searchsorted(self.stand[rows], np.arange(len(self.start))),
+            allowed=self.allowed[rows],
+            reserve=self.reserve[rows],
+            opens=self.opens[rows],
+            accounts={name: replace(account, amounts=account.amounts[rows]) for name, account in accounts.items()},
+            deferred={},
+            selections={name: kept[rows] for name, kept in self.selections.items()},
+            **{name: one and replace(one, codes=one.codes[rows]) for name, one in labels.items()},
+        )
 
     def reserve_frequency(self, plans: np.ndarray) -> np.ndarray:
         """The share of these plans in which each stand is reserve."""

@@ -12,7 +12,7 @@ from zonation.files.table import fold
 from zonation.files.where import matching, unmatched
 from zonation.forest.forest import Forest
 from zonation.forest.inventory import HECTARES
-from zonation.schedules.economics import LARGEST_AMOUNT, product_share, stand_numbers, stumpage
+from zonation.schedules.economics import LARGEST_AMOUNT, discounted, product_share, stand_numbers, stumpage
 from zonation.schedules.joins import USUAL_AREAS, KeyedTable, read_tables
 from zonation.schedules.matrices import read_matrices
 from zonation.schedules.row_index import RowIndex, calendar_of, index_rows
@@ -20,6 +20,7 @@ from zonation.schedules.rules import SAY_OPENS
 from zonation.schedules.schedule_table import (
     PERIOD_YEARS,
     Account,
+    Labels,
     ScheduleTable,
     indicator_account,
     product_account,
@@ -34,8 +35,13 @@ def simulator_schedules(
     """`outcomes` are the names that an indicator may be `of`, where the table has no such column."""
     given, notes = settings.schedules, list[str]()
     assert given is not None
-    if settings.yields is not None:
-        raise InputError("yields: plays no part beside [schedules], whose table gives every volume. Remove one.")
+    for key, value in {
+        "yields": settings.yields,
+        "regimes": settings.regimes,
+        "rules.netdown": settings.rules.netdown,
+    }.items():
+        if value:
+            raise InputError(f"{key}: plays no part beside [schedules], whose table gives every volume. Remove one.")
     reader = Reader(reader.folder, given.encoding or reader.encoding, given.decimal or reader.decimal, "schedules")
     attributes = _stand_columns(settings)
     if given.matrices:
@@ -71,8 +77,10 @@ def simulator_schedules(
 def _stand_columns(settings: ProblemSettings) -> list[str]:
     """The attributes of stands that the settings name."""
     products = settings.products.values()
-    names = [settings.economics.harvest_cost_per_ha, settings.rules.min_harvest_age]
-    names += [name for product in products for name in (product.share, product.haul_distance, *product.where)]
+    names = [settings.economics.harvest_cost_per_ha, settings.rules.min_harvest_age, *settings.rules.reserve_where]
+    names += [
+        name for product in products for name in (product.price, product.share, product.haul_distance, *product.where)
+    ]
     names += [name for lock in settings.locks for name in lock.where]
     names += [name for indicator in settings.indicators.values() for name in indicator.where]
     return [name for name in names if isinstance(name, str)]
@@ -119,8 +127,7 @@ class _Source:
             accounts={},
             has_reserve=bool(given.reserve),
             has_openings=bool(given.opens),
-            names=index.names,
-            name_code=index.name_code,
+            names=Labels(index.names, index.name_code),
         )
         if given.reserve and not reserve.any():
             forest.notes.append("schedules.reserve matches no schedule in all of its rows, so no stand can be reserve.")
@@ -220,7 +227,7 @@ class _Source:
             if economics.discount_rate or economics.harvest_cost_per_ha:
                 forest.notes.append("[economics] plays no part, as there are no [products] to put a value on.")
             return {}
-        discount, value = (1 + economics.discount_rate) ** -table.calendar.midpoints, np.zeros(len(table))
+        cash = csr_array(table.opens.shape)
         for name, product in settings.products.items():
             place = f"products.{name}"
             volume = self.account(Indicator(of=product.volume), place, "volume") if product.volume else None
@@ -229,12 +236,12 @@ class _Source:
             amounts = csr_array(volume.amounts * product_share(forest, name, product)[table.stand, None])
             accounts[product_account(name)] = Account(amounts, by_period=True)
             cut = table.by_stand(np.logical_or, amounts.sum(axis=1) != 0)
-            value += (amounts @ discount) * stumpage(forest, name, product, cut)[table.stand]
+            cash += amounts * stumpage(forest, name, product, cut)[table.stand, None]
         if economics.harvest_cost_per_ha:
             if not (table.has_openings and forest.has_area):
                 raise InputError(
                     f"economics.harvest_cost_per_ha: is paid for each hectare opened, so it needs areas. {SAY_OPENS}"
                 )
             cost = stand_numbers(forest, economics.harvest_cost_per_ha, "economics.harvest_cost_per_ha", table.forested)
-            value -= (table.opens @ discount) * (cost * forest.area)[table.stand]
-        return accounts | {"npv": Account.single(value)}
+            cash -= table.opens * (cost * forest.area)[table.stand, None]
+        return accounts | {"npv": discounted(cash, table.calendar, economics.discount_rate)}

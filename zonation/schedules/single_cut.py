@@ -8,22 +8,40 @@ from scipy.sparse import csr_array
 from zonation.errors import Faults, InputError
 from zonation.files.reader import Reader
 from zonation.files.spec import ProblemSettings
-from zonation.files.where import matching
 from zonation.forest.forest import Forest
-from zonation.forest.inventory import HECTARES
 from zonation.limits import MAX_TABLE_CELLS
-from zonation.schedules.ages import need_ages
-from zonation.schedules.curves import read_curves
-from zonation.schedules.economics import LARGEST_AMOUNT, product_share, stand_numbers, stumpage
+from zonation.schedules.curves import Curves
+from zonation.schedules.economics import product_share, refuse_odd_amounts, stand_numbers, stumpage, volume_basis
+from zonation.schedules.growth import Growth, curve_indicators, even_calendar, indicator_stands, workable_share
 from zonation.schedules.sanity_checks import inventory_notes
 from zonation.schedules.schedule_table import (
-    PERIOD_YEARS,
     Account,
     Calendar,
     ScheduleTable,
+    indicator_account,
     product_account,
     reserve_accounts,
 )
+
+
+@dataclass(frozen=True)
+class Stock:
+    """What stands in each period under each schedule. It is large, so it is made only on request."""
+
+    factors: np.ndarray  # (2, stand, period): if uncut until then, and if cut that many periods before
+    workable: np.ndarray | None
+
+    def __call__(self) -> Account:
+        (uncut, regrown), periods = self.factors, self.factors.shape[2]
+        if uncut.size * periods > MAX_TABLE_CELLS:
+            raise InputError(
+                f"A stock for stands x periods x periods is over the limit of {MAX_TABLE_CELLS:,}. Use fewer."
+            )
+        since = np.arange(periods) - np.append(periods, np.arange(periods))[:, None]
+        stock = np.where(since < 0, uncut[:, None], regrown[:, np.maximum(since, 0)])
+        if self.workable is not None:
+            stock += (uncut[:, None] - stock) * (1 - self.workable)[:, None, None]
+        return Account(csr_array(stock.reshape(-1, periods)), by_period=True)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,6 +53,8 @@ class SingleCuts:
     ending: np.ndarray  # volume standing at the end of the horizon
     allowed: np.ndarray
     forested: np.ndarray
+    stock: np.ndarray | None = None  # the factors of a Stock, which the first release didn't keep
+    workable: np.ndarray | None = None
 
     def as_table(self, forest: Forest, settings: ProblemSettings) -> ScheduleTable:
         stands, genes = self.allowed.shape
@@ -57,7 +77,9 @@ class SingleCuts:
         return ScheduleTable(
             start=np.arange(stands + 1) * genes,
             forested=self.forested,
-            calendar=_calendar(settings),
+            calendar=even_calendar(settings),
+            workable=self.workable,
+            deferred={} if self.stock is None else {"growing_stock": Stock(self.stock, self.workable)},
             allowed=self.allowed.ravel(),
             reserve=reserve,
             opens=in_its_period(np.ones(self.allowed.shape, dtype=bool)),
@@ -77,30 +99,34 @@ class SingleCuts:
             ending=dense("ending_inventory"),
             allowed=table.allowed.reshape(len(table.counts), -1),
             forested=table.forested,
+            stock=getattr(table.deferred.get("growing_stock"), "factors", None),
+            workable=table.workable,
         )
 
 
-def _calendar(settings: ProblemSettings) -> Calendar:
-    return Calendar.even(settings.horizon.periods or 0, settings.horizon.period_years or PERIOD_YEARS)
-
-
-def single_cut_schedules(forest: Forest, settings: ProblemSettings, reader: Reader, faults: Faults) -> ScheduleTable:
-    calendar = _calendar(settings)
+def single_cut_schedules(
+    forest: Forest, settings: ProblemSettings, reader: Reader, outcomes: list[str], faults: Faults
+) -> ScheduleTable:
+    calendar, growth = even_calendar(settings), None
     periods = calendar.periods
     if len(forest) * periods * (len(settings.products) + 2) > MAX_TABLE_CELLS:
         raise InputError(f"Stands x periods x (products + 2) is over the limit of {MAX_TABLE_CELLS:,}. Use fewer.")
     volume = np.zeros((len(forest), periods + 1, len(settings.products)))
-    ending, cash = np.zeros(volume.shape[:2]), np.zeros((len(forest), periods))
-    per = {"ha": forest.area, "acre": forest.area / HECTARES["acres"], "stand": np.ones(len(forest))}[forest.volume_per]
+    ending, regrowth, cash = (
+        np.zeros(volume.shape[:2]),
+        np.zeros((len(forest), periods)),
+        np.zeros((len(forest), periods)),
+    )
     shares: dict[str, np.ndarray] = {}
-    grown = left = np.zeros((len(forest), 1))
+    grown = left = young = np.zeros((len(forest), 1))
     with faults.gather():
         if settings.yields is not None:
-            grown, left = _grow(forest, settings, reader, calendar)
+            growth = Growth.read(forest, settings, reader)
+            (grown, young), left = _stock_factors(growth, growth.volumes, calendar), _ending(growth, calendar)
     for index, (name, product) in enumerate(settings.products.items()):
         with faults.gather():
             shares[name] = product_share(forest, name, product)
-            part = (per * shares[name])[:, None]
+            part = (volume_basis(forest) * shares[name])[:, None]
             if product.volume is not None:
                 volume[:, 1:, index] = part * _volume_columns(forest, name, product.volume, periods)
                 ending[:, 0] += volume[:, -1, index]
@@ -109,42 +135,52 @@ def single_cut_schedules(forest: Forest, settings: ProblemSettings, reader: Read
             else:
                 volume[:, 1:, index] = part * grown
                 ending += part * left
+                regrowth += part * young
         with faults.gather():
             cash += volume[:, 1:, index] * stumpage(forest, name, product, volume[:, :, index].max(axis=1) > 0)[:, None]
-    forested = volume.max(axis=(1, 2)) > 0
+    forested, workable, stocks = volume.max(axis=(1, 2)) > 0, None, {}
     with faults.gather():
         cost = stand_numbers(forest, settings.economics.harvest_cost_per_ha, "economics.harvest_cost_per_ha", forested)
         cash -= (cost * forest.area * forested)[:, None]
-    selected = {}
-    for name, indicator in settings.indicators.items():
-        with faults.gather():
-            if indicator.where:
-                selected[name] = matching(forest.table, indicator.where, f"indicators.{name}.where").repeat(periods + 1)
-    if not faults.found and not forested.any():
-        faults.add(f"{forest.table.name}: no stand has any volume. Check the products' volume, share and where.")
-    if not (np.isfinite(cash).all() and np.abs(cash).max() < LARGEST_AMOUNT and volume.max() < LARGEST_AMOUNT):
-        faults.add(f"{forest.table.name}: areas, volumes or prices are too large to add up. Check their units.")
-    faults.stop()
+    with faults.gather():
+        workable = workable_share(forest, settings, forested)
+    kept = indicator_stands(forest, settings, faults)
+    with faults.gather():
+        for name, column in curve_indicators(settings, growth, outcomes).items():
+            assert growth is not None
+            factors = _stock_factors(growth, growth.table.read(growth.table.of_stand, column), calendar)
+            counted = volume_basis(forest) * forested * kept.pop(name, 1)
+            stocks[indicator_account(name)] = Stock(factors * counted[:, None], workable)()
+    refuse_odd_amounts(forest, forested, (cash, volume), faults)
     forest.notes += inventory_notes(forest, settings, forested, shares)
+    stock = np.stack([volume[:, 1:].sum(axis=2), regrowth * forested[:, None]])
+    if workable is not None:
+        volume, cash = volume * workable[:, None, None], cash * workable[:, None]
+        ending = ending * workable[:, None] + ending[:, :1] * (1 - workable[:, None])
     discounted = cash / (1 + settings.economics.discount_rate) ** calendar.midpoints
-    cuts = SingleCuts(
+    table = SingleCuts(
         value=np.column_stack([np.zeros(len(forest)), discounted]),
         volume=volume,
         ending=ending * forested[:, None],
         allowed=forested[:, None] | (np.arange(periods + 1) == 0),
         forested=forested,
-    )
-    return replace(cuts.as_table(forest, settings), selections=selected)
+        stock=stock,
+        workable=workable,
+    ).as_table(forest, settings)
+    selections = {name: stands.repeat(periods + 1) for name, stands in kept.items()}
+    return replace(table, selections=selections, accounts=table.accounts | stocks)
 
 
-def _grow(forest: Forest, settings: ProblemSettings, reader: Reader, calendar: Calendar) -> tuple[np.ndarray, ...]:
-    """Volumes at each period's midpoint, and at the end of the horizon under each schedule."""
-    assert settings.yields is not None and calendar.period_years is not None
-    curves = read_curves(forest, settings.yields, reader)
-    age = need_ages(forest, (curves.of_stand >= 0) & (forest.area > 0), "yield curves")[:, None]
-    end = calendar.periods * calendar.period_years
-    last_ages = np.column_stack([age + end, np.tile(end - calendar.midpoints, (len(forest), 1))])
-    return curves.volume(age + calendar.midpoints), curves.volume(last_ages)
+def _stock_factors(growth: Growth, curves: Curves, calendar: Calendar) -> np.ndarray:
+    since_cut = np.tile(calendar.midpoints - calendar.midpoints[0], (len(growth.age), 1))
+    return np.stack([growth.uncut(curves, calendar.midpoints), curves.at(growth.table.of_stand, since_cut)])
+
+
+def _ending(growth: Growth, calendar: Calendar) -> np.ndarray:
+    """Volumes at the end of the horizon, under each schedule."""
+    end = calendar.periods * (calendar.period_years or 0)
+    regrown = growth.volumes.at(growth.table.of_stand, np.tile(end - calendar.midpoints, (len(growth.age), 1)))
+    return np.column_stack([growth.uncut(growth.volumes, np.array([end])), regrown])
 
 
 def _volume_columns(forest: Forest, name: str, volume: str | list[str], periods: int) -> np.ndarray:

@@ -4,6 +4,8 @@ from zonation.errors import Faults
 from zonation.files.reader import Reader
 from zonation.files.spec import ProblemSettings
 from zonation.forest.forest import Forest
+from zonation.schedules.cutovers import with_cutovers
+from zonation.schedules.regimes import regime_schedules
 from zonation.schedules.rules import apply_rules
 from zonation.schedules.sanity_checks import settings_notes
 from zonation.schedules.schedule_table import ScheduleTable
@@ -20,8 +22,9 @@ def make_schedules(
         faults.stop()
     else:
         assert forest is not None
-        table = single_cut_schedules(forest, settings, reader, faults)
+        source = regime_schedules if settings.regimes else single_cut_schedules
+        table = source(forest, settings, reader, outcomes, faults)
     forest.notes += settings_notes(forest, settings)
-    table = apply_rules(forest, table, settings)
+    table = with_cutovers(forest, apply_rules(forest, table, settings), settings.rules)
     forest.notes = list(dict.fromkeys(forest.notes))
     return forest, table

@@ -10,11 +10,13 @@ import numpy as np
 from zonation.errors import InputError
 from zonation.files.atomic import load_arrays, save_arrays
 from zonation.model.model import Model
+from zonation.schedules.schedule_table import indicator_account
 from zonation.schedules.single_cut import SingleCuts
 
 State = dict[str, np.ndarray]
 FIRST_AFTER, THEN_EVERY = 0.5, 2.0  # seconds
 _ADVICE = "Start again without resuming."
+_RULES = ("min_harvest_age", "green_up", "max_opening", "oversized", "old_forest_age")  # the others shape the table
 _NOT_SHOWN = ("problem", "choice of runs")
 
 
@@ -29,17 +31,31 @@ def section(state: State, name: str) -> State:
 def fingerprint(model: Model) -> str:
     """Changes with anything that changes a plan's score. It must stay the same from release to release."""
     digest, forest, table, settings = hashlib.sha256(), model.forest, model.schedules, model.settings
-    if settings.schedules is None:
+    if table.names is None:
         cuts = SingleCuts.of(table, settings)
         arrays = [cuts.value, cuts.volume, cuts.allowed]
+        arrays += [
+            account.amounts.data for name in settings.indicators if (account := table.account(indicator_account(name)))
+        ]
     else:
         matrices = [table.opens, *(account.amounts for account in table.accounts.values())]
         arrays = [table.start, table.allowed, table.reserve, table.calendar.midpoints]
         arrays += [part for matrix in matrices for part in (matrix.data, matrix.indices, matrix.indptr)]
-    for array in (*arrays, forest.area, forest.quality, forest.xy, forest.pairs, *table.selections.values()):
+    for array in (
+        *arrays,
+        forest.area,
+        forest.quality,
+        forest.xy,
+        forest.pairs,
+        table.cutover,
+        *table.selections.values(),
+    ):
         digest.update(b"" if array is None else np.ascontiguousarray(array).tobytes())
     terms = ([term[: None if term.factor else -2] for term in terms.rows()] for terms in (model.goals, model.limits))
-    digest.update(repr((*terms, settings.rules, *settings.indicators.items())).encode())
+    rules = ", ".join(f"{name}={getattr(settings.rules, name)!r}" for name in _RULES)
+    digest.update(
+        f"({', '.join([*map(repr, terms), f'Rules({rules})', *map(repr, settings.indicators.items())])})".encode()
+    )
     return digest.hexdigest()
 
 

@@ -57,7 +57,7 @@ function setUpIndicators() {
 }
 
 function drawVolumesAndIndicators() {
-  if (data.products.length) drawPeriods("volumes", data.products, "Volume (m³)");
+  if (data.products.length) drawPeriods("volumes", data.products, `Volume (${unitOf(data.products[0])})`);
   data.indicators.forEach((name, i) => drawPeriods(`indicator-${i}`, [name], titleOf(name)));
 }
 

@@ -92,7 +92,7 @@ function planCsv() {
   const cell = (text) => (/[",\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text);
   const line = (id, stand) => {
     const row = scheduleOf(state.chosen, stand);
-    return `${cell(data.csvIds[stand] ?? id)},${data.rowPeriod[row]},${zoneOf(state.chosen, stand)},${cell(data.csvNames[data.rowName[row]])}\n`;
+    return `${cell(data.csvIds[stand] ?? id)},${data.rowPeriod[row]},${cell(data.csvZones[data.rowZone[row]])},${cell(data.csvNames[data.rowName[row]])}\n`;
   };
   return `stand_id,period,zone,schedule\n${data.ids.map(line).join("")}`;
 }

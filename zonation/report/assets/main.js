@@ -28,7 +28,7 @@ function drawEverything() {
 async function start() {
   await readData();
   const hectares = data.area.reduce((a, b) => a + b);
-  const span = data.periodNames.length ? ` (${data.periodNames[0]} to ${data.periodNames.at(-1)})` : "";
+  const span = data.span && ` (${data.span})`;
   const horizon = `${data.periods} periods${data.periodYears ? ` of ${data.periodYears} years` : ""}${span}`;
   document.title = $("title").textContent = data.isFront ? "Forest plans: choose among the trade-offs" : "Forest plan";
   $("subtitle").textContent = [`${number(data.ids.length)} stands`, data.hasArea && `${number(hectares)} ha`, data.periods && horizon].filter(Boolean).join(", ");
@@ -46,6 +46,7 @@ async function start() {
     $("outcomes-title").textContent = "Compare plans";
     [setUpWeights, setUpLimits, setUpBrushing, setUpScatter].forEach((setUp) => setUp());
   }
+  if (data.regimes) $("schedules-card").firstChild.textContent = "Regimes in this plan";
   setUpIndicators();
   setUpButtons();
   drawEverything();

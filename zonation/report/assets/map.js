@@ -165,10 +165,11 @@ function strokeLines(pen, lines, colour, width) {
   }
 }
 
-// Each pattern has a bit for each green-up window in which it is open, in four words.
+// Two schedules clash if the first half of one's words shares a bit with the second half of the other's.
 function openTogether(a, b) {
+  const words = data.windowWords, [first, second] = [2 * words * data.rowPattern[a], 2 * words * data.rowPattern[b] + words];
   let shared = 0;
-  for (let word = 0; word < 4; word++) shared |= data.patternWindows[4 * data.rowPattern[a] + word] & data.patternWindows[4 * data.rowPattern[b] + word];
+  for (let word = 0; word < words; word++) shared |= data.patternWindows[first + word] & data.patternWindows[second + word];
   return shared !== 0;
 }
 
@@ -210,7 +211,7 @@ function drawScaleBar(pen) {
 function describeStand(stand, x, y) {
   if (stand < 0) return hideTip();
   const classOf = (kind, plan) => data.colourings[kind]?.classes[data[`${kind}Codes`][scheduleOf(plan, stand)]][0];
-  const choice = (plan) => [data.named && nameOf(plan, stand), classOf("periods", plan) ?? classOf("zones", plan)].filter(Boolean).join(": ");
+  const choice = (plan) => [data.named && nameOf(plan, stand), (!data.regimes && classOf("periods", plan)) || classOf("zones", plan)].filter(Boolean).join(" · ");
   const rows = [];
   if (state.chosen !== null) rows.push(["This plan", choice(state.chosen)]);
   state.pins.forEach((pin, i) => pin === null || rows.push([`Plan ${"AB"[i]}`, choice(pin)]));

@@ -74,9 +74,9 @@ function drawSchedules() {
   if (!data.named) return;
   let uses = data.uses; // an LP's come with the page, as they are in shares
   if (!uses) {
-    uses = data.names.map((name) => [name, 0, 0]);
+    uses = (data.regimes ?? data.names).map((name) => [name, 0, 0]);
     data.ids.forEach((_, stand) => {
-      const use = uses[data.rowName[scheduleOf(state.chosen, stand)]];
+      const use = uses[(data.rowRegime ?? data.rowName)[scheduleOf(state.chosen, stand)]];
       if (zoneOf(state.chosen, stand) !== "non-forest") [use[1], use[2]] = [use[1] + 1, use[2] + data.area[stand]];
     });
   }
@@ -85,7 +85,7 @@ function drawSchedules() {
   const rest = uses.slice(MOST_SCHEDULES_LISTED), sum = (column) => rest.reduce((all, use) => all + use[column], 0);
   const listed = [...uses.slice(0, MOST_SCHEDULES_LISTED), ...(rest.length ? [[`${number(rest.length)} others`, sum(1), sum(2)]] : [])];
   const rows = listed.map((use) => row("td", [use[0], ...use.slice(1, size + 1).map(number), shareCell((100 * use[size]) / (total || 1))]));
-  $("schedules").replaceChildren(row("th", ["Schedule", "Stands", ...(data.hasArea ? ["Area (ha)"] : []), "Share"]), ...rows);
+  $("schedules").replaceChildren(row("th", [data.regimes ? "Regime" : "Schedule", "Stands", ...(data.hasArea ? ["Area (ha)"] : []), "Share"]), ...rows);
 }
 
 function drawRanges() {

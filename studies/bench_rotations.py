@@ -1,0 +1,46 @@
+"""`solve` on long horizons against HiGHS, and the time to make a large forest's schedules."""
+
+import resource
+from time import perf_counter
+
+import geopandas
+import pandas as pd
+from common import ROOT, TEST_DATA, Study
+
+import zonation
+
+study, rows = Study(__file__, __doc__), {}
+real = (TEST_DATA / "tsa24").is_dir() and not study.given.quick
+if real:
+    layer = geopandas.read_file(TEST_DATA / "kluczbork" / "G_SUBAREA.shp")
+    began = perf_counter()
+    large = zonation.Problem(
+        zonation.Forest.from_dataframe(
+            layer, where={"area_type": "D-STAN"}, columns={"id": "adr_for", "age": "spec_age"}
+        ),
+        periods=15,
+        period_years=10,
+        products={"timber": {"price": 60}},
+        yields={"curves": pd.DataFrame({"age": [20, 60, 100, 140], "volume": [60, 280, 400, 450]})},  # made up
+        regimes={"even": {"min_age": 60, "thinnings": [{"age": 30, "share": 0.2}, {"age": 50, "share": 0.25}]}},
+        goals={"npv": {"maximize": 1}},
+        constraints={"timber": {"flow": "sequential", "tolerance": 0.1}},
+        discount_rate=0.03,
+    )
+    loading = {"schedules": len(large.model.schedules), "seconds to load": perf_counter() - began}
+    loading["peak MB"] = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024  # as Linux counts it
+    result = zonation.solve(large, seed=1, time_limit=20)
+    study.table("kluczbork", pd.DataFrame([loading | {"npv": result.outcomes["npv"], "feasible": result.feasible}]))
+
+limits = {ROOT / "problems" / "triad.toml": study.size(60, 0.3)} | (
+    {TEST_DATA / "tsa24" / "rotations.toml": 30} if real else {}
+)
+for path, limit in limits.items():
+    problem = zonation.load(path)
+    result = zonation.solve(problem, seed=1, time_limit=limit)
+    rows[path.stem] = {"time limit": limit, "solve": result.outcomes["npv"], "feasible": result.feasible}
+    rows[path.stem]["LP"] = zonation.exact(problem, "lp").objective
+if not study.given.quick:
+    mip = zonation.exact(zonation.load(ROOT / "problems" / "triad.toml"), "mip", time_limit=300)
+    rows["triad"] |= {"HiGHS in five minutes": mip.objective, "its bound": mip.bound}
+study.table("rotations", pd.DataFrame(rows))

@@ -1,0 +1,63 @@
+"""A plan as a list of the things to be done."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from scipy.sparse import csr_array
+
+from zonation.model.model import Model
+from zonation.model.openings import label_patches
+from zonation.schedules.ages import ages_at_openings
+from zonation.schedules.schedule_table import ACTIONS, ROUNDING, ScheduleTable, product_account
+
+
+def action_table(model: Model, plan: np.ndarray) -> pd.DataFrame:
+    """A row for each action, by period and then stand. A column that the inputs don't allow for is left out."""
+    forest, whole, settings = model.forest, model.schedules, model.settings
+    table = replace(whole, deferred={}).take(whole.rows(plan))  # a row for each stand
+    volumes = {name: table.accounts[product_account(name)].amounts for name in settings.products}
+    if "action" in table.accounts:
+        done, ages = table.accounts["action"].amounts, table.accounts["age_at_action"].amounts
+    else:  # a simulator's volume that leaves no opening is taken for a thinning
+        harvested = sum(map(abs, volumes.values()), csr_array(table.opens.shape)) > 0
+        done = ((table.opens + harvested) * ACTIONS.index("thinning")).astype(np.int64) - table.opens.astype(np.int64)
+        ages = None if forest.age is None else ages_at_openings(table, forest.age)
+    period, stand = done.T.tocsr().nonzero()
+
+    def at_each(matrix: csr_array) -> np.ndarray:
+        return matrix[stand, period] if len(stand) else np.zeros(0, matrix.dtype)
+
+    calendar, opens = table.calendar, at_each(table.opens)
+    columns = {
+        "stand_id": forest.ids[stand],
+        "period": period + 1,
+        "year": calendar.first_year + calendar.midpoints[period],
+    }
+    columns |= {"action": np.array(ACTIONS, dtype=object)[at_each(done)], "zone": table.zones[stand]}
+    columns |= {} if table.regimes is None else {"regime": table.regimes[stand]}
+    if ages is not None:
+        columns["age"] = np.where(opens | ("action" in table.accounts), at_each(ages), np.nan)
+    columns |= {"area_ha": table.worked_area(forest.area)[stand]} if forest.has_area else {}
+    columns |= {settings.units.volume_column(name): at_each(matrix) for name, matrix in volumes.items()}
+    if "npv" in table.accounts:
+        worth = at_each(table.accounts["npv"].amounts)
+        columns |= {"value": worth * (1 + settings.economics.discount_rate) ** calendar.midpoints[period], "npv": worth}
+    if forest.pairs is not None and forest.has_area:
+        columns |= _openings(model, table, stand, period, opens)
+    return pd.DataFrame(columns)
+
+
+def _openings(model: Model, table: ScheduleTable, stand: np.ndarray, period: np.ndarray, opens: np.ndarray) -> dict:
+    """The opening that each cut is part of when it is made: with it are earlier cuts that haven't greened up."""
+    layout, times, green_up = model.evaluator.map, table.calendar.midpoints, model.settings.rules.green_up or 0
+    cut, place = table.opens[layout.stands].tocsc(), table.on_map.cumsum() - 1
+    number, area, count = np.zeros(len(stand), np.int64), np.full(len(stand), np.nan), 0
+    for now in np.unique(period[opens]):
+        is_open = cut[:, min(np.searchsorted(times, times[now] - green_up + ROUNDING), now) : now + 1].sum(axis=1) > 0
+        if table.cutover is not None:
+            is_open |= table.cutover[layout.stands] > now
+        patch, own = label_patches(layout, is_open), opens & (period == now)
+        number[own] = count + 1 + pd.factorize(patch[place[stand[own]]])[0]
+        area[own], count = np.bincount(patch, layout.area * is_open)[patch[place[stand[own]]]], number.max()
+    return {"opening": pd.arrays.IntegerArray(number, ~opens), "opening_ha": area}

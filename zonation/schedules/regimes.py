@@ -1,0 +1,122 @@
+"""The source of schedules that makes them from yield curves: [regimes]."""
+
+import numpy as np
+import pandas as pd
+from scipy.sparse import vstack
+
+from zonation.errors import Faults, InputError, suggest
+from zonation.files.reader import Reader
+from zonation.files.spec import ProblemSettings
+from zonation.forest.forest import Forest
+from zonation.schedules.economics import (
+    discounted,
+    product_share,
+    refuse_odd_amounts,
+    volume_basis,
+)
+from zonation.schedules.growth import Growth, curve_indicators, even_calendar, indicator_stands, workable_share
+from zonation.schedules.regime_rows import RowMaker
+from zonation.schedules.regime_stands import RegimeStands, refuse_too_many, regime_stands
+from zonation.schedules.sanity_checks import inventory_notes
+from zonation.schedules.schedule_table import (
+    ZONES,
+    Account,
+    Labels,
+    ScheduleTable,
+    reserve_accounts,
+)
+from zonation.schedules.unprotected import UNCUT
+
+
+def regime_schedules(
+    forest: Forest, settings: ProblemSettings, reader: Reader, outcomes: list[str], faults: Faults
+) -> ScheduleTable:
+    _check(settings, faults)
+    calendar, growth = even_calendar(settings), Growth.read(forest, settings, reader)
+    shares = {name: product_share(forest, name, product) for name, product in settings.products.items()}
+    standing = growth.uncut(growth.volumes, calendar.midpoints).max(axis=1)
+    forested, regimes = standing * volume_basis(forest) * sum(shares.values()) > 0, list[RegimeStands]()
+    refuse_odd_amounts(forest, forested, (standing, forest.area), faults)
+    for name in settings.regimes:
+        with faults.gather():
+            regimes += filter(None, [regime_stands(forest, settings, name, growth, calendar, forested)])
+    kept = indicator_stands(forest, settings, faults)
+    faults.stop()
+    refuse_too_many(forest, settings, regimes, calendar.periods)
+    forest.notes += inventory_notes(forest, settings, forested, shares)
+    used = np.concatenate([growth.table.of_stand, *(one.regrow for one in regimes)])
+    of_curves, workable = curve_indicators(settings, growth, outcomes), workable_share(forest, settings, forested)
+    maker = RowMaker(
+        forest=forest,
+        settings=settings,
+        calendar=calendar,
+        growth=growth,
+        forested=forested,
+        shares=shares,
+        workable=np.ones(len(forest)) if workable is None else workable,
+        columns=[growth.table.read(used, column) for column in (None, *of_curves.values())],
+        counted={name: kept.pop(name, forested) for name in of_curves},
+    )
+    parts = [maker.uncut(), *(maker.managed(one) for one in regimes if one.counts.any())]
+    order = np.argsort(np.concatenate([part.stand for part in parts]), kind="stable")
+    stand = np.concatenate([part.stand for part in parts])[order]
+    matrices = {
+        key: vstack([part.matrices.pop(key) for part in parts], format="csr")[order] for key in list(parts[0].matrices)
+    }
+    refuse_odd_amounts(forest, forested, (matrices["cash"].data,), faults)
+    regime = np.repeat(np.arange(len(parts), dtype=np.uint8), [len(part.stand) for part in parts])[order]
+    zones = _zones(settings, [part.regime for part in parts], regime, forested[stand])
+    reserve, opens = zones.codes == ZONES.index("reserve"), matrices.pop("opens")
+    accounts = {"npv": discounted(matrices.pop("cash"), calendar, settings.economics.discount_rate)}
+    accounts["ending_inventory"] = Account(matrices.pop("ending_inventory"))
+    accounts |= {key: Account(matrix, by_period=True) for key, matrix in matrices.items()}
+    accounts |= {
+        f"{zone}_area": Account.single(forest.area[stand] * (zones.codes == code))
+        for code, zone in enumerate(zones.texts)
+        if zone in settings.regime_zones.values()
+    }
+    name_code, names = pd.factorize(np.concatenate([part.names for part in parts])[order])
+    return ScheduleTable(
+        start=np.searchsorted(stand, np.arange(len(forest) + 1)),
+        forested=forested,
+        calendar=calendar,
+        allowed=np.ones(len(stand), dtype=bool),
+        reserve=reserve,
+        opens=opens,
+        accounts=accounts | reserve_accounts(forest.area[stand], forest.quality[stand], reserve),
+        selections={name: stands[stand] for name, stands in kept.items()},
+        workable=workable,
+        names=Labels(names, name_code.astype(np.int32)),
+        regimes=Labels(np.array([part.regime for part in parts], dtype=object), regime),
+        own_zones=zones,
+    )
+
+
+def _check(settings: ProblemSettings, faults: Faults) -> None:
+    if settings.yields is None:
+        faults.add("regimes: need yield curves to grow the stands on. Add [yields].")
+    for name, product in settings.products.items():
+        if product.volume is not None:
+            faults.add(
+                f"products.{name}.volume: a column can't say what grows back, so regimes take volumes from the curves. "
+                "Remove it. To keep to measured volumes, name their column in yields.scale_to."
+            )
+    for name, regime in settings.regimes.items():
+        if name.strip().lower() == UNCUT or settings.regime_zones[name].lower() in (UNCUT, "non-forest", ""):
+            faults.add(f"regimes.{name}: that name or zone is kept for stands that take no regime. Choose another.")
+        for number, thinning in enumerate(regime.thinnings, 1):
+            for product_name in set(thinning.price if isinstance(thinning.price, dict) else ()) - set(
+                settings.products
+            ):
+                advice = suggest(product_name, settings.products)
+                faults.add(f"regimes.{name}.thinnings.{number}.price: there is no product {product_name!r}. {advice}")
+    if faults.found and settings.yields is None:
+        raise InputError(*faults.found)
+
+
+def _zones(settings: ProblemSettings, names: list[str], regime: np.ndarray, forested: np.ndarray) -> Labels:
+    zones = list(dict.fromkeys([*ZONES, *settings.regime_zones.values()]))
+    of_regime = np.array([zones.index(settings.regime_zones.get(name, "reserve")) for name in names], np.uint8)
+    return Labels(
+        np.array(zones, dtype=object), np.where(forested, of_regime[regime], ZONES.index("non-forest")).astype(np.uint8)
+    )

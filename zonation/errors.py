@@ -1,5 +1,6 @@
 """The errors that users are meant to read."""
 
+import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
@@ -18,6 +19,14 @@ class InputError(ValueError):
 
 class NoPlanError(Exception):
     """No plan meets the limits asked for, and there is none to hand back in its place."""
+
+
+class Note(UserWarning):
+    """The work goes on, but not quite as asked. The commands print these as plain notes."""
+
+
+def warn(text: str) -> None:
+    warnings.warn(text, Note, stacklevel=3)
 
 
 class Faults:

@@ -73,3 +73,14 @@ def test_an_own_goal_steers_the_annealer_and_the_front(small, own):
 def test_an_own_goal_of_the_wrong_shape_is_refused(small):
     with pytest.raises(zonation.InputError, match="one number, or one row, for each plan"):
         small.with_goal("wrong", lambda plans: plans.sum(), target=0, over=1)
+
+
+def test_clone_copies_whatever_an_individual_carries(small):
+    toolbox = zonation.deap_toolbox(small, seed=1)
+    parent = toolbox.individual()
+    parent.fitness.values, parent.fitness.crowding_dist, parent.strategy = (5.0,), 2.0, [0.1]
+    child = toolbox.clone(parent)
+    assert (child, child.fitness.values, child.fitness.crowding_dist, child.strategy) == (parent, (5.0,), 2.0, [0.1])
+    child.strategy.append(0.2)
+    del child.fitness.values
+    assert (parent.strategy, parent.fitness.values) == ([0.1], (5.0,))

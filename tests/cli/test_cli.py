@@ -124,7 +124,7 @@ def test_bad_input_exits_2_with_one_message(cli, problem_file, tmp_path, words, 
 
 
 def test_one_ctrl_c_does_not_stop_a_result_being_saved(cli, problem_file, tmp_path, monkeypatch):
-    monkeypatch.setattr("zonation.report.figures.save_figures", lambda *_: signal.raise_signal(signal.SIGINT))
+    monkeypatch.setattr("zonation.report.figures.figure_writers", lambda _: signal.raise_signal(signal.SIGINT) or {})
     assert "being saved" in cli("solve", problem_file, "--generations", 1, "--out", "plan").err
     assert summary(tmp_path / "plan")["status"] == zonation.load_result("plan").status
     assert signal.getsignal(signal.SIGINT) is signal.default_int_handler

@@ -4,6 +4,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 import pytest
+import shapely
 from real_forests import DATA, needs_data, problem_file
 from reference import group_areas
 
@@ -22,12 +23,23 @@ def forest_of(path, **settings):
         ("standin/stands.gpkg", 287, 784, 784),
         ("tsa24/stands.shp", 190, 385, 349),
         ("k3z/blocks.shp", 218, 334, 331),
-        ("kluczbork/G_SUBAREA.shp", 5797, 14_008, 12_503),
+        ("kluczbork/G_SUBAREA.shp", 5797, 14_038, 12_600),  # see the next test
     ],
 )
 def test_counts_of_stands_and_pairs(path, stands, by_point, by_edge):
     point, edge = forest_of(path), forest_of(path, neighbours="edge")
     assert (len(point), len(point.pairs), len(edge.pairs)) == (stands, by_point, by_edge)
+
+
+def test_the_tolerance_adds_only_pairs_that_rounding_parted():
+    """Exact contact gives 14,008 pairs by point and 12,503 by edge. The layer is rounded to the centimetre."""
+    point, edge = (forest_of("kluczbork/G_SUBAREA.shp", neighbours=touch) for touch in ("point", "edge"))
+    gaps = shapely.distance(*point.shapes[point.pairs.T])
+    assert ((gaps == 0).sum(), gaps.max() < 0.02) == (14_008, True)
+    first, second = edge.shapes[edge.pairs.T]
+    added = [kind[0] != "2" and kind[4] != "1" for kind in shapely.relate(first, second)]
+    beside = shapely.length(shapely.intersection(shapely.boundary(first[added]), shapely.buffer(second[added], 0.02)))
+    assert (len(added) - sum(added), sum(added), (beside > 1).sum()) == (12_503, 97, 93)
 
 
 def test_the_patchworks_table_matches_the_polygons(tmp_path):

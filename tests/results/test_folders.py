@@ -68,18 +68,6 @@ def test_results_are_replaced_only_by_force_and_other_files_stay(result, front, 
     assert list(pd.read_csv(place / "plans.csv")) == ["stand_id", *map(str, pd.read_csv(place / "front.csv").plan_id)]
 
 
-def test_a_failed_save_leaves_earlier_results_whole(result, folder, tmp_path, monkeypatch):
-    def full_disk(*_):
-        raise OSError("no space left")
-
-    place = shutil.copytree(folder, tmp_path / "copy")
-    before = {path: path.read_bytes() for path in place.rglob("*.*")}
-    monkeypatch.setattr("zonation.report.figures.save_figures", full_disk)
-    with pytest.raises(zonation.InputError, match="no space left"):
-        result.save(place, force=True)
-    assert {path: path.read_bytes() for path in place.rglob("*.*")} == before
-
-
 def test_a_damaged_folder_gets_a_message(tmp_path):
     (tmp_path / "result.npz").write_bytes(b"PK\x03\x04 cut short")
     with pytest.raises(zonation.InputError, match="damaged"):

@@ -2,6 +2,7 @@
 
 import random
 from collections.abc import Callable, Iterable, Sequence
+from copy import deepcopy
 from typing import Any
 
 import numpy as np
@@ -23,8 +24,8 @@ class Fitness(base.Fitness):
         super().__init__()
 
     def __deepcopy__(self, memo: dict) -> "Fitness":
-        twin = Fitness(len(self.weights))
-        twin.wvalues = self.wvalues
+        twin: Any = object.__new__(type(self))
+        vars(twin).update(vars(self) | _own_attributes(self, memo, "weights", "wvalues"))
         return twin
 
 
@@ -32,9 +33,14 @@ class Individual(list):
     fitness: Fitness
 
     def __deepcopy__(self, memo: dict) -> "Individual":
-        twin = Individual(self)
-        twin.fitness = self.fitness.__deepcopy__(memo)
+        twin = memo[id(self)] = type(self)(self)  # genes are numbers, and a deep copy of each is slow
+        vars(twin).update(_own_attributes(self, memo))
         return twin
+
+
+def _own_attributes(holder: object, memo: dict, *unchanging: str) -> dict[str, Any]:
+    """DEAP's tools and its users hang their own state on individuals, and count on `clone` to copy it."""
+    return {name: deepcopy(value, memo) for name, value in vars(holder).items() if name not in unchanging}
 
 
 class _Tools:

@@ -13,6 +13,10 @@ from zonation.adapters.operators import gene_sizes
 from zonation.errors import InputError
 
 
+class ThesisTermination(MaximumGenerationTermination):
+    """A class of its own, to tell it from one that a user set."""
+
+
 class WeightedGA(Algorithm):
     """The GA of Kuloglu (2014), chapter 3.
 
@@ -26,7 +30,7 @@ class WeightedGA(Algorithm):
         genetics.check_settings(population, mutation_rate)
         self._pop: Population | None = None
         self._arrays: tuple[np.ndarray, ...] | None = None  # the population's X, F and G
-        super().__init__(termination=MaximumGenerationTermination(genetics.GENERATIONS), output=SingleObjectiveOutput())
+        super().__init__(termination=ThesisTermination(genetics.GENERATIONS), output=SingleObjectiveOutput())
         self.pop_size, self.mutation_rate = population, mutation_rate
 
     @property

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import combinations
 from pathlib import Path
 
 import numpy as np
@@ -23,6 +24,10 @@ IDS = (
 AREAS = (r"area_?\(?ha\)?", r"area", r"ha|hectares?|acres?", r"(?!.*(basal|type)).*(area|hectare|acre).*")
 AGES = (r"age", r"(stand|proj|f)_?age.*", r"(?!.*(rot|harv|min|max|class))(.*_)?age(_.*)?")
 VOLUMES = (r".*(vol|m3|mbf).*",)
+NOT_LIVE_VOLUME = r"(?<!old)(?<!old_)(?<!second)(?<!second_)growth|incr|dead|snag|mortal|pct|percent|(^|_)[cmp]ai(_|$)"
+TOTAL = r"tot|sum|live|gross|standing|(^|_)all(_|$)"
+ROUNDING, ROUNDING_M3 = 0.01, 1.0  # by which an inventory's parts may miss their total
+MOST_PARTS, MOST_OF_IT = 10, 0.7
 DISTANCES = (r".*(km|dist).*",)
 EASTINGS, NORTHINGS = (r"x|lon|longitude", r"east(ing)?|.*_x|x_.*"), (r"y|lat|latitude", r"north(ing)?|.*_y|y_.*")
 NEIGHBOURS = r"adjac|neighb|topolog|\.gal$"
@@ -63,11 +68,8 @@ def area_unit(name: str) -> str | None:
 def products(table: Table, given: list[str]) -> dict[str, str | list[str]]:
     """Volume columns by product. volume_1, volume_2 and so on are one product's periods."""
     names = given or numeric(table, VOLUMES)
+    names = given or [name for name in names if not re.search(NOT_LIVE_VOLUME, fold(name))] or names
     series: dict[str, dict[int, str]] = {}
-    with suppress(InputError):
-        values = {name: table.numbers(name, empty=0) for name in names}
-        total = sum(values.values())
-        names = [name for name in names if len(names) < 3 or not np.allclose(2 * values[name], total, 0.01, 0.2)]
     for name in names:
         if match := re.fullmatch(r"(.*?)_?p?(\d+)", fold(name)):
             series.setdefault(match[1], {})[int(match[2])] = name
@@ -76,9 +78,34 @@ def products(table: Table, given: list[str]) -> dict[str, str | list[str]]:
         if len(columns) > 1 and sorted(columns) == list(range(1, len(columns) + 1)):
             found[_product_name(stem, found)] = [columns[period] for period in sorted(columns)]
             names = [name for name in names if name not in columns.values()]
+    with suppress(InputError):  # reported with the goals
+        names = names if given else _counted_once({name: table.numbers(name, empty=0) for name in names})
     for name in names:
         found[_product_name(name, found)] = name
     return found
+
+
+def _counted_once(volumes: dict[str, np.ndarray]) -> list[str]:
+    """Columns that share no wood. A total gives way to the parts that fill it best, if they are most of it."""
+    names = sorted(volumes, key=lambda name: -volumes[name].sum())
+    if len(names) < 2:
+        return names
+    total, rest = volumes[names[0]], names[1:]
+
+    def fits(part: np.ndarray) -> bool:
+        return bool((part <= total * (1 + ROUNDING) + ROUNDING_M3).all())
+
+    others = sum(volumes[name] for name in rest)
+    adds_up = len(rest) > 1 and np.allclose(others, total, ROUNDING, ROUNDING_M3)
+    named_so = _product_name(names[0], {}) == "timber" or re.search(TOTAL, fold(names[0]))
+    if not (adds_up or (named_so and all(fits(volumes[name]) for name in rest))):
+        return list(volumes)
+    groups = (group for size in range(2, len(rest) + 1) for group in combinations(rest[:MOST_PARTS], size))
+    sums = {group: np.sum([volumes[name] for name in group], axis=0) for group in (tuple(rest), *groups)}
+    sums = {group: summed for group, summed in sums.items() if fits(summed)}
+    parts = max(sums, key=lambda group: sums[group].sum(), default=())
+    enough = len(parts) > 1 and sums[parts].sum() >= MOST_OF_IT * total.sum()
+    return [name for name in volumes if name in parts] if enough else names[:1]
 
 
 def _product_name(column: str, taken: dict) -> str:

@@ -6,6 +6,7 @@ import pandas as pd
 
 from zonation.errors import InputError, some
 from zonation.files.atomic import whole_file
+from zonation.files.gdal_paths import to_write
 from zonation.forest.forest import Forest
 from zonation.forest.synthetic import synthetic_stands
 from zonation.model.example import problem_text
@@ -20,10 +21,8 @@ def write_example(folder: Path, stands: int, seed: int, force: bool) -> Forest:
     layer = synthetic_stands(stands, seed)
     forest = Forest.from_dataframe(layer)
     assert forest.xy is not None and forest.pairs is not None
-    with whole_file(folder / "stands.gpkg") as path:
-        path.touch()  # so that a place that can't be written gives our message
-        path.unlink()
-        layer.to_file(path, layer="stands")
+    with whole_file(folder / "stands.gpkg") as path, to_write(path) as plain:
+        layer.to_file(plain, layer="stands")
     with whole_file(folder / "stands.csv") as path:
         layer.drop(columns="geometry").assign(x=forest.xy[:, 0], y=forest.xy[:, 1]).to_csv(path, index=False)
     with whole_file(folder / "adjacency.csv") as path:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from zonation.errors import some
+from zonation.exact.conflicts import NAMING_SECONDS, conflict_among, limit_rules, proven_infeasible
 from zonation.exact.linear_model import LinearModel
 from zonation.exact.shadow_prices import shadow_prices
 from zonation.files.numbers import number
@@ -36,6 +37,15 @@ def out_of_reach(model: Model) -> Reach:
     if model.schedules.allowed.sum() <= LP_SCHEDULES and not found.limits:
         _together(model, goals.take(~np.isin(goals.name, missed)), found)
     return found
+
+
+def why_infeasible(model: Model) -> str | None:
+    """For a search that met no feasible plan: the limits that conflict, if that is soon proven."""
+    rules = limit_rules(model.limits)
+    small = model.schedules.allowed.sum() <= LP_SCHEDULES
+    if small and proven_infeasible(model, rules, list(rules), whole=True, seconds=NAMING_SECONDS / 4):
+        return conflict_among(model, rules, whole=True)
+    return None
 
 
 def _beyond_locks(model: Model, spans: np.ndarray) -> list[str]:
@@ -106,8 +116,7 @@ def _together(model: Model, goals: Terms, found: Reach) -> None:
     if solution.status == "interrupted":
         raise KeyboardInterrupt
     if solution.status == "infeasible":
-        names = some(dict.fromkeys(model.limits.name))
-        found.limits.append(f"The hard limits on {names} are out of reach together, given the locks and rules.")
+        found.limits.append(conflict_among(model, limit_rules(model.limits), whole=True))
     elif solution.values is not None:
         values = linear.read_values(solution.values)
         missed = goals.take(relative.amounts(values) > 0).rows()

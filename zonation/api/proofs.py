@@ -9,10 +9,11 @@ import numpy as np
 
 from zonation.api.problem import Problem, model_of
 from zonation.api.result import Interrupted, Result
-from zonation.errors import InputError, suggest
+from zonation.errors import InputError, suggest, warn
 from zonation.exact.bound import BOUND_SECONDS, Bound, prove_bound
 from zonation.exact.exact_model import ExactModel, default_adjacency, default_flow
 from zonation.exact.highs import EXPORTS
+from zonation.files.atomic import check_writable
 from zonation.model.terms import FLOW_TOLERANCE
 from zonation.search.launch import run_once
 from zonation.search.run import Options
@@ -58,6 +59,11 @@ def exact(
     _check(tolerance, gap, export)
     check_seconds(time_limit)
     check_count("seed", seed, 0)
+    seed, time_limit, tolerance, gap = int(seed), time_limit and float(time_limit), float(tolerance), float(gap)
+    if tolerance and flow == "none":
+        warn("tolerance: is for the flow, and this model has none. Choose a `flow`, or leave it out.")
+    if export is not None:
+        check_writable(Path(export).parent)
 
     inner.measure(inner.genome.fixed[None])  # compile before the clock starts
     build, start = ExactModel(inner, kind, flow, tolerance, adjacency, seed), None
@@ -72,7 +78,10 @@ def exact(
     solution = build.solve(first.plans[0] if first else None, began + (time_limit or np.inf), gap)
     seconds = perf_counter() - began
     if export is not None:
-        build.export(Path(export))
+        try:
+            build.export(Path(export))
+        except InputError as error:  # the plan is worth keeping all the same
+            warn(f"The model was not exported. {error}")
     answer = build.answer(solution)
     settings = {"model": kind, "flow": flow, "tolerance": tolerance, "adjacency": adjacency, "gap": gap}
     facts = {"settings": settings | {"time_limit": time_limit}, "seed": seed, "seconds": seconds} | answer.facts
@@ -97,7 +106,7 @@ def lower_bound(problem: Problem, *, time_limit: float = BOUND_SECONDS) -> Bound
     Raises NoPlanError if it proves that no plan meets the hard limits.
     """
     check_seconds(time_limit)
-    return prove_bound(model_of(problem), time_limit)
+    return prove_bound(model_of(problem), float(time_limit))
 
 
 def _one_of(name: str, given: str, known: tuple[str, ...]) -> str:

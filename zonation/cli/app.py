@@ -1,15 +1,18 @@
 """The commands and their arguments. Each imports its work when it runs, so that --help is quick."""
 
 import sys
+import warnings
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 from typer import Argument, Option
 
 from zonation.cli import options as o
 from zonation.cli.exit_codes import BAD_INPUT, NO_PLAN
-from zonation.errors import InputError, NoPlanError
+from zonation.errors import InputError, NoPlanError, Note
 from zonation.version import __version__
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
@@ -270,12 +273,23 @@ def sweep(
     searches.sweep(inputs.read_problem(problem), inputs.listed(goal), inputs.listed(weights), out, force, settings)
 
 
+def _show_warning(as_usual: Callable[..., None], message: Any, category: type[Warning], *place: Any) -> None:
+    if issubclass(category, Note):
+        from zonation.cli.show import note
+
+        note(f"Note: {message}")
+    else:
+        as_usual(message, category, *place)
+
+
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")  # a console's code page may lack a stand's letters
     try:
-        app(prog_name="zonation")
+        with warnings.catch_warnings():
+            warnings.showwarning = partial(_show_warning, warnings.showwarning)
+            app(prog_name="zonation")
     except (InputError, NoPlanError) as error:
         from zonation.cli.show import printable
 

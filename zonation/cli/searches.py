@@ -10,6 +10,7 @@ from typing import Any
 
 import typer
 
+from zonation.advice.reach import why_infeasible
 from zonation.api import proofs
 from zonation.api import solve as searching
 from zonation.api.front import Front, load_result
@@ -20,7 +21,7 @@ from zonation.cli import show
 from zonation.cli.exit_codes import INTERRUPTED, NO_PLAN
 from zonation.cli.inputs import word
 from zonation.errors import InputError, NoPlanError
-from zonation.files.atomic import whole_file
+from zonation.files.atomic import check_writable, whole_file
 from zonation.files.numbers import plain_number
 from zonation.report.features import column_labels
 from zonation.report.folder import check_folder
@@ -41,6 +42,7 @@ class Place:
     resume: bool = False
 
     def __post_init__(self) -> None:
+        check_writable(self.folder)
         self.checkpoint = self.folder / "checkpoint"
         stopped = (self.checkpoint / "search.npz").is_file()
         if stopped and not (self.resume or self.force):
@@ -72,12 +74,13 @@ def _deliver(place: Place | None, work: Callable[[], Result | Front]) -> None:
             answer.save(place.folder, force=place.force, excel=place.excel)
     show_front(answer) if isinstance(answer, Front) else show_plan(answer)
     if place:
-        show.say(f"Saved to {place.folder}. Open {place.folder / 'report.html'} in a browser.")
+        report = place.folder / "report.html"
+        show.say(f"Saved to {place.folder}." + f" Open {report} in a browser." * report.exists())
         if stopped and place.checkpoint.is_dir():
             show.say("To go on, run the same command with --resume.")
         elif not stopped:
-            clear(place.checkpoint)
-            with suppress(OSError):
+            with suppress(OSError, InputError):
+                clear(place.checkpoint)
                 place.checkpoint.rmdir()
         if isinstance(answer, Front) and answer.feasible:
             show.say(f"Or choose from it here: zonation pick {word(place.folder)} --weight NAME=W --out chosen")
@@ -87,6 +90,8 @@ def _deliver(place: Place | None, work: Callable[[], Result | Front]) -> None:
         show.note(
             f"No plan was found that meets the hard limits. In the least-violating one, {'; '.join(answer.broken)}."
         )
+        if conflict := why_infeasible(answer.model):
+            show.note(conflict)
         raise typer.Exit(NO_PLAN)
 
 
@@ -108,6 +113,7 @@ def show_front(front: Front) -> None:
     show.table(["Outcome", "Lowest", "Median", "Highest", "Plan 1", "Unit"], rows)
     show.say(f"{len(front):,} plan(s), with seed {front.seed}, in {front.seconds:.1f} s.")
     show.say("Plan 1 is the best for the problem's own weights.", *warnings_about(front.plan(1)))
+    show.say(*front.facts.get("notes", []))
 
 
 def solve(problem: Problem, place: Place, settings: dict[str, Any], bound_seconds: float | None) -> None:
@@ -183,6 +189,8 @@ def sweep(
 ) -> None:
     if out and out.exists() and (out.is_dir() or not force):
         raise InputError(f"{out}: already exists. Name a new CSV file, or replace this one with --force.")
+    if out:
+        check_writable(out.parent)
     tried = [plain_number(weight, "--weights") for weight in weights]
     with show.progress("Sweeping") as progress:
         table = sweep_weights(problem, goals, tried, **settings, progress=progress)

@@ -12,7 +12,7 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, T
 from rich.table import Table
 from rich.text import Text
 
-from zonation.files.numbers import number
+from zonation.files.numbers import NOISE, number
 from zonation.model.evaluation import Evaluation
 
 
@@ -54,7 +54,7 @@ def goals(found: Evaluation) -> None:
             row.target,
             row.achieved,
             units[name],
-            row.penalty,
+            number(row.penalty, min(NOISE, found.model.goals.noise)),
             "-" if pd.isna(row.share) else f"{row.share:.1%}",
         )
         for name, row in scored.iterrows()
@@ -62,7 +62,7 @@ def goals(found: Evaluation) -> None:
     rows += [(str(name), "", value, units[name], "", "") for name, value in values.drop(scored.index).items()]
     table(["Goal or outcome", "Target", "Achieved", "Unit", "Penalty", "Share"], rows)
     if pd.notna(found.penalty):
-        say(f"Penalty: {number(found.penalty)}")
+        say(f"Penalty: {number(found.penalty, 0)}")
 
 
 @contextmanager
@@ -76,7 +76,7 @@ def progress(title: str, measured: bool = True) -> Iterator[Callable[[float, flo
             note(f"{title}...")
 
         def update(share: float, penalty: float) -> None:
-            text = f"{title}: penalty {number(penalty)}"
+            text = f"{title}: penalty {number(penalty, 0)}"
             bar.update(task, total=1, completed=share, description=text)
             if not console.is_terminal and fifths[0] < int(share * 5) < 5:
                 fifths[0] = int(share * 5)

@@ -6,6 +6,7 @@ from time import perf_counter
 import numpy as np
 
 from zonation.errors import NoPlanError
+from zonation.exact.conflicts import NAMING_SECONDS, conflict_among, limit_rules
 from zonation.exact.highs import Solution
 from zonation.exact.linear_model import LinearModel
 from zonation.exact.shadow_prices import shadow_prices
@@ -19,6 +20,7 @@ from zonation.model.terms import Terms
 BOUND_SECONDS = 20.0
 ARCS, MOST_NEAREST = 6000, 24  # for all trees together, and for one stand
 TANGENTS = 1.5 ** np.arange(-10, 36)
+STEPS_A_STAND = 100  # tangents count in this part of the most that one stand adds, or squares would swamp HiGHS
 MOST_GROUPS = 20_000  # of stands, looked at for the opening limit
 SOLVER_ERROR = 1e-7
 
@@ -58,9 +60,8 @@ def prove_bound(model: Model, time_limit: float) -> Bound:
         value, status = max(value, solution.bound or 0), solution.status
     if status != "optimal":
         relaxed.append("Stands may be split between schedules, as far as branching did not rule that out in the time.")
-    return Bound(
-        value=max(value - SOLVER_ERROR * (1 + abs(value)), 0.0), relaxed=relaxed, seconds=perf_counter() - began
-    )
+    error = SOLVER_ERROR * (linear.program.cost_unit + abs(value))
+    return Bound(value=max(float(value - error), 0.0), relaxed=relaxed, seconds=perf_counter() - began)
 
 
 def _solved(linear: LinearModel, deadline: float) -> Solution:
@@ -68,7 +69,11 @@ def _solved(linear: LinearModel, deadline: float) -> Solution:
     if solution.status == "interrupted":
         raise KeyboardInterrupt
     if solution.status == "infeasible":
-        raise NoPlanError("It is proven that no plan meets the hard limits. Loosen one.")
+        rules = limit_rules(linear.model.limits)
+        conflict = conflict_among(
+            linear.model, rules, whole=True, seconds=max(deadline - perf_counter(), NAMING_SECONDS)
+        )
+        raise NoPlanError(f"It is proven that no plan meets the hard limits. {conflict}")
     return solution
 
 
@@ -102,16 +107,21 @@ class _Squares:
         self.program, squared = linear.program, goals.power == 2
         short, excess = linear.add_goals(goals)
         self.deviation = np.concatenate([short[squared], excess[squared]])
-        self.square = self.program.columns(len(self.deviation), "square")
+        forms = [linear.model.outcomes[name].form for name in goals.name[squared]]
+        largest = [np.abs(form.matrix.data).max(initial=0) if isinstance(form, Total) else 0 for form in forms]
+        self.unit = np.tile([amount / STEPS_A_STAND or 1.0 for amount in largest], 2)
+        self.square = self.program.columns(len(self.deviation), "square", unit=self.unit**2)
         self.program.costs(self.square, np.concatenate([goals.under[squared], goals.over[squared]]))
         self._tangents(np.repeat(np.arange(len(self.square)), len(TANGENTS)), np.tile(TANGENTS, len(self.square)))
 
     def _tangents(self, which: np.ndarray, at: np.ndarray) -> None:
-        row = np.arange(len(at))
-        self.program.rows(len(at), (row, self.square[which], 1 / at), (row, self.deviation[which], -2), lower=-at)
+        """`at` is in this class's `unit`."""
+        row, unit = np.arange(len(at)), self.unit[which]
+        entries = (row, self.square[which], 1 / (at * unit)), (row, self.deviation[which], -2)
+        self.program.rows(len(at), *entries, lower=-at * unit, unit=unit)
 
     def cut(self, values: np.ndarray) -> int:
-        at = values[self.deviation]
-        loose = np.flatnonzero((values[self.square] < at**2 * (1 - 1e-6) - 1e-6) & (at < TANGENTS[-1]))
+        at = values[self.deviation] / self.unit
+        loose = np.flatnonzero((values[self.square] / self.unit**2 < at**2 * (1 - 1e-6) - 1e-6) & (at < TANGENTS[-1]))
         self._tangents(loose, at[loose])
         return len(loose)

@@ -3,10 +3,16 @@
 import highspy
 import numpy as np
 
+from zonation.exact.highs import in_own_thread
+
 
 def could_win(costs: np.ndarray, winners: list[int], rows: np.ndarray) -> np.ndarray:
     """No positive weights choose a plan that a blend of the winners beats. An LP for each plan looks for one."""
-    costs, count = costs / np.maximum(costs.max(axis=0), 1e-300), len(winners)
+    return in_own_thread(lambda: _unbeaten(costs / np.maximum(costs.max(axis=0), 1e-300), winners, rows))
+
+
+def _unbeaten(costs: np.ndarray, winners: list[int], rows: np.ndarray) -> np.ndarray:
+    count = len(winners)
     blend, shares = highspy.Highs(), np.arange(count, dtype=np.int32)
     blend.silent()
     blend.setOptionValue("presolve", "off")

@@ -7,6 +7,7 @@ from time import perf_counter
 import numpy as np
 
 from zonation.errors import InputError, NoPlanError
+from zonation.exact.conflicts import Rules, conflict_among, limit_rules
 from zonation.exact.highs import Solution
 from zonation.exact.linear_model import LinearModel
 from zonation.exact.shadow_prices import shadow_prices
@@ -55,6 +56,7 @@ class ExactModel:
         self.cannot: list[str] = []
         self.unused: list[str] = []
         self.notes: list[str] = []
+        self.rules: Rules = {}
         if adjacency != "off":
             if model.forest.pairs is None:
                 raise InputError(
@@ -62,12 +64,17 @@ class ExactModel:
                 )
             if not model.schedules.has_openings:
                 raise InputError(f"adjacency: needs to know the openings. {SAY_OPENS} Or choose off.")
-            (linear.keep_neighbours_apart if adjacency == "pairwise" else linear.limit_each_neighbourhood)()
+            apart = (
+                LinearModel.keep_neighbours_apart if adjacency == "pairwise" else LinearModel.limit_each_neighbourhood
+            )
+            self.rules[f"the model's {adjacency} adjacency"] = apart
+            apart(linear)
         steady = [] if flow == "none" else _harvests(model)
         self.flow = Terms.of(
             term for name in steady for term in flow_terms(model.outcomes[name], flow, tolerance, model.schedules)
         )
         linear.add_limits(self.flow)
+        self.rules |= {f"the model's {flow} flow": lambda other: other.add_limits(self.flow)} if steady else {}
         self._add_limits()
         self.sign = 1  # the objective is the total of self.goals, times this
         if kind == "goal" or follows_goals(model):
@@ -82,6 +89,7 @@ class ExactModel:
         closed = (limits.name == OPENING_EXCESS) & (limits.target == 0) & (limits.over > 0) & (self.kind != "lp")
         linear.add_limits(expressible := self._expressible(limits.take(~closed), "the limit on"))
         self.limits = expressible + limits.take(closed) + self.flow  # all that the model holds a plan to
+        self.rules |= limit_rules(expressible + limits.take(closed))
         if linear.apart:
             self.limits += Terms.of([limit_term(ADJACENCY, self.model.outcomes[ADJACENCY].start, 0, is_min=False)])
         if applied := dict.fromkeys([*limits.name[closed], *expressible.name]):
@@ -200,7 +208,9 @@ class ExactModel:
             if status == "interrupted":
                 raise KeyboardInterrupt
             if status == "infeasible":
-                raise NoPlanError("The model is infeasible: no plan meets its rules and limits. Loosen some.")
+                raise NoPlanError(
+                    f"The model is infeasible. {conflict_among(self.model, self.rules, self.kind != 'lp')}"
+                )
             raise NoPlanError("Stopped at the time limit, before any plan was found. Allow more time.")
         if self.cannot:
             self.notes.append(f"The model can't express, and leaves out, {', '.join(self.cannot)}.")

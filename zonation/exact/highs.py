@@ -1,8 +1,14 @@
-"""A thin layer over HiGHS: add columns and sparse rows, then solve."""
+"""A thin layer over HiGHS: add columns and sparse rows, then solve.
 
+HiGHS's tolerances are absolute. So callers speak in the user's units, and HiGHS gets numbers that are well above them.
+"""
+
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from time import perf_counter
+from typing import Any, TypeVar
 
 import highspy
 import numpy as np
@@ -20,6 +26,41 @@ _NAMES = {
     _STATUS.kUnboundedOrInfeasible: "infeasible",
 }
 EXPORTS = (".mps", ".lp")
+USUAL_AMOUNTS = (1.0, 1e7)  # an outcome whose largest amount lies between these goes to HiGHS as it is
+LARGEST_COST = 1e15  # HiGHS takes 1e20 for infinite
+SHRINKS = (1, 1e3, 1e6)  # of the costs, where the objective is so large that the simplex method gives up
+Answer = TypeVar("Answer")
+
+
+def unit_for(amounts: np.ndarray) -> float:
+    """What to count these in. A power of two, so that the change of unit rounds nothing."""
+    largest = float(np.abs(amounts).max(initial=0))
+    return 2.0 ** round(np.log2(largest / np.clip(largest, *USUAL_AMOUNTS))) if largest else 1.0
+
+
+def in_own_thread(job: Callable[[], Answer], cancel: Callable[[], None] | None = None) -> Answer:
+    """Every solve goes through here. Ctrl-C calls `cancel`, if there is one, and waits for the job.
+
+    HiGHS starts a scheduler for the thread that calls it, and from then on refuses any other count of threads there.
+    A thread of our own leaves the caller's alone. highspy's `startSolve` won't do: it allows one solve a process.
+    """
+
+    def tidily() -> Answer:
+        try:
+            return job()
+        finally:
+            highspy.Highs.resetGlobalScheduler(False)  # or Windows can hang when the thread ends
+
+    with ThreadPoolExecutor(1) as thread:
+        running = thread.submit(tidily)
+        try:
+            while not wait([running], 0.1).done:
+                pass
+        except KeyboardInterrupt:
+            if cancel is None:
+                raise
+            cancel()
+        return running.result()
 
 
 @dataclass(frozen=True)
@@ -37,39 +78,50 @@ class Program:
         self.highs.setOptionValue("random_seed", seed % 2**31)
         self.highs.HandleUserInterrupt = True
         self._names: list[tuple[np.ndarray, Any]] = []
+        self._costs, self.units = np.empty(0), np.empty(0)  # by column
+        self._start: tuple[int, np.ndarray, np.ndarray] | None = None
+        self.cost_unit = 1.0
 
-    def columns(self, count: int, name: Any, upper: Any = np.inf, lower: Any = 0.0) -> np.ndarray:
+    def columns(self, count: int, name: Any, upper: Any = np.inf, lower: Any = 0.0, unit: Any = 1.0) -> np.ndarray:
         """`name` is a prefix for exported models, or a function from a column's place here to its name."""
-        first = self.highs.getNumCol()
-        self.highs.addVars(count, np.full(count, lower, dtype=float), np.full(count, upper, dtype=float))
+        first, units = self.highs.getNumCol(), np.full(count, unit, dtype=float)
+        self.highs.addVars(count, lower / units, upper / units)
+        self._costs, self.units = np.append(self._costs, np.zeros(count)), np.append(self.units, units)
         added = np.arange(first, first + count, dtype=np.int32)
         self._names.append((added, name))
         return added
 
     def columns_in(self, entries: csr_array, costs: Any) -> np.ndarray:
-        """Columns of 0 or more in the rows that there are. `entries` has a row for each new column."""
+        """Columns of 0 or more in the rows that there are. `entries` has a row for each. For `solve_briefly` only."""
         first, count = self.highs.getNumCol(), entries.shape[0]
         bounds = np.zeros(count), np.full(count, np.inf)
         parts = entries.nnz, entries.indptr[:-1], entries.indices, entries.data
         self.highs.addCols(count, np.full(count, costs, dtype=float), *bounds, *parts)
         return np.arange(first, first + count, dtype=np.int32)
 
-    def rows(self, count: int, *entries: tuple[Any, Any, Any], lower: Any = -np.inf, upper: Any = np.inf) -> None:
+    def rows(
+        self, count: int, *entries: tuple[Any, Any, Any], lower: Any = -np.inf, upper: Any = np.inf, unit: Any = 1.0
+    ) -> None:
         """Each entry is (row, column, factor), as arrays that broadcast. Column -1 stands for none."""
         if not count:
             return
         flat = [[part.ravel() for part in np.broadcast_arrays(*entry)] for entry in ((0, -1, 0), *entries)]
         row, column, factor = (np.concatenate(parts) for parts in zip(*flat, strict=True))
         real = (column >= 0) & (factor != 0)
+        row, column, units = row[real], column[real], np.full(count, unit, dtype=float)
         shape = (count, self.highs.getNumCol())
-        matrix = coo_array((factor[real].astype(float), (row[real], column[real])), shape=shape).tocsr()
-        bounds = np.full(count, lower, dtype=float), np.full(count, upper, dtype=float)
+        matrix = coo_array((factor[real] * self.units[column] / units[row], (row, column)), shape=shape).tocsr()
+        bounds = lower / units, upper / units
         status = self.highs.addRows(count, *bounds, matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data)
         if status == highspy.HighsStatus.kError:
             raise InputError("The problem's numbers are too large for HiGHS. Use larger units.")
 
     def costs(self, columns: np.ndarray, costs: Any) -> None:
-        self.highs.changeColsCost(len(columns), columns, np.full(len(columns), costs, dtype=float))
+        self._costs[columns] = costs * self.units[columns]
+
+    def _pass_costs(self, unit: float) -> None:
+        self.cost_unit = unit
+        self.highs.changeColsCost(len(self._costs), np.arange(len(self._costs), dtype=np.int32), self._costs / unit)
 
     def maximise(self) -> None:
         self.highs.changeObjectiveSense(highspy.ObjSense.kMaximize)
@@ -80,50 +132,56 @@ class Program:
         self.integer = True
 
     def fix(self, columns: np.ndarray, values: np.ndarray) -> None:
-        self.highs.changeColsBounds(len(columns), columns, values, values)
+        self.highs.changeColsBounds(len(columns), columns, *[values / self.units[columns]] * 2)
 
     def suggest(self, columns: np.ndarray, values: np.ndarray) -> None:
-        self.highs.setSolution(len(columns), columns, values)
+        """A start for the next solve."""
+        self._start = len(columns), columns, values / self.units[columns]
 
     def solve(self, seconds: float = np.inf, gap: float = 0) -> Solution:
-        highs = self.highs
-        # For an LP, HiGHS counts the time of earlier solves against the limit.
-        highs.setOptionValue("time_limit", max(seconds, 0.01) + (0 if self.integer else highs.getRunTime()))
+        highs, charged, deadline = self.highs, np.abs(self._costs[self._costs != 0]), perf_counter() + seconds
+        unit = max(charged.min(), charged.max() / LARGEST_COST) if len(charged) else 1.0
         highs.setOptionValue("mip_rel_gap", float(gap))
-        highs.startSolve()
-        try:
-            while not highs.wait(0.1)[0]:
-                pass
-        except KeyboardInterrupt:
-            highs.cancelSolve()
-            highs.wait()
+        for shrink in SHRINKS:
+            self._pass_costs(unit * shrink)
+            if self._start:  # after the costs, as a change to the model drops it
+                highs.setSolution(*self._start)
+            # For an LP, HiGHS counts the time of earlier solves against the limit.
+            earlier = 0 if self.integer else highs.getRunTime()
+            highs.setOptionValue("time_limit", max(deadline - perf_counter(), 0.01) + earlier)
+            in_own_thread(highs.run, highs.cancelSolve)
+            if highs.getModelStatus() in _NAMES:
+                break
+            highs.clearSolver()
+        self._start = None
         status, info = _NAMES.get(highs.getModelStatus()), highs.getInfo()
         if status is None:
             reason = highs.modelStatusToString(highs.getModelStatus())
             raise InputError(f"HiGHS could not solve the model ({reason}). Check for extreme weights or units.")
         solved = status == "optimal" or (self.integer and info.primal_solution_status == 2)
         bound = info.mip_dual_bound if self.integer else info.objective_function_value if solved else np.inf
-        values = np.array(highs.getSolution().col_value) if solved else None
+        values = np.array(highs.getSolution().col_value) * self.units if solved else None
         solution = Solution(
             status=status,
             values=values,
-            objective=info.objective_function_value,
-            bound=bound if np.isfinite(bound) else None,
+            objective=float(info.objective_function_value * self.cost_unit),
+            bound=float(bound * self.cost_unit) if np.isfinite(bound) else None,
         )
         if self.integer:
             highs.clearSolver()
         return solution
 
     def solve_briefly(self) -> tuple[np.ndarray, np.ndarray] | None:
-        """For a small LP, with no thread or time limit: the columns' values and the rows' duals, if it has any."""
+        """For a small LP that its caller has scaled: the columns' values and the rows' duals, if it has any."""
         self.highs.HandleUserInterrupt = False
-        self.highs.run()
+        in_own_thread(self.highs.run)
         if self.highs.getModelStatus() != _STATUS.kOptimal:
             return None
         solution = self.highs.getSolution()
         return np.array(solution.col_value), np.array(solution.row_dual)
 
     def export(self, path: Path) -> None:
+        self._pass_costs(1.0)
         for columns, name in self._names:
             for place, column in enumerate(columns.tolist()):
                 self.highs.passColName(column, name(place) if callable(name) else f"{name}_{column}")

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.sparse import csr_array
 
-from zonation.exact.highs import Program
+from zonation.exact.highs import Program, unit_for
 from zonation.kernels.layout import NEW_CUT
 from zonation.model.catalogue import ADJACENCY
 from zonation.model.model import Model
@@ -38,24 +38,28 @@ class LinearModel:
                 continue
             outcome = self.model.outcome_at[slot]
             form, least = outcome.form, 0 if isinstance(outcome.form, Spatial) else -np.inf
+            unit = unit_for(form.matrix.data) if isinstance(form, Total) else 1.0
             if isinstance(form, Total) and not form.lowest:
-                column = self._sums(form, [slot - outcome.start])[0]
+                column = self._sums(form, [slot - outcome.start], unit)[0]
             else:
-                column = self.program.columns(1, "outcome", lower=least)[0]
+                column = self.program.columns(1, "outcome", lower=least, unit=unit)[0]
             if isinstance(form, Total) and form.lowest:
-                periods = self._periods[slot] = self._sums(form, list(range(form.matrix.shape[1])))
+                periods = self._periods[slot] = self._sums(form, list(range(form.matrix.shape[1])), unit)
                 row = np.arange(len(periods))
-                self.program.rows(len(row), (row, periods, 1), (row, column, -1), lower=0)
+                self.program.rows(len(row), (row, periods, 1), (row, column, -1), lower=0, unit=unit)
             self._outcomes[slot] = column
         return np.array([self._outcomes[slot] for slot in slots], dtype=np.int32)
 
-    def _sums(self, form: Total, which: list[int]) -> np.ndarray:
-        parts, columns = (
-            form.matrix[:, which].tocsr()[self.rows].tocoo(),
-            self.program.columns(len(which), "outcome", lower=-np.inf),
-        )
+    def units(self, slots: np.ndarray | list[int]) -> np.ndarray:
+        """What HiGHS counts these outcomes in, and so every row and column that speaks of them."""
+        columns = self.columns(slots)
+        return self.program.units[columns]
+
+    def _sums(self, form: Total, which: list[int], unit: float) -> np.ndarray:
+        parts = form.matrix[:, which].tocsr()[self.rows].tocoo()
+        columns = self.program.columns(len(which), "outcome", lower=-np.inf, unit=unit)
         entries = (parts.col, self.shares[parts.row], parts.data), (np.arange(len(which)), columns, -1)
-        self.program.rows(len(which), *entries, lower=0, upper=0)
+        self.program.rows(len(which), *entries, lower=0, upper=0, unit=unit)
         return columns
 
     def _hold_lowest_down(self, terms: Terms) -> None:
@@ -66,9 +70,8 @@ class LinearModel:
                 column, spans = self.columns([slot]), form.spans(self.model.schedules)
                 room, row = spans[:, 1] - spans[:, 0].min(), np.arange(len(spans))
                 picked = self.program.columns(len(row), "lowest", upper=1)
-                self.program.rows(
-                    len(row), (row, self._periods[slot], 1), (row, column, -1), (row, picked, room), upper=room
-                )
+                entries = (row, self._periods[slot], 1), (row, column, -1), (row, picked, room)
+                self.program.rows(len(row), *entries, upper=room, unit=self.units([slot])[0])
                 self.program.rows(1, (0, picked, 1), lower=1, upper=1)
                 self.integers.append(picked)
 
@@ -174,7 +177,7 @@ class LinearModel:
             np.where(limits.under > 0, limits.target, -np.inf),
             np.where(limits.over > 0, limits.target, np.inf),
         )
-        self.program.rows(len(limits), *self._entries(limits), lower=lower, upper=upper)
+        self.program.rows(len(limits), *self._entries(limits), lower=lower, upper=upper, unit=self.units(limits.slot))
 
     def add_goals(self, goals: Terms) -> tuple[np.ndarray, np.ndarray]:
         """Charge for each term's shortfall and excess. Returns their columns; those of squares are left uncharged."""
@@ -182,10 +185,9 @@ class LinearModel:
             self.count_conflicts()
         self._hold_lowest_down(goals)
         entries, row = self._entries(goals), np.arange(len(goals))
-        short, excess = self.program.columns(len(goals), "under"), self.program.columns(len(goals), "over")
-        self.program.rows(
-            len(goals), *entries, (row, short, 1), (row, excess, -1), lower=goals.target, upper=goals.target
-        )
+        unit, target = self.units(goals.slot), goals.target
+        short, excess = (self.program.columns(len(goals), side, unit=unit) for side in ("under", "over"))
+        self.program.rows(len(row), *entries, (row, short, 1), (row, excess, -1), lower=target, upper=target, unit=unit)
         self.program.costs(short, goals.under * (goals.power == 1))
         self.program.costs(excess, goals.over * (goals.power == 1))
         return short, excess

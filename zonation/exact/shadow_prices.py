@@ -5,7 +5,7 @@ decomposition of Dantzig and Wolfe (1960): at given prices each stand takes its 
 blends such plans, a block of stands at a time, to find better prices.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from time import perf_counter
 
 import numpy as np
@@ -24,6 +24,7 @@ WORTH_ADDING = 1e-6  # a block's gain; above HiGHS's own tolerance, or the same 
 BREACH_COST = 1e4 * STAKE  # of a hard limit: above any price that a limit which can be met should have
 BREACH = 1e-7
 NUDGE = 1e-5  # a one-sided target moves out by this much: one that can only just be met would get no price
+ROUNDING = 1e-14  # relative, of the sums whose difference is the bound
 FAR = 1e3  # a target this many times its outcome's size away might as well be any farther
 
 
@@ -76,7 +77,23 @@ def shadow_prices(model: Model, goals: Terms, deadline: float = np.inf) -> Shado
         binding=int(
             (linear & (price != 0) & ~np.isclose(price, -terms.under, atol=0) & ~np.isclose(price, over, atol=0)).sum()
         ),
-        bound=float(least.sum() - price @ target - (terms.under * (target - terms.target))[period == 0].sum()),
+        bound=_bound(model, amounts, replace(terms, target=target, over=over), source, hard, price)
+        - float((terms.under * (target - terms.target))[period == 0].sum()),
+    )
+
+
+def _bound(
+    model: Model, amounts: csr_array, terms: Terms, source: np.ndarray, hard: np.ndarray, price: np.ndarray
+) -> float:
+    """Lagrange's bound. It holds for any prices within the weights, and HiGHS's may be a tolerance outside them."""
+    under, over = (np.where(hard & (side > 0), np.inf, side) for side in (terms.under, terms.over))
+    price = np.clip(price, -under, over)
+    shared = np.bincount(source, np.maximum(-price, 0))[source]  # the periods of a lowest one share its weight
+    price *= np.divide(under, shared, out=np.ones(len(price)), where=shared > np.maximum(under, 0))
+    table = model.schedules
+    least = table.by_stand(np.minimum, np.where(table.allowed, amounts @ price, np.inf))
+    return float(
+        least.sum() - price @ terms.target - ROUNDING * (np.abs(least).sum() + np.abs(price * terms.target).sum())
     )
 
 

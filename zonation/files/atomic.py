@@ -2,9 +2,11 @@
 
 import json
 import os
+import secrets
+import shutil
 import zipfile
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +16,29 @@ import pandas as pd
 from zonation.errors import InputError
 
 
+def side_files(name: str) -> list[str]:
+    """What SQLite and GDAL keep beside a GeoPackage. They would apply an old one's to the new file of that name."""
+    return [name + end for end in ("-wal", "-shm", "-journal", ".aux.xml")] if name.endswith(".gpkg") else []
+
+
+def check_writable(folder: Path) -> None:
+    """Try it, since permissions say little on a share or a full disk. Nothing is left behind."""
+    missing = [path for path in (folder, *folder.absolute().parents) if not os.path.lexists(path)]
+    existing = next(path for path in (folder, *folder.absolute().parents) if path not in missing)
+    if not existing.is_dir():
+        raise InputError(f"{existing}: is a file, where a folder is needed. Choose another name.")
+    trial = existing / f".zonation-trial-{secrets.token_hex(4)}"
+    try:
+        inner = Path(trial, *(path.name for path in reversed(missing) if path.name != ".."))
+        inner.mkdir(parents=True)
+        (inner / "trial").write_bytes(b"0")
+    except (OSError, ValueError) as error:
+        why = getattr(error, "strerror", None) or error
+        raise InputError(f"{folder}: can't be written to ({why}). Choose another folder.") from None
+    finally:
+        shutil.rmtree(trial, ignore_errors=True)
+
+
 @contextmanager
 def whole_file(path: Path) -> Iterator[Path]:
     """Yields a hidden path to write to, which becomes `path` if the writing succeeds."""
@@ -21,21 +46,28 @@ def whole_file(path: Path) -> Iterator[Path]:
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         yield partial
+        for side_file in side_files(path.name):
+            path.with_name(side_file).unlink(missing_ok=True)
         os.replace(partial, path)
     except OSError as error:
         raise InputError(f"{path}: can't be written ({error.strerror or error}). Choose another place.") from None
     finally:
         if os.path.lexists(partial):
-            partial.unlink()
+            with suppress(OSError):
+                partial.unlink()
 
 
 def save_arrays(path: Path, arrays: Mapping[str, Any], facts: Mapping[str, Any]) -> None:
     """Arrays and a JSON note in one .npz file, with no pickles."""
-    note = np.frombuffer(json.dumps(facts).encode(), np.uint8)
+    note = np.frombuffer(json.dumps(facts, default=_plain).encode(), np.uint8)
     with whole_file(path) as partial, zipfile.ZipFile(partial, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         for name, array in {**arrays, "facts": note}.items():
             with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
                 np.lib.format.write_array(member, np.asarray(array), allow_pickle=False)
+
+
+def _plain(value: Any) -> Any:
+    return value.tolist() if isinstance(value, np.generic | np.ndarray) else str(value)
 
 
 def load_arrays(path: Path, advice: str) -> tuple[dict[str, np.ndarray], dict[str, Any]]:

@@ -4,9 +4,12 @@ import codecs
 import gzip
 import re
 import zlib
+from contextlib import suppress
 from functools import partial
 from itertools import islice
 from pathlib import Path
+
+import pandas as pd
 
 from zonation.errors import InputError, suggest
 
@@ -60,6 +63,25 @@ def read_text(path: Path, most_bytes: int, encoding: str | None = None) -> tuple
     if "\x00" in text:
         raise InputError(f"{path}: this is not a text file. Check its extension, or save it again as text.")
     return text, assumed and not marked
+
+
+def mend_text(frame: pd.DataFrame, declared: bool) -> tuple[pd.DataFrame, bool]:
+    """A shapefile's table, and whether its code page had to be assumed. GDAL takes one that names none for Latin-1."""
+    names = [name for name, kind in frame.dtypes.items() if pd.api.types.is_string_dtype(kind)]
+    cells = {*frame.columns, *(cell for name in names for cell in frame[name] if isinstance(cell, str))}
+    try:
+        raw = {text: text.encode("latin-1") for text in cells if not text.isascii()}
+    except UnicodeError:  # so it was read in another code page, which it names
+        return frame, False
+    mended, assumed = {}, False
+    with suppress(UnicodeError):  # a field of fixed width may end in part of a letter
+        mended = {text: codecs.utf_8_decode(data, "strict", False)[0] for text, data in raw.items()}
+    if 2 * sum(not text.isascii() for text in mended.values()) <= len(raw):
+        mended = {} if declared else {text: data.decode(FALLBACK, "replace") for text, data in raw.items()}
+        assumed = bool(mended)
+    for name in names if mended else ():
+        frame[name] = frame[name].map(lambda cell: mended.get(cell, cell))
+    return frame.rename(columns=mended), assumed
 
 
 def _unpacked(path: Path, most_bytes: int) -> bytes:

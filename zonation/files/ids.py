@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from zonation.errors import InputError
+from zonation.files.formula_errors import MARK
 from zonation.files.safe_text import unescape
 from zonation.files.table import Table, fold
 
@@ -45,6 +46,8 @@ def unique_ids(table: Table, column: str) -> np.ndarray:
     ids = table.texts(column)
     if (ids == "").any():
         raise table.fault(np.flatnonzero(ids == ""), column, "is empty", "Give every row an id.")
+    if failed := [row for row, text in enumerate(ids) if text.endswith(MARK)]:
+        raise table.fault(failed, column, "is not an id", "Correct the formula.")
     refuse_repeats(table, column, ids)
     return ids
 

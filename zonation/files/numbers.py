@@ -15,6 +15,7 @@ _FORMS = {
 }
 _NOT_PLAIN = re.compile(r"[^0-9.eE+-]")
 _FULL_WIDTH = str.maketrans("０１２３４５６７８９．，－", "0123456789.,-")
+NOISE = 1e-9
 EMPTY_WORDS = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "<null>", "none", "-", "–", "—"})
 
 
@@ -65,10 +66,13 @@ def plain_numbers(cells: np.ndarray) -> np.ndarray | None:
         return None
 
 
-def number(value: float) -> str:
-    """A figure for people: separators for large ones, and a few digits for small ones."""
+def number(value: float, noise: float = NOISE) -> str:
+    """A figure for people: separators for large ones, and a few digits for small ones.
+
+    Rounding error shows as 0. A penalty has no natural size, and so no `noise` that can be told from its figure.
+    """
     if abs(value) >= 1000:
         return f"{value:,.0f}"
-    if abs(value) < 1e-9:
+    if abs(value) <= noise:
         return "0"
     return f"{value:.2f}".rstrip("0").rstrip(".") if abs(value) >= 1 else f"{value:.3g}"

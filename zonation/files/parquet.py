@@ -26,7 +26,8 @@ def read_parquet(path: Path, only: Collection[str] | None, most_rows: int) -> Ta
             if count > most_rows or count * len(read) > MAX_TABLE_CELLS:
                 limit = f"{most_rows:,} rows or {MAX_TABLE_CELLS:,} cells"
                 raise InputError(f"{path}: has {count:,} rows, and is over the limit of {limit}. Split it.")
-            frame = file.read(read).to_pandas(ignore_metadata=True)  # so that a stored index is a column too
+            columns = file.read(read)
+            frame = columns.to_pandas(ignore_metadata=True, integer_object_nulls=True)  # a stored index is a column too
     except (ArrowException, OSError) as error:
         raise InputError(f"{path}: can't be read as Parquet ({error}). Export it again.") from None
     table = Table.of(frame, str(path))

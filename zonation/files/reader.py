@@ -3,7 +3,7 @@
 import gc
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -14,7 +14,7 @@ from zonation.errors import InputError
 from zonation.files.ids import FEATURE_IDS
 from zonation.files.layers import LAYERS, read_layer
 from zonation.files.parquet import PARQUET, read_parquet
-from zonation.files.sheets import read_sheet
+from zonation.files.sheets import EXCEL, read_sheet
 from zonation.files.table import Table, fold
 from zonation.limits import MAX_TABLE_ROWS
 
@@ -27,10 +27,19 @@ class Reader:
     encoding: str | None = None
     decimal: str | None = None
     section: str = "forest"  # the part of the problem file that those answers go in
+    opened: set[Path] = field(default_factory=set)  # shared with its copies
 
     def path(self, name: str | PathLike[str]) -> Path:
         path = self.folder / Path(name).expanduser()
-        return path if path.exists() else self.folder / Path(str(name).replace("\\", "/")).expanduser()
+        path = path if path.exists() else self.folder / Path(str(name).replace("\\", "/")).expanduser()
+        self.opened.add(path)
+        return path
+
+    def without_folders(self, notes: list[str]) -> list[str]:
+        """Notes go into reports and workbooks, which get passed on."""
+        for path in sorted(self.opened, key=lambda path: -len(str(path))):
+            notes = [note.replace(str(path), path.name) for note in notes]
+        return notes
 
     def table(
         self,
@@ -60,16 +69,19 @@ class Reader:
         elif not isinstance(source, str | PathLike):
             raise InputError(f"{label}: should be a file's name or a DataFrame, not {type(source).__name__}.")
         elif (path := self.path(source)).suffix.lower() in LAYERS:
-            layer = read_layer(path, part, self.encoding, most_rows)
+            layer, notes = read_layer(path, part, self.encoding, most_rows)
             # A GIS shows the feature ids as a column, though the file has none.
             for name in (name for name in wanted if fold(name) in FEATURE_IDS - set(map(fold, layer.columns))):
                 layer[name] = layer.index
             table, geometry = _without_geometry(layer, str(path), "feature")
+            table.notes += notes
         elif path.suffix.lower() in PARQUET:
             table = read_parquet(path, wanted if only_wanted else None, most_rows)
         else:
             with _no_collection():
                 table = read_sheet(path, part, self.encoding, self.decimal, wanted, most_rows, only_wanted)
+        if part and not isinstance(source, pd.DataFrame) and path.suffix.lower() not in LAYERS | EXCEL:
+            table.notes.append(f"{path} has no sheets or layers, so the name {part!r} plays no part.")
         table.decimal, table.section = self.decimal, self.section
         return table, geometry
 
@@ -89,4 +101,13 @@ def _no_collection() -> Iterator[None]:
 def _without_geometry(frame: Any, name: str, unit: str) -> tuple[Table, Any]:
     if not getattr(frame, "active_geometry_name", None):
         return Table.of(frame, name, unit), None
-    return Table.of(frame.drop(columns=frame.active_geometry_name), name, unit), frame.geometry.reset_index(drop=True)
+    geometry = frame.geometry.reset_index(drop=True)
+    if geometry.crs is not None and _is_placeholder(geometry.crs):
+        geometry = type(geometry)(geometry.to_numpy())
+    return Table.of(frame.drop(columns=frame.active_geometry_name), name, unit), geometry
+
+
+def _is_placeholder(crs: Any) -> bool:
+    """A GeoPackage must name a coordinate system, so it has some that mean "none", with a unit that means nothing."""
+    name = fold(crs.name)
+    return name.startswith("undefined") or (crs.is_engineering and name in ("", "unknown", "unnamed"))

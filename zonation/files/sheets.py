@@ -7,15 +7,16 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from itertools import islice, pairwise
+from itertools import chain, islice, pairwise
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from zonation.errors import InputError, suggest
+from zonation.errors import InputError, some, suggest
 from zonation.files.decode import FALLBACK_NOTE, check_file, read_text
+from zonation.files.formula_errors import MARK, formula_errors
 from zonation.files.numbers import readings
 from zonation.files.table import Table, as_text, fold
 from zonation.limits import MAX_PAIRS, MAX_TABLE_BYTES
@@ -23,7 +24,9 @@ from zonation.limits import MAX_PAIRS, MAX_TABLE_BYTES
 EXCEL = {".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"}
 HEADER_WITHIN = 50
 SAMPLED_LINES = 300  # what the separator and the header are judged by
+SAMPLED_TEXT = 5_000_000
 BATCH_CELLS = 200_000  # few enough that a batch stays in the processor's cache
+_END = "\x00"  # a last line that no text file has. A quote that is never closed swallows it
 _TOTAL = re.compile(r"((grand|sub) ?)?(totals?|sum|summe|gesamt|razem|suma):?", re.IGNORECASE)
 
 
@@ -127,9 +130,23 @@ def _excel_rows(path: Path, sheet: str | None, most_rows: int) -> tuple[Grid, Ro
         page = book.get_sheet_by_name(choose_part(path, "sheet", sheet, names))
         if page.height > most_rows + HEADER_WITHIN:
             raise _too_long(path, most_rows)
-        cells = page.to_python(skip_empty_area=False)
+        cells, place = page.to_python(skip_empty_area=False), book.sheet_names.index(page.name)
+    grid = Grid(name=f"{path} [{page.name}]", rows=[], places=[], unit="row")
+    try:
+        errors = list(formula_errors(path, place))
+    except Exception as error:  # each format's reader has its own
+        errors = []
+        grid.notes.append(f"{grid.name}: could not be checked for errors in formulas ({error}). They count as empty.")
+    for row, column, shown in errors:
+        cells += [[] for _ in range(row + 1 - len(cells))]
+        cells[row] += [""] * (column + 1 - len(cells[row]))
+        cells[row][column] = shown[:35] + MARK
+    if errors:
+        grid.notes.append(
+            f"{grid.name}: formulas give no value in row {some(dict.fromkeys(e[0] + 1 for e in errors))}."
+        )
     rows = ((number, list(row)) for number, row in enumerate(cells, 1) if any(as_text(cell) for cell in row))
-    return Grid(name=f"{path} [{page.name}]", rows=[], places=[], unit="row"), rows
+    return grid, rows
 
 
 def choose_part(path: Path, kind: str, asked: str | None, names: list[str]) -> str:
@@ -146,30 +163,36 @@ def choose_part(path: Path, kind: str, asked: str | None, names: list[str]) -> s
 
 def _text_rows(path: Path, encoding: str | None, most_rows: int) -> tuple[Grid, Rows]:
     text, assumed = read_text(path, MAX_TABLE_BYTES, encoding)
+    csv.field_size_limit(max(csv.field_size_limit(), MAX_TABLE_BYTES))  # an outline as text can be very long
     declared = re.match(r'"?sep=(.)"?\s*?[\r\n]', text, re.IGNORECASE)
-    delimiter = declared[1] if declared else _delimiter(text[:200_000])
+    delimiter = declared[1] if declared else _delimiter(text[:SAMPLED_TEXT])
     grid = Grid(name=str(path), rows=[], places=[], unit="line", points_are_decimal=delimiter not in ";\t")
     if assumed:
         grid.notes.append(f"{path} {FALLBACK_NOTE}")
     lines = io.TextIOWrapper(io.BytesIO(text.encode("utf-8", "surrogatepass")), "utf-8", "surrogatepass")
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=delimiter != "\t")
+    reader = csv.reader(chain(lines, [_END]), delimiter=delimiter, skipinitialspace=delimiter != "\t")
 
     def rows() -> Rows:
-        try:
-            filled_rows = (row for row in islice(reader, 1 if declared else 0, None) if any(map(str.strip, row)))
-            for count, row in enumerate(filled_rows):
-                if count >= most_rows + HEADER_WITHIN:
+        count = before = 0
+        for row in islice(reader, 1 if declared else 0, None):
+            if row and row[-1].endswith(_END):
+                if row != [_END]:
+                    raise InputError(f"{path}, line {before + 1}: has a quote that isn't closed. Close or remove it.")
+                return
+            before = reader.line_num
+            if any(map(str.strip, row)):
+                if (count := count + 1) > most_rows + HEADER_WITHIN:
                     raise _too_long(path, most_rows)
-                yield reader.line_num, row
-        except csv.Error as error:
-            raise InputError(f"{path}, line {reader.line_num}: {error}. Look for a quote that isn't closed.") from None
+                yield before, row
 
     return grid, rows()
 
 
 def _delimiter(sample: str) -> str:
     """The mark that splits the most lines into the same number of cells."""
-    lines = [line for line in sample.splitlines()[:SAMPLED_LINES] if line.strip()]
+    lines = [
+        line for line in sample.split("\n" if "\n" in sample else "\r", SAMPLED_LINES)[:SAMPLED_LINES] if line.strip()
+    ]
 
     def agreement(mark: str) -> int:
         try:

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -11,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from zonation.errors import InputError, some, suggest
+from zonation.files.attributes import storable
 from zonation.files.decode import FALLBACK_NOTE
 from zonation.files.numbers import EMPTY_WORDS, decimal_marks, plain_numbers, readings
 
@@ -45,11 +47,12 @@ class Table:
     joined: "Table | None" = None  # more columns, row for row
     unread: list[str] = field(default_factory=list)  # the file's other columns, where only some were read
     section: str = "forest"  # the part of the problem file that says how to read it
+    typed: bool = False  # whether its source gives each column a type, as a layer does and a sheet doesn't
 
     @classmethod
     def of(cls, frame: pd.DataFrame, name: str, unit: str = "row") -> "Table":
         frame = pd.DataFrame(frame).reset_index(drop=True).rename(columns=str)
-        return cls(frame, name, np.arange(1, len(frame) + 1), unit)
+        return cls(frame, name, np.arange(1, len(frame) + 1), unit, typed=True)
 
     def __len__(self) -> int:
         return len(self.places)
@@ -150,7 +153,8 @@ class Table:
 
     @cached_property
     def _sample(self) -> np.ndarray:
-        return pd.unique(self.frame.head(SAMPLED_ROWS).to_numpy(dtype=object).ravel()[:SAMPLED_CELLS])
+        cells = self.frame.head(SAMPLED_ROWS).to_numpy(dtype=object).ravel()[:SAMPLED_CELLS]
+        return pd.unique(np.array([cell for cell in cells if isinstance(cell, str)], dtype=object))
 
     @cached_property
     def _may_be_plain(self) -> bool:
@@ -189,28 +193,28 @@ class Table:
         return np.array([*values, np.nan])[codes]
 
     def attributes(self) -> pd.DataFrame:
-        """Every column once, for display and export: as numbers where that loses nothing."""
+        """Every column once, for display and export. A sheet's are numbers where that loses nothing."""
         columns: dict[str, Any] = {}
         for index, column in enumerate(self.frame.columns):
             cells = self.frame.iloc[:, index]
-            if not (pd.api.types.is_numeric_dtype(cells) or pd.api.types.is_datetime64_any_dtype(cells)):
-                cells = cells.map(as_text)
-                if self.unit != "feature" and list(self.frame.columns).count(column) == 1:
-                    cells = self._as_numbers_if_plain(column, cells)
-            columns.setdefault(column, cells)
+            if not self.typed and list(self.frame.columns).count(column) == 1:
+                cells = self._from_sheet(column, cells)
+            columns.setdefault(column, storable(cells))
         for column, cells in self.joined.attributes().items() if self.joined else ():
             columns.setdefault(str(column), cells)
         return pd.DataFrame(columns, index=self.frame.index)
 
-    def _as_numbers_if_plain(self, column: str, cells: pd.Series) -> pd.Series:
-        if cells.str.match(r"0\d|\d{16}").any():  # codes, not quantities
-            return cells
-        try:
-            values = self.numbers(column, empty=np.nan)
-        except InputError:
-            return cells
-        whole = (values == np.round(values)).all() and np.abs(values).max(initial=0) < 2**53
-        return pd.Series(values.astype(np.int64) if whole else values)
+    def _from_sheet(self, column: str, cells: pd.Series) -> pd.Series:
+        texts = cells.map(as_text).astype(object)
+        filled = texts != ""
+        if pd.api.types.infer_dtype(cells[filled]) in ("date", "datetime", "boolean"):
+            return cells.where(filled, None)
+        if not texts.str.match(r"0\d|\d{16}").any():  # codes, not quantities
+            with suppress(InputError):
+                values = pd.Series(self.numbers(column, empty=np.nan))
+                whole = (values.dropna() % 1 == 0).all() and values.abs().max() < 2**53
+                return values.astype("Int64" if values.hasnans else np.int64) if whole else values
+        return texts.where(filled, None)
 
 
 def _options(cell: Any) -> dict[str, float]:

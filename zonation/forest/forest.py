@@ -45,4 +45,5 @@ def read_forest(
     need_area: bool = True,
 ) -> Forest:
     stands = read_stands(settings, reader, wanted, faults, need_area)
+    stands.notes = reader.without_folders(stands.notes)
     return Forest(**{field.name: getattr(stands, field.name) for field in fields(stands)})

@@ -8,6 +8,7 @@ import numpy as np
 from zonation.errors import InputError
 
 METRES = {"m": 1.0, "km": 1000.0, "ft": 0.3048, "us-ft": 1200 / 3937}
+HALF_THE_EQUATOR = 2e7  # metres
 TOLERATED_DISTORTION = 0.01
 
 
@@ -23,6 +24,15 @@ class Ground:
         from pyproj import Transformer
 
         return np.column_stack(Transformer.from_crs(self.crs, self.local, always_xy=True).transform(*xy.T))
+
+    def agrees_with(self, unit: str) -> bool:
+        if self.crs is None:
+            return True
+        from pyproj import CRS
+
+        system = CRS(self.crs)
+        own = None if system.is_geographic else system.axis_info[0].unit_conversion_factor
+        return own is None if unit == "degrees" else own is not None and bool(np.isclose(own, METRES[unit]))
 
 
 def find_ground(crs: Any, unit: str | None, bounds: np.ndarray, name: str) -> Ground:
@@ -53,6 +63,8 @@ def find_ground(crs: Any, unit: str | None, bounds: np.ndarray, name: str) -> Gr
     centre = (bounds[:2] + bounds[2:]) / 2
     if system.is_geographic and bounds[2] - bounds[0] > 180:  # across the date line
         centre[0] += 180
+    elif not system.is_geographic and (bounds[2] - bounds[0]) * scale > HALF_THE_EQUATOR:  # the same, on a world map
+        centre[0] = bounds[2] - 1000 / scale
     corner = centre + np.array([[0, 0], [100, 0], [0, 100]]) / (1e7 if system.is_geographic else scale)
     lon, lat = Transformer.from_crs(system, "EPSG:4326", always_xy=True).transform(*corner.T)
     if not np.isfinite([lon, lat]).all():

@@ -35,7 +35,7 @@ def read_stands(
     table, geometry = reader.table_and_geometry(settings.stands, names, part, "the stands", MAX_STANDS)
     if not 0 < len(table) <= MAX_STANDS:
         raise InputError(f"{table.name}: has {len(table):,} stands. A forest has from 1 to {MAX_STANDS:,}.")
-    if geometry is not None and geometry.notna().any() and geometry.geom_type.str.contains("Line").all():
+    if geometry is not None and geometry.geom_type.fillna("").str.contains("Line").all():
         raise InputError(f"{table.name}: holds lines, and stands are polygons or points. Choose another file or layer.")
     notes, found = list(table.notes), faults or Faults()
     id_column = None if settings.columns.id is False else _column(table, settings, "id", "stand_id")
@@ -58,10 +58,16 @@ def read_stands(
         if id_column:
             unique_ids(table, id_column)
         ids_are_sound = True
+    placed = False
     with found.gather():
         _place(forest, None if geometry is None else geometry.iloc[kept], settings)
+        placed = True
+    if not placed and geometry is not None:  # stand-ins, so that no later check blames something else for it
+        forest.shapes, forest.pairs = None, np.empty((0, 2), dtype=np.int64)
+        forest.xy = forest.native_xy = np.zeros((len(kept), 2))
     with found.gather():
-        _measure(forest, settings, need_area)
+        if placed or geometry is None or settings.columns.area:
+            _measure(forest, settings, need_area)
     with found.gather():
         _read_ages(forest, settings)
     with found.gather():
@@ -73,9 +79,29 @@ def read_stands(
         from zonation.forest.cross_check import against_polygons
 
         forest.notes += against_polygons(forest, settings)
+    forest.notes += _unused(forest, settings)
     if faults is None:
         found.stop()
     return forest
+
+
+def _unused(forest: Stands, settings: ForestSettings) -> list[str]:
+    drawn, listed = forest.shapes is not None, settings.adjacency is not None
+    reasons = {
+        "area_unit": drawn and not settings.columns.area and "areas come from the polygons. See forest.columns.area",
+        "coordinate_unit": forest.xy is None and "the stands have no coordinates",
+        "crs": forest.xy is None and "the stands have no coordinates",
+        "neighbours": not drawn and not listed and "there are neither polygons nor a table of neighbours",
+        "adjacency_sheet": not listed and "there is no forest.adjacency",
+        "quality_by_age": forest.quality_column != forest.age_column and "a column gives each stand's quality",
+    }
+    given = settings.model_dump(include=set(reasons), exclude_defaults=True)
+    notes = [f"forest.{key} plays no part, as {why}." for key, why in reasons.items() if why and key in given]
+    if (unit := settings.coordinate_unit) and not forest.ground.agrees_with(unit):
+        notes.append(
+            "forest.coordinate_unit plays no part: the coordinate system has its own. To overrule it, set forest.crs."
+        )
+    return notes
 
 
 def _column(table: Table, settings: ForestSettings, role: str, *usual: str) -> str | None:
@@ -207,10 +233,9 @@ def _read_ages(forest: Stands, settings: ForestSettings) -> None:
 def _neighbours(forest: Stands, settings: ForestSettings, reader: Reader) -> np.ndarray:
     touch = settings.neighbours
     if settings.adjacency is None:
-        from zonation.forest.polygons import touching_pairs
+        from zonation.forest.neighbours import polygon_pairs
 
-        # Reprojection can open hairline gaps, so touching is judged in the layer's own coordinates.
-        pairs = touching_pairs(forest.shapes if isinstance(touch, str) else forest.outlines, touch)  # type: ignore[arg-type]
+        pairs = polygon_pairs(forest, touch)
     else:
         ids = np.array([*dict.fromkeys([*forest.ids, *forest.left_out])], dtype=object)
         pairs, notes = read_pairs(

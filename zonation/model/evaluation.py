@@ -85,7 +85,7 @@ class Evaluation:
 
     def __repr__(self) -> str:
         if self.values.ndim == 1:
-            return f"<Evaluation: penalty {number(self.penalty)}, outcomes {self.outcomes}>"
+            return f"<Evaluation: penalty {number(self.penalty, 0)}, outcomes {self.outcomes}>"
         return f"<Evaluation of {len(self.values):,} plans>"
 
 

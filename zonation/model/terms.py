@@ -70,6 +70,12 @@ class Terms:
         """Those that play a part."""
         return self.take((self.under != 0) | (self.over != 0))
 
+    @property
+    def noise(self) -> float:
+        """A total below this is rounding error, at whatever scale the weights are."""
+        weights = np.append(self.under, self.over)
+        return LIMIT_TOLERANCE * float(weights[weights > 0].min()) if (weights > 0).any() else LIMIT_TOLERANCE
+
     def scaled(self, factor: Any) -> "Terms":
         return replace(self, under=self.under * factor, over=self.over * factor)
 
@@ -207,7 +213,7 @@ def reweighted(goals: Mapping[str, Goal], weights: Mapping[str, float], outcomes
                 f"when picking from a front, set a limit on it with --require."
             )
         name, weight = find_name(name, goals, "weights: this problem has no goal"), weights[key]
-        if not (isinstance(weight, int | float | np.number) and isfinite(weight) and 0 <= weight < 1e100):
+        if not (isinstance(weight, int | float | np.number) and isfinite(weight) and 0 <= float(weight) < 1e100):
             raise InputError(f"weights: {key} is {weight!r}. Give a number, 0 or more.")
         sides = [side] if side else [side for side in ("under", "over") if getattr(goals[name], side)]
         if goals[name].target is None:

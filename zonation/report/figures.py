@@ -65,11 +65,12 @@ def plot(
     return ax
 
 
-def save_figures(answer: PlanRecord | FrontRecord, folder: Path) -> None:
-    folder.mkdir()
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", UserWarning)  # of glyphs that the font lacks, and crowded layouts
-        for kind, draw in _pictures(answer).items():
+def figure_writers(answer: PlanRecord | FrontRecord) -> dict[str, Callable[[Path], None]]:
+    def write(kind: str, draw: Callable[[Axes], None], path: Path) -> None:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", UserWarning)  # of glyphs that the font lacks, and crowded layouts
             figure = Figure(figsize=_size(kind, answer.model), layout="constrained")
             draw(figure.subplots())
-            figure.savefig(folder / f"{kind}.png", dpi=130, pil_kwargs={"compress_level": 3})
+            figure.savefig(path, dpi=130, pil_kwargs={"compress_level": 3})
+
+    return {kind: partial(write, kind, draw) for kind, draw in _pictures(answer).items()}

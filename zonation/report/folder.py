@@ -2,12 +2,19 @@
 
 import json
 import os
+import secrets
 import shutil
-import tempfile
+from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
+from itertools import count
 from pathlib import Path
 
-from zonation.errors import InputError, some
+import pandas as pd
+
+from zonation.errors import InputError, some, warn
+from zonation.files.atomic import check_writable, side_files
+from zonation.files.swap import swap_files
 from zonation.report.spreadsheets import result_tables, write_csv, write_workbook
 from zonation.report.summary import summary
 from zonation.results.records import FrontRecord, PlanRecord
@@ -27,18 +34,17 @@ _FIGURES: tuple[str, ...] = (
 )
 _FIGURES += ("schedules", "indicators", "schedule_shares")
 # summary.json goes first and comes back last, so a folder that has it is complete.
-OWN_FILES = ("summary.json", FILE, "report.html", "plan.gpkg", "results.xlsx", *(f"{name}.csv" for name in _TABLES))
-OWN_FILES += tuple(f"figures/{name}.png" for name in _FIGURES)
+OWN_FILES = ("summary.json", "report.html", "plan.gpkg", "results.xlsx", *(f"{name}.csv" for name in _TABLES))
+OWN_FILES += (*(f"figures/{name}.png" for name in _FIGURES), FILE)
+_PARTIAL = ".zonation-partial-"
 
 
 def check_folder(folder: Path, force: bool) -> None:
     """Refuse a folder that can't be written or that holds results, before any work is spent."""
-    existing = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
-    if not existing.is_dir():
-        raise InputError(f"{existing}: is a file, where a folder is needed. Choose another name.")
-    if not os.access(existing, os.W_OK):
-        raise InputError(f"{existing}: can't be written to. Choose another folder.")
+    check_writable(folder)
     held = [name for name in OWN_FILES if os.path.lexists(folder / name)]
+    if in_the_way := [name for name in held if (folder / name).is_dir()] + ["figures"] * (folder / "figures").is_file():
+        raise InputError(f"{folder}: its {some(in_the_way)} is in a result's way. Rename it, or choose another folder.")
     if held and not force:
         raise InputError(
             f"{folder}: already holds results ({some(held, 3)}). Choose another folder, or replace them with --force "
@@ -47,40 +53,75 @@ def check_folder(folder: Path, force: bool) -> None:
 
 
 def save(answer: PlanRecord | FrontRecord, folder: Path, force: bool, excel: bool) -> Path:
-    """Everything is written aside first, so a failure leaves earlier results as they were. Other files stay."""
+    """Everything is written aside first, so the folder has the earlier result or this one, whole. Other files stay."""
     check_folder(folder, force)
+    aside = folder / f"{_PARTIAL}{secrets.token_hex(4)}"
+    new = aside / "new"
     try:
-        folder.mkdir(parents=True, exist_ok=True)
-        for stale in folder.glob(".zonation-partial-*"):
-            shutil.rmtree(stale, ignore_errors=True)
-        with tempfile.TemporaryDirectory(prefix=".zonation-partial-", dir=folder) as temporary:
-            _write(answer, Path(temporary), folder, excel)
-            for name in OWN_FILES:
-                (folder / name).unlink(missing_ok=True)
-            for name in (name for name in reversed(OWN_FILES) if Path(temporary, name).exists()):
-                (folder / name).parent.mkdir(exist_ok=True)
-                os.replace(Path(temporary, name), folder / name)
-        with suppress(OSError):
-            (folder / "figures").rmdir()
-    except OSError as error:
-        raise InputError(f"{folder}: can't be written ({error}). Close its files, or choose another folder.") from None
+        new.mkdir(parents=True)
+        missing = _write(answer, new, excel)
+        swap_files(new, folder, aside / "old", [OWN_FILES[0], *side_files("plan.gpkg"), *OWN_FILES[1:]])
+    except (OSError, InputError) as error:
+        raise InputError(
+            f"{folder}: can't be written ({error}). Close its files, or choose another folder.{_rescue(new, folder)}"
+        ) from None
+    finally:
+        for empty in (folder / "figures", new / "figures", new, aside):
+            with suppress(OSError):
+                empty.rmdir()
+    for stale in folder.glob(f"{_PARTIAL}*"):
+        shutil.rmtree(stale, ignore_errors=True)
+    for name, why in missing.items():
+        warn(f"{name} could not be written, and the result is saved without it: {why}")
     return folder
 
 
-def _write(answer: PlanRecord | FrontRecord, place: Path, folder: Path, excel: bool) -> None:
-    from zonation.report.figures import save_figures  # Matplotlib and GeoPandas are slow to import
-    from zonation.report.page import page
+def _rescue(new: Path, folder: Path) -> str:
+    """Keep a result that could not take the earlier one's place, and say where."""
+    if not (new / FILE).exists():
+        return ""
+    with suppress(OSError):
+        (new / "figures").rmdir()
+    beside = (Path(f"{os.path.abspath(folder)}-unsaved-{number}") for number in count(1))
+    place = next(path for path in beside if not os.path.lexists(path))
+    try:
+        new.rename(place)
+    except OSError:
+        place = new
+    return f" Meanwhile the new result is in {place}."
 
+
+def _write(answer: PlanRecord | FrontRecord, place: Path, excel: bool) -> dict[str, str]:
+    """The plan comes first. What follows can be made again from it, so a file that fails is left out, with why."""
+    store(answer, place / FILE)
     tables = result_tables(answer)
     for name, table in tables.items():
         write_csv(table, place / f"{name}.csv")
-    if excel:
-        write_workbook(answer, tables, place / "results.xlsx")
-    store(answer, place / FILE)
-    if answer.model.forest.xy is not None:
-        from zonation.report.gis import write_layers
+    missing = {}
+    for name, write in _extras(answer, tables, excel).items():
+        try:
+            (place / name).parent.mkdir(exist_ok=True)
+            write(place / name)
+        except Exception as error:  # GDAL, Matplotlib and XlsxWriter each have their own
+            (place / name).unlink(missing_ok=True)
+            missing[name] = str(error) or type(error).__name__
+    facts = summary(answer) | ({"not_written": missing} if missing else {})
+    (place / "summary.json").write_text(json.dumps(facts, indent=2, default=str) + "\n", encoding="utf-8")
+    return missing
 
-        write_layers(answer, place / "plan.gpkg")
-    save_figures(answer, place / "figures")
-    (place / "report.html").write_text(page(answer, folder), encoding="utf-8")
-    (place / "summary.json").write_text(json.dumps(summary(answer), indent=2) + "\n", encoding="utf-8")
+
+def _extras(
+    answer: PlanRecord | FrontRecord, tables: dict[str, pd.DataFrame], excel: bool
+) -> dict[str, Callable[[Path], object]]:
+    from zonation.report.figures import figure_writers  # Matplotlib is slow to import
+    from zonation.report.page import page
+
+    def layers(path: Path) -> None:
+        from zonation.report.gis import write_layers  # so is GeoPandas
+
+        write_layers(answer, path)
+
+    extras: dict[str, Callable[[Path], object]] = {"report.html": lambda path: path.write_text(page(answer), "utf-8")}
+    extras |= {"results.xlsx": partial(write_workbook, answer, tables)} if excel else {}
+    extras |= {} if answer.model.forest.xy is None else {"plan.gpkg": layers}
+    return extras | {f"figures/{kind}.png": write for kind, write in figure_writers(answer).items()}

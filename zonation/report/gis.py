@@ -6,14 +6,18 @@ from pathlib import Path
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+import pyogrio.raw
 import shapely
 
 from zonation.errors import InputError
+from zonation.files.attributes import Field, storable
+from zonation.files.gdal_paths import to_write
 from zonation.forest.forest import Forest
 from zonation.report.features import tree_of
 from zonation.results.records import FrontRecord, PlanRecord
 
 _RESERVED = ("fid", "geom", "geometry")
+_UTC = 100  # GDAL's code for that time zone
 
 
 def stand_layer(result: PlanRecord) -> gpd.GeoDataFrame:
@@ -62,10 +66,30 @@ def write_layers(answer: PlanRecord | FrontRecord, path: Path) -> None:
     length = np.hypot(*(forest.xy[links[:, 0]] - forest.xy[links[:, 1]]).T)
     lines = shapely.linestrings(forest.native_xy[links])
     tree = gpd.GeoDataFrame(ends | {"length_m": length}, geometry=lines, crs=forest.ground.crs)
+    with to_write(path) as plain:
+        _write(_layer(forest, stands), plain, "stands")
+        if result.genes is not None and result.model.schedules.has_openings:
+            _write(_actions_layer(result), plain, "actions")
+        if result.genes is not None and result.model.schedules.has_reserve:
+            _write(tree, plain, "reserve_tree", "LineString")
+
+
+def _write(layer: gpd.GeoDataFrame, path: str, name: str, shape: str | None = None) -> None:
+    """From plain arrays, since GeoPandas would write dates as text or as times."""
+    fields = {title: Field.of(storable(cells)) for title, cells in layer.drop(columns="geometry").items()}
+    kinds = set(layer.geom_type)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "'crs' was not provided")
-        _layer(forest, stands).to_file(path, layer="stands")
-        if result.genes is not None and result.model.schedules.has_openings:
-            _actions_layer(result).to_file(path, layer="actions")
-        if result.genes is not None and result.model.schedules.has_reserve:
-            tree.to_file(path, layer="reserve_tree", geometry_type="LineString")
+        pyogrio.raw.write(
+            path,
+            shapely.to_wkb(layer.geometry.to_numpy()),
+            [field.values for field in fields.values()],
+            list(fields),
+            field_mask=[field.nulls for field in fields.values()],
+            layer=name,
+            driver="GPKG",
+            geometry_type=shape or max(kinds, key=len, default="Unknown"),
+            promote_to_multi=len(kinds) > 1,
+            crs=layer.crs and layer.crs.to_wkt(),
+            gdal_tz_offsets={title: np.full(len(layer), _UTC) for title, field in fields.items() if field.utc},
+        )

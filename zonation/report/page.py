@@ -3,9 +3,8 @@
 import base64
 import gzip
 import json
-import os
+import re
 from importlib.resources import files
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -40,15 +39,17 @@ from zonation.version import __version__
 
 SCRIPTS = ("common", "choose", "raster", "map", "charts", "tradeoffs", "tables", "controls", "main")
 MOST_ATTRIBUTES, MOST_HEADLINES = 12, 6
+# Notes that the first release stored name files by their paths, and a page gets passed on.
+_FOLDERS = re.compile(r"(?<!\S)(?:[A-Za-z]:|\.\.)?[/\\](?:[^/\\]*[/\\])*?(?=[^/\\]*\.\w{3,7}(?:[\s,:]|\.?$|\.gz))")
 GRID_A_STAND = 200  # coordinates are rounded to this many steps across a typical stand
 
 
-def page(answer: PlanRecord | FrontRecord, folder: Path) -> str:
+def page(answer: PlanRecord | FrontRecord) -> str:
     model, split = answer.model, None
     facts, arrays = _model_data(model)
     if isinstance(answer, FrontRecord):
         result, plans, table = answer.plan(1), answer.genes, answer.to_dataframe()
-        facts |= {"axes": front_axes(answer), "folder": folder.as_posix()}
+        facts["axes"] = front_axes(answer)
         facts["account"] = [f"Found by {answer.facts['settings']['algorithm']} with seed {answer.seed}."]
     else:
         rows, split = features.chosen_rows(answer)
@@ -133,7 +134,7 @@ def _model_data(model: Model) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
         "csvIds": {row: safe for row, name in enumerate(forest.ids) if (safe := escape(name)) != name},
         "attributes": [(name, [_cell(cell) for cell in attributes[name].tolist()]) for name in shown],
         "moreAttributes": len(attributes.columns) - len(shown),
-        "forestNotes": [_without_folders(note, model) for note in forest.notes],
+        "forestNotes": [_FOLDERS.sub("", note) for note in forest.notes],
         "periods": calendar.periods,
         "periodYears": calendar.period_years,
         "periodNames": calendar.names,
@@ -173,12 +174,6 @@ def _cell(cell: Any) -> str:
         if isinstance(cell, float) and not cell.is_integer()
         else str(cell).removesuffix(".0")[:80]
     )
-
-
-def _without_folders(note: str, model: Model) -> str:
-    """A page gets passed on, and its reader has no use for the folders that the inputs were in."""
-    folder = Path(model.forest.table.name).parent
-    return note.replace(f"{folder}{os.sep}", "") if folder.parts else note
 
 
 def _headlines(model: Model) -> list[str]:

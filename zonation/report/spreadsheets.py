@@ -45,7 +45,7 @@ def result_tables(answer: PlanRecord | FrontRecord) -> dict[str, pd.DataFrame]:
 def write_csv(table: pd.DataFrame, path: Path) -> None:
     texts = {name: _escaped(cells) for name, cells in table.items() if pd.api.types.is_string_dtype(cells)}
     safe = pd.DataFrame(dict(table.items()) | texts)
-    safe.rename(columns=escape).to_csv(path, index=False, lineterminator="\n")
+    safe.rename(columns=escape).to_csv(path, index=False, lineterminator="\n", errors="backslashreplace")
 
 
 def _escaped(cells: pd.Series) -> pd.Series:

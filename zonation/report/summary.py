@@ -68,11 +68,11 @@ def account(result: PlanRecord) -> list[str]:
         flow = unruled if settings["flow"] == "none" else f"{settings['flow']} flow"
         flow += f" within {settings['tolerance']:.1%}" if settings["tolerance"] else ""
         lines.append(f"{name} with {flow} and adjacency {settings['adjacency']}.")
-        bound = "no bound yet" if result.bound is None else f"bound {number(result.bound)}, gap {result.gap:.3%}"
+        bound = "no bound yet" if result.bound is None else f"bound {number(result.bound, 0)}, gap {result.gap:.3%}"
         ending = _ENDINGS[facts["status"]]
-        lines.append(f"{ending} after {result.seconds:.1f} s: objective {number(result.objective)}, {bound}.")
+        lines.append(f"{ending} after {result.seconds:.1f} s: objective {number(result.objective, 0)}, {bound}.")
     elif "refined_from" in facts:
-        before = number(facts["penalty_before"])
+        before = number(facts["penalty_before"], 0)
         lines.append(f"Refined from plan {facts['refined_from']} of the front, whose penalty was {before}.")
     else:
         search = f"{settings.get('algorithm')} with seed {result.seed}, in {result.seconds:.1f} s"
@@ -89,11 +89,13 @@ def account(result: PlanRecord) -> list[str]:
             f"Maximised or minimised: {', '.join(open_ended)}. The target shown is a bound that no plan passes."
         )
     if result.runs is not None:
-        low, middle, high = (number(value) for value in result.runs["penalty"].quantile([0, 0.5, 1]))
+        low, middle, high = (number(value, 0) for value in result.runs["penalty"].quantile([0, 0.5, 1]))
         lines.append(f"The best of {len(result.runs)} runs. Penalties: lowest {low}, median {middle}, highest {high}.")
     if bound_found := result.lower_bound:
-        gap = max(result.penalty - bound_found.value, 0) / max(result.penalty, 1e-9)
-        lines.append(f"No plan has a penalty below {number(bound_found.value)}, so at most {gap:.1%} is left to gain.")
+        gap = max(result.penalty - bound_found.value, 0) / max(result.penalty, result.model.goals.noise)
+        lines.append(
+            f"No plan has a penalty below {number(bound_found.value, 0)}, so at most {gap:.1%} is left to gain."
+        )
         lines += _in_own_units(result, bound_found.value)
         lines += [f"Relaxed for that bound. {line}" for line in bound_found.relaxed]
     return lines + facts.get("notes", [])

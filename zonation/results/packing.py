@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy.sparse import csr_array
 
+from zonation.files.attributes import Field
 from zonation.files.spec import ProblemSettings, Rules, Units
 from zonation.files.table import Table
 from zonation.forest.forest import Forest
@@ -127,15 +128,17 @@ def _pack_forest(forest: Forest) -> tuple[Arrays, Facts]:
 
         shapes = shapely.to_wkb(forest.shapes)
         arrays |= {"shapes": np.frombuffer(b"".join(shapes), np.uint8), "shape_ends": np.cumsum(list(map(len, shapes)))}
-    texts = {}
+    texts, in_utc = {}, []
     for place, (name, cells) in enumerate(forest.attributes.items()):
-        if isinstance(cells.dtype, np.dtype) and cells.dtype.kind in "biufM":
-            arrays[f"attribute_{place}"] = cells.to_numpy()
+        field = Field.of(cells)
+        if field.values.dtype == object:
+            texts[name] = field.values.tolist()
         else:
-            texts[name] = ["" if pd.isna(cell) else str(cell) for cell in cells]
+            arrays |= {f"attribute_{place}": field.values, f"nulls_{place}": field.nulls}
+            in_utc += [name] * field.utc
     facts = {name: getattr(forest, name) for name in _FOREST_FACTS}
     facts |= {"ids": forest.ids.tolist(), "ground": asdict(forest.ground), "source": Path(forest.table.name).name}
-    facts |= {"attributes": list(forest.attributes.columns), "texts": texts}
+    facts |= {"attributes": list(forest.attributes.columns), "texts": texts, "in_utc": in_utc}
     return arrays, facts
 
 
@@ -146,7 +149,11 @@ def _unpack_forest(arrays: Arrays, known: Facts) -> Forest:
 
         shapes = shapely.from_wkb([part.tobytes() for part in np.split(arrays["shapes"], arrays["shape_ends"][:-1])])
     columns = {
-        name: arrays.get(f"attribute_{place}", known["texts"].get(name))
+        name: Field(
+            np.array(known["texts"][name], dtype=object) if name in known["texts"] else arrays[f"attribute_{place}"],
+            arrays.get(f"nulls_{place}"),
+            name in known.get("in_utc", ()),
+        ).column()
         for place, name in enumerate(known["attributes"])
     }
     table = Table.of(pd.DataFrame(columns, index=range(len(known["ids"]))), known["source"], "feature")

@@ -9,7 +9,7 @@ import pandas as pd
 
 from zonation.errors import InputError
 from zonation.exact.bound import Bound
-from zonation.files.numbers import number
+from zonation.files.numbers import NOISE, number
 from zonation.model.evaluation import Evaluation
 from zonation.model.model import Model
 from zonation.model.objectives import Objectives
@@ -108,7 +108,8 @@ class PlanRecord(Record):
     @property
     def gap(self) -> float | None:
         """The distance from the objective to its bound, as a share of the objective."""
-        return None if self.bound is None else abs(self.objective - self.bound) / max(abs(self.objective), 1e-9)
+        noise = self.model.goals.noise if self.objective == self.penalty else min(self.model.goals.noise, NOISE)
+        return None if self.bound is None else abs(self.objective - self.bound) / max(abs(self.objective), noise)
 
     @property
     def left_out(self) -> list[str]:
@@ -129,7 +130,7 @@ class PlanRecord(Record):
 
     def __repr__(self) -> str:
         name = "objective" if "objective" in self.facts else "penalty"
-        return f"<Result: {name} {number(self.objective)}, {self.status}>"
+        return f"<Result: {name} {number(self.objective, noise=0)}, {self.status}>"
 
 
 @dataclass(eq=False, repr=False, kw_only=True)

@@ -23,6 +23,11 @@ def settings_notes(forest: Forest, settings: ProblemSettings) -> list[str]:
     filters |= {f"locks.{number}": lock.where for number, lock in enumerate(settings.locks, 1)}
     filters |= {f"indicators.{name}": indicator.where for name, indicator in settings.indicators.items()}
     notes = _goals(settings)
+    if settings.yields and all(product.volume is not None for product in settings.products.values()):
+        notes.append(
+            "No product reads the curves of [yields], as each has a `volume` column. To grow a product on them, "
+            "remove its `volume`."
+        )
     for place, where in filters.items():
         notes += unmatched(forest.table, where, f"{place}.where")
     return notes

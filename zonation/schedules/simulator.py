@@ -42,7 +42,8 @@ def simulator_schedules(
     }.items():
         if value:
             raise InputError(f"{key}: plays no part beside [schedules], whose table gives every volume. Remove one.")
-    reader = Reader(reader.folder, given.encoding or reader.encoding, given.decimal or reader.decimal, "schedules")
+    written = {"encoding": given.encoding or reader.encoding, "decimal": given.decimal or reader.decimal}
+    reader = Reader(reader.folder, **written, section="schedules", opened=reader.opened)
     attributes = _stand_columns(settings)
     if given.matrices:
         rows = read_matrices(given, reader, notes)

@@ -26,5 +26,5 @@ def make_schedules(
         table = source(forest, settings, reader, outcomes, faults)
     forest.notes += settings_notes(forest, settings)
     table = with_cutovers(forest, apply_rules(forest, table, settings), settings.rules)
-    forest.notes = list(dict.fromkeys(forest.notes))
+    forest.notes = list(dict.fromkeys(reader.without_folders(forest.notes)))
     return forest, table

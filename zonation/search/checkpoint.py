@@ -7,14 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from zonation.errors import InputError
+from zonation.errors import InputError, some, warn
 from zonation.files.atomic import load_arrays, save_arrays
 from zonation.model.model import Model
-from zonation.schedules.schedule_table import indicator_account
+from zonation.model.terms import LIMIT_TOLERANCE
+from zonation.schedules.schedule_table import GENE, indicator_account
 from zonation.schedules.single_cut import SingleCuts
 
 State = dict[str, np.ndarray]
 FIRST_AFTER, THEN_EVERY = 0.5, 2.0  # seconds
+PROBES = 32
 _ADVICE = "Start again without resuming."
 _RULES = ("min_harvest_age", "green_up", "max_opening", "oversized", "old_forest_age")  # the others shape the table
 _NOT_SHOWN = ("problem", "choice of runs")
@@ -29,7 +31,7 @@ def section(state: State, name: str) -> State:
 
 
 def fingerprint(model: Model) -> str:
-    """Changes with anything that changes a plan's score. It must stay the same from release to release."""
+    """Changes with the table, the map, the goals and the limits. It must stay the same from release to release."""
     digest, forest, table, settings = hashlib.sha256(), model.forest, model.schedules, model.settings
     if table.names is None:
         cuts = SingleCuts.of(table, settings)
@@ -59,10 +61,42 @@ def fingerprint(model: Model) -> str:
     return digest.hexdigest()
 
 
+def probe(model: Model) -> dict[str, float]:
+    """What some random plans achieve. It shows changes that `fingerprint` can't see, as in ages or a Python goal."""
+    values = model.measure(model.genome.random_plans(np.random.default_rng(0), PROBES))
+    return dict(zip(model.columns, (np.linspace(1, 2, PROBES) @ values).tolist(), strict=True))
+
+
+def check_scores(model: Model, plans: np.ndarray, values: np.ndarray, path: Path) -> None:
+    """Saved plans must still achieve what they did. The first release's checkpoints have nothing else to go by."""
+    if len(plans):
+        _refuse_changes(model.columns, values, model.measure(plans.astype(GENE)), path.parent)
+
+
+def _refuse_changes(columns: list[str], then: np.ndarray, now: np.ndarray, folder: Path) -> None:
+    same = np.isclose(then, now, LIMIT_TOLERANCE, 0).all(axis=0) if then.shape == now.shape else [False] * len(columns)
+    if changed := [column for column, kept in zip(columns, same, strict=True) if not kept]:
+        raise InputError(
+            f"{folder}: was saved with another problem: the same plans now differ in {some(changed, 4)}. "
+            "Match it, or start afresh."
+        )
+
+
 def clear(folder: Path) -> None:
     for path in (folder / "search.npz", *folder.glob("seed-*.npz")):
         if path.exists():
-            path.unlink()
+            try:
+                path.unlink()
+            except OSError as error:
+                raise InputError(f"{path}: can't be removed ({error.strerror}). Close it, or delete it.") from None
+
+
+def save_or_say(path: Path, arrays: State, facts: dict[str, Any]) -> None:
+    """A checkpoint is a safeguard, and the search is worth more than it."""
+    try:
+        save_arrays(path, arrays, facts)
+    except InputError as error:
+        warn(f"The search goes on, but its checkpoint is not up to date. {error}")
 
 
 def _shown(setting: Any) -> str:
@@ -72,8 +106,10 @@ def _shown(setting: Any) -> str:
 class Checkpoint:
     """`settings` are whatever must be the same for the search to go on where it stopped."""
 
-    def __init__(self, folder: Path, settings: dict[str, Any], resume: bool, name: str = "search") -> None:
-        self.settings, self.path = settings, folder / f"{name}.npz"
+    def __init__(
+        self, folder: Path, settings: dict[str, Any], probed: dict[str, float], resume: bool, name: str = "search"
+    ) -> None:
+        self.settings, self.probed, self.path = settings, probed, folder / f"{name}.npz"
         self.state: State = {}
         self.facts: dict[str, Any] = {}
         self._due: float | None = None
@@ -86,6 +122,9 @@ class Checkpoint:
             if changed:
                 then = [name if name in _NOT_SHOWN else f"{name} ({_shown(earlier.get(name))})" for name in changed]
                 raise InputError(f"{folder}: was saved with another {' and '.join(then)}. Match it, or start afresh.")
+            columns = [column for column in self.facts.get("probe", ()) if column in probed]
+            before, now = (np.array([[one[c] for c in columns]]) for one in (self.facts.get("probe", {}), probed))
+            _refuse_changes(columns, before, now, folder)
 
     def is_due(self) -> bool:
         if self._due is None:
@@ -94,5 +133,5 @@ class Checkpoint:
 
     def save(self, state: State, facts: dict[str, Any]) -> None:
         began = perf_counter()
-        save_arrays(self.path, state, facts | {"settings": self.settings})
+        save_or_say(self.path, state, facts | {"settings": self.settings, "probe": self.probed})
         self._due = perf_counter() + max(THEN_EVERY, 50 * (perf_counter() - began))

@@ -21,7 +21,8 @@ def worker_count(workers: int | None) -> int:
     return int(min(workers or core_count(), MOST_WORKERS))
 
 
-def _seed(seed: int | None, saved: dict[str, Any]) -> int:
+def _seed(task: Task, seed: int | None, saved: dict[str, Any]) -> int:
+    seed = getattr(task.algorithm, "seed", None) if seed is None and not saved else seed  # a pymoo object's own
     check_count("seed", seed, 0)
     return saved.get("seed", secrets.randbelow(10**9)) if seed is None else int(seed)
 
@@ -37,7 +38,7 @@ def run_once(
     if resume and folder is None:
         raise InputError("resume: needs the `checkpoint` folder of the search to go on with.")
     saved = None if folder is None else task.checkpoint(Path(folder), seed, resume)
-    return task.run(_seed(seed, saved.facts if saved else {}), worker_count(workers), saved, progress)
+    return task.run(_seed(task, seed, saved.facts if saved else {}), worker_count(workers), saved, progress)
 
 
 def run_often(
@@ -53,7 +54,7 @@ def run_often(
     """The runs in the order of their seeds, and whether Ctrl-C cut them short."""
     workers, place = worker_count(workers), None if folder is None else Path(folder)
     saved = place and task.checkpoint(place, seed, resume, repeated=True)
-    first = _seed(seed, saved.facts if saved else {})
+    first = _seed(task, seed, saved.facts if saved else {})
     task.prepare()  # compile once here, and the workers find it in the cache
     with open_executor(cluster, min(workers, runs)) as executor:
         if saved and not saved.facts:

@@ -9,9 +9,10 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from zonation.errors import InputError
-from zonation.files.atomic import load_arrays, save_arrays, table_as_facts, table_from_facts
+from zonation.files.atomic import load_arrays, table_as_facts, table_from_facts
+from zonation.model.model import Model
 from zonation.schedules.schedule_table import GENE
-from zonation.search.checkpoint import Checkpoint
+from zonation.search.checkpoint import Checkpoint, check_scores, save_or_say
 from zonation.search.run import Progress
 from zonation.search.task import Found, Task
 
@@ -62,7 +63,9 @@ def repeat(
     Each is saved in `folder` as it finishes, and those found there are not run again. `workers` is given for local
     processes: they get a run each at a time, and can keep their own checkpoints in the folder.
     """
-    done = {seed: _load(path) for seed in seeds if folder and (path := folder / f"seed-{seed}.npz").exists()}
+    done = {
+        seed: _load(path, task.model) for seed in seeds if folder and (path := folder / f"seed-{seed}.npz").exists()
+    }
     left = [seed for seed in reversed(seeds) if seed not in done]
     running: dict[Future, int] = {}
     with TemporaryDirectory() as scratch:
@@ -71,7 +74,7 @@ def repeat(
             while left or running:
                 while left and len(running) < (workers or len(seeds)):
                     seed = left.pop()
-                    own = Checkpoint(folder, {}, True, f"seed-{seed}-unfinished") if folder and workers else None
+                    own = Checkpoint(folder, {}, {}, True, f"seed-{seed}-unfinished") if folder and workers else None
                     running[executor.submit(task.run, seed, 1, own, partial(_stop_at, stop))] = seed
                 for future in wait(running, 0.2, FIRST_COMPLETED).done:
                     seed = running.pop(future)
@@ -110,11 +113,12 @@ def _best_unfinished(task: Task, running: dict[Future, int], done: dict[int, Fou
 
 def _save(path: Path, found: Found) -> None:
     facts = {"facts": found.facts, "history": table_as_facts(found.history)}
-    save_arrays(path, {"plans": found.plans, "values": found.values}, facts)
+    save_or_say(path, {"plans": found.plans, "values": found.values}, facts)
 
 
-def _load(path: Path) -> Found:
+def _load(path: Path, model: Model) -> Found:
     arrays, facts = load_arrays(path, "Delete it, and that run is made again.")
+    check_scores(model, arrays["plans"], arrays["values"], path)
     return Found(
         plans=arrays["plans"].astype(GENE),
         values=arrays["values"],

@@ -9,11 +9,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from zonation.errors import warn
 from zonation.model.evaluation import Evaluation, evaluate_plans
 from zonation.model.model import HasModel
 from zonation.model.objectives import Objectives
 from zonation.search.archive import Archive, Incumbent
-from zonation.search.checkpoint import Checkpoint, State, section, within
+from zonation.search.checkpoint import Checkpoint, State, check_scores, section, within
 from zonation.search.interrupts import gentle_ctrl_c
 
 MOST_HISTORY = 4000
@@ -28,6 +29,10 @@ class Options:
     time_limit: float | None = None
     population: int | None = None
     mutation_rate: float | None = None
+
+    def __post_init__(self) -> None:
+        for name, value in vars(self).items():  # a float32 would round every clock reading that it is added to
+            object.__setattr__(self, name, value.item() if isinstance(value, np.generic) else value)
 
 
 class _Overdue(BaseException):
@@ -60,6 +65,7 @@ class Run:
         self.population, self.mutation_rate = options.population, options.mutation_rate
         self.rng = np.random.default_rng(seed)
         self.generation, self.interrupted = 0, False
+        self.notes: list[str] = []  # for the result's account
         self.resumed: State = {}  # the algorithm's own part of a checkpoint
         self._checkpoint, self._progress = checkpoint, progress
         self._limit, self._finished = options.generations, False
@@ -110,6 +116,11 @@ class Run:
                 self._save(self._checkpoint, state() if state else {})
             if self._progress:
                 self._progress(self.share_done, self.archive.score[1])
+
+    def overrule(self, what: str) -> None:
+        """Tell the user, now and in the result, of a setting that is not used."""
+        warn(what)
+        self.notes.append(what)
 
     def finish(self) -> None:
         """Make this generation the last."""
@@ -163,6 +174,7 @@ class Run:
         self.rng.bit_generator.state = checkpoint.facts["rng"]
         self._history = list(checkpoint.state["history"])
         self.archive.restore(section(checkpoint.state, "kept"))
+        check_scores(self.model, self.archive.plans, self.archive.values, checkpoint.path)
         self.resumed = section(checkpoint.state, "search")
 
     @contextmanager

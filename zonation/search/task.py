@@ -15,12 +15,14 @@ from zonation.annealing.chain import Chain
 from zonation.annealing.cooling import COLD_START
 from zonation.annealing.landscape import Landscape
 from zonation.errors import InputError, suggest
+from zonation.files.atomic import check_writable
 from zonation.kernels.metropolis import advance
+from zonation.limits import MAX_OBJECTIVES
 from zonation.model.model import HasModel, Model
 from zonation.model.objectives import Objectives
 from zonation.search.anneal import anneal, polish
 from zonation.search.archive import Archive, Incumbent
-from zonation.search.checkpoint import Checkpoint, fingerprint
+from zonation.search.checkpoint import Checkpoint, fingerprint, probe
 from zonation.search.ga import thesis_ga
 from zonation.search.plugins import PluginFile, run_function, seeded_globals
 from zonation.search.run import Options, Progress, Run
@@ -55,6 +57,11 @@ class Task:
         genetics.check_settings(genetics.POPULATION if options.population is None else options.population, rate)
         check_count("generations", options.generations)
         check_seconds(options.time_limit)
+        if self.objectives is not None and len(self.objectives) > MAX_OBJECTIVES:
+            raise InputError(
+                f"objectives: there are {len(self.objectives):,}, over the limit of {MAX_OBJECTIVES} for a front. "
+                "Name fewer, or don't split them by period."
+            )
         if self.algorithm in _ANNEALING and options.mutation_rate is not None:
             raise InputError(f"{self.name} has no mutation rate. Leave it out, or choose the algorithm ga or nsga2.")
         if self.algorithm == "anneal" and options.population is not None:
@@ -70,12 +77,12 @@ class Task:
 
     def settings(self) -> dict[str, Any]:
         objectives = {} if self.objectives is None else {"objectives": self.objectives.names}
-        options = {name: np.asarray(value).item() for name, value in asdict(self.options).items()}
-        return {"algorithm": self.name, **options, **objectives}
+        return {"algorithm": self.name, **asdict(self.options), **objectives}
 
     def checkpoint(self, folder: Path, seed: int | None, resume: bool, repeated: bool = False) -> Checkpoint:
+        check_writable(folder)
         settings = self.settings() | {"problem": fingerprint(self.model), "choice of runs": repeated}
-        checkpoint = Checkpoint(folder, settings, resume)
+        checkpoint = Checkpoint(folder, settings, probe(self.model), resume)
         if checkpoint.facts and seed not in (None, checkpoint.facts["seed"]):
             raise InputError(f"{folder}: was saved with the seed {checkpoint.facts['seed']}. Give that seed, or none.")
         return checkpoint
@@ -109,6 +116,7 @@ class Task:
         archive.finish()
         facts = {"settings": self.settings() | {"workers": workers}, "seed": seed, "seconds": run.seconds}
         facts |= {"generations": run.generation, "status": "interrupted" if run.interrupted else "finished"}
+        facts |= {"notes": run.notes} if run.notes else {}
         return Found(
             plans=archive.plans, values=archive.values, history=run.history(), facts=facts, interrupted=run.interrupted
         )
@@ -122,17 +130,17 @@ class Task:
             Chain(Landscape(model), model.goals, plan, 0, COLD_START).cool(0, 1, 1)
         if algorithm in ("anneal", "polish", "ga"):
             return {"anneal": anneal, "polish": polish, "ga": thesis_ga}[algorithm]
-        from zonation.search import memetic, stock  # pymoo is slow to import
+        from zonation.search import memetic, pymoo_run, stock  # pymoo is slow to import
 
         if algorithm in ("memetic", "seeds"):
             return memetic.memetic if algorithm == "memetic" else memetic.seeds_only
         if isinstance(algorithm, str):
-            return lambda run: stock.run_pymoo(run, stock.STOCK[algorithm](run))
+            return lambda run: pymoo_run.run_pymoo(run, stock.STOCK[algorithm](run))
         own = algorithm.load() if isinstance(algorithm, PluginFile) else algorithm
 
         def search(run: Run) -> None:
             try:
-                (stock.run_pymoo if isinstance(own, stock.Algorithm) else run_function)(run, own)
+                (pymoo_run.run_object if isinstance(own, stock.Algorithm) else run_function)(run, own)
             except Exception as error:
                 if isinstance(algorithm, PluginFile):
                     raise algorithm.failure(error) from error

@@ -75,8 +75,15 @@ function quoted(word) {
   return /^[\w.\/:=+<> -]+$/.test(word) ? `"${word}"` : `'${word.replaceAll("'", "'\\''")}'`;
 }
 
+// The file holds no path, as it gets passed on. The result's folder is the one that it was opened from.
+function ownFolder() {
+  if (location.protocol !== "file:") return ".";
+  const path = decodeURIComponent(location.pathname).replace(/^\/(?=\w:)/, "").replace(/\/[^/]*$/, "");
+  return (location.host && `//${location.host}`) + path || "/";
+}
+
 function pickCommand() {
-  const words = ["zonation", "pick", data.folder.replace(/^-/, "./-")];
+  const words = ["zonation", "pick", ownFolder()];
   data.weights.forEach(({ key, value }, i) => {
     if (state.weights[i] !== value) words.push("--weight", `${key}=${state.weights[i]}`);
   });

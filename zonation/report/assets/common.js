@@ -46,9 +46,12 @@ function legend(id, entries) {
 
 const formats = [0, 2].map((digits) => new Intl.NumberFormat("en-US", { maximumFractionDigits: digits }));
 function number(value) {
+  return figure(value, 1e-9);
+}
+function figure(value, noise) {
   if (!Number.isFinite(value)) return "–";
   const size = Math.abs(value);
-  if (size < 1e-9) return "0";
+  if (size <= noise) return "0";
   return size < 1 ? String(+value.toPrecision(3)) : formats[size < 1000 ? 1 : 0].format(value);
 }
 function short(value) {

@@ -12,7 +12,7 @@ function drawTiles() {
   if (plan === null) return $("tiles").replaceChildren(tile("no-plan", "Chosen plan", whyNoPlan()));
   const tiles = [], how = state.byHand === null ? "Best" : "Chosen by hand";
   if (data.isFront) tiles.push(tile("chosen", `${how} of ${number(state.inView.length)} in view`, String(plan + 1)));
-  if (data.terms.length && !Number.isNaN(penaltyOf(plan))) tiles.push(tile("penalty", "Penalty", number(penaltyOf(plan))));
+  if (data.terms.length && !Number.isNaN(penaltyOf(plan))) tiles.push(tile("penalty", "Penalty", figure(penaltyOf(plan), 0)));
   if (data.bound) tiles.push(tile("bound", "Proven lower bound", number(data.bound)));
   for (const name of data.headlines) {
     const column = data.columns.indexOf(name);

@@ -1,0 +1,69 @@
+"""Which stand polygons touch, within a tolerance for the rounding of their coordinates."""
+
+import numpy as np
+import shapely
+
+from zonation.errors import InputError
+from zonation.forest.ground import HALF_THE_EQUATOR, looks_like_degrees
+from zonation.forest.stands import Stands
+from zonation.limits import MAX_PAIRS
+
+TOLERANCE = 0.02  # metres. Rounding to the centimetre can part a corner from an edge by 1.4 cm
+SIX_DECIMALS = 0.16  # the same for degrees with six decimals, as GeoJSON's standard advises
+FLOAT_ERROR = 1e-6  # metres
+_BATCH = 5000
+
+
+def polygon_pairs(forest: Stands, touch: str | float) -> np.ndarray:
+    """Pairs that share a "point" or an "edge", or lie within a distance. A pair may be listed twice."""
+    shapes, outlines = forest.shapes, forest.outlines
+    assert shapes is not None and outlines is not None
+    if forest.ground.local is None:
+        return _pairs(outlines, touch, TOLERANCE)
+    # A straight edge bends a little in another projection. It may have been drawn in either, so both are tried.
+    corners, tolerance = shapely.get_coordinates(shapes), TOLERANCE
+    if looks_like_degrees(shapely.total_bounds(shapes)):
+        tolerance = SIX_DECIMALS if np.allclose(corners, corners.round(6), 0, 1e-11) else TOLERANCE
+        if np.ptp(corners[:, 0]) > 180:  # across the antimeridian
+            corners[:, 0] %= 360
+    elif np.ptp(corners[:, 0]) > HALF_THE_EQUATOR:  # the same on a world map, which has the forest at both its ends
+        return _pairs(outlines, touch, tolerance)
+    drawn = shapely.set_coordinates(shapes.copy(), corners)
+    scale = np.sqrt(shapely.area(outlines).sum() / (shapely.area(drawn).sum() or 1))
+    as_drawn = _pairs(
+        shapely.transform(drawn, lambda xy: xy * scale), touch if isinstance(touch, str) else 0, TOLERANCE
+    )
+    return np.concatenate([_pairs(outlines, touch, tolerance), as_drawn])
+
+
+def _pairs(shapes: np.ndarray, touch: str | float, tolerance: float) -> np.ndarray:
+    reach = tolerance if isinstance(touch, str) else max(touch + FLOAT_ERROR, tolerance)
+    boxes = shapely.box(*(shapely.bounds(shapes) + reach * np.array([-1, -1, 1, 1])).T)
+    tree, found, count = shapely.STRtree(shapes), [], 0
+    for start in range(0, len(shapes), _BATCH):
+        pairs = tree.query(boxes[start : start + _BATCH]).T + np.array([start, 0])
+        pairs = pairs[pairs[:, 0] < pairs[:, 1]]
+        meet = shapely.intersects(*shapes[pairs.T])  # much quicker than a distance, and settles most
+        meet[~meet] = shapely.dwithin(*shapes[pairs[~meet].T], reach)
+        pairs = pairs[meet]
+        first, second = shapes[pairs.T]
+        found.append(pairs[_share_an_edge(first, second, tolerance)] if touch == "edge" else pairs)
+        count += len(found[-1])
+        if count > MAX_PAIRS:
+            raise InputError(f"forest.neighbours: gives over the limit of {MAX_PAIRS:,} pairs. Use a shorter distance.")
+    return np.concatenate(found)
+
+
+def _share_an_edge(first: np.ndarray, second: np.ndarray, tolerance: float) -> np.ndarray:
+    """Overlaps count. So do outlines that run together once each one's corners are snapped to the other."""
+    one, other = shapely.boundary(first), shapely.boundary(second)
+    shared = shapely.length(shapely.intersection(one, other)) > FLOAT_ERROR
+    rest = np.flatnonzero(~shared)
+    snapped = shapely.snap(one[rest], other[rest], tolerance)
+    shared[rest] = (
+        shapely.length(shapely.intersection(snapped, shapely.snap(other[rest], snapped, tolerance))) > tolerance
+    )
+    rest = np.flatnonzero(~shared)
+    overlap = shapely.intersection(shapely.make_valid(first[rest]), shapely.make_valid(second[rest]))
+    shared[rest] = shapely.area(overlap) > (tolerance / 10) ** 2
+    return shared

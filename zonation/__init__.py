@@ -8,11 +8,15 @@ from typing import TYPE_CHECKING, Any
 from zonation.version import __version__ as __version__
 
 if TYPE_CHECKING:
+    from zonation.adapters.deap_forest import cx_region, init_forest, mut_local_search, repair_limits
     from zonation.adapters.deap_toolbox import deap_toolbox
     from zonation.adapters.operators import pymoo_operators
+    from zonation.adapters.pymoo_forest import ForestSampling, LimitRepair, LocalSearch, RegionCrossover
     from zonation.adapters.pymoo_problem import PymooProblem
     from zonation.adapters.weighted_ga import WeightedGA
+    from zonation.api.compare import Comparison, compare
     from zonation.api.front import Front, load_result
+    from zonation.api.own_run import Archive
     from zonation.api.problem import Problem, example, load
     from zonation.api.proofs import exact, lower_bound
     from zonation.api.result import Interrupted, Result
@@ -23,43 +27,58 @@ if TYPE_CHECKING:
     from zonation.forest.forest import Forest
 
 __all__ = [
+    "Archive",
+    "Comparison",
     "Forest",
+    "ForestSampling",
     "Front",
     "Goal",
     "Indicator",
     "InputError",
     "Interrupted",
     "Limit",
+    "LimitRepair",
+    "LocalSearch",
     "Lock",
     "NoPlanError",
     "Problem",
     "Product",
     "PymooProblem",
     "Regime",
+    "RegionCrossover",
     "Result",
     "Rules",
     "Schedules",
     "WeightedGA",
     "YieldCurves",
+    "compare",
+    "cx_region",
     "deap_toolbox",
     "exact",
     "example",
+    "init_forest",
     "load",
     "load_result",
     "lower_bound",
+    "mut_local_search",
     "pareto",
     "pymoo_operators",
+    "repair_limits",
     "solve",
     "sweep",
 ]
 
 # Names are imported on first use, so that `zonation --help` doesn't wait for NumPy and Numba.
 _HOMES = {
+    "adapters.deap_forest": ["cx_region", "init_forest", "mut_local_search", "repair_limits"],
     "adapters.deap_toolbox": ["deap_toolbox"],
     "adapters.operators": ["pymoo_operators"],
+    "adapters.pymoo_forest": ["ForestSampling", "LimitRepair", "LocalSearch", "RegionCrossover"],
     "adapters.pymoo_problem": ["PymooProblem"],
     "adapters.weighted_ga": ["WeightedGA"],
+    "api.compare": ["Comparison", "compare"],
     "api.front": ["Front", "load_result"],
+    "api.own_run": ["Archive"],
     "api.problem": ["Problem", "example", "load"],
     "api.proofs": ["exact", "lower_bound"],
     "api.result": ["Interrupted", "Result"],

@@ -161,3 +161,10 @@ def test_init_counts_wood_once(cli, tmp_path, columns, each):
     cli("init", "stands.gpkg")
     problem = zonation.load("problem.toml")
     assert sum(np.sum(problem.evaluate([1] * 3)[name]) for name in problem.products) == pytest.approx(300 * each)
+
+
+def test_curves_with_no_rows(tmp_path):
+    three_stands(age=80).to_file(path := tmp_path / "stands.gpkg")
+    (tmp_path / "curve.csv").write_text("age,volume\n")
+    with pytest.raises(zonation.InputError, match="no curves"):
+        load(path, rest="[yields]\ncurves = 'curve.csv'")

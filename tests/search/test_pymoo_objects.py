@@ -97,3 +97,12 @@ def test_too_many_objectives_are_refused():
     for algorithm in ("memetic", NSGA2()):
         with pytest.raises(zonation.InputError, match="258, over the limit of 255"):
             zonation.pareto(problem, algorithm, per_period=True)
+
+
+def test_a_seed_gives_the_same_result_in_a_worker(small):
+    from pymoo.algorithms.moo.nsga3 import NSGA3
+
+    problem, budget = small.with_constraint("adjacency", max=0), {"seed": 1, "generations": 12}
+    budget["objectives"] = ["npv", "reserve_value"]
+    here = zonation.pareto(problem, NSGA3(DIRECTIONS), **budget).pick().penalty
+    assert zonation.compare(problem, NSGA3(DIRECTIONS), runs=1, **budget).runs["penalty"][0] == here

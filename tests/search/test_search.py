@@ -11,9 +11,9 @@ from real_forests import DATA, ROOT, needs_data
 from scipy.optimize import linprog
 
 import zonation
+from zonation.adapters.regions import Regions
 from zonation.model.objectives import choose_objectives
 from zonation.search.archive import Archive
-from zonation.search.regions import Regions
 from zonation.search.task import FOR_A_FRONT, FOR_A_PLAN
 
 PLUGINS = sorted((ROOT / "algorithms").glob("*.py"))

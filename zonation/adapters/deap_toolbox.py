@@ -2,13 +2,16 @@
 
 import random
 from collections.abc import Callable, Iterable, Sequence
-from copy import deepcopy
 from typing import Any
 
 import numpy as np
 from deap import base, tools
 
 from zonation.adapters import genetics
+from zonation.adapters.deap_forest import cx_region, init_forest, mut_local_search, repair_limits
+from zonation.adapters.forest_operators import check_effort
+from zonation.adapters.host import check_kind
+from zonation.adapters.individuals import Individual
 from zonation.adapters.scorer import Scorer
 from zonation.model.model import HasModel
 
@@ -16,52 +19,31 @@ from zonation.model.model import HasModel
 INFEASIBLE = 1e30
 
 
-class Fitness(base.Fitness):
-    """Minimises each objective. Its weights are its own, so nothing is added to DEAP's global `creator`."""
-
-    def __init__(self, objectives: int) -> None:
-        self.weights = (-1.0,) * objectives
-        super().__init__()
-
-    def __deepcopy__(self, memo: dict) -> "Fitness":
-        twin: Any = object.__new__(type(self))
-        vars(twin).update(vars(self) | _own_attributes(self, memo, "weights", "wvalues"))
-        return twin
-
-
-class Individual(list):
-    fitness: Fitness
-
-    def __deepcopy__(self, memo: dict) -> "Individual":
-        twin = memo[id(self)] = type(self)(self)  # genes are numbers, and a deep copy of each is slow
-        vars(twin).update(_own_attributes(self, memo))
-        return twin
-
-
-def _own_attributes(holder: object, memo: dict, *unchanging: str) -> dict[str, Any]:
-    """DEAP's tools and its users hang their own state on individuals, and count on `clone` to copy it."""
-    return {name: deepcopy(value, memo) for name, value in vars(holder).items() if name not in unchanging}
-
-
 class _Tools:
     def __init__(self, scorer: Scorer, mutation_rate: float, seed: Any) -> None:
         self.scorer, self.rate = scorer, mutation_rate
         self.own_rng = None if seed is None else np.random.default_rng(seed)
 
-    @property
     def rng(self) -> np.random.Generator:
         return self.own_rng or np.random.default_rng(random.getrandbits(64))
 
     def wrap(self, genes: np.ndarray) -> Individual:
-        individual = Individual(genes.tolist())
-        individual.fitness = Fitness(len(self.scorer.names))
-        return individual
+        return Individual.of(genes, len(self.scorer.names))
+
+    def individuals(self, plans: Any) -> list[Individual]:
+        return [self.wrap(genes) for genes in np.atleast_2d(self.scorer.genomes(plans))]
 
     def individual(self) -> Individual:
         return self.population(1)[0]
 
     def population(self, n: int) -> list[Individual]:
-        return [self.wrap(genes) for genes in self.scorer.genome.random(self.rng, n)]
+        """Under a search that has plans to start from, the first population begins with them."""
+        start = self.scorer.host.take_start(n)
+        given = [] if start is None else self.individuals(start)
+        return given + self.sample(n - len(given))
+
+    def sample(self, n: int) -> list[Individual]:
+        return [self.wrap(genes) for genes in self.scorer.genome.random(self.rng(), n)]
 
     def evaluate(self, individual: Sequence[int]) -> tuple[float, ...]:
         return self.evaluate_all([individual])[0]
@@ -81,30 +63,48 @@ class _Tools:
         return map(function, *items)
 
     def mate(self, first: Individual, second: Individual) -> tuple[Individual, Individual]:
-        first[:], second[:] = genetics.cross(np.array([first]), np.array([second]), self.rng)[:, 0].tolist()
+        first[:], second[:] = genetics.cross(np.array([first]), np.array([second]), self.rng())[:, 0].tolist()
         return first, second
 
     def mutate(self, individual: Individual) -> tuple[Individual]:
         genes = np.array(individual)
-        genetics.mutate(genes, self.scorer.genome.sizes, self.rate, self.rng)
+        genetics.mutate(genes, self.scorer.genome.sizes, self.rate, self.rng())
         individual[:] = genes.tolist()
         return (individual,)
 
     def select(self, individuals: Sequence[Individual], k: int) -> list[Individual]:
         """The thesis's roulette. DEAP's own favours high values whatever the weights' sign."""
-        return [individuals[row] for row in genetics.draw_parents(*_scores(individuals), k, self.rng)]
+        return [individuals[row] for row in genetics.draw_parents(*_scores(individuals), k, self.rng())]
 
     def next_generation(self, population: Sequence[Individual]) -> list[Individual]:
         """One generation of the thesis's GA, from an evaluated population."""
-        genomes = np.array(population, dtype=self.scorer.genome.dtype)
-        bred = genetics.breed(genomes, *_scores(population), self.scorer.genome.sizes, self.rate, self.rng)
+        bred = self.breed(np.array(population, dtype=self.scorer.genome.dtype), *_scores(population))
         children = [self.wrap(genes) for genes in bred]
         for child, values in zip(children, self.evaluate_all(bred), strict=True):
             child.fitness.values = values
         return [children[row] for row in genetics.better_siblings(*_scores(children))]
 
+    def breed(self, genomes: np.ndarray, penalty: np.ndarray, violation: np.ndarray) -> np.ndarray:
+        return genetics.breed(genomes, penalty, violation, self.scorer.genome.sizes, self.rate, self.rng())
+
     def plans(self, individuals: Any) -> np.ndarray:
         return self.scorer.plans(individuals).astype(np.int64)
+
+
+class _ForestTools(_Tools):
+    effort: int | None = None
+
+    def sample(self, n: int) -> list[Individual]:
+        return init_forest(self, n)
+
+    def mate(self, first: Individual, second: Individual) -> Any:
+        return repair_limits(self, *cx_region(self, first, second))
+
+    def mutate(self, individual: Individual) -> tuple[Individual]:
+        return mut_local_search(self, individual, self.effort)
+
+    def breed(self, genomes: np.ndarray, penalty: np.ndarray, violation: np.ndarray) -> np.ndarray:
+        return self.scorer.forest_operators.breed(genomes, penalty, violation, self.rng(), self.effort)
 
 
 def _scores(individuals: Sequence[Individual]) -> tuple[np.ndarray, np.ndarray]:
@@ -118,6 +118,8 @@ def deap_toolbox(
     *,
     objectives: Sequence[str] | None = None,
     per_period: bool = False,
+    operators: str | None = None,
+    effort: int | None = None,
     mutation_rate: float = genetics.MUTATION_RATE,
     seed: int | np.random.Generator | None = None,
     workers: int | None = None,
@@ -125,16 +127,21 @@ def deap_toolbox(
     """A plain DEAP toolbox, with the modes and objectives of `PymooProblem`.
 
     It has `individual`, `population`, `evaluate`, a batching `map`, `mate`, `mutate`, `select` (the thesis's
-    roulette, or NSGA-II's), and `plans`, which turns individuals into whole plans. Weighted mode adds
-    `next_generation`, one step of the thesis's GA. With no `seed` the operators draw from `random`, as DEAP's do.
+    roulette, or NSGA-II's), `plans`, which turns individuals into whole plans, and its inverse `individuals`. Weighted
+    mode adds `next_generation`, one step of the thesis's GA. With no `seed` the operators draw from `random`.
     A plan that breaks a hard limit has 1e30 x (1 + violation) for every objective.
+
+    `operators` are "plain", or "forest": `init_forest`, `cx_region` followed by `repair_limits`, and `mut_local_search`
+    with this `effort`. They are plain by default, except in a plug-in that is run with forest operators.
     """
-    genetics.check_settings(genetics.POPULATION, mutation_rate)
-    own, toolbox = (
-        _Tools(Scorer(problem.model, mode, objectives, per_period, workers), mutation_rate, seed),
-        base.Toolbox(),
-    )
-    for name in ("individual", "population", "evaluate", "map", "mate", "mutate", "plans"):
+    scorer, toolbox = Scorer(problem, mode, objectives, per_period, workers), base.Toolbox()
+    inherited = operators is None and scorer.host.operators == "forest"  # the plug-in's own rate then gives way
+    own = _Tools(scorer, mutation_rate, seed)
+    if inherited or check_kind(operators or "plain", mutation_rate, effort) == "forest":
+        own = _ForestTools(scorer, mutation_rate, seed)
+        own.effort = check_effort(effort)
+    toolbox.scorer = scorer
+    for name in ("individual", "individuals", "population", "evaluate", "map", "mate", "mutate", "plans", "rng"):
         toolbox.register(name, getattr(own, name))
     toolbox.register("select", own.select if mode == "weighted" else tools.selNSGA2)
     if mode == "weighted":

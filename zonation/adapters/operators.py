@@ -4,11 +4,13 @@ from typing import Any
 
 import numpy as np
 from pymoo.core.crossover import Crossover
-from pymoo.core.duplicate import DuplicateElimination
+from pymoo.core.duplicate import DuplicateElimination, NoDuplicateElimination
 from pymoo.core.mutation import Mutation
 from pymoo.core.sampling import Sampling
 
-from zonation.adapters.genetics import MUTATION_RATE, POPULATION, check_settings, cross, mutate
+from zonation.adapters.genetics import MUTATION_RATE, cross, mutate
+from zonation.adapters.host import check_kind
+from zonation.adapters.pymoo_forest import ForestSampling, LimitRepair, LocalSearch, RegionCrossover
 
 
 def gene_sizes(problem: Any) -> np.ndarray:
@@ -58,12 +60,26 @@ def _key(individual: Any) -> bytes:
     return (np.rint(genes) if genes.dtype.kind == "f" else genes).astype(np.uint16).tobytes()
 
 
-def pymoo_operators(mutation_rate: float = MUTATION_RATE, *, eliminate_duplicates: bool = True) -> dict[str, Any]:
-    """Uniform sampling, one-point crossover and random-reset mutation, as in ``NSGA2(**pymoo_operators())``.
+def pymoo_operators(
+    mutation_rate: float = MUTATION_RATE,
+    *,
+    kind: str = "plain",
+    effort: int | None = None,
+    eliminate_duplicates: bool = True,
+) -> dict[str, Any]:
+    """Operators for a stock algorithm, as in ``NSGA2(**pymoo_operators())``.
+
+    "plain" ones are uniform sampling, one-point crossover and random-reset mutation. "forest" ones are ForestSampling,
+    RegionCrossover, LocalSearch with this `effort`, and LimitRepair. They keep duplicates, since a search may well end
+    where another did, and pymoo would then search again and again.
 
     For an algorithm that takes no duplicate check, such as MOEA/D, pass ``eliminate_duplicates=False``.
     """
-    check_settings(POPULATION, mutation_rate)
+    operators: dict[str, Any]
+    if check_kind(kind, mutation_rate, effort) == "forest":
+        operators = {"sampling": ForestSampling(), "crossover": RegionCrossover(), "mutation": LocalSearch(effort)}
+        operators["repair"] = LimitRepair()
+        return operators | ({"eliminate_duplicates": NoDuplicateElimination()} if eliminate_duplicates else {})
     operators = {
         "sampling": UniformSampling(),
         "crossover": OnePointCrossover(),

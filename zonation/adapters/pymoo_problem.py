@@ -27,7 +27,8 @@ class PymooProblem(Base):
         per_period: bool = False,
         workers: int | None = None,
     ) -> None:
-        self._scorer = scorer = Scorer(problem.model, mode, objectives, per_period, workers)
+        self.algorithm: Any = None  # the last that had plans scored. pymoo tells no operator of MOEA/D who calls it
+        self.scorer = scorer = Scorer(problem, mode, objectives, per_period, workers)
         self.objective_names = list(scorer.names)
         super().__init__(
             n_var=len(scorer.genome),
@@ -36,13 +37,20 @@ class PymooProblem(Base):
             xl=np.zeros(len(scorer.genome)),
             xu=scorer.genome.sizes - 1,
             vtype=int,
+            requires_kwargs=True,
+            exclude_from_serialization=["algorithm"],
         )
 
     def plans(self, genomes: Any) -> np.ndarray:
         """Whole plans for one genome or many, such as `res.X`."""
-        return self._scorer.plans(genomes).astype(np.int64)
+        return self.scorer.plans(genomes).astype(np.int64)
+
+    def genomes(self, plans: Any) -> np.ndarray:
+        """The inverse of `plans`, for an algorithm's `sampling`. It takes whatever `Problem.evaluate` does."""
+        return self.scorer.genomes(plans)
 
     def _evaluate(self, x: np.ndarray, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
-        out["F"], broken = self._scorer.score(x)
+        self.algorithm = kwargs.get("algorithm")
+        out["F"], broken = self.scorer.score(x)
         if self.n_ieq_constr:
             out["G"] = broken

@@ -25,6 +25,7 @@ class WeightedGA(Algorithm):
     """
 
     opt: Population | None
+    archive: Any
 
     def __init__(self, population: int = genetics.POPULATION, mutation_rate: float = genetics.MUTATION_RATE) -> None:
         genetics.check_settings(population, mutation_rate)
@@ -55,6 +56,8 @@ class WeightedGA(Algorithm):
         genomes = self._propose()
         self._settle(genomes, *self.problem.evaluate(genomes, return_values_of=["F", "G"]))
         self.evaluator.n_eval += len(genomes)
+        if self.archive is not None:
+            self.archive = self.archive.add(self.pop)
         self.advance()
 
     def _propose(self) -> np.ndarray:

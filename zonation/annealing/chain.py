@@ -19,6 +19,7 @@ from zonation.model.terms import Terms
 from zonation.schedules.schedule_table import GENE
 
 SLICE = 0.05  # seconds between looks at the clock
+TRY_SLICES = 5
 RETUNES = 10_000  # in one cooling
 _SAVED = ("plan", "best", "changed", "is_changed", "random")
 _RECORDS = {"terms": "terms", "schedule": "cooling", "status": "status"}  # as checkpoints name them, and as we do
@@ -38,7 +39,7 @@ class Chain:
         guide: Guide | None = None,
     ) -> None:
         self.landscape, self.model, self.pace = landscape, landscape.model, landscape.pace / 300
-        self.goals = goals.weighted()
+        self.goals, self.effort_a_try = goals.weighted(), 1.0
         self.neighbourhood = guide.neighbourhood if guide else landscape.neighbourhood
         steer, names = steering(landscape, self.goals), {*self.goals.name, *self.model.limits.name}
         self.layout = layout = steer.layout
@@ -109,6 +110,15 @@ class Chain:
             moves = max(int(self.pace * span), 2)
             self.cool(first, upto, moves)
             first, self.pace = upto, moves / (perf_counter() - now)
+
+    def cool_by_tries(self, first: float, last: float, tries: int) -> None:
+        """The same, for this many moves, however much effort each takes."""
+        end = self.moves_tried + tries
+        for parts in range(TRY_SLICES, 0, -1):
+            before, upto = self.moves_tried, first + (last - first) / parts
+            effort = max(int((end - before) / parts * self.effort_a_try), 1)
+            self.cool(first, upto, effort)
+            first, self.effort_a_try = upto, effort / max(self.moves_tried - before, 1)
 
     @property
     def best(self) -> np.ndarray:

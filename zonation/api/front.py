@@ -80,7 +80,12 @@ class Front(FrontRecord):
         if not refine:
             return picked
         options = Options(generations=None if time_limit else REFINING_GENERATIONS, time_limit=time_limit)
-        task = Task(model=as_constraints(model, requirements), algorithm="polish", options=options, start=picked.genes)
+        task = Task(
+            model=as_constraints(model, requirements),
+            algorithm="polish",
+            options=options,
+            start=self.genes[[rows[best]]],
+        )
         found = run_once(task, self.seed if seed is None else seed, workers, progress=progress)
         table = self.aims.table(model, found.values)
         refined = picked.with_facts(refined_from=picked.facts["plan_id"], penalty_before=picked.penalty)

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 
 class Interrupted(KeyboardInterrupt):
-    """Ctrl-C stopped a search. `result` is the best that it had found: a Result or a Front."""
+    """Ctrl-C stopped a search. `result` is the best that it had found: a Result, a Front or a Comparison."""
 
     def __init__(self, result: Any) -> None:
         super().__init__()

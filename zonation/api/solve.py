@@ -11,10 +11,13 @@ import numpy as np
 import pandas as pd
 
 from zonation.adapters.genetics import best_row
+from zonation.adapters.host import check_operators
 from zonation.api.front import Front
 from zonation.api.problem import Problem, model_of, problem_of
 from zonation.api.result import Interrupted, Result
+from zonation.api.starts import start_plans
 from zonation.errors import InputError
+from zonation.model.model import Model
 from zonation.model.objectives import choose_objectives
 from zonation.search.launch import run_often, run_once
 from zonation.search.run import Options, Progress
@@ -33,6 +36,8 @@ def solve(
     generations: int | None = None,
     population: int | None = None,
     mutation_rate: float | None = None,
+    operators: str = "plain",
+    start: Any = None,
     workers: int | None = None,
     runs: int = 1,
     cluster: str | Executor | None = None,
@@ -47,22 +52,22 @@ def solve(
     algorithm : "anneal", "ga" (the thesis's), a plug-in's path, a `search(problem, run)` function or a pymoo object.
     seed : with no `time_limit`, the same seed gives the same plan on any number of workers. None draws one.
     time_limit, generations : the search ends at whichever comes first. Compilation doesn't count.
+    operators : "forest" gives an evolutionary algorithm good first plans, a crossover by region, local search and a
+        repair for hard limits. "anneal", "memetic" and "seeds" have those already.
+    start : plans to begin from: a file, a result folder, a Result, a Front, whatever `Problem.evaluate` takes, or a
+        list of these. The result is no worse than the best of them that meets the hard limits.
     runs : repeat with the seeds `seed`, `seed + 1`, and so on, and return the best. Each has the whole budget.
     cluster : where runs go: None for local processes, a Dask scheduler's address or Client, or any Executor.
     checkpoint, resume : a folder to save progress in, and whether to go on from what is there.
     progress : called with the share done and the best penalty so far.
     """
-    model = model_of(problem)
-    if not problem.goals and not problem.constraints:
-        raise InputError("The problem has no goals, so every plan is as good as any other. Add some under [goals].")
     check_count("runs", runs)
-    options = Options(
-        generations=generations, time_limit=time_limit, population=population, mutation_rate=mutation_rate
-    )
-    task = Task(model=model, problem=problem, algorithm=choose_algorithm(algorithm, FOR_A_PLAN), options=options)
+    budget: dict[str, Any] = {"generations": generations, "time_limit": time_limit, "population": population}
+    options = Options(**budget, mutation_rate=mutation_rate, operators=check_operators(operators))
+    task = plan_task(problem, algorithm, options, start)
     if runs == 1 and cluster is None:
         found = run_once(task, seed, workers, checkpoint, resume, progress)
-        return _unless(found.interrupted, _result(problem, found))
+        return _unless(found.interrupted, as_result(problem, found))
     began = perf_counter()
     every, interrupted = run_often(task, runs, cluster, seed, workers, checkpoint, resume, progress)
     facts = {"seconds": perf_counter() - began, "status": "interrupted" if interrupted else "finished"}
@@ -80,6 +85,8 @@ def pareto(
     generations: int | None = None,
     population: int | None = None,
     mutation_rate: float | None = None,
+    operators: str = "plain",
+    start: Any = None,
     front_size: int | None = None,
     workers: int | None = None,
     checkpoint: str | PathLike[str] | None = None,
@@ -97,34 +104,61 @@ def pareto(
 
     The rest are as for `solve`.
     """
-    model, aims = choose_objectives(model_of(problem), objectives, per_period)
-    problem = problem if model is problem.model else problem_of(model)
-    check_count("front size", front_size, 2)
-    task = Task(
-        model=model,
-        problem=problem,
-        algorithm=choose_algorithm(algorithm, FOR_A_FRONT),
-        options=Options(
-            generations=generations, time_limit=time_limit, population=population, mutation_rate=mutation_rate
-        ),
-        objectives=aims,
-        front_size=front_size or int(np.clip(FRONT_CELLS // len(model.forest), 50, FRONT_SIZE)),
-    )
+    budget: dict[str, Any] = {"generations": generations, "time_limit": time_limit, "population": population}
+    options = Options(**budget, mutation_rate=mutation_rate, operators=check_operators(operators))
+    task = front_task(problem, algorithm, options, start, objectives, per_period, front_size)
     found = run_once(task, seed, workers, checkpoint, resume, progress)
-    order = np.lexsort((aims.of(found.values)[:, 0], model.goals.total(found.values)))
-    front = Front(
-        problem=problem,
+    return _unless(found.interrupted, as_front(task.problem, task.objectives, found))
+
+
+def plan_task(problem: Problem, algorithm: Any, options: Options, start: Any) -> Task:
+    model = model_of(problem)
+    if not problem.goals and not problem.constraints:
+        raise InputError("The problem has no goals, so every plan is as good as any other. Add some under [goals].")
+    algorithm = choose_algorithm(algorithm, FOR_A_PLAN)
+    return Task(model=model, problem=problem, algorithm=algorithm, options=options, start=start_plans(model, start))
+
+
+def front_task(
+    problem: Problem,
+    algorithm: Any,
+    options: Options,
+    start: Any,
+    objectives: Sequence[str] | None,
+    per_period: bool,
+    front_size: int | None,
+) -> Task:
+    model, aims = choose_objectives(model_of(problem), objectives, per_period)
+    return Task(
         model=model,
+        problem=problem if model is problem.model else problem_of(model),
+        algorithm=choose_algorithm(algorithm, FOR_A_FRONT),
+        options=options,
+        objectives=aims,
+        front_size=most_plans(model, front_size),
+        start=start_plans(model, start),
+    )
+
+
+def most_plans(model: Model, front_size: int | None) -> int:
+    check_count("front size", front_size, 2)
+    return int(front_size or np.clip(FRONT_CELLS // len(model.forest), 50, FRONT_SIZE))
+
+
+def as_front(problem: Any, aims: Any, found: Found) -> Front:
+    order = np.lexsort((aims.of(found.values)[:, 0], problem.model.goals.total(found.values)))
+    return Front(
+        problem=problem,
+        model=problem.model,
         genes=found.plans[order],
         values=found.values[order],
         aims=aims,
         facts=found.facts,
         history=found.history,
     )
-    return _unless(found.interrupted, front)
 
 
-def _result(problem: Problem, found: Found) -> Result:
+def as_result(problem: Problem, found: Found) -> Result:
     return Result(
         problem=problem,
         model=problem.model,
@@ -148,5 +182,5 @@ def _best_of(problem: Problem, runs: list[Found]) -> Result:
     table = model.frame(values).set_index(pd.RangeIndex(1, len(runs) + 1, name="run"))
     table.insert(0, "seed", [run.facts["seed"] for run in runs])
     table = table.assign(feasible=violation == 0, seconds=[run.facts["seconds"] for run in runs])
-    best = _result(problem, runs[best_row(table["penalty"].to_numpy(), violation)])
+    best = as_result(problem, runs[best_row(table["penalty"].to_numpy(), violation)])
     return replace(best, runs=table, reserve_frequency=model.schedules.reserve_frequency(plans))

@@ -120,6 +120,8 @@ def solve(
     generations: o.Generations = None,
     population: o.Population = None,
     mutation_rate: o.MutationRate = None,
+    operators: o.Operators = "plain",
+    start: o.Start = None,
     runs: o.Runs = 1,
     cluster: o.Cluster = None,
     bound: Annotated[bool, Option("--bound", help="Then prove a lower bound on the penalty.")] = False,
@@ -139,7 +141,13 @@ def solve(
         "runs": runs,
         "cluster": cluster,
     }
-    tuning = {"algorithm": algorithm, "seed": seed, "population": population, "mutation_rate": mutation_rate}
+    tuning: dict[str, Any] = {
+        "algorithm": algorithm,
+        "seed": seed,
+        "population": population,
+        "mutation_rate": mutation_rate,
+    }
+    tuning |= {"operators": operators, "start": start}
     searches.solve(inputs.read_problem(problem, weight), place, budget | tuning, bound_time_limit if bound else None)
 
 
@@ -154,11 +162,8 @@ def pareto(
         ),
     ] = None,
     plain: Annotated[bool, Option("--plain", help="Textbook NSGA-II: the same as --algorithm nsga2.")] = False,
-    objectives: Annotated[
-        list[str] | None,
-        Option("--objectives", "--objective", metavar="A,B,...", help="Outcomes to trade off. By default, all goals."),
-    ] = None,
-    per_period: Annotated[bool, Option("--per-period", help="One objective for each period of an outcome.")] = False,
+    objectives: o.Objectives = None,
+    per_period: o.PerPeriod = False,
     front_size: Annotated[int | None, Option(help="The most plans to keep.")] = None,
     seed: o.Seed = None,
     time_limit: o.TimeLimit = None,
@@ -166,6 +171,8 @@ def pareto(
     generations: o.Generations = None,
     population: o.Population = None,
     mutation_rate: o.MutationRate = None,
+    operators: o.Operators = "plain",
+    start: o.Start = None,
     resume: o.Resume = False,
     force: o.Force = False,
     excel: o.Excel = False,
@@ -177,7 +184,13 @@ def pareto(
         raise InputError("--plain means --algorithm nsga2. Give one or the other.")
     place = searches.Place(folder=out, force=force, excel=excel, resume=resume)
     budget = {"time_limit": time_limit, "generations": generations, "workers": workers, "front_size": front_size}
-    tuning = {"seed": seed, "population": population, "mutation_rate": mutation_rate, "per_period": per_period}
+    tuning: dict[str, Any] = {
+        "seed": seed,
+        "population": population,
+        "mutation_rate": mutation_rate,
+        "per_period": per_period,
+    }
+    tuning |= {"operators": operators, "start": start}
     chosen = {"algorithm": "nsga2" if plain else algorithm or "memetic", "objectives": inputs.listed(objectives)}
     searches.pareto(inputs.read_problem(problem), place, budget | tuning | chosen)
 
@@ -271,6 +284,43 @@ def sweep(
     }
     settings = budget | {"algorithm": algorithm, "seed": seed}
     searches.sweep(inputs.read_problem(problem), inputs.listed(goal), inputs.listed(weights), out, force, settings)
+
+
+@app.command()
+def compare(
+    problem: o.ProblemFile,
+    algorithm: Annotated[
+        list[str],
+        Option(metavar="NAME|FILE.py", help="As for solve or pareto; NAME+forest has forest operators. Repeatable."),
+    ],
+    out: o.Out = Path("comparison"),
+    runs: Annotated[int, Option(help="The runs of each algorithm, with consecutive seeds.")] = 10,
+    time_limit: Annotated[
+        float | None, Option(metavar="SECONDS", help="For each run. 3, with no other budget.")
+    ] = None,
+    evaluations: Annotated[int | None, Option(help="For each run. A move of the local search counts as one.")] = None,
+    generations: o.Generations = None,
+    operators: o.Operators = "plain",
+    mode: Annotated[str | None, Option(metavar="weighted|pareto", help="For plug-ins that could do either.")] = None,
+    objectives: o.Objectives = None,
+    per_period: o.PerPeriod = False,
+    start: o.Start = None,
+    weight: o.Weights = None,
+    seed: o.Seed = None,
+    workers: o.Workers = None,
+    cluster: o.Cluster = None,
+    resume: o.Resume = False,
+    force: o.Force = False,
+) -> None:
+    """Compare algorithms over the same seeds, with the same budget."""
+    from zonation.cli import inputs, searches
+
+    place = searches.Place(folder=out, force=force, excel=False, resume=resume)
+    budget = {"runs": runs, "time_limit": time_limit, "evaluations": evaluations, "generations": generations}
+    chosen = {"algorithms": algorithm, "operators": operators, "start": start, "mode": mode}
+    aims = {"objectives": inputs.listed(objectives), "per_period": per_period}
+    running = {"seed": seed, "workers": workers, "cluster": cluster}
+    searches.compare(inputs.read_problem(problem, weight), place, budget | chosen | aims | running)
 
 
 def _show_warning(as_usual: Callable[..., None], message: Any, category: type[Warning], *place: Any) -> None:

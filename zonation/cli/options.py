@@ -23,3 +23,17 @@ Weights = Annotated[
     list[str] | None,
     Option("--weight", metavar="NAME=W", help="A goal's weight; NAME.under=W or NAME.over=W for one side. Repeatable."),
 ]
+Operators = Annotated[
+    str,
+    Option(
+        metavar="plain|forest", help="forest gives an evolutionary algorithm local search, and more. Far better plans."
+    ),
+]
+Start = Annotated[
+    list[Path] | None, Option(metavar="PLAN|DIR", help="Begin from this plan's table or result folder. Repeatable.")
+]
+Objectives = Annotated[
+    list[str] | None,
+    Option("--objectives", "--objective", metavar="A,B,...", help="Outcomes to trade off. By default, all goals."),
+]
+PerPeriod = Annotated[bool, Option("--per-period", help="One objective for each period of an outcome.")]

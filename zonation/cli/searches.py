@@ -13,6 +13,8 @@ import typer
 from zonation.advice.reach import why_infeasible
 from zonation.api import proofs
 from zonation.api import solve as searching
+from zonation.api.compare import Comparison
+from zonation.api.compare import compare as compare_algorithms
 from zonation.api.front import Front, load_result
 from zonation.api.problem import Problem
 from zonation.api.result import Interrupted, Result, as_fields
@@ -23,6 +25,7 @@ from zonation.cli.inputs import word
 from zonation.errors import InputError, NoPlanError
 from zonation.files.atomic import check_writable, whole_file
 from zonation.files.numbers import plain_number
+from zonation.report.comparison_page import comparison_account, comparison_tables
 from zonation.report.features import column_labels
 from zonation.report.folder import check_folder
 from zonation.report.spreadsheets import write_csv
@@ -61,7 +64,7 @@ class Place:
         return {"checkpoint": self.checkpoint, "resume": self.resume}
 
 
-def _deliver(place: Place | None, work: Callable[[], Result | Front]) -> None:
+def _deliver(place: Place | None, work: Callable[[], Result | Front | Comparison]) -> None:
     """Show and save what the work found, even if Ctrl-C cut it short, and exit with the code that fits."""
     stopped = False
     try:
@@ -71,8 +74,9 @@ def _deliver(place: Place | None, work: Callable[[], Result | Front]) -> None:
     if place:
         patience = partial(show.note, "The result is being saved. Another Ctrl-C gives that up.")
         with gentle_ctrl_c(patience), show.progress("Writing the result", measured=False):
-            answer.save(place.folder, force=place.force, excel=place.excel)
-    show_front(answer) if isinstance(answer, Front) else show_plan(answer)
+            answer.save(place.folder, force=place.force, **({"excel": True} if place.excel else {}))
+    shows: dict[type, Callable[[Any], None]] = {Result: show_plan, Front: show_front, Comparison: show_comparison}
+    shows[type(answer)](answer)
     if place:
         report = place.folder / "report.html"
         show.say(f"Saved to {place.folder}." + f" Open {report} in a browser." * report.exists())
@@ -86,13 +90,19 @@ def _deliver(place: Place | None, work: Callable[[], Result | Front]) -> None:
             show.say(f"Or choose from it here: zonation pick {word(place.folder)} --weight NAME=W --out chosen")
     if stopped:
         raise typer.Exit(INTERRUPTED)
-    if not answer.feasible:
+    if not (isinstance(answer, Comparison) or answer.feasible):
         show.note(
             f"No plan was found that meets the hard limits. In the least-violating one, {'; '.join(answer.broken)}."
         )
         if conflict := why_infeasible(answer.model):
             show.note(conflict)
         raise typer.Exit(NO_PLAN)
+
+
+def show_comparison(found: Comparison) -> None:
+    for table in comparison_tables(found).values():
+        show.table(list(table.columns), table.to_numpy())
+    show.say(*comparison_account(found))
 
 
 def show_plan(result: Result) -> None:
@@ -139,6 +149,14 @@ def pareto(problem: Problem, place: Place, settings: dict[str, Any]) -> None:
     def work() -> Front:
         with show.progress("Searching") as progress:
             return searching.pareto(problem, **settings, **place.keywords(), progress=progress)
+
+    _deliver(place, work)
+
+
+def compare(problem: Problem, place: Place, settings: dict[str, Any]) -> None:
+    def work() -> Comparison:
+        with show.progress("Comparing") as progress:
+            return compare_algorithms(problem, **settings, **place.keywords(), progress=progress)
 
     _deliver(place, work)
 

@@ -22,6 +22,14 @@ def _pool(workers: int, process: int) -> ThreadPoolExecutor:
     return ThreadPoolExecutor(workers, thread_name_prefix="zonation")
 
 
+def in_background(job: Callable[[Item], Answer], item: Item, workers: int) -> Callable[[], Answer]:
+    """Start a job, and return what waits for its answer."""
+    if workers == 1:
+        answer = job(item)
+        return lambda: answer
+    return _pool(workers, os.getpid()).submit(job, item).result
+
+
 def in_threads(job: Callable[[Item], Answer], items: Sequence[Item], workers: int) -> list[Answer]:
     """The answers in the items' order. The calling thread is one of the workers, as it needs no waking."""
     if workers == 1 or len(items) < 2:

@@ -1,5 +1,7 @@
 """Genomes: one integer for each stand that has a choice."""
 
+from functools import cached_property
+
 import numpy as np
 
 from zonation.errors import InputError
@@ -17,6 +19,7 @@ class Genome:
         self.dtype = np.uint8 if sizes.max() <= 256 else GENE  # narrower genomes breed faster
         self._menu, self._first = table.gene[table.allowed], first[self.stands]
         self.fixed = self._menu[first]  # a plan with each stand's first allowed schedule
+        self._start, self._allowed = table.start[self.stands], table.allowed
         self._all_allowed = bool((sizes == table.counts)[self.stands].all())
 
     def __len__(self) -> int:
@@ -43,6 +46,18 @@ class Genome:
         plans[...] = self.fixed
         plans[..., self.stands] = genomes.astype(GENE) if self._all_allowed else self._menu[self._first + genomes]
         return plans
+
+    def of(self, plans: np.ndarray) -> np.ndarray:
+        """The inverse of `plans`. A schedule that a stand may not take gives way to its first that it may."""
+        genes = plans[..., self.stands]
+        if self._all_allowed:
+            return genes.astype(self.dtype)
+        rows = self._start + genes
+        return ((self._place_on_menu[rows] - self._first) * self._allowed[rows]).astype(self.dtype)
+
+    @cached_property
+    def _place_on_menu(self) -> np.ndarray:
+        return self._allowed.cumsum() - 1
 
     def random_plans(self, rng: np.random.Generator, count: int) -> np.ndarray:
         return self.plans(self.random(rng, count))

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from zonation.errors import InputError
+from zonation.errors import InputError, some, warn
 from zonation.kernels.threads import in_threads
 from zonation.model.model import Model
 from zonation.schedules.plan_file import read_plan
@@ -20,6 +20,18 @@ def plan_from_table(model: Model, source: Any) -> tuple[np.ndarray, list[str]]:
     given = model.settings.schedules
     columns = (given.columns.id or "stand_id", given.columns.schedule or "schedule") if given else ()
     return read_plan(source, model.forest, model.schedules, columns)
+
+
+def allowed_plans(model: Model, plans: Any) -> np.ndarray:
+    """Plans to start from, as `checked_plans` gives them. They may have been made under other locks and rules."""
+    given = checked_plans(model, plans, 1)
+    allowed = model.genome.plans(model.genome.of(given))
+    if (changed := np.atleast_2d(allowed != given).any(axis=0)).any():
+        warn(
+            f"A lock or rule bars the start's choice for stand {some(model.forest.ids[changed])}, "
+            "so it takes its first schedule that is allowed."
+        )
+    return allowed
 
 
 def checked_plans(model: Model, plans: Any, workers: int) -> np.ndarray:

@@ -33,7 +33,7 @@ def _title(label: str, unit: str) -> str:
     return plain(f"{label} ({unit})" if unit else label)
 
 
-def _finish(ax: Axes, title: str, x: str, y: str) -> None:
+def finish(ax: Axes, title: str, x: str, y: str) -> None:
     ax.set(xlabel=x, ylabel=y)
     ax.set_title(title, loc="left")
     ax.spines[["top", "right"]].set_visible(False)
@@ -61,7 +61,7 @@ def _by_period(result: PlanRecord, outcomes: list[Outcome], ax: Axes, title: str
     ticks = np.arange(0, calendar.periods, -(-calendar.periods // 10))
     ax.set_xticks(ticks + 1, [calendar.names[p] if calendar.names else str(p + 1) for p in ticks])
     ax.set_xlim(0.5, calendar.periods + 0.5)
-    _finish(ax, plain(title), period_axis(calendar), plain(unit))
+    finish(ax, plain(title), period_axis(calendar), plain(unit))
 
 
 def volumes(result: PlanRecord, ax: Axes) -> None:
@@ -93,7 +93,7 @@ def schedule_shares(result: PlanRecord, ax: Axes) -> None:
     if len(uses) > MOST_SCHEDULE_BARS:
         names, amounts = [*names, f"{len(uses) - len(names):,} others"], [*amounts, uses.sum() - sum(amounts)]
     ax.bar_label(ax.barh(range(len(names)), amounts, color=RESERVE), list(map(number, amounts)), padding=3)
-    _finish(
+    finish(
         ax,
         f"{'Regimes' if result.model.schedules.regimes else 'Schedules'} in the plan",
         "Area (ha)" if result.model.forest.has_area else "Stands",
@@ -110,7 +110,7 @@ def penalty_shares(result: PlanRecord, ax: Axes) -> None:
     shares = result.goals["share"].groupby(model.goals.name, sort=False).sum()[::-1]
     bars = ax.barh(range(len(shares)), shares, color=RESERVE)
     ax.bar_label(bars, [f"{share:.1%}" for share in shares], padding=3)
-    _finish(ax, f"What makes up the penalty of {number(result.penalty)}", "Share of the penalty", "")
+    finish(ax, f"What makes up the penalty of {number(result.penalty)}", "Share of the penalty", "")
     ax.set_yticks(range(len(shares)), [plain(model.outcomes[name].label) for name in shares.index])
     ax.xaxis.set_major_formatter(PercentFormatter(1))
     ax.margins(x=0.12)
@@ -122,7 +122,7 @@ def ages(result: PlanRecord, ax: Axes) -> None:
     ax.bar(middle, kept, width, color=RESERVE, label="Reserve")
     ax.bar(middle, cut, width, bottom=kept, color=HARVEST, label="Harvest")
     ax.legend(frameon=False)
-    _finish(ax, "Ages of the reserve and of the harvest", "Age today (years)", "Area (ha)")
+    finish(ax, "Ages of the reserve and of the harvest", "Age today (years)", "Area (ha)")
 
 
 def history(table: pd.DataFrame, bound: float | None, ax: Axes) -> None:
@@ -134,7 +134,7 @@ def history(table: pd.DataFrame, bound: float | None, ax: Axes) -> None:
     if table["penalty"].max() > 20 * table["penalty"].min() > 0:
         ax.set_yscale("log")
     ax.legend(frameon=False)
-    _finish(ax, "Convergence", "Generation", "Penalty (weighted units)")
+    finish(ax, "Convergence", "Generation", "Penalty (weighted units)")
 
 
 def front_axes(front: FrontRecord) -> list[str]:
@@ -149,7 +149,7 @@ def scatter(front: FrontRecord, ax: Axes, x: str | None, y: str | None) -> None:
     ax.scatter(table[x][1], table[y][1], s=70, color=CONFLICT, marker="D", label="Best for the problem's weights")
     ax.legend(frameon=False)
     ax.xaxis.set_major_formatter(FuncFormatter(short))
-    _finish(ax, "Trade-offs", _title(*labels[x]), _title(*labels[y]))
+    finish(ax, "Trade-offs", _title(*labels[x]), _title(*labels[y]))
 
 
 def parallel(front: FrontRecord, ax: Axes) -> None:

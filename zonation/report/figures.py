@@ -13,14 +13,19 @@ from zonation.errors import InputError
 from zonation.model.model import Model
 from zonation.report import charts, features, maps
 from zonation.report.colourings import colourings
+from zonation.report.comparison_charts import comparison_pictures
+from zonation.results.comparison_record import ComparisonRecord
 from zonation.results.records import FrontRecord, PlanRecord
 
+Answer = PlanRecord | FrontRecord | ComparisonRecord
 Pictures = dict[str, Callable[[Axes], None]]
 _MAPS = ("periods", "schedules", "zones", "frequency")
 PANEL_HEIGHT = 2.6  # inches
 
 
-def _pictures(answer: PlanRecord | FrontRecord, x: str | None = None, y: str | None = None) -> Pictures:
+def _pictures(answer: Answer, x: str | None = None, y: str | None = None) -> Pictures:
+    if isinstance(answer, ComparisonRecord):
+        return comparison_pictures(answer)
     model, history, frequency = answer.model, answer.history, answer.reserve_frequency
     found: Pictures = {}
     if isinstance(answer, FrontRecord):
@@ -49,9 +54,7 @@ def _size(kind: str, model: Model) -> tuple[float, float]:
     return (8.5, 6) if kind in _MAPS else (8, max(4.2, PANEL_HEIGHT * panels))
 
 
-def plot(
-    answer: PlanRecord | FrontRecord, kind: str | None, ax: Axes | None, x: str | None = None, y: str | None = None
-) -> Axes:
+def plot(answer: Answer, kind: str | None, ax: Axes | None, x: str | None = None, y: str | None = None) -> Axes:
     pictures = _pictures(answer, x, y)
     kind = kind or next(iter(pictures))
     if kind not in pictures:
@@ -65,7 +68,7 @@ def plot(
     return ax
 
 
-def figure_writers(answer: PlanRecord | FrontRecord) -> dict[str, Callable[[Path], None]]:
+def figure_writers(answer: Answer) -> dict[str, Callable[[Path], None]]:
     def write(kind: str, draw: Callable[[Axes], None], path: Path) -> None:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", UserWarning)  # of glyphs that the font lacks, and crowded layouts

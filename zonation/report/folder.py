@@ -9,33 +9,30 @@ from contextlib import suppress
 from functools import partial
 from itertools import count
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
+from zonation.decide.rank_tests import MEASURES
 from zonation.errors import InputError, some, warn
 from zonation.files.atomic import check_writable, side_files
 from zonation.files.swap import swap_files
+from zonation.report.comparison_page import comparison_page
 from zonation.report.spreadsheets import result_tables, write_csv, write_workbook
-from zonation.report.summary import summary
+from zonation.report.summary import comparison_summary, summary
+from zonation.results.comparison_record import ComparisonRecord
 from zonation.results.records import FrontRecord, PlanRecord
 from zonation.results.store import FILE, store
 
-_TABLES = ("plan", "actions", "shares", "front", "plans", "history", "runs", "reserve_frequency", "weight_ranges")
-_FIGURES: tuple[str, ...] = (
-    "periods",
-    "zones",
-    "volumes",
-    "penalty",
-    "ages",
-    "history",
-    "frequency",
-    "scatter",
-    "parallel",
-)
-_FIGURES += ("schedules", "indicators", "schedule_shares")
+_TABLES = ["plan", "actions", "shares", "front", "plans", "history", "runs", "reserve_frequency", "weight_ranges"]
+_TABLES += ["compare_medians", "compare_tests"]
+_FIGURES = ["periods", "zones", "volumes", "penalty", "ages", "history", "frequency", "scatter", "parallel"]
+_FIGURES += ["schedules", "indicators", "schedule_shares"]
+_FIGURES += [f"compare_{kind}" for kind in (*MEASURES, "convergence", "attainment")]
 # summary.json goes first and comes back last, so a folder that has it is complete.
 OWN_FILES = ("summary.json", "report.html", "plan.gpkg", "results.xlsx", *(f"{name}.csv" for name in _TABLES))
 OWN_FILES += (*(f"figures/{name}.png" for name in _FIGURES), FILE)
+Writers = dict[str, Callable[[Path], object]]
 _PARTIAL = ".zonation-partial-"
 
 
@@ -53,18 +50,25 @@ def check_folder(folder: Path, force: bool) -> None:
 
 
 def save(answer: PlanRecord | FrontRecord, folder: Path, force: bool, excel: bool) -> Path:
-    """Everything is written aside first, so the folder has the earlier result or this one, whole. Other files stay."""
+    return _replace(folder, force, partial(_write, answer, excel), FILE)
+
+
+def save_comparison(found: ComparisonRecord, folder: Path, force: bool) -> Path:
+    return _replace(folder, force, partial(_write_comparison, found), "runs.csv")
+
+
+def _replace(folder: Path, force: bool, write: Callable[[Path], dict[str, str]], chief: str) -> Path:
+    """All is written aside first, so the folder has the earlier result or this one, whole. Other files stay."""
     check_folder(folder, force)
     aside = folder / f"{_PARTIAL}{secrets.token_hex(4)}"
-    new = aside / "new"
+    new, names = aside / "new", [OWN_FILES[0], *side_files("plan.gpkg"), *OWN_FILES[1:]]
     try:
         new.mkdir(parents=True)
-        missing = _write(answer, new, excel)
-        swap_files(new, folder, aside / "old", [OWN_FILES[0], *side_files("plan.gpkg"), *OWN_FILES[1:]])
+        missing = write(new)
+        swap_files(new, folder, aside / "old", sorted(names, key=lambda name: name == chief))
     except (OSError, InputError) as error:
-        raise InputError(
-            f"{folder}: can't be written ({error}). Close its files, or choose another folder.{_rescue(new, folder)}"
-        ) from None
+        advice = f"Close its files, or choose another folder.{_rescue(new, folder, chief)}"
+        raise InputError(f"{folder}: can't be written ({error}). {advice}") from None
     finally:
         for empty in (folder / "figures", new / "figures", new, aside):
             with suppress(OSError):
@@ -76,9 +80,9 @@ def save(answer: PlanRecord | FrontRecord, folder: Path, force: bool, excel: boo
     return folder
 
 
-def _rescue(new: Path, folder: Path) -> str:
+def _rescue(new: Path, folder: Path, chief: str) -> str:
     """Keep a result that could not take the earlier one's place, and say where."""
-    if not (new / FILE).exists():
+    if not (new / chief).exists():
         return ""
     with suppress(OSError):
         (new / "figures").rmdir()
@@ -91,28 +95,44 @@ def _rescue(new: Path, folder: Path) -> str:
     return f" Meanwhile the new result is in {place}."
 
 
-def _write(answer: PlanRecord | FrontRecord, place: Path, excel: bool) -> dict[str, str]:
+def _write(answer: PlanRecord | FrontRecord, excel: bool, place: Path) -> dict[str, str]:
     """The plan comes first. What follows can be made again from it, so a file that fails is left out, with why."""
     store(answer, place / FILE)
     tables = result_tables(answer)
     for name, table in tables.items():
         write_csv(table, place / f"{name}.csv")
+    return _finish(place, _extras(answer, tables, excel), summary(answer))
+
+
+def _write_comparison(found: ComparisonRecord, place: Path) -> dict[str, str]:
+    from zonation.report.figures import figure_writers  # Matplotlib is slow to import
+
+    def page(path: Path) -> None:
+        drawn = {kind: picture for kind in writers if (picture := place / f"figures/compare_{kind}.png").exists()}
+        path.write_text(comparison_page(found, drawn), "utf-8")
+
+    for name, table in {"runs": found.runs, "compare_medians": found.medians, "compare_tests": found.tests}.items():
+        write_csv(table, place / f"{name}.csv")
+    writers = figure_writers(found)
+    extras: Writers = {f"figures/compare_{kind}.png": write for kind, write in writers.items()}
+    return _finish(place, extras | {"report.html": page}, comparison_summary(found))
+
+
+def _finish(place: Path, extras: Writers, facts: dict[str, Any]) -> dict[str, str]:
     missing = {}
-    for name, write in _extras(answer, tables, excel).items():
+    for name, write in extras.items():
         try:
             (place / name).parent.mkdir(exist_ok=True)
             write(place / name)
         except Exception as error:  # GDAL, Matplotlib and XlsxWriter each have their own
             (place / name).unlink(missing_ok=True)
             missing[name] = str(error) or type(error).__name__
-    facts = summary(answer) | ({"not_written": missing} if missing else {})
+    facts = facts | ({"not_written": missing} if missing else {})
     (place / "summary.json").write_text(json.dumps(facts, indent=2, default=str) + "\n", encoding="utf-8")
     return missing
 
 
-def _extras(
-    answer: PlanRecord | FrontRecord, tables: dict[str, pd.DataFrame], excel: bool
-) -> dict[str, Callable[[Path], object]]:
+def _extras(answer: PlanRecord | FrontRecord, tables: dict[str, pd.DataFrame], excel: bool) -> Writers:
     from zonation.report.figures import figure_writers  # Matplotlib is slow to import
     from zonation.report.page import page
 
@@ -121,7 +141,7 @@ def _extras(
 
         write_layers(answer, path)
 
-    extras: dict[str, Callable[[Path], object]] = {"report.html": lambda path: path.write_text(page(answer), "utf-8")}
+    extras: Writers = {"report.html": lambda path: path.write_text(page(answer), "utf-8")}
     extras |= {"results.xlsx": partial(write_workbook, answer, tables)} if excel else {}
     extras |= {} if answer.model.forest.xy is None else {"plan.gpkg": layers}
     return extras | {f"figures/{kind}.png": write for kind, write in figure_writers(answer).items()}

@@ -32,7 +32,7 @@ from zonation.report.colourings import (
     period_axis,
 )
 from zonation.report.maps import drawn_areas, rings
-from zonation.report.summary import account, as_json, warnings_about
+from zonation.report.summary import account, as_json, found_by, warnings_about
 from zonation.results.packing import settings_as_json
 from zonation.results.records import FrontRecord, PlanRecord
 from zonation.version import __version__
@@ -50,7 +50,7 @@ def page(answer: PlanRecord | FrontRecord) -> str:
     if isinstance(answer, FrontRecord):
         result, plans, table = answer.plan(1), answer.genes, answer.to_dataframe()
         facts["axes"] = front_axes(answer)
-        facts["account"] = [f"Found by {answer.facts['settings']['algorithm']} with seed {answer.seed}."]
+        facts["account"] = [f"Found by {found_by(answer)}.", *answer.facts.get("notes", [])]
     else:
         rows, split = features.chosen_rows(answer)
         result, plans = answer, model.schedules.gene[rows][None]

@@ -9,6 +9,7 @@ import numpy as np
 
 from zonation.files.numbers import number
 from zonation.report.features import chosen_rows
+from zonation.results.comparison_record import ComparisonRecord
 from zonation.results.packing import settings_as_json
 from zonation.results.records import FrontRecord, PlanRecord
 from zonation.results.store import FORMAT
@@ -46,9 +47,17 @@ def summary(answer: PlanRecord | FrontRecord) -> dict[str, Any]:
         found["lower_bound"] = asdict(plan.lower_bound)
     if plan.runs is not None:
         found["runs"] = {"count": len(plan.runs), **plan.runs["penalty"].agg(["min", "median", "max"])}
-    versions = {"zonation": __version__, "python": platform.python_version()}
     found |= {"problem": settings_as_json(plan.model), "forest_notes": plan.model.forest.notes}
-    return as_json(found | {"versions": versions | {name: version(name) for name in _LIBRARIES}})
+    return as_json(found | {"versions": _versions()})
+
+
+def comparison_summary(found: ComparisonRecord) -> dict[str, Any]:
+    facts = {"format": FORMAT, "kind": "comparison"} | found.facts | {"medians": found.medians.to_dict("records")}
+    return as_json(facts | {"problem": settings_as_json(found.model), "versions": _versions()})
+
+
+def _versions() -> dict[str, str]:
+    return {"zonation": __version__, "python": platform.python_version()} | {name: version(name) for name in _LIBRARIES}
 
 
 def warnings_about(result: PlanRecord) -> list[str]:
@@ -56,6 +65,12 @@ def warnings_about(result: PlanRecord) -> list[str]:
     if result.facts.get("status") == "interrupted":
         lines.append("The search was interrupted. This is the best that it had found.")
     return lines
+
+
+def found_by(answer: PlanRecord | FrontRecord) -> str:
+    settings = answer.facts.get("settings", {})
+    operators = " and forest operators" * (settings.get("operators") == "forest")
+    return f"{settings.get('algorithm')}{operators}" + ("" if answer.seed is None else f" with seed {answer.seed}")
 
 
 def account(result: PlanRecord) -> list[str]:
@@ -75,7 +90,7 @@ def account(result: PlanRecord) -> list[str]:
         before = number(facts["penalty_before"], 0)
         lines.append(f"Refined from plan {facts['refined_from']} of the front, whose penalty was {before}.")
     else:
-        search = f"{settings.get('algorithm')} with seed {result.seed}, in {result.seconds:.1f} s"
+        search = f"{found_by(result)}, in {result.seconds:.1f} s"
         lines.append(
             f"Plan {facts['plan_id']} of a front found by {search}." if "plan_id" in facts else f"Found by {search}."
         )

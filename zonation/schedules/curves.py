@@ -39,6 +39,8 @@ class CurveTable:
         self.forest, self.settings = forest, settings
         self.table = table = reader.table(settings.curves, names, settings.sheet, "the yield curves")
         forest.notes += table.notes
+        if not len(table):
+            raise InputError(f"{table.name}: has a header but no curves. Add a row for each age.")
         self.wide = _is_wide(table, forest, settings, reader)
         if not (self.wide or (settings.key is None and not table.find(settings.curve_column))):
             table.need(settings.curve_column, "yields.curve_column")

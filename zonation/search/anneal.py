@@ -9,6 +9,7 @@ from zonation.annealing.chain import Chain
 from zonation.annealing.cooling import cooling_for
 from zonation.annealing.guide import find_guide, needs_a_guide
 from zonation.annealing.landscape import Landscape
+from zonation.annealing.local_search import Walk
 from zonation.kernels.threads import in_threads
 from zonation.search.checkpoint import State, section, within
 from zonation.search.run import Run
@@ -20,13 +21,14 @@ SWEEPS_A_ROUND = 6000  # beyond this, another start gains more than slower cooli
 TRIES_A_PAIR = 10  # of schedules. A small problem under tight limits is soon searched, and gains more from new starts
 COLD_SHARE, TRIAL_SHARE = 0.5, 0.01
 SECONDS_A_GENERATION = 0.25  # under a time limit: often enough for progress and Ctrl-C
+FEWEST_TRIES = 5000
 LP_SHARE = 0.4  # of a time limit, at most
 
 
 class Annealing:
     """The budget is cut into rounds. Early ones start afresh; later ones reheat the best plan so far.
 
-    With `polish`, every round starts from the run's best plan.
+    With `polish`, every round starts from the run's best plan. So does the first chain of a run with a start.
     """
 
     def __init__(self, run: Run, polish: bool = False) -> None:
@@ -35,6 +37,10 @@ class Annealing:
         self.threads = 1 if run.model.functions else run.workers
         most = self.landscape.pace / 8 if run.model.functions else max(self.landscape.pace / 8, FEWEST_SWEEPS * free)
         self.moves = int(min(SWEEPS_A_GENERATION * free, most))
+        self.tries = None  # for each chain and generation, where the budget is a count of evaluations
+        if budget := run.options.evaluations:
+            self.planned = self.planned or int(np.clip(budget // (CHAINS * FEWEST_TRIES), 1, GENERATIONS))
+            self.moves = self.tries = max(int(budget * (1 - TRIAL_SHARE) / (CHAINS * self.planned)) - 1, 1)
         self.guide = None
         if needs_a_guide(run.model, run.model.goals):
             deadline = perf_counter() + LP_SHARE * (run.options.time_limit or np.inf)
@@ -57,7 +63,7 @@ class Annealing:
         else:
             share = min(TRIAL_SHARE, SECONDS_A_GENERATION / limit)
             trial.cool_for(0, 1, share * limit)
-        genome = self.run.model.genome
+        genome, self.run.moves = self.run.model.genome, self.run.moves + trial.moves_tried
         a_round = SWEEPS_A_ROUND * max(len(genome), 50)
         if self.guide is not None:
             a_round = min(a_round, TRIES_A_PAIR * int(genome.sizes.sum()) ** 2)
@@ -69,9 +75,10 @@ class Annealing:
             upto, seconds = self._next_stretch(generation)
             seeds = run.rng.integers(2**63, size=len(self.chains))
             found = in_threads(partial(self._advance, upto, seconds, seeds), range(len(seeds)), self.threads)
-            run.measure(np.concatenate(found))
+            run.measure(np.concatenate([walk.plans for walk in found]))
+            run.moves += sum(walk.moves for walk in found)
             self.at = upto
-            if upto >= self.rounds and not self.planned:
+            if upto >= self.rounds and (self.tries or not self.planned):
                 run.finish()
 
     def _next_stretch(self, generation: int) -> tuple[float, float | None]:
@@ -85,21 +92,25 @@ class Annealing:
             return self.rounds, seconds
         return self.at + (self.rounds - self.at) * SECONDS_A_GENERATION / seconds, SECONDS_A_GENERATION
 
-    def _advance(self, upto: float, seconds: float | None, seeds: np.ndarray, place: int) -> np.ndarray:
+    def _advance(self, upto: float, seconds: float | None, seeds: np.ndarray, place: int) -> Walk:
         rng, at, chain, found = np.random.default_rng(seeds[place]), self.at, self.chains[place], []
+        moves = 0
         while at < upto:
             start = np.floor(at)
             if chain is None or at == start:
-                chain = self.chains[place] = self._new_chain(start < self.cold_rounds, rng, self._turn(start, place))
+                cold = start < self.cold_rounds and not (len(self.run.start) and place == 0 and start == 0)
+                chain = self.chains[place] = self._new_chain(cold, rng, self._turn(start, place))
             end = min(upto, start + 1)
-            share = (end - at) / (upto - self.at)
-            if seconds is None:
+            share, moves = (end - at) / (upto - self.at), moves - chain.moves_tried
+            if self.tries:
+                chain.cool_by_tries(at - start, end - start, max(round(self.tries * share), 1))
+            elif seconds is None:
                 chain.cool(at - start, end - start, max(round(self.moves * share), 1))
             else:
                 chain.cool_for(at - start, end - start, seconds * share * min(1, self.threads / len(seeds)))
             found.append(chain.best)
-            at = end
-        return np.array(found) if found else self.run.archive.plans
+            at, moves = end, moves + chain.moves_tried
+        return Walk(np.array(found) if found else self.run.archive.plans, moves)
 
     def _turn(self, at: float, place: int) -> int:
         return int(at) * len(self.chains) + place

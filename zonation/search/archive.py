@@ -4,11 +4,11 @@ import moocore
 import numpy as np
 
 from zonation.adapters.genetics import best_row
+from zonation.annealing.weights import WeightSpace
 from zonation.model.model import Model
 from zonation.model.objectives import Objectives
 from zonation.schedules.schedule_table import GENE
 from zonation.search.pruning import prune
-from zonation.search.weights import WeightSpace
 
 SECONDS_TO_TEST_A_PLAN = 0.001  # roughly
 Score = tuple[float, float]  # violation, penalty

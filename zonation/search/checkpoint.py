@@ -19,7 +19,7 @@ FIRST_AFTER, THEN_EVERY = 0.5, 2.0  # seconds
 PROBES = 32
 _ADVICE = "Start again without resuming."
 _RULES = ("min_harvest_age", "green_up", "max_opening", "oversized", "old_forest_age")  # the others shape the table
-_NOT_SHOWN = ("problem", "choice of runs")
+_NOT_SHOWN = ("problem", "choice of runs", "list of algorithms")
 
 
 def within(name: str, state: State) -> State:
@@ -117,7 +117,7 @@ class Checkpoint:
             clear(folder)
         elif self.path.exists():
             self.state, self.facts = load_arrays(self.path, _ADVICE)
-            earlier = self.facts.get("settings", {})
+            earlier = {"operators": "plain"} | self.facts.get("settings", {})
             changed = [name for name, value in settings.items() if earlier.get(name) != value]
             if changed:
                 then = [name if name in _NOT_SHOWN else f"{name} ({_shown(earlier.get(name))})" for name in changed]

@@ -3,30 +3,34 @@
 from inspect import signature
 from typing import Any
 
+import numpy as np
 from pymoo.core.duplicate import DefaultDuplicateElimination
 from pymoo.core.mating import Mating
 from pymoo.core.mixed import MixedVariableMating
+from pymoo.core.population import Population
 from pymoo.core.repair import NoRepair
+from pymoo.core.sampling import Sampling
 from pymoo.core.termination import NoTermination
-from pymoo.core.variable import Variable, get
+from pymoo.core.variable import get
 from pymoo.operators.crossover.sbx import SBX
 from pymoo.operators.mutation.pm import PM
 from pymoo.operators.repair.rounding import RoundingRepair
-from pymoo.operators.sampling.rnd import FloatRandomSampling
+from pymoo.operators.sampling.rnd import FloatRandomSampling, IntegerRandomSampling
 from pymoo.termination import get_termination
 from pymoo.termination.default import DefaultTermination
 
 from zonation.adapters import genetics
-from zonation.adapters.operators import pymoo_operators
+from zonation.adapters.operators import OnePointCrossover, RandomReset, SameGenome, UniformSampling, pymoo_operators
 from zonation.adapters.pymoo_problem import PymooProblem
 from zonation.errors import InputError
+from zonation.search.plugins import described
 from zonation.search.run import Run
 
-_REAL_VALUED = {
-    "sampling": FloatRandomSampling,
-    "crossover": SBX,
-    "mutation": PM,
-    "eliminate_duplicates": DefaultDuplicateElimination,
+_REPLACED = {  # pymoo's default, and the plain ones
+    "sampling": (FloatRandomSampling, (UniformSampling, IntegerRandomSampling)),
+    "crossover": (SBX, (OnePointCrossover,)),
+    "mutation": (PM, (RandomReset,)),
+    "eliminate_duplicates": (DefaultDuplicateElimination, (SameGenome,)),
 }
 _SET_BY_CONSTRUCTORS = ("NelderAndMeadTermination", "RobustTermination", "ThesisTermination")
 
@@ -36,6 +40,12 @@ def fit(algorithm: Any, problem: PymooProblem, run: Run) -> list[str]:
     _refuse_misfits(algorithm, problem.n_obj)
     replaced = _keep_genes_integer(algorithm, run)
     _apply_options(algorithm, run)
+    if len(run.start) and hasattr(algorithm, "initialization"):
+        algorithm.initialization.sampling = _FromStart(run, algorithm.initialization.sampling)
+    elif len(run.start):
+        run.overrule(
+            f"{type(algorithm).__name__} takes no first population, so the start only competes with its plans."
+        )
     return replaced
 
 
@@ -43,7 +53,7 @@ def own_termination(algorithm: Any) -> Any:
     """The end that the user gave this object, if any."""
     ending = algorithm.termination
     ending = get_termination(*ending) if isinstance(ending, tuple) else ending
-    untouched = isinstance(ending, DefaultTermination) and _settings(ending) == _settings(type(ending)())
+    untouched = isinstance(ending, DefaultTermination) and described(ending) == described(type(ending)())
     return (
         None
         if untouched or isinstance(ending, NoTermination) or type(ending).__name__ in _SET_BY_CONSTRUCTORS
@@ -63,46 +73,62 @@ def _refuse_misfits(algorithm: Any, objectives: int) -> None:
         raise InputError(f"{name} takes one objective. Use it with solve, not pareto.")
 
 
-def _settings(part: Any, depth: int = 3) -> Any:
-    """Something to compare, as pymoo's objects know no equality."""
-    if isinstance(part, Variable):
-        return part.value
-    if hasattr(part, "__dict__") and depth:
-        return type(part), {name: _settings(value, depth - 1) for name, value in vars(part).items()}
-    return part if isinstance(part, int | float | str | None) else type(part)
-
-
 def _is_default(algorithm: Any, name: str, operator: Any) -> bool:
     """It is, if the algorithm takes no such argument and so made it itself."""
     stated = [one for kind in type(algorithm).__mro__ if (one := signature(kind.__init__).parameters.get(name))]  # type: ignore[misc]
     defaults = [one.default for one in stated if type(one.default) is type(operator)] or [type(operator)()]
     own = getattr(algorithm, "mating", None)
-    return not stated or not isinstance(own, Mating | None) or _settings(operator) == _settings(defaults[0])
+    return not stated or not isinstance(own, Mating | None) or described(operator) == described(defaults[0])
 
 
 def _keep_genes_integer(algorithm: Any, run: Run) -> list[str]:
-    """Replace pymoo's real-valued operators, and round whatever any others make."""
-    rate = run.mutation_rate
-    own = pymoo_operators(min(genetics.MUTATION_RATE, 4 / len(run.model.genome)) if rate is None else rate)
-    defaults = []
+    """Replace pymoo's real-valued operators, and round whatever any others make. Forest ones replace our plain too."""
+    rate, forest = run.mutation_rate, run.operators == "forest"
+    rate = min(genetics.MUTATION_RATE, 4 / len(run.model.genome)) if rate is None else rate
+    own, defaults = pymoo_operators(kind="forest") if forest else pymoo_operators(rate), []
     for part in (algorithm, getattr(algorithm, "initialization", None), getattr(algorithm, "mating", None)):
-        for name, kind in _REAL_VALUED.items():
-            if type(operator := getattr(part, name, None)) is kind:
+        for name, (real, plain) in _REPLACED.items():
+            if (kind := type(operator := getattr(part, name, None))) is real or (forest and kind in plain):
                 setattr(part, name, own[name])
                 if kind in (SBX, PM) and not _is_default(algorithm, name, operator):
                     _take_over(own[name], operator, run)
-                elif kind is not DefaultDuplicateElimination:
+                elif kind is real is not DefaultDuplicateElimination:
                     defaults.append(kind.__name__)
         crossover = getattr(part, "crossover", own["crossover"])
-        if type(getattr(part, "repair", None)) is NoRepair and crossover is not own["crossover"]:
-            part.repair = RoundingRepair()  # type: ignore[union-attr]
+        if type(getattr(part, "repair", None)) is NoRepair and (forest or crossover is not own["crossover"]):
+            part.repair = own["repair"] if forest else RoundingRepair()  # type: ignore[union-attr]
     return list(dict.fromkeys(defaults))
+
+
+class _FromStart(Sampling):
+    """The plans to start from, and the algorithm's own sampling for the rest."""
+
+    def __init__(self, run: Run, sampling: Any) -> None:
+        super().__init__()
+        self.run, self.sampling = run, sampling
+
+    def __deepcopy__(self, memo: dict) -> "_FromStart":
+        return self
+
+    def _do(self, problem: Any, n_samples: int, *args: Any, **kwargs: Any) -> np.ndarray:
+        start = self.run.take_start(n_samples)
+        given = np.empty((0, problem.n_var), np.int64) if start is None else problem.genomes(start)
+        if isinstance(self.sampling, Population | np.ndarray):
+            rest = self.sampling.get("X") if isinstance(self.sampling, Population) else self.sampling
+        else:
+            rest = self.sampling(problem, n_samples - len(given), **kwargs).get("X") if n_samples > len(given) else []
+        return np.vstack([given, *rest])
 
 
 def _take_over(ours: Any, theirs: Any, run: Run) -> None:
     """A gene's number is only a name, so nearness means nothing. The chances of being applied carry over."""
     ours.prob, kept = theirs.prob, f"prob={get(theirs.prob):g}"
-    if isinstance(theirs, PM) and theirs.prob_var is not None and run.mutation_rate is None:
+    if (
+        isinstance(theirs, PM)
+        and theirs.prob_var is not None
+        and run.mutation_rate is None
+        and isinstance(ours, RandomReset)
+    ):
         ours.mutation_rate = get(theirs.prob_var)
         kept += f" and prob_var={ours.mutation_rate:g}"
     run.overrule(

@@ -1,20 +1,27 @@
 """The thesis's GA, on bare arrays."""
 
 from zonation.adapters import genetics
+from zonation.adapters.forest_operators import GENERATIONS, POPULATION, ForestOperators
 from zonation.search.run import Run
 
 
 def thesis_ga(run: Run) -> None:
     genome = run.model.genome
     rate = genetics.MUTATION_RATE if run.mutation_rate is None else run.mutation_rate
+    forest = ForestOperators(run.model, None, run, run.workers) if run.operators == "forest" else None
+    size = run.population or (POPULATION["weighted"] if forest else genetics.POPULATION)
     people = dict(run.resumed)
-    for _ in run.generations(genetics.GENERATIONS, lambda: people):
-        if people:
+    for _ in run.generations(GENERATIONS if forest else genetics.GENERATIONS, lambda: people):
+        if not people:
+            born = genome.of(forest.sample(size, run.rng)) if forest else genome.random(run.rng, size)
+            if (start := run.take_start(size)) is not None:
+                born[: len(start)] = genome.of(start)
+        elif forest:
+            born = forest.breed(people["genomes"], people["penalty"], people["violation"], run.rng)
+        else:
             born = genetics.breed(
                 people["genomes"], people["penalty"], people["violation"], genome.sizes, rate, run.rng
             )
-        else:
-            born = genome.random(run.rng, run.population or genetics.POPULATION)
         _, penalty, violation = run.measure(genome.plans(born))
         rows = genetics.better_siblings(penalty, violation) if people else slice(None)
         people.update(genomes=born[rows], penalty=penalty[rows], violation=violation[rows])

@@ -1,4 +1,4 @@
-"""NSGA-II, seeded and improved by annealing: the default for a front.
+"""NSGA-II, seeded and improved by annealing: the default for a front. It is made of the forest operators.
 
 Seeds are short annealing runs, each for its own weights. After them, each generation mates the archive's best plan
 for fresh weights, or a tournament's winner, with another winner. The child takes a region from the second parent
@@ -6,22 +6,16 @@ and is annealed briefly. Survival is NSGA-II's (Deb et al. 2002), and the archiv
 Where an LP has the whole problem, each seed and child starts from the rounded LP for its own weights instead.
 """
 
-from dataclasses import dataclass
 from functools import partial
-from time import perf_counter
 
 import moocore
 import numpy as np
 from pymoo.operators.survival.rank_and_crowding.metrics import calc_crowding_distance
 
-from zonation.annealing.chain import Chain
-from zonation.annealing.cooling import COLD_START, WARM_START, Cooling, cooling_for
-from zonation.annealing.guide import find_guide, is_all_sums
-from zonation.kernels.threads import in_threads
-from zonation.model.terms import Terms
+from zonation.adapters.forest_operators import CROSSING_SHARE, ForestOperators
+from zonation.annealing.local_search import Job
 from zonation.search.archive import Archive
 from zonation.search.checkpoint import State
-from zonation.search.regions import Regions
 from zonation.search.run import Run
 
 GENERATIONS, POPULATION = 50, 200
@@ -30,27 +24,23 @@ SEED_SWEEPS, CHILD_SHARE = 3000, 0.25  # a child gets this share of a seed's mov
 SEEDING_SHARE = 0.3
 # A first parent is the archive's best for fresh weights, an extreme or a gap in the front, or a tournament's winner.
 CHILDREN = {"weights": 0.45, "corner": 0.05, "gap": 0.3, "winner": 0.2}
-CROSSING_SHARE = 0.5
-SNAPSHOTS = (0.6, 0.7, 0.8, 0.9, 1.0)  # a cooling chain passes through good trade-offs of its own
-
-
-@dataclass(frozen=True)
-class Job:
-    plan: np.ndarray
-    goals: Terms
-    cooling: Cooling
-    seed: int
+WEIGHTS_OFFERED = 30  # to a winner, which takes those that suit it best
 
 
 class Memetic:
     def __init__(self, run: Run, seeding_share: float = SEEDING_SHARE) -> None:
         assert isinstance(run.archive, Archive)
         self.run, self.archive, self.space, self.seeding_share = run, run.archive, run.archive.space, seeding_share
-        self.regions, self.corners = Regions(run.model.forest), self.space.corners()
-        self.planned, self.threads = run.planned(GENERATIONS), 1 if run.model.functions else run.workers
+        self.operators, self.corners = (
+            ForestOperators(run.model, run.archive.space, run, run.workers),
+            self.space.corners(),
+        )
+        self.planned, self.threads = run.planned(GENERATIONS), self.operators.threads
         self.seed_moves = min(SEED_SWEEPS * max(len(run.model.genome), 20), self.space.landscape.pace)
         empty: State = {"plans": self.archive.plans[:0], "values": self.archive.values[:0], "seeded": np.array(0)}
         self.state: State = dict(run.resumed) or empty  # the population, best first
+        if not run.resumed and (start := run.take_start(run.population or POPULATION)) is not None:
+            self._survive(start, run.model.measure(start))
 
     def search(self) -> None:
         run = self.run
@@ -59,7 +49,9 @@ class Memetic:
             seeding = share < self.seeding_share or int(self.state["seeded"]) < len(self.corners)
             count, moves, seconds = self._effort(seeding)
             jobs = [self._seed() if seeding else self._child() for _ in range(count)]
-            plans = np.concatenate(in_threads(partial(self._anneal, moves, seconds), jobs, self.threads))
+            plans = np.concatenate(
+                self.operators.run(partial(self.operators.annealer.anneal, effort=moves, seconds=seconds), jobs)
+            )
             self._survive(plans, run.measure(plans)[0])
 
     def _effort(self, seeding: bool) -> tuple[int, int, float | None]:
@@ -67,6 +59,9 @@ class Memetic:
         size, limit = 1 if seeding else CHILD_SHARE, self.run.options.time_limit
         count = SEEDS_A_GENERATION if seeding else CHILDREN_A_GENERATION
         moves = int(self.seed_moves * size)
+        if self.run.options.evaluations:
+            most = self.run.most_effort(2 * len(self.corners), SEEDING_SHARE)
+            moves = max(int(min(moves, most * size)), 1)
         if limit is None or (self.planned and self.run.seconds / limit < self.run.generation / self.planned + 0.02):
             return max(count, len(self.corners) - int(self.state["seeded"])), moves, None
         wanted = SEED_SWEEPS * len(self.run.model.genome) / self.space.landscape.pace
@@ -75,60 +70,27 @@ class Memetic:
         turns = int(np.clip(min(limit / 50, left, 0.5) / seconds, 1, count))
         return turns * self.threads, moves, min(seconds, left)
 
-    def _job(self, plan: np.ndarray, goals: Terms, cooling: Cooling) -> Job:
-        return Job(plan=plan, goals=goals, cooling=cooling, seed=int(self.run.rng.integers(2**63)))
-
     def _seed(self) -> Job:
-        genome, rng, done = self.run.model.genome, self.run.rng, int(self.state["seeded"])
+        rng, done = self.run.rng, int(self.state["seeded"])
         self.state["seeded"] = np.array(done + 1)
         weights = self.corners[done] if done < len(self.corners) else self.space.draw(rng, 1)[0]
-        return self._job(genome.random_plans(rng, 1)[0], self.space.terms(weights), COLD_START)
+        return self.operators.job(None, self.space.terms(weights), rng)
 
     def _child(self) -> Job:
         rng, plans, values = self.run.rng, self.state["plans"], self.archive.values
         first, second = rng.integers(len(plans), size=(2, 2)).min(axis=1)  # binary tournaments
         kind = rng.choice(list(CHILDREN), p=list(CHILDREN.values()))
         if kind == "winner":
-            plan, goals = plans[first], self.space.terms(self._suiting(self.state["values"][[first]]))
+            weights = self.space.suiting(self.state["values"][first], values, rng, WEIGHTS_OFFERED)
+            plan, goals = plans[first], self.space.terms(weights)
         else:
             weights = self.corners[rng.integers(len(self.corners))] if kind == "corner" else self.space.draw(rng, 1)[0]
-            goals = self.space.aspiring(weights, values, rng) if kind == "gap" else self.space.terms(weights)
+            in_a_gap = kind == "gap" or (kind == "weights" and not self.space.has_goals)  # nobody has weights to serve
+            goals = self.space.aspiring(weights, values, rng) if in_a_gap else self.space.terms(weights)
             plan = self.archive.plans[goals.total(values).argmin()]
         if rng.random() < CROSSING_SHARE:
-            plan = self.regions.cross(plan, plans[second], rng)
-        return self._job(plan, goals, WARM_START)
-
-    def _suiting(self, values: np.ndarray) -> np.ndarray:
-        """Of a few drawn weights, those under which a plan does best against the archive."""
-        costs, options = self.space.costs(self.archive.values), self.space.draw(self.run.rng, 30)
-        own = ((self.space.costs(values) - costs.min(axis=0)) * options).sum(axis=1)
-        typical = ((costs.mean(axis=0) - costs.min(axis=0)) * options).sum(axis=1)
-        return options[(own / (typical + 1e-100)).argmin()]
-
-    def _anneal(self, moves: int, seconds: float | None, job: Job) -> np.ndarray:
-        landscape, guide = self.space.landscape, None
-        if is_all_sums(landscape.model, job.goals):
-            deadline = perf_counter() + (np.inf if seconds is None else max(self.run.seconds_left / 2, seconds))
-            guide = find_guide(landscape, job.goals, deadline)
-        plan, cooling = (
-            (job.plan, job.cooling) if guide is None else (guide.prices.plan, cooling_for(guide, True, job.seed))
-        )
-        if guide is not None:
-            moves, seconds = (
-                int(min(moves, guide.enough_moves)),
-                seconds and min(seconds, guide.enough_moves / landscape.pace),
-            )
-        chain = Chain(landscape, job.goals, plan, job.seed, cooling, guide)
-        found = []
-        for first, last in zip((0, *SNAPSHOTS), SNAPSHOTS, strict=False):
-            if seconds is None:
-                chain.cool(first, last, max(int(moves * (last - first)), 1))
-            else:
-                chain.cool_for(first, last, seconds * (last - first))
-            found.append(chain.current)
-            if self.run.interrupted:
-                break
-        return np.array([*found, chain.best])
+            plan = self.operators.regions.cross(plan, plans[second], rng)
+        return self.operators.job(plan, goals, rng)
 
     def _survive(self, plans: np.ndarray, values: np.ndarray) -> None:
         plans, values = np.concatenate([self.state["plans"], plans]), np.concatenate([self.state["values"], values])

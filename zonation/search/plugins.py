@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from hashlib import sha256
 from pathlib import Path
-from types import ModuleType
+from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 import numpy as np
@@ -74,3 +74,15 @@ def run_function(run: Run, search: Callable[..., Any]) -> None:
         run.evaluate(returned)
     if not len(run.archive.plans) and not run.interrupted:
         raise InputError("The search gave no plan that obeys the locks. Pass plans to run.evaluate, or return them.")
+
+
+def described(part: Any, depth: int = 4) -> Any:
+    """Something to compare, in this process or another, as functions and pymoo's objects know no equality."""
+    if isinstance(part, FunctionType | CodeType):
+        code: Any = getattr(part, "__code__", part)
+        return code.co_code, code.co_names, described(code.co_consts, depth)
+    if isinstance(part, list | tuple | np.ndarray) and depth:
+        return [described(item, depth - 1) for item in part]
+    if hasattr(part, "__dict__") and depth:
+        return type(part).__name__, {name: described(value, depth - 1) for name, value in vars(part).items()}
+    return part if isinstance(part, int | float | str | None) else type(part).__name__

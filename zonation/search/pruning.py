@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from zonation.annealing.weights import WeightSpace
 from zonation.exact.dominance import could_win
-from zonation.search.weights import WeightSpace
 
 DRAWS, DRAWS_ON_THE_WAY = 30_000, 6_000
 _BATCH = 1000

@@ -6,7 +6,6 @@ from contextvars import ContextVar
 from copy import deepcopy
 from pathlib import Path
 from traceback import walk_tb
-from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -16,7 +15,8 @@ from pymoo.core.algorithm import Algorithm
 from pymoo.core.population import Population
 from pymoo.termination.max_gen import MaximumGenerationTermination
 
-from zonation.adapters import genetics
+from zonation.adapters import forest_operators, genetics
+from zonation.adapters.pymoo_forest import LocalSearch
 from zonation.adapters.pymoo_problem import PymooProblem
 from zonation.errors import InputError
 from zonation.search.checkpoint import State
@@ -40,7 +40,7 @@ class _Watched(PymooProblem):
         self.run, self.unconstrained = run, unconstrained
         self.spread: np.ndarray | None = None
         if run.aims is not None:
-            self._scorer.objectives, self.n_obj = run.aims, len(run.aims)
+            self.scorer.objectives, self.n_obj = run.aims, len(run.aims)
         if unconstrained:
             self.n_ieq_constr = 0
 
@@ -48,9 +48,10 @@ class _Watched(PymooProblem):
         return self
 
     def _evaluate(self, x: np.ndarray, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
-        values, _, violation = self.run.measure(self._scorer.plans(np.clip(x, self.xl, self.xu)))
+        self.algorithm = kwargs.get("algorithm")
+        values, _, violation = self.run.measure(self.scorer.plans(np.clip(x, self.xl, self.xu)))
         self.run.stop_if_overdue()
-        out["F"], broken = self._scorer.judge(values)
+        out["F"], broken = self.scorer.judge(values)
         if self.n_ieq_constr:
             out["G"] = broken
         if self.unconstrained:
@@ -73,17 +74,24 @@ class _Forecast(MaximumGenerationTermination):
         return 0.0 if self.own is None else self.own.update(algorithm)
 
 
-@contextmanager
-def _seeded(rng: np.random.Generator) -> Iterator[None]:
+class _SeededNumPy:
     """In a dozen places, such as ties between infeasible plans, pymoo forgets to pass its generator on.
 
-    One decorator then makes an unseeded one. In this thread, and until the block ends, it gets the run's instead.
+    One decorator then makes an unseeded one. This stands in for that decorator's NumPy: within `_seeded` it gives the
+    run's generator, and anywhere else it does as NumPy does.
     """
 
-    def default_rng(seed: Any = None) -> np.random.Generator:
-        return np.random.default_rng(_RUNS_GENERATOR.get() if seed is None else seed)
+    class random:
+        @staticmethod
+        def default_rng(seed: Any = None) -> np.random.Generator:
+            return np.random.default_rng(_RUNS_GENERATOR.get() if seed is None else seed)
 
-    pymoo.util.np = SimpleNamespace(random=SimpleNamespace(default_rng=default_rng))
+
+pymoo.util.np = _SeededNumPy  # at once, since a decorated function takes it along to a worker
+
+
+@contextmanager
+def _seeded(rng: np.random.Generator) -> Iterator[None]:
     token = _RUNS_GENERATOR.set(rng)
     try:
         yield
@@ -99,7 +107,7 @@ def run_object(run: Run, given: Algorithm) -> None:
     ending = own_termination(algorithm)
     if ending is None:
         run.notes.append(f"{name} ran to the search's generations or time limit, in place of pymoo's termination.")
-    elif run.options.generations is None and run.options.time_limit is None:
+    elif not (run.options.generations or run.options.time_limit or run.options.evaluations):
         run.planned(int(min(getattr(ending, "n_max_gen", None) or 2**62, 2**62)))
     try:
         run_pymoo(run, algorithm, ending, told=run.notes)
@@ -122,6 +130,12 @@ def run_pymoo(run: Run, algorithm: Algorithm, ending: Any = None, told: list[str
     replaced = fit(algorithm, problem, run)
     if told is not None and replaced:
         told.append(f"Genes are whole numbers, so ours replaced pymoo's default {', '.join(replaced)}.")
+    searching = isinstance(getattr(getattr(algorithm, "mating", None), "mutation", None), LocalSearch)
+    usual = forest_operators.GENERATIONS if searching else genetics.GENERATIONS
+    if run.operators == "plain" and not searching and hasattr(algorithm, "mating"):
+        run.notes.append(
+            'These operators know nothing of forests. --operators forest (operators="forest") gives far better plans.'
+        )
     resumable = type(algorithm) is NSGA2
 
     def state() -> State:
@@ -134,8 +148,8 @@ def run_pymoo(run: Run, algorithm: Algorithm, ending: Any = None, told: list[str
             algorithm._initialize()  # noqa: SLF001 - pymoo has no public way to take up a saved population
             algorithm.pop, algorithm.is_initialized = Population.new(**run.resumed), True
             algorithm.n_iter = run.generation + 1
-        for generation in run.generations(genetics.GENERATIONS, state if resumable else None):
-            planned = run.planned(genetics.GENERATIONS)
+        for generation in run.generations(usual, state if resumable else None):
+            planned = run.planned(usual)
             algorithm.termination.n_max_gen = planned or generation / max(run.share_done, 1e-3)
             started = algorithm.n_iter or 1
             while (algorithm.n_iter or 1) == started and algorithm.has_next():  # some take a step for each individual

@@ -1,7 +1,10 @@
-"""Independent runs of one search, through any `concurrent.futures.Executor`."""
+"""Independent runs of searches, through any `concurrent.futures.Executor`."""
 
+import os
 import signal
-from collections.abc import Iterator, Sequence
+import threading
+import time
+from collections.abc import Iterator, Mapping
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
 from contextlib import contextmanager, suppress
 from functools import partial
@@ -16,7 +19,20 @@ from zonation.search.checkpoint import Checkpoint, check_scores, save_or_say
 from zonation.search.run import Progress
 from zonation.search.task import Found, Task
 
-CONNECT_SECONDS, STOPPING_SECONDS = 10, 5
+CONNECT_SECONDS, STOPPING_SECONDS, WATCH_SECONDS = 10, 5, 0.5
+
+
+def _serve(parent: int) -> None:
+    """In a worker: leave Ctrl-C to the parent, and end if that is killed. loky's workers would wait for ever."""
+
+    def watch() -> None:
+        while os.getppid() == own_parent:
+            time.sleep(WATCH_SECONDS)
+        os._exit(1)
+
+    own_parent = os.getppid() if os.name == "nt" else parent  # a virtual environment's launcher stands between there
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=watch, daemon=True).start()
 
 
 @contextmanager
@@ -29,8 +45,7 @@ def open_executor(cluster: str | Executor | None, workers: int) -> Iterator[Exec
     elif cluster is None:
         from loky import ProcessPoolExecutor
 
-        # Ctrl-C is this process's to handle.
-        pool = ProcessPoolExecutor(workers, initializer=signal.signal, initargs=(signal.SIGINT, signal.SIG_IGN))
+        pool = ProcessPoolExecutor(workers, initializer=_serve, initargs=(os.getpid(),))
         try:
             yield pool
         except BrokenExecutor:
@@ -51,45 +66,46 @@ def open_executor(cluster: str | Executor | None, workers: int) -> Iterator[Exec
 
 
 def repeat(
-    task: Task,
-    seeds: Sequence[int],
+    runs: Mapping[str, tuple[Task, int]],
     executor: Executor,
     workers: int | None,
     folder: Path | None,
     progress: Progress | None,
-) -> tuple[list[Found], bool]:
-    """The runs in the order of their seeds, and whether Ctrl-C cut them short.
+    in_parts: bool = True,
+) -> tuple[dict[str, Found], dict[str, Found] | None]:
+    """Each task with its seed, by a name for its file. Returns the finished runs and, after Ctrl-C, the unfinished.
 
     Each is saved in `folder` as it finishes, and those found there are not run again. `workers` is given for local
-    processes: they get a run each at a time, and can keep their own checkpoints in the folder.
+    processes: they get a run each at a time and, `in_parts`, keep their own checkpoints in the folder.
     """
-    done = {
-        seed: _load(path, task.model) for seed in seeds if folder and (path := folder / f"seed-{seed}.npz").exists()
-    }
-    left = [seed for seed in reversed(seeds) if seed not in done]
-    running: dict[Future, int] = {}
+    paths = {name: folder / f"seed-{name}.npz" for name in runs} if folder else {}
+    done = {name: _load(path, runs[name][0].model) for name, path in paths.items() if path.exists()}
+    left, unfinished = [name for name in reversed(list(runs)) if name not in done], None
+    running: dict[Future, str] = {}
     with TemporaryDirectory() as scratch:
         stop = Path(scratch, "stop")
         try:
             while left or running:
-                while left and len(running) < (workers or len(seeds)):
-                    seed = left.pop()
-                    own = Checkpoint(folder, {}, {}, True, f"seed-{seed}-unfinished") if folder and workers else None
-                    running[executor.submit(task.run, seed, 1, own, partial(_stop_at, stop))] = seed
+                while left and len(running) < (workers or len(runs)):
+                    task, seed = runs[name := left.pop()]
+                    own = None
+                    if folder and workers and in_parts:
+                        own = Checkpoint(folder, {}, {}, True, f"seed-{name}-unfinished")
+                    running[executor.submit(task.run, seed, 1, own, partial(_stop_at, stop))] = name
                 for future in wait(running, 0.2, FIRST_COMPLETED).done:
-                    seed = running.pop(future)
-                    done[seed] = future.result()
+                    name = running.pop(future)
+                    done[name] = future.result()
                     if folder:
-                        _save(folder / f"seed-{seed}.npz", done[seed])
+                        _save(paths[name], done[name])
                     if progress:
-                        progress(len(done) / len(seeds), min(_score(task, found)[1] for found in done.values()))
+                        progress(len(done) / len(runs), min(score(runs[n][0], one) for n, one in done.items())[1])
         except KeyboardInterrupt:
             stop.touch()
-            done |= _best_unfinished(task, running, done)
-            if not done:
-                raise
-            return [done[seed] for seed in sorted(done)], True
-    return [done[seed] for seed in seeds], False
+            unfinished = _as_far_as_they_got(running)
+        finally:
+            for future in running:
+                future.cancel()
+    return {name: done[name] for name in runs if name in done}, unfinished
 
 
 def _stop_at(sign: Path, *_: float) -> None:
@@ -98,20 +114,20 @@ def _stop_at(sign: Path, *_: float) -> None:
         raise KeyboardInterrupt
 
 
-def _score(task: Task, found: Found) -> tuple[float, float]:
-    return task.model.limits.total(found.values)[0], task.model.goals.total(found.values)[0]
+def score(task: Task, found: Found) -> tuple[float, float]:
+    """The least violation and, with that, the lowest penalty."""
+    return min(zip(task.model.limits.total(found.values), task.model.goals.total(found.values), strict=True))
 
 
-def _best_unfinished(task: Task, running: dict[Future, int], done: dict[int, Found]) -> dict[int, Found]:
-    """An unfinished run would skew the spread, so one counts only if it has the best plan of all."""
-    found = dict(done)
+def _as_far_as_they_got(running: dict[Future, str]) -> dict[str, Found]:
     with suppress(KeyboardInterrupt):
         started = [future for future in running if not future.cancel()]
-        found |= {running[one]: one.result() for one in wait(started, STOPPING_SECONDS).done if not one.exception()}
-    return dict(sorted(found.items(), key=lambda item: _score(task, item[1]))[:1])
+        return {running[one]: one.result() for one in wait(started, STOPPING_SECONDS).done if not one.exception()}
+    return {}
 
 
 def _save(path: Path, found: Found) -> None:
+    assert found.history is not None
     facts = {"facts": found.facts, "history": table_as_facts(found.history)}
     save_or_say(path, {"plans": found.plans, "values": found.values}, facts)
 

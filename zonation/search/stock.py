@@ -7,16 +7,22 @@ import numpy as np
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.core.algorithm import Algorithm
 
+from zonation.adapters import forest_operators
 from zonation.errors import InputError
 from zonation.search.run import Run
 
 POPULATION = 200
 
 
+def _population(run: Run) -> int:
+    usual = max(forest_operators.POPULATION["pareto"], 2 * len(run.aims or "1"))
+    return run.population or (usual if run.operators == "forest" else POPULATION)
+
+
 def _directions(run: Run) -> np.ndarray:
     from pymoo.util.ref_dirs.reduction import ReductionBasedReferenceDirectionFactory
 
-    count, objectives = run.population or POPULATION, len(run.aims or "1")
+    count, objectives = _population(run), len(run.aims or "1")
     if count <= objectives:
         raise InputError(f"population: {count} is too few for {objectives} objectives. Give more than {objectives}.")
     factory = ReductionBasedReferenceDirectionFactory(objectives, count, n_sample_points=10 * count, kmeans_max_iter=10)
@@ -24,7 +30,7 @@ def _directions(run: Run) -> np.ndarray:
 
 
 def _nsga2(run: Run) -> Algorithm:
-    return NSGA2(pop_size=run.population or POPULATION)
+    return NSGA2(pop_size=_population(run))
 
 
 def _nsga3(run: Run) -> Algorithm:
@@ -38,7 +44,7 @@ def _sms_emoa(run: Run) -> Algorithm:
 
     from zonation.search.hypervolume import SampledContribution
 
-    size = run.population or POPULATION
+    size = _population(run)
     if len(run.aims or "1") <= 3:
         return SMSEMOA(pop_size=size)
     return SMSEMOA(pop_size=size, survival=SampledContribution())
@@ -64,7 +70,7 @@ def _spea2(run: Run) -> Algorithm:
 
     survival = SPEA2Survival(normalize=True)
     survival.norm = NeverFlat(len(run.aims or "1"))
-    return SPEA2(pop_size=run.population or POPULATION, survival=survival)
+    return SPEA2(pop_size=_population(run), survival=survival)
 
 
 STOCK: dict[str, Callable[[Run], Algorithm]] = {

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from contextlib import nullcontext
 from dataclasses import asdict, dataclass
+from hashlib import sha256
 from math import isfinite
 from pathlib import Path
 from typing import Any
@@ -11,12 +12,9 @@ import numpy as np
 import pandas as pd
 
 from zonation.adapters import genetics
-from zonation.annealing.chain import Chain
-from zonation.annealing.cooling import COLD_START
-from zonation.annealing.landscape import Landscape
+from zonation.annealing.local_search import compile_annealer
 from zonation.errors import InputError, suggest
 from zonation.files.atomic import check_writable
-from zonation.kernels.metropolis import advance
 from zonation.limits import MAX_OBJECTIVES
 from zonation.model.model import HasModel, Model
 from zonation.model.objectives import Objectives
@@ -24,7 +22,7 @@ from zonation.search.anneal import anneal, polish
 from zonation.search.archive import Archive, Incumbent
 from zonation.search.checkpoint import Checkpoint, fingerprint, probe
 from zonation.search.ga import thesis_ga
-from zonation.search.plugins import PluginFile, run_function, seeded_globals
+from zonation.search.plugins import PluginFile, described, run_function, seeded_globals
 from zonation.search.run import Options, Progress, Run
 
 FOR_A_PLAN = ("anneal", "ga")
@@ -36,7 +34,7 @@ _ANNEALING = ("anneal", "polish", "memetic", "seeds")
 class Found:
     plans: np.ndarray
     values: np.ndarray
-    history: pd.DataFrame
+    history: pd.DataFrame | None
     facts: dict[str, Any]
     interrupted: bool = False
 
@@ -48,7 +46,7 @@ class Task:
     options: Options
     objectives: Objectives | None = None
     front_size: int = 0
-    start: np.ndarray | None = None
+    start: np.ndarray | None = None  # a row for each plan
     problem: HasModel | None = None  # the user's own view of the model, to hand to a plug-in
 
     def __post_init__(self) -> None:
@@ -56,7 +54,10 @@ class Task:
         rate = genetics.MUTATION_RATE if options.mutation_rate is None else options.mutation_rate
         genetics.check_settings(genetics.POPULATION if options.population is None else options.population, rate)
         check_count("generations", options.generations)
+        check_count("evaluations", options.evaluations)
         check_seconds(options.time_limit)
+        if options.operators == "forest" and options.mutation_rate is not None:
+            raise InputError("Forest operators have no mutation rate. Leave it out, or choose plain ones.")
         if self.objectives is not None and len(self.objectives) > MAX_OBJECTIVES:
             raise InputError(
                 f"objectives: there are {len(self.objectives):,}, over the limit of {MAX_OBJECTIVES} for a front. "
@@ -69,19 +70,23 @@ class Task:
 
     @property
     def name(self) -> str:
-        if isinstance(self.algorithm, str):
-            return self.algorithm
-        if isinstance(self.algorithm, PluginFile):
-            return Path(self.algorithm.path).name
-        return getattr(self.algorithm, "__name__", type(self.algorithm).__name__)
+        return algorithm_name(self.algorithm)
 
     def settings(self) -> dict[str, Any]:
         objectives = {} if self.objectives is None else {"objectives": self.objectives.names}
-        return {"algorithm": self.name, **asdict(self.options), **objectives}
+        options = {name: value for name, value in asdict(self.options).items() if value or name != "evaluations"}
+        return {"algorithm": self.name, **options, **objectives}
 
-    def checkpoint(self, folder: Path, seed: int | None, resume: bool, repeated: bool = False) -> Checkpoint:
+    def digest(self) -> str:
+        """Changes with the settings, the start, a plug-in's text or a pymoo object's own settings."""
+        parts = [self.settings(), None if self.start is None else self.start.tolist()]
+        return sha256(repr([*parts, described(self.algorithm)]).encode()).hexdigest()
+
+    def checkpoint(
+        self, folder: Path, seed: int | None, resume: bool, repeated: bool = False, more: dict | None = None
+    ) -> Checkpoint:
         check_writable(folder)
-        settings = self.settings() | {"problem": fingerprint(self.model), "choice of runs": repeated}
+        settings = self.settings() | {"problem": fingerprint(self.model), "choice of runs": repeated} | (more or {})
         checkpoint = Checkpoint(folder, settings, probe(self.model), resume)
         if checkpoint.facts and seed not in (None, checkpoint.facts["seed"]):
             raise InputError(f"{folder}: was saved with the seed {checkpoint.facts['seed']}. Give that seed, or none.")
@@ -106,7 +111,7 @@ class Task:
             run.start_clock()
             with run.stopping_on_ctrl_c():
                 if self.start is not None:
-                    run.measure(self.start[None])
+                    run.begin_from(self.start)
                 if len(model.genome):
                     search(run)
                 else:
@@ -116,7 +121,10 @@ class Task:
         archive.finish()
         facts = {"settings": self.settings() | {"workers": workers}, "seed": seed, "seconds": run.seconds}
         facts |= {"generations": run.generation, "status": "interrupted" if run.interrupted else "finished"}
-        facts |= {"notes": run.notes} if run.notes else {}
+        facts |= {"evaluations": run.evaluations, "moves": run.moves}
+        if self.options.operators == "forest" and not run.moves and len(model.genome) and not run.interrupted:
+            run.overrule(f"Forest operators played no part, as {self.name} has operators of its own, or had no time.")
+        facts |= {key: lines for key, lines in {"notes": run.notes, "overruled": run.overruled}.items() if lines}
         return Found(
             plans=archive.plans, values=archive.values, history=run.history(), facts=facts, interrupted=run.interrupted
         )
@@ -124,10 +132,9 @@ class Task:
     def prepare(self) -> Callable[[Run], None]:
         """Import and compile what the search needs, before its clock starts."""
         model, algorithm = self.model, self.algorithm
-        plan = model.genome.fixed
-        model.measure(plan[None], 1)
-        if algorithm in _ANNEALING and len(model.genome) and not advance.signatures:
-            Chain(Landscape(model), model.goals, plan, 0, COLD_START).cool(0, 1, 1)
+        model.measure(model.genome.fixed[None], 1)
+        if algorithm in _ANNEALING or self.options.operators == "forest":
+            compile_annealer(model)
         if algorithm in ("anneal", "polish", "ga"):
             return {"anneal": anneal, "polish": polish, "ga": thesis_ga}[algorithm]
         from zonation.search import memetic, pymoo_run, stock  # pymoo is slow to import
@@ -149,7 +156,15 @@ class Task:
         return search
 
 
+def algorithm_name(algorithm: Any) -> str:
+    if isinstance(algorithm, PluginFile):
+        return Path(algorithm.path).name
+    return algorithm if isinstance(algorithm, str) else getattr(algorithm, "__name__", type(algorithm).__name__)
+
+
 def choose_algorithm(given: Any, names: tuple[str, ...]) -> Any:
+    if isinstance(given, PluginFile):
+        return given
     if not isinstance(given, str | Path):
         if isinstance(given, type) or not (callable(given) or hasattr(given, "setup")):
             raise InputError(f"algorithm: {given!r} is not a name, a path, a function or a pymoo algorithm object.")

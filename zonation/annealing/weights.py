@@ -12,7 +12,12 @@ from zonation.model.terms import Term, Terms
 NEAR_OWN = 0.8  # the share of draws around the problem's own weights
 # Powers of ten. Raising a weight soon makes its goal certain, so there is more to find below it than above.
 OWN_RANGE, PLAIN_RANGE = (-2.3, 1.3), (-1.5, 1.5)
+JUDGING_RANGE = (-2.0, 1.0)
 FIRMNESS = 3  # a level outweighs all else by this much
+# A direction's shares lie within two powers of ten of each other, and people's weights within more.
+DIRECTION_POWER, DIRECTION_JITTER = 1.5, 0.3
+FEW_OBJECTIVES = 3  # directions cover such a front well enough to serve any weights, and goals would bend them
+LEVEL_JITTER = 0.1
 ASIDE = 1e-3  # what the other objectives count for at an extreme
 
 
@@ -49,10 +54,13 @@ class WeightSpace:
         scaled = [form.scaled(weight) for form, weight in zip(self.forms, weights, strict=True) if weight]
         return Terms.of(row for form in scaled for row in form.rows())
 
-    def aspiring(self, weights: np.ndarray, values: np.ndarray, rng: np.random.Generator) -> Terms:
-        """These weights' terms, with one objective held to a level drawn from the range of these plans.
+    def aspiring(
+        self, weights: np.ndarray, values: np.ndarray, rng: np.random.Generator, stress: np.ndarray | None = None
+    ) -> Terms:
+        """These weights' terms, with one objective held to a level in the range of these plans.
 
-        Weights alone jump across the flat and hollow parts of a front. A level can landscape inside them.
+        The level is drawn or, with `stress`, is nearer the best the more that objective is stressed.
+        Weights alone jump across the flat and hollow parts of a front. A level can reach inside them.
         """
         count = len(self.objectives)
         held = int(rng.integers(count))
@@ -60,7 +68,12 @@ class WeightSpace:
         if self.objectives.deviations[held] or len(plain) > 1:
             return self.terms(weights)
         name, slot, _, under, over, *_ = plain.rows()[0]
-        level = rng.uniform(values[:, slot].min(), values[:, slot].max())
+        low, high = values[:, slot].min(), values[:, slot].max()
+        level = rng.uniform(low, high)
+        if stress is not None:
+            share = stress[held] / (stress[held] + np.delete(stress, held).mean())
+            wanted = low + (high - low) * (share if under > 0 else 1 - share)
+            level = wanted + LEVEL_JITTER * (level - wanted)
         stakes = np.maximum(rest.under, rest.over) * self.landscape.step[rest.slot] ** rest.power
         weight = FIRMNESS * stakes.sum() / self.landscape.step[slot]
         return rest + Terms.of(
@@ -78,5 +91,30 @@ class WeightSpace:
         own = 10 ** (stretch * rng.uniform(*OWN_RANGE, (draws, count)))
         own[:, 0] = 1
         plain = 10 ** (stretch * rng.uniform(*PLAIN_RANGE, (draws, count)))
-        near_own = rng.random((draws, 1)) < NEAR_OWN * self.has_goals * min(1, count / 5)
+        return self._in_one_form(own, plain, rng)
+
+    def like_peoples(self, rng: np.random.Generator, draws: int) -> np.ndarray:
+        """Weights to judge a front by: around the problem's own, wherever each objective has a goal."""
+        drawn = 10 ** rng.uniform(*(JUDGING_RANGE if self.has_goals else PLAIN_RANGE), (draws, len(self.objectives)))
+        drawn[:, 0] = 1
+        return np.hstack([drawn * self.has_goals, drawn * (not self.has_goals)])
+
+    def _in_one_form(self, own: np.ndarray, plain: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        near_own = rng.random((len(own), 1)) < NEAR_OWN * self.has_goals * min(1, len(self.objectives) / 5)
         return np.hstack([own * near_own, plain * ~near_own])
+
+    def suiting(self, values: np.ndarray, among: np.ndarray, rng: np.random.Generator, options: int) -> np.ndarray:
+        """Of some drawn weights, those under which a plan's values do best against the others'."""
+        costs, weights = self.costs(among), self.draw(rng, options)
+        own = ((self.costs(values[None]) - costs.min(axis=0)) * weights).sum(axis=1)
+        typical = ((costs.mean(axis=0) - costs.min(axis=0)) * weights).sum(axis=1)
+        return weights[(own / (typical + 1e-100)).argmin()]
+
+    def stressing(self, stress: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        """Weights that follow how much each objective is stressed. They vary, to fill in between directions."""
+        plain = (stress / np.exp(np.log(stress).mean())) ** DIRECTION_POWER
+        plain = plain * 10 ** rng.normal(0, DIRECTION_JITTER, (1, len(plain)))
+        if len(stress) <= FEW_OBJECTIVES:
+            return np.append(0 * plain, plain)
+        centre = np.append(1, np.full(len(stress) - 1, 10 ** np.mean(OWN_RANGE)))
+        return self._in_one_form(plain * centre, plain, rng)[0]

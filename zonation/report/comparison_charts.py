@@ -1,0 +1,122 @@
+"""Box, convergence and attainment plots of a comparison."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import cycle
+from typing import Any
+
+import moocore
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter, PercentFormatter
+
+from zonation.decide.rank_tests import scores
+from zonation.report.charts import finish, plain, short
+from zonation.results.comparison_record import ComparisonRecord
+
+TITLES = {
+    "penalty": "Penalty (lower is better)",
+    "hypervolume": "Hypervolume (higher is better)",
+    "igd_plus": "IGD+ (lower is better)",
+    "regret": "Median regret of picks (lower is better)",
+}
+# Okabe and Ito's colours, which colour-blind readers can tell apart. Dashes take over when they run out.
+_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
+_DASHES = ("-", "--", ":", "-.")
+STEPS, LOG_FROM = 200, 3  # points along a curve; the ratio of figures from which an axis is logarithmic
+
+
+def comparison_pictures(found: ComparisonRecord) -> dict[str, Callable[[Axes], None]]:
+    boxes = {measure: partial(_boxes, found, measure) for measure in scores(found.runs)}
+    return boxes | {"convergence": partial(_convergence, found), "attainment": partial(_attainment, found)}
+
+
+def _each(found: ComparisonRecord) -> Iterator[tuple[list[int], dict[str, Any]]]:
+    """Each algorithm's rows, and how it is drawn in every picture."""
+    styles = cycle({"color": colour, "linestyle": dash} for dash in _DASHES for colour in _COLOURS)
+    for (name, runs), style in zip(found.runs.groupby("algorithm", sort=False), styles, strict=False):
+        yield list(runs.index), style | {"label": plain(str(name))}
+
+
+def _scale(ax: Axes, axis: str, values: np.ndarray) -> None:
+    values, own = values[np.isfinite(values)], getattr(ax, f"{axis}axis")
+    if len(values) and values.min() > 0 and values.max() > LOG_FROM * values.min():
+        ax.set(**{f"{axis}scale": "log"})
+        own.set_major_locator(LogLocator(subs=(1, 2, 3, 5, 7) if values.max() < 30 * values.min() else (1,)))
+        own.set_minor_formatter(NullFormatter())
+    own.set_major_formatter(FuncFormatter(lambda value, _: short(value) if abs(value) >= 1 else f"{value:.4g}"))
+
+
+def _legend(ax: Axes) -> None:
+    lines = ax.get_lines()  # by hand, as Matplotlib leaves out a name that starts with _
+    ax.legend(lines, [str(line.get_label()) for line in lines], frameon=False, loc="upper left", bbox_to_anchor=(1, 1))
+
+
+def _boxes(found: ComparisonRecord, measure: str, ax: Axes) -> None:
+    table = scores(found.runs)[measure].iloc[:, ::-1]
+    shown = [column[np.isfinite(column)] for _, column in table.items()]
+    lost = [f" ({count} infeasible)" if (count := np.isinf(column).sum()) else "" for _, column in table.items()]
+    finish(ax, TITLES[measure], "", "")
+    names = [plain(f"{name}{more}") for name, more in zip(table.columns, lost, strict=True)]
+    ax.boxplot(shown, orientation="horizontal", showfliers=False, widths=0.6, medianprops={"color": _COLOURS[1]})
+    ax.set_yticks(range(1, len(names) + 1), names)
+    ax.yaxis.set_major_formatter(FuncFormatter(lambda place, _: names[round(place) - 1]))
+    for place, values in enumerate(shown, 1):
+        ax.plot(values, np.full(len(values), place), ".", color=_COLOURS[0], alpha=0.5)
+    _scale(ax, "x", table.to_numpy())
+    if measure == "regret":
+        ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{100 * value:.4g}%"))
+
+
+def _convergence(found: ComparisonRecord, ax: Axes) -> None:
+    """The best feasible penalty so far: its median over the runs, and the quartiles."""
+    budget = "evaluations" if found.facts["settings"]["evaluations"] else "seconds"
+    grid, drawn = np.linspace(0, max(history[budget].max() for history in found.histories), STEPS), []
+    for rows, style in _each(found):
+        curves = []
+        for history in (found.histories[row] for row in rows):
+            penalty = np.where(history.get("violation", 0) > 0, np.inf, history["penalty"])
+            curves.append(np.append(np.inf, penalty)[np.searchsorted(history[budget], grid, side="right")])
+        quartiles = np.quantile(curves, [0.25, 0.5, 0.75], axis=0, method="nearest")
+        low, middle, high = np.where(np.isfinite(quartiles), quartiles, np.nan)
+        ax.plot(grid, middle, drawstyle="steps-post", **style)
+        ax.fill_between(grid, low, high, step="post", color=style["color"], alpha=0.15, linewidth=0)
+        drawn.append(middle)
+    finish(ax, "Convergence: the median run, and the quartiles", budget.capitalize(), "Best feasible penalty")
+    _scale(ax, "y", np.array(drawn))
+    ax.xaxis.set_major_formatter(FuncFormatter(short))
+    _legend(ax)
+
+
+def _attainment(found: ComparisonRecord, ax: Axes) -> None:
+    if found.aims is None:
+        _penalties_attained(found, ax)
+        return
+    sign = np.where(found.aims.negated[:2], -1, 1)
+    for rows, style in _each(found):
+        fronts = [found.fronts[row][:, :2] for row in rows if len(found.fronts.get(row, ()))]
+        if 2 * len(fronts) >= len(rows):  # a run with no feasible plan attains nothing
+            sets = np.repeat(np.arange(len(fronts)), [len(front) for front in fronts])
+            needed = 100 * (np.ceil(len(rows) / 2) - 0.5) / len(fronts)
+            surface = moocore.eaf(np.vstack(fronts), sets=sets, percentiles=[needed])[:, :2]
+            ax.plot(*(surface[np.argsort(surface[:, 0])] * sign).T, drawstyle="steps-post", marker=".", **style)
+    finish(ax, "Attainment: what half of the runs reach", *map(plain, found.aims.columns[:2]))
+    ax.xaxis.set_major_formatter(FuncFormatter(short))
+    _legend(ax)
+
+
+def _penalties_attained(found: ComparisonRecord, ax: Axes) -> None:
+    penalty = found.runs["penalty"].where(found.runs["feasible"])
+    for rows, style in _each(found):
+        reached = np.sort(penalty[rows].dropna())
+        shares = np.append(np.arange(len(reached) + 1), len(reached)) / len(rows)
+        ax.plot(
+            [*reached[:1], *reached, penalty.max()],
+            shares[: len(reached) + 1 + bool(len(reached))],
+            drawstyle="steps-post",
+            **style,
+        )
+    finish(ax, "Attainment: the runs that reach a penalty", "Penalty", "Share of the runs")
+    _scale(ax, "x", penalty.to_numpy())
+    ax.yaxis.set_major_formatter(PercentFormatter(1))
+    _legend(ax)

@@ -1,3 +1,4 @@
+import shutil
 import subprocess
 import sys
 
@@ -10,6 +11,8 @@ from zonation.cli.app import main
 
 matplotlib.use("Agg")
 COMMAND = [sys.executable, "-m", "zonation"]
+CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
+QUIET = ["--disable-gpu", "--disable-background-networking", "--disable-component-update", "--disable-sync"]
 
 
 @pytest.fixture(scope="session")
@@ -58,3 +61,31 @@ def launch(tmp_path):
     for process in started:
         process.kill()
         process.communicate()
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if not CHROMIUM:
+        pytest.skip("Chromium is not installed")
+    with pytest.importorskip("playwright.sync_api").sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET)
+
+
+@pytest.fixture
+def visit(browser):
+    """Opens a folder's report, or a live page. The test fails on any console message, error or other request."""
+    page, trouble, allowed = browser.new_page(viewport={"width": 1366, "height": 900}), [], []
+    page.on("console", lambda message: trouble.append(message.text))
+    page.on("pageerror", lambda error: trouble.append(error.stack))
+    page.on("request", lambda request: request.url.startswith(tuple(allowed)) or trouble.append(request.url))
+
+    def open_page(place):
+        address = place if isinstance(place, str) else (place / "report.html").as_uri()
+        allowed.append(address.partition("?")[0])
+        page.goto(address)
+        page.wait_for_selector("body[data-ready]", timeout=20_000)
+        return page
+
+    yield open_page
+    page.close()
+    assert not trouble

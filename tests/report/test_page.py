@@ -12,34 +12,6 @@ from tiny_table import TinyTable
 
 import zonation
 
-CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
-QUIET = ["--disable-gpu", "--disable-background-networking", "--disable-component-update", "--disable-sync"]
-pytestmark = pytest.mark.skipif(not CHROMIUM, reason="Chromium is not installed")
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with pytest.importorskip("playwright.sync_api").sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET)
-
-
-@pytest.fixture
-def visit(browser):
-    """Opens a folder's report. The test fails on any console message, error or request."""
-    page, trouble = browser.new_page(viewport={"width": 1366, "height": 900}), []
-    page.on("console", lambda message: trouble.append(message.text))
-    page.on("pageerror", lambda error: trouble.append(error.stack))
-    page.on("request", lambda request: request.url.endswith("report.html") or trouble.append(request.url))
-
-    def open_report(folder):
-        page.goto((folder / "report.html").as_uri())
-        page.wait_for_selector("body[data-ready]", timeout=20_000)
-        return page
-
-    yield open_report
-    page.close()
-    assert not trouble
-
 
 @pytest.fixture(scope="module")
 def saved(tmp_path_factory):

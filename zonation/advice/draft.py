@@ -1,21 +1,10 @@
 """A problem file in the making, with marks on what its user must settle."""
 
-import json
 import re
 from dataclasses import dataclass, field
 from typing import Any
 
-
-def _toml(value: Any) -> str:
-    if isinstance(value, dict):
-        return "{ " + ", ".join(f"{key} = {_toml(item)}" for key, item in value.items()) + " }"
-    if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
-        return str(int(value))
-    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
-
-
-def key_of(name: str) -> str:
-    return name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else _toml(name)
+from zonation.files.toml_text import as_toml, key_of
 
 
 def _one_line(text: str) -> str:
@@ -44,7 +33,7 @@ class Draft:
             self._add(f"# {_one_line(line)}" if line else "")
 
     def set(self, key: str, value: Any, note: str = "") -> None:
-        self._add(f"{key_of(key)} = {_toml(value)}" + (f"  # {_one_line(note)}" if note else ""))
+        self._add(f"{key_of(key)} = {as_toml(value)}" + (f"  # {_one_line(note)}" if note else ""))
 
     def guess(self, key: str, value: Any, question: str) -> None:
         self.set(key, value, f"CHECK: {question}")

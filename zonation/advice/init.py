@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from zonation.advice import columns
-from zonation.advice.draft import Draft, key_of
+from zonation.advice.draft import Draft
 from zonation.advice.targets import first_goals
 from zonation.api.problem import problem_of
 from zonation.errors import InputError, some
@@ -22,6 +22,7 @@ from zonation.files.reader import Reader
 from zonation.files.sheets import sheet_names
 from zonation.files.spec import ProblemFile
 from zonation.files.table import Table, fold
+from zonation.files.toml_text import key_of
 from zonation.forest.ground import looks_like_degrees
 from zonation.limits import MAX_STANDS
 from zonation.model.load import model_from_file

@@ -1,4 +1,4 @@
-"""The weights that someone might choose after a Pareto search."""
+"""The weights and limits that someone might choose after a Pareto search."""
 
 from functools import cached_property
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from zonation.annealing.landscape import Landscape
 from zonation.model.model import Model
-from zonation.model.objectives import Objectives
+from zonation.model.objectives import Objectives, better_way
 from zonation.model.terms import Term, Terms
 
 NEAR_OWN = 0.8  # the share of draws around the problem's own weights
@@ -18,7 +18,32 @@ FIRMNESS = 3  # a level outweighs all else by this much
 DIRECTION_POWER, DIRECTION_JITTER = 1.5, 0.3
 FEW_OBJECTIVES = 3  # directions cover such a front well enough to serve any weights, and goals would bend them
 LEVEL_JITTER = 0.1
+NEAR_BEST = (
+    0.3  # limits that cost this share of the best penalty get a quarter of the attention of those that cost nothing
+)
+MIDDLE = (0.3, 0.7)
+LEAST_BASE = 0.1  # of the typical rise in the penalty under a limit
 ASIDE = 1e-3  # what the other objectives count for at an extreme
+
+
+def held_to(quantity: Terms, most: float, weight: float) -> Terms:
+    """A goal that keeps one slot, with the sign that `quantity` gives it, to at most this."""
+    name, slot, _, _, sign, *_ = quantity.rows()[0]
+    return Terms.of(
+        [Term(name=name, slot=slot, target=most / sign, under=weight * (sign < 0), over=weight * (sign > 0))]
+    )
+
+
+def staircase(penalty: np.ndarray, amount: np.ndarray) -> np.ndarray:
+    """The rows that some limit on the amount would choose, from the loosest limit to the tightest."""
+    order = np.lexsort((amount, penalty))
+    return order[amount[order] < np.append(np.inf, np.minimum.accumulate(amount[order])[:-1])]
+
+
+def on_a_log_scale(penalty: np.ndarray) -> np.ndarray:
+    """Rising penalties, from 0. Equal steps are equal losses in per cent, even where the best is next to nothing."""
+    rise = penalty - penalty[0]
+    return np.log1p(rise / (max(penalty[0], LEAST_BASE * np.median(rise)) or 1))
 
 
 class WeightSpace:
@@ -67,18 +92,69 @@ class WeightSpace:
         plain, rest = self.forms[count + held], self.terms(weights * (np.arange(2 * count) % count != held))
         if self.objectives.deviations[held] or len(plain) > 1:
             return self.terms(weights)
-        name, slot, _, under, over, *_ = plain.rows()[0]
+        slot, under = plain.slot[0], plain.under[0]
         low, high = values[:, slot].min(), values[:, slot].max()
         level = rng.uniform(low, high)
         if stress is not None:
             share = stress[held] / (stress[held] + np.delete(stress, held).mean())
             wanted = low + (high - low) * (share if under > 0 else 1 - share)
             level = wanted + LEVEL_JITTER * (level - wanted)
-        stakes = np.maximum(rest.under, rest.over) * self.landscape.step[rest.slot] ** rest.power
-        weight = FIRMNESS * stakes.sum() / self.landscape.step[slot]
-        return rest + Terms.of(
-            [Term(name=name, slot=slot, target=level, under=weight * (under > 0), over=weight * (over > 0))]
-        )
+        return self._holding(rest, plain, level * plain.over[0])
+
+    def _holding(self, goals: Terms, quantity: Terms, most: float) -> Terms:
+        step = self.landscape.step
+        stakes = np.maximum(goals.under, goals.over) * step[goals.slot] ** goals.power
+        return goals + held_to(quantity, most, FIRMNESS * stakes.sum() / step[quantity.slot[0]])
+
+    @cached_property
+    def own_goals(self) -> Terms:
+        """The problem's, as far as they are objectives."""
+        return self.terms(np.repeat([1.0, 0.0], len(self.objectives)))
+
+    @cached_property
+    def limitable(self) -> list[Terms]:
+        """What someone might set an upper limit on."""
+        found = [self.objectives.terms.take(self.objectives.owner == index) for index in range(len(self.objectives))]
+        return found + self.side_figures if len(self.own_goals) else []
+
+    @cached_property
+    def side_figures(self) -> list[Terms]:
+        """Headline figures that are no objective, such as the reserve's area. A front of few objectives has none."""
+        if len(self.objectives) <= FEW_OBJECTIVES or not len(self.own_goals):
+            return []
+        figures = [
+            Terms.summing(name, outcome.slots).scaled(-better_way(self.model, outcome)).weighted()
+            for name, outcome in self.model.outcomes.items()
+            if outcome.headline and outcome.periods is None and name not in self.objectives.names
+        ]
+        return [figure for figure in figures if len(figure)]
+
+    def under_side_limits(self, values: np.ndarray) -> np.ndarray:
+        """Whether a limit on a side figure would choose each plan."""
+        chosen = np.zeros(len(values), dtype=bool)
+        for figure in self.side_figures:
+            chosen[staircase(self.own_goals.total(values), figure.total(values))] = True
+        return chosen
+
+    def limiting(self, values: np.ndarray, rng: np.random.Generator) -> Terms:
+        """The problem's own goals under one limit: the epsilon-constraint method (Haimes et al. 1971).
+
+        The limit halves a step of the staircase that these plans make. A step is drawn by what limits lose in it: its
+        height times its width. Those near the best plan count for more.
+        """
+        singles = [quantity for quantity in self.limitable if quantity.is_one_slot]
+        penalty, steps, chances = self.own_goals.total(values), [], []
+        for quantity in singles:
+            amount = quantity.total(values)
+            rows = staircase(penalty, amount)
+            height = on_a_log_scale(penalty[rows])
+            steps += [(quantity, *pair) for pair in zip(amount[rows[1:]], amount[rows[:-1]], strict=True)]
+            width = -np.diff(amount[rows]) / (np.ptp(amount[rows]) or 1)
+            chances += (np.diff(height) * width / (NEAR_BEST + height[:-1]) ** 2).tolist()
+        if not sum(chances) > 0:
+            return self.terms(self.draw(rng, 1)[0])
+        quantity, low, high = steps[rng.choice(len(steps), p=np.array(chances) / sum(chances))]
+        return self._holding(self.own_goals, quantity, low + (high - low) * rng.uniform(*MIDDLE))
 
     def corners(self) -> np.ndarray:
         """The problem's own weights, and each objective nearly alone."""

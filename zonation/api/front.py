@@ -1,25 +1,29 @@
 """A set of plans that trade the objectives off against each other."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from zonation.api.problem import Problem, problem_of
 from zonation.api.result import Interrupted, Result, as_fields
-from zonation.decide.requirements import Requirement, as_constraints, meeting
+from zonation.decide.choice import Choice
+from zonation.decide.interview import QUESTIONS, Interview
+from zonation.decide.requirements import listed
+from zonation.decide.weight_cloud import weight_cloud
 from zonation.decide.weight_ranges import weight_ranges
 from zonation.errors import InputError
+from zonation.model.assemble import changed
 from zonation.report.folder import save
 from zonation.report.notebook import front_html
 from zonation.results.records import FrontRecord
 from zonation.results.store import load_record
 from zonation.search.launch import run_once
 from zonation.search.run import Options, Progress
-from zonation.search.task import Task
+from zonation.search.task import check_count
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
@@ -56,6 +60,7 @@ class Front(FrontRecord):
         weights: Mapping[str, float] | None = None,
         require: str | Sequence[str] = (),
         *,
+        aim: Mapping[str, float] | None = None,
         refine: bool = False,
         seed: int | None = None,
         time_limit: float | None = None,
@@ -64,37 +69,68 @@ class Front(FrontRecord):
     ) -> Result:
         """The plan with the lowest penalty for these weights, among those within limits such as "npv>=8e6".
 
-        Weights are as in `Problem.with_weights`. Ties go to the lowest id. Raises NoPlanError if no plan meets
-        the limits. `refine` then anneals the plan for these weights, within the same limits.
+        Weights are as in `Problem.with_weights`. With `aim`, a value for each of some outcomes, it is the plan that
+        comes nearest to those values or passes them furthest, and the weights only break ties. Ties go to the lowest
+        id. Raises NoPlanError if no plan meets the limits. `refine` then searches on from the plan, for the same
+        weights or aims and within the same limits.
         """
-        problem, require = self.problem.with_weights(weights or {}), [require] if isinstance(require, str) else require
-        model = problem.model
-        if not len(model.goals):
-            raise InputError("This problem has no goals to weigh. Choose a plan of the front by its id.")
-        table = self.aims.table(model, self.values)
-        requirements = [Requirement(text, model, table) for text in require]
-        rows = np.flatnonzero(meeting(requirements, len(self)))
-        best = int(table["penalty"].to_numpy()[rows].argmin())
-        picked = Result(**as_fields(self.plan(rows[best] + 1).with_facts(require=list(require)), problem))
-        picked.history, picked.weight_ranges = None, weight_ranges(model, self.values[rows], rows + 1, best)
+        problem = self.problem.with_weights(weights or {})
+        if not (len(problem.model.goals) or aim):
+            raise InputError("This problem has no goals to weigh. Give aims, or choose a plan of the front by its id.")
+        choice = Choice(problem.model, self.aims, self.values, listed(require), aim or {})
+        rows = choice.within(self.values)
+        best = choice.best(self.values[rows])
+        picked = self._taken(rows[best], problem, **choice.facts(self.values[rows[best]]))
+        if not aim:
+            picked.weight_ranges = weight_ranges(problem.model, self.values[rows], rows + 1, best)
         if not refine:
             return picked
         options = Options(generations=None if time_limit else REFINING_GENERATIONS, time_limit=time_limit)
-        task = Task(
-            model=as_constraints(model, requirements),
-            algorithm="polish",
-            options=options,
-            start=self.genes[[rows[best]]],
-        )
+        task = choice.search(self.genes[[rows[best]]], options)
         found = run_once(task, self.seed if seed is None else seed, workers, progress=progress)
-        table = self.aims.table(model, found.values)
-        refined = picked.with_facts(refined_from=picked.facts["plan_id"], penalty_before=picked.penalty)
-        if all(Requirement(text, model, table).met[0] for text in require):  # summed deviations weren't held
-            facts = found.facts | {name: refined.facts[name] for name in ("require", "refined_from", "penalty_before")}
-            refined = replace(refined, genes=found.plans[0], values=found.values[0], facts=facts, history=found.history)
+        facts = found.facts | choice.facts(found.values[0])
+        facts |= {"refined_from": picked.facts["plan_id"], "penalty_before": picked.penalty}
+        refined = replace(picked, genes=found.plans[0], values=found.values[0], facts=facts, history=found.history)
         if found.interrupted:
             raise Interrupted(refined)
         return refined
+
+    def ask(
+        self, prefer: Callable[[Result, Result], Any], questions: int = QUESTIONS, *, require: str | Sequence[str] = ()
+    ) -> Result:
+        """Find a plan by asking which of two is better, among those within the limits.
+
+        `prefer(a, b)` gets two Results. It returns the better, or None if it can't say, or "undo" to take back the last
+        answer, or "stop". The questions end early once no answer could change the choice. The result's `preferences`
+        has the weights that explain the answers, and how sure they are; its `problem` has those weights.
+        """
+        check_count("questions", questions)
+        if not callable(prefer):
+            raise InputError("prefer: give a function that takes two plans and returns the better one.")
+        choice = Choice(self.model, self.aims, self.values, listed(require), {})
+        rows, cloud = choice.within(self.values), weight_cloud(self.model, self.aims, self.values)
+        interview, stopped = Interview(cloud, self.values[rows]), False
+        try:
+            while len(interview.answers) < questions and (pair := interview.question()):
+                a, b = (self._taken(rows[one], self.problem, question=len(interview.answers) + 1) for one in pair)
+                answer = prefer(a, b)
+                if isinstance(answer, str) and answer in ("undo", "stop"):
+                    if answer == "stop":
+                        break
+                    interview.undo()
+                else:
+                    interview.answer(pair, _place_of(answer, a, b))
+        except KeyboardInterrupt:
+            stopped = True
+        best, preferences = interview.conclusion()
+        problem = problem_of(changed(self.model, goals=self.problem.goals | cloud.goals_for(preferences["weights"])))
+        result = self._taken(rows[best], problem, **choice.facts(self.values[rows[best]]), preferences=preferences)
+        if stopped:
+            raise Interrupted(result)
+        return result
+
+    def _taken(self, row: int, problem: Problem, **facts: Any) -> Result:
+        return replace(Result(**as_fields(self.plan(row + 1).with_facts(**facts), problem)), history=None)
 
     def plot(
         self, kind: str = "scatter", ax: "Axes | None" = None, *, x: str | None = None, y: str | None = None
@@ -106,6 +142,15 @@ class Front(FrontRecord):
 
     def _repr_html_(self) -> str:
         return front_html(self)
+
+
+def _place_of(answer: Any, a: Result, b: Result) -> int | None:
+    if answer is None:
+        return None
+    for place, shown in enumerate((a, b)):
+        if isinstance(answer, Result) and np.array_equal(answer.plan, shown.plan):
+            return place
+    raise InputError(f'prefer: returned {answer!r}. Return one of the two plans, None, "undo" or "stop".')
 
 
 def load_result(folder: str | PathLike[str]) -> Result | Front:

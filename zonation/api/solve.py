@@ -16,9 +16,10 @@ from zonation.api.front import Front
 from zonation.api.problem import Problem, model_of, problem_of
 from zonation.api.result import Interrupted, Result
 from zonation.api.starts import start_plans
+from zonation.decide.requirements import listed, required
 from zonation.errors import InputError
 from zonation.model.model import Model
-from zonation.model.objectives import choose_objectives
+from zonation.model.objectives import choose_objectives, default_objectives
 from zonation.search.launch import run_often, run_once
 from zonation.search.run import Options, Progress
 from zonation.search.task import FOR_A_FRONT, FOR_A_PLAN, Found, Task, check_count, choose_algorithm
@@ -31,6 +32,7 @@ def solve(
     problem: Problem,
     algorithm: Any = "anneal",
     *,
+    require: str | Sequence[str] = (),
     seed: int | None = None,
     time_limit: float | None = None,
     generations: int | None = None,
@@ -50,6 +52,7 @@ def solve(
     Parameters
     ----------
     algorithm : "anneal", "ga" (the thesis's), a plug-in's path, a `search(problem, run)` function or a pymoo object.
+    require : hard limits beside the problem's own, such as "npv>=8e6", on an outcome or on one of its periods.
     seed : with no `time_limit`, the same seed gives the same plan on any number of workers. None draws one.
     time_limit, generations : the search ends at whichever comes first. Compilation doesn't count.
     operators : "forest" gives an evolutionary algorithm good first plans, a crossover by region, local search and a
@@ -64,13 +67,14 @@ def solve(
     check_count("runs", runs)
     budget: dict[str, Any] = {"generations": generations, "time_limit": time_limit, "population": population}
     options = Options(**budget, mutation_rate=mutation_rate, operators=check_operators(operators))
+    problem, facts = _within(problem, require)
     task = plan_task(problem, algorithm, options, start)
     if runs == 1 and cluster is None:
         found = run_once(task, seed, workers, checkpoint, resume, progress)
-        return _unless(found.interrupted, as_result(problem, found))
+        return _unless(found.interrupted, as_result(problem, found).with_facts(**facts))
     began = perf_counter()
     every, interrupted = run_often(task, runs, cluster, seed, workers, checkpoint, resume, progress)
-    facts = {"seconds": perf_counter() - began, "status": "interrupted" if interrupted else "finished"}
+    facts |= {"seconds": perf_counter() - began, "status": "interrupted" if interrupted else "finished"}
     return _unless(interrupted, _best_of(problem, every).with_facts(**facts))
 
 
@@ -80,6 +84,7 @@ def pareto(
     *,
     objectives: Sequence[str] | None = None,
     per_period: bool = False,
+    require: str | Sequence[str] = (),
     seed: int | None = None,
     time_limit: float | None = None,
     generations: int | None = None,
@@ -106,9 +111,19 @@ def pareto(
     """
     budget: dict[str, Any] = {"generations": generations, "time_limit": time_limit, "population": population}
     options = Options(**budget, mutation_rate=mutation_rate, operators=check_operators(operators))
+    if require and not objectives:  # limits narrow the search, and add no objective to it
+        objectives = default_objectives(model_of(problem))
+    problem, facts = _within(problem, require)
     task = front_task(problem, algorithm, options, start, objectives, per_period, front_size)
     found = run_once(task, seed, workers, checkpoint, resume, progress)
-    return _unless(found.interrupted, as_front(task.problem, task.objectives, found))
+    return _unless(found.interrupted, as_front(task.problem, task.objectives, found).with_facts(**facts))
+
+
+def _within(problem: Problem, require: str | Sequence[str]) -> tuple[Problem, dict[str, Any]]:
+    """The problem under these limits, and what its result should say of them."""
+    if not require:
+        return problem, {}
+    return problem_of(required(model_of(problem), listed(require))), {"searched_within": listed(require)}
 
 
 def plan_task(problem: Problem, algorithm: Any, options: Options, start: Any) -> Task:

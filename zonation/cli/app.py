@@ -28,7 +28,7 @@ def _version(asked: bool) -> None:
 def about(version: Annotated[bool, Option("--version", callback=_version, help="Show the version.")] = False) -> None:
     """Decide, for each stand of a forest, its schedule: when to harvest it, or to keep it as reserve.
 
-    Try `zonation demo`. For your own forest: init, check, then solve, or pareto and pick.
+    Try `zonation demo`. For your own forest: init, check, then solve, or pareto and then pick, ask or explore.
     """
 
 
@@ -122,6 +122,7 @@ def solve(
     mutation_rate: o.MutationRate = None,
     operators: o.Operators = "plain",
     start: o.Start = None,
+    require: o.Require = None,
     runs: o.Runs = 1,
     cluster: o.Cluster = None,
     bound: Annotated[bool, Option("--bound", help="Then prove a lower bound on the penalty.")] = False,
@@ -147,7 +148,7 @@ def solve(
         "population": population,
         "mutation_rate": mutation_rate,
     }
-    tuning |= {"operators": operators, "start": start}
+    tuning |= {"operators": operators, "start": start, "require": require or []}
     searches.solve(inputs.read_problem(problem, weight), place, budget | tuning, bound_time_limit if bound else None)
 
 
@@ -173,6 +174,7 @@ def pareto(
     mutation_rate: o.MutationRate = None,
     operators: o.Operators = "plain",
     start: o.Start = None,
+    require: o.Require = None,
     resume: o.Resume = False,
     force: o.Force = False,
     excel: o.Excel = False,
@@ -190,35 +192,61 @@ def pareto(
         "mutation_rate": mutation_rate,
         "per_period": per_period,
     }
-    tuning |= {"operators": operators, "start": start}
+    tuning |= {"operators": operators, "start": start, "require": require or []}
     chosen = {"algorithm": "nsga2" if plain else algorithm or "memetic", "objectives": inputs.listed(objectives)}
     searches.pareto(inputs.read_problem(problem), place, budget | tuning | chosen)
 
 
 @app.command()
 def pick(
-    folder: Annotated[Path, Argument(metavar="DIR", help="A folder that `pareto` wrote.")],
-    out: Annotated[Path | None, Option(metavar="DIR", help="The folder to write the plan to.")] = None,
+    folder: o.FrontFolder,
+    out: o.PlanOut = None,
     weight: o.Weights = None,
-    require: Annotated[
-        list[str] | None, Option(metavar="LIMIT", help="Such as 'npv>=8e6', in quotes. Repeatable.")
+    require: o.Require = None,
+    aim: Annotated[
+        list[str] | None, Option(metavar="NAME=VALUE", help="A value to reach, in place of weights. Repeatable.")
     ] = None,
     plan: Annotated[int | None, Option(metavar="ID", help="Take this plan, rather than the best.")] = None,
-    refine: Annotated[bool, Option("--refine", help="Polish the plan for these weights.")] = False,
+    refine: Annotated[bool, Option("--refine", help="Search on from the plan, for these weights or aims.")] = False,
     seed: Annotated[int | None, Option(help="For --refine. By default, the front's.")] = None,
     time_limit: o.TimeLimit = None,
     workers: o.Workers = None,
     force: o.Force = False,
     excel: o.Excel = False,
 ) -> None:
-    """Choose a plan from a front, with no new search."""
-    from zonation.cli import inputs, searches
+    """Choose a plan from a front, by weights, limits or aims."""
+    from zonation.cli import choosing, inputs, searches
 
-    if excel and out is None:
-        raise InputError("--excel: needs a folder to write to. Add --out.")
-    place = None if out is None else searches.Place(folder=out, force=force, excel=excel)
+    wanted = {"weights": inputs.read_named(weight), "aim": inputs.read_named(aim, "--aim", "npv=9e6")}
     refining = {"refine": refine, "seed": seed, "time_limit": time_limit, "workers": workers}
-    searches.pick(folder, place, inputs.read_weights(weight), require or [], plan, refining)
+    choosing.pick(folder, searches.place_if_any(out, force, excel), wanted | {"require": require or []}, plan, refining)
+
+
+@app.command()
+def ask(
+    folder: o.FrontFolder,
+    out: o.PlanOut = None,
+    questions: Annotated[int, Option(help="The most questions to ask.")] = 12,
+    require: o.Require = None,
+    force: o.Force = False,
+    excel: o.Excel = False,
+) -> None:
+    """Choose a plan from a front by saying which of two is better."""
+    from zonation.cli import choosing, searches
+
+    choosing.ask(folder, searches.place_if_any(out, force, excel), questions, require or [])
+
+
+@app.command()
+def explore(
+    folder: o.FrontFolder,
+    port: Annotated[int, Option(min=0, max=65535, help="On this computer. By default, any free one.")] = 0,
+    workers: o.Workers = None,
+) -> None:
+    """Serve a front's page with the search behind it, to improve plans, lock stands and keep what you like."""
+    from zonation.cli import choosing
+
+    choosing.explore(folder, port, workers)
 
 
 @app.command()

@@ -24,20 +24,20 @@ def listed(given: list[str] | None) -> list[str]:
     return [item.strip() for text in given or [] for item in text.split(",") if item.strip()]
 
 
-def read_weights(given: list[str] | None) -> dict[str, float]:
-    weights: dict[str, float] = {}
+def read_named(given: list[str] | None, flag: str = "--weight", example: str = "reserve_mst=100") -> dict[str, float]:
+    numbers: dict[str, float] = {}
     for text in given or []:
         name, _, value = (part.strip() for part in text.rpartition("="))
-        if not name:
-            raise InputError(f"--weight: can't read {text!r}. Write it like reserve_mst=100.")
-        weight = plain_number(value, f"--weight: in {text!r}")
-        if weights.setdefault(name, weight) != weight:
-            raise InputError(f"--weight: {name} is given twice. Keep one.")
-    return weights
+        if not name or name.endswith(("<", ">")):
+            raise InputError(f"{flag}: can't read {text!r}. Write it like {example}.")
+        number = plain_number(value, f"{flag}: in {text!r}")
+        if numbers.setdefault(name, number) != number:
+            raise InputError(f"{flag}: {name} is given twice. Keep one.")
+    return numbers
 
 
 def read_problem(path: Path, weights: list[str] | None = None) -> Problem:
-    problem = load(path).with_weights(read_weights(weights))
+    problem = load(path).with_weights(read_named(weights))
     show.note(*(f"Note: {line}" for line in problem.forest.notes))
     return problem
 

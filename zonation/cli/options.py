@@ -37,3 +37,6 @@ Objectives = Annotated[
     Option("--objectives", "--objective", metavar="A,B,...", help="Outcomes to trade off. By default, all goals."),
 ]
 PerPeriod = Annotated[bool, Option("--per-period", help="One objective for each period of an outcome.")]
+FrontFolder = Annotated[Path, Argument(metavar="DIR", help="A folder that `pareto` wrote.")]
+PlanOut = Annotated[Path | None, Option(metavar="DIR", help="The folder to write the plan to.")]
+Require = Annotated[list[str] | None, Option(metavar="LIMIT", help="Such as 'npv>=8e6', in quotes. Repeatable.")]

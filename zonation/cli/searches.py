@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -15,9 +15,9 @@ from zonation.api import proofs
 from zonation.api import solve as searching
 from zonation.api.compare import Comparison
 from zonation.api.compare import compare as compare_algorithms
-from zonation.api.front import Front, load_result
+from zonation.api.front import Front
 from zonation.api.problem import Problem
-from zonation.api.result import Interrupted, Result, as_fields
+from zonation.api.result import Interrupted, Result
 from zonation.api.sweep import sweep as sweep_weights
 from zonation.cli import show
 from zonation.cli.exit_codes import INTERRUPTED, NO_PLAN
@@ -29,7 +29,7 @@ from zonation.report.comparison_page import comparison_account, comparison_table
 from zonation.report.features import column_labels
 from zonation.report.folder import check_folder
 from zonation.report.spreadsheets import write_csv
-from zonation.report.summary import account, warnings_about
+from zonation.report.summary import account, how_chosen, warnings_about
 from zonation.search.checkpoint import clear
 from zonation.search.interrupts import gentle_ctrl_c
 from zonation.search.task import check_seconds
@@ -64,7 +64,13 @@ class Place:
         return {"checkpoint": self.checkpoint, "resume": self.resume}
 
 
-def _deliver(place: Place | None, work: Callable[[], Result | Front | Comparison]) -> None:
+def place_if_any(folder: Path | None, force: bool, excel: bool) -> Place | None:
+    if excel and folder is None:
+        raise InputError("--excel: needs a folder to write to. Add --out.")
+    return None if folder is None else Place(folder=folder, force=force, excel=excel)
+
+
+def deliver(place: Place | None, work: Callable[[], Result | Front | Comparison]) -> None:
     """Show and save what the work found, even if Ctrl-C cut it short, and exit with the code that fits."""
     stopped = False
     try:
@@ -112,6 +118,14 @@ def show_plan(result: Result) -> None:
         show.say("", "With the other weights fixed, no other plan of the front wins within these ranges:")
         ranges = result.weight_ranges.reset_index().astype(object).replace(float("inf"), "no limit")
         show.table(["Goal", "Weight", "Lowest", "Highest", "Plan below", "Plan above"], ranges.to_numpy())
+    if found := result.preferences:
+        show.say(
+            "",
+            "Only the weights' ratios matter, so the first is held fixed. Each is in its range with a chance of 80%:",
+        )
+        rows = [(name, weight, *found["likely"][name]) for name, weight in found["weights"].items()]
+        show.table(["Goal", "Weight", "From", "To"], rows)
+        show.say("To plan with them, put these lines in the problem file:", "", *found["toml"].split("\n"), "")
 
 
 def show_front(front: Front) -> None:
@@ -123,7 +137,7 @@ def show_front(front: Front) -> None:
     show.table(["Outcome", "Lowest", "Median", "Highest", "Plan 1", "Unit"], rows)
     show.say(f"{len(front):,} plan(s), with seed {front.seed}, in {front.seconds:.1f} s.")
     show.say("Plan 1 is the best for the problem's own weights.", *warnings_about(front.plan(1)))
-    show.say(*front.facts.get("notes", []))
+    show.say(*how_chosen(front), *front.facts.get("notes", []))
 
 
 def solve(problem: Problem, place: Place, settings: dict[str, Any], bound_seconds: float | None) -> None:
@@ -142,7 +156,7 @@ def solve(problem: Problem, place: Place, settings: dict[str, Any], bound_second
             raise Interrupted(result) from None
         return result
 
-    _deliver(place, work)
+    deliver(place, work)
 
 
 def pareto(problem: Problem, place: Place, settings: dict[str, Any]) -> None:
@@ -150,7 +164,7 @@ def pareto(problem: Problem, place: Place, settings: dict[str, Any]) -> None:
         with show.progress("Searching") as progress:
             return searching.pareto(problem, **settings, **place.keywords(), progress=progress)
 
-    _deliver(place, work)
+    deliver(place, work)
 
 
 def compare(problem: Problem, place: Place, settings: dict[str, Any]) -> None:
@@ -158,36 +172,7 @@ def compare(problem: Problem, place: Place, settings: dict[str, Any]) -> None:
         with show.progress("Comparing") as progress:
             return compare_algorithms(problem, **settings, **place.keywords(), progress=progress)
 
-    _deliver(place, work)
-
-
-def pick(
-    folder: Path,
-    place: Place | None,
-    weights: dict[str, float],
-    require: list[str],
-    plan_id: int | None,
-    refining: dict[str, Any],
-) -> None:
-    front = load_result(folder)
-    if not isinstance(front, Front):
-        raise InputError(f"{folder}: holds one plan, not a front. Pick from a folder that `zonation pareto` wrote.")
-    if place and place.folder.resolve() == folder.resolve():
-        raise InputError(f"--out: {folder} is the front itself, which would be lost. Choose another folder.")
-    if plan_id is not None and (require or refining["refine"]):
-        raise InputError("--plan names the plan outright, so it goes with neither --require nor --refine.")
-    if refining["time_limit"] is not None and not refining["refine"]:
-        show.note("Note: --time-limit is for --refine. Without that, there is no search to limit.")
-
-    def work() -> Result:
-        if plan_id is not None:
-            return replace(Result(**as_fields(front.plan(plan_id), front.problem.with_weights(weights))), history=None)
-        if not refining["refine"]:
-            return front.pick(weights, require)
-        with show.progress("Refining") as progress:
-            return front.pick(weights, require, **refining, progress=progress)
-
-    _deliver(place, work)
+    deliver(place, work)
 
 
 def exact(problem: Problem, place: Place, settings: dict[str, Any]) -> None:
@@ -199,7 +184,7 @@ def exact(problem: Problem, place: Place, settings: dict[str, Any]) -> None:
             warnings.filterwarnings("ignore", "The model leaves out")  # the result's account says so
             return proofs.exact(problem, **settings)
 
-    _deliver(place, work)
+    deliver(place, work)
 
 
 def sweep(

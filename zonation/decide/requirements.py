@@ -1,83 +1,154 @@
-"""Limits on the plans of a front, such as "npv>=8e6". The report's script follows the same rule."""
+"""Limits such as "npv>=8e6", on the plans of a front or on a search. The report's script follows the same rule."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+from math import ceil, floor
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from zonation.errors import InputError, NoPlanError
 from zonation.files.numbers import number, plain_number
 from zonation.files.spec import Limit
 from zonation.model.assemble import changed
+from zonation.model.levels import Level
 from zonation.model.model import Model
+from zonation.model.objectives import outcomes_by_column
 from zonation.model.outcomes import find_name
-from zonation.model.terms import Terms, limit_term
+from zonation.model.terms import NO_BOUND, Terms, limit_term
 
 _LIMIT = re.compile(r"\s*(.+?)\s*(>=|<=|==|≥|≤|=|>|<)\s*([^<>=]+?)\s*")
 _BOTH_WAYS = ("=", "==")
 
 
+@dataclass(frozen=True, kw_only=True)
 class Requirement:
-    """A limit such as "npv>=8e6", on an outcome, on one of its periods, or on a goal's summed deviation."""
+    """A limit on an outcome, on one of its periods, or on a sum such as a goal's deviation."""
 
-    def __init__(self, text: str, model: Model, table: pd.DataFrame) -> None:
-        match = _LIMIT.fullmatch(text)
+    text: str
+    name: str
+    sign: str
+    bound: float
+
+    @staticmethod
+    def read(text: str, known: Collection[str]) -> "Requirement":
+        match = _LIMIT.fullmatch(text) if isinstance(text, str) else None
         if not match:
             raise InputError(f"require: can't read {text!r}. Write it like 'npv>=8e6', in quotes at a shell.")
-        known = [*model.outcomes, *table.columns.drop("violation", errors="ignore")]
-        self.name, self.sign = find_name(match[1], known, "require: unknown outcome"), match[2]
-        self.bound = plain_number(match[3], f"require: in {text!r}")
-        self.text = text.strip()
-        self.sides = [True, False] if self.sign in _BOTH_WAYS else [self.sign in (">=", "≥", ">")]  # is it a min?
-        columns = model.outcomes[self.name].columns if self.name in model.outcomes else [self.name]
-        self.values = table[columns].to_numpy(dtype=float)
-        rows = (limit_term(self.name, slot, self.bound, side) for slot in range(len(columns)) for side in self.sides)
-        self.misses = Terms.of(rows).amounts(self.values).max(axis=1)
+        name = find_name(match[1], known, "require: unknown outcome")
+        bound = plain_number(match[3], f"require: in {text!r}")
+        return Requirement(text=text.strip(), name=name, sign=match[2], bound=bound)
+
+    @property
+    def sides(self) -> list[bool]:
+        """For each side that it bounds, whether it is a min."""
+        return [True, False] if self.sign in _BOTH_WAYS else [self.sign in (">=", "≥", ">")]
+
+    def inclusive_bound(self, whole: bool) -> float:
+        """A constraint allows its own bound, and ">" doesn't."""
+        if self.sign not in ("<", ">"):
+            return self.bound
+        step = 2 * limit_term(self.name, 0, self.bound, True).slack
+        if self.sign == ">":
+            return floor(self.bound) + 1 if whole else self.bound + step
+        return ceil(self.bound) - 1 if whole else self.bound - step
+
+
+def listed(require: str | Sequence[str]) -> list[str]:
+    return [require] if isinstance(require, str) else list(require)
+
+
+def columns_of(model: Model, name: str) -> list[str]:
+    return model.outcomes[name].columns if name in model.outcomes else [name]
+
+
+class _Verdict:
+    """How each plan stands against one limit."""
+
+    def __init__(self, limit: Requirement, values: np.ndarray) -> None:
+        self.limit, self.text, self.values = limit, limit.text, values
+        rows = (limit_term(limit.name, i, limit.bound, side) for i in range(values.shape[1]) for side in limit.sides)
+        self.misses = Terms.of(rows).amounts(values).max(axis=1)
         self.met = self.misses == 0
-        if self.sign in "<>":
-            self.met &= (self.values != self.bound).all(axis=1)
+        if limit.sign in ("<", ">"):
+            self.met &= (values != limit.bound).all(axis=1)
 
     def nearest(self, among: np.ndarray) -> str:
-        values = self.values[np.where(among, self.misses, np.inf).argmin()]
-        worst = values[np.max([(self.bound - values) * (1 if side else -1) for side in self.sides], axis=0).argmax()]
+        values, limit = self.values[np.where(among, self.misses, np.inf).argmin()], self.limit
+        worst = values[np.max([(limit.bound - values) * (1 if side else -1) for side in limit.sides], axis=0).argmax()]
         return f"the closest has {number(worst)}" + (" in its worst period" if len(values) > 1 else "")
 
 
-def meeting(requirements: Sequence[Requirement], count: int) -> np.ndarray:
-    """Which plans meet all the limits. If none does, says which limit fails and how close the front comes."""
-    everyone = np.ones(count, dtype=bool)
-    met = np.all([everyone, *(requirement.met for requirement in requirements)], axis=0)
+def meeting(
+    limits: Sequence[Requirement], model: Model, quantities: Mapping[str, Terms], values: np.ndarray
+) -> np.ndarray:
+    """The rows that meet all the limits. If none does, says which limit fails and how close the front comes."""
+    verdicts = [
+        _Verdict(limit, np.column_stack([quantities[name].total(values) for name in columns_of(model, limit.name)]))
+        for limit in limits
+    ]
+    everyone = np.ones(len(values), dtype=bool)
+    met = np.all([everyone, *(verdict.met for verdict in verdicts)], axis=0)
     if met.any():
-        return met
-    lines = [f"No plan meets {r.text}: {r.nearest(everyone)}." for r in requirements if not r.met.any()]
+        return np.flatnonzero(met)
+    lines = [f"No plan meets {one.text}: {one.nearest(everyone)}." for one in verdicts if not one.met.any()]
     if not lines:
         lines = ["Each limit can be met, but no plan meets them all."]
-        for requirement in requirements:
-            others = np.all([everyone, *(r.met for r in requirements if r is not requirement)], axis=0)
+        for verdict in verdicts:
+            others = np.all([everyone, *(one.met for one in verdicts if one is not verdict)], axis=0)
             if others.any():
-                lines.append(
-                    f"Among plans that meet the rest, {requirement.text} fails: {requirement.nearest(others)}."
-                )
+                lines.append(f"Among plans that meet the rest, {verdict.text} fails: {verdict.nearest(others)}.")
             else:
-                lines.append(f"{requirement.text} is met by {requirement.met.sum():,} of {count:,} plans.")
-    raise NoPlanError("\n".join([*lines, "Loosen a limit, or add it to the problem's constraints and search again."]))
+                lines.append(f"{verdict.text} is met by {verdict.met.sum():,} of {len(values):,} plans.")
+    raise NoPlanError("\n".join([*lines, "Loosen a limit, or give it to `solve` or `pareto` for a new search."]))
 
 
-def as_constraints(model: Model, requirements: Sequence[Requirement]) -> Model:
-    """The model with these limits added to its own, for a search to obey. Summed deviations can't be added."""
+def required(model: Model, texts: Sequence[str]) -> Model:
+    """The model under these limits, as `solve` and `pareto` take them."""
+    known = outcomes_by_column(model)
+    sums = ["penalty", *(f"{name}_{kind}" for name in known for kind in ("deviation", "sum"))]
+    limits = [Requirement.read(text, [*known, *sums]) for text in texts]
+    for limit in limits:
+        if limit.name not in known:
+            raise InputError(
+                f"require: {limit.name} adds up several numbers, and a search holds each by itself. Limit the outcome, "
+                "which holds it in every period, or give this limit to `pick`."
+            )
+    unmeasured = {known[limit.name] for limit in limits} - set(model.outcomes)
+    return as_constraints(changed(model, extra=sorted(unmeasured)) if unmeasured else model, limits)
+
+
+def as_constraints(model: Model, limits: Sequence[Requirement]) -> Model:
+    """The model with these limits added to its own. Those on sums are for `as_levels`."""
     constraints = dict(model.settings.constraints)
-    for requirement in requirements:
+    for limit in limits:
         for outcome in model.outcomes.values():
-            if requirement.name not in (outcome.name, *outcome.columns):
+            if limit.name not in (outcome.name, *outcome.columns):
                 continue
             old = constraints.get(outcome.name)
             sides: dict[str, Any] = old.model_dump() if old else {"min": None, "max": None}
-            named = np.array([requirement.name in (outcome.name, column) for column in outcome.columns])
-            for is_min in requirement.sides:
-                key, loose, tighter = ("min", -1e30, np.maximum) if is_min else ("max", 1e30, np.minimum)
-                bound = np.where(named, requirement.bound, loose)
-                sides[key] = tighter(bound, loose if sides[key] is None else sides[key]).tolist()
+            named = np.array([limit.name in (outcome.name, column) for column in outcome.columns])
+            for is_min in limit.sides:
+                key, loose, tighter = ("min", -NO_BOUND, np.maximum) if is_min else ("max", NO_BOUND, np.minimum)
+                bound = np.where(named, limit.inclusive_bound(outcome.whole), loose)
+                bound = tighter(bound, loose if sides[key] is None else sides[key]).tolist()
+                sides[key] = bound[0] if len(set(bound)) == 1 else bound
+            if None not in (sides["min"], sides["max"]) and np.greater(sides["min"], sides["max"]).any():
+                raise InputError(f"require: {limit.text} contradicts another limit on {outcome.name}. Loosen one.")
             constraints[outcome.name] = Limit(**sides)
-    return changed(model, constraints=constraints)
+    return changed(model, constraints=constraints) if limits else model
+
+
+def as_levels(model: Model, limits: Sequence[Requirement], quantities: Mapping[str, Terms]) -> tuple[Level, ...]:
+    """The limits on sums."""
+    return tuple(
+        Level(
+            quantity=quantities[limit.name].scaled(sign),
+            bound=sign * limit.inclusive_bound(whole=False),
+            span=max(abs(limit.bound), 1.0),
+        )
+        for limit in limits
+        if limit.name not in (*model.outcomes, *model.columns)
+        for sign in (-1 if is_min else 1 for is_min in limit.sides)
+    )

@@ -1,11 +1,11 @@
 """Put a model together: decide which outcomes it measures, and turn its goals and limits into terms."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import fields
 from typing import Any
 
 from zonation.errors import Faults, InputError
-from zonation.files.spec import ProblemSettings
+from zonation.files.spec import Lock, ProblemSettings
 from zonation.forest.forest import Forest
 from zonation.model.catalogue import catalogue, rule_limits
 from zonation.model.declaration import Declaration, Inputs
@@ -15,6 +15,7 @@ from zonation.model.indicators import indicator_outcomes
 from zonation.model.model import Model
 from zonation.model.outcomes import LESS, Form, Heading, Outcome, PythonFunction, find_name, give_slots, refuse_clashes
 from zonation.model.terms import goal_terms, limit_terms
+from zonation.schedules.rules import with_locks
 from zonation.schedules.schedule_table import ScheduleTable
 
 
@@ -80,6 +81,15 @@ def changed(
     updated = model.settings.model_copy(update=settings)
     return assemble(
         model.forest, model.schedules, updated, model.functions | dict(functions or {}), (*model.extra, *extra)
+    )
+
+
+def locked(model: Model, locks: Sequence[Lock]) -> Model:
+    if not locks:
+        return model
+    settings = model.settings.model_copy(update={"locks": [*model.settings.locks, *locks]})
+    return assemble(
+        model.forest, with_locks(model.forest, model.schedules, locks), settings, model.functions, model.extra
     )
 
 

@@ -10,7 +10,7 @@ from zonation.errors import InputError
 from zonation.model.assemble import changed
 from zonation.model.catalogue import catalogue
 from zonation.model.model import Model
-from zonation.model.outcomes import MORE, NEITHER, Heading, Outcome, find_name
+from zonation.model.outcomes import NEITHER, Heading, Outcome, find_name
 from zonation.model.terms import Term, Terms, weights_of
 
 
@@ -50,15 +50,41 @@ class Objectives:
         sums = {f"{name}_sum": table[model.outcomes[name].columns].sum(axis=1) for name in self.sums}
         return table.join(pd.DataFrame(self.of(values), columns=self.columns).loc[:, self.deviations]).assign(**sums)
 
+    def quantities(self, model: Model) -> dict[str, Terms]:
+        """For each column of the table, the terms that add up to it."""
+        found = slot_quantities(model)
+        for index, column in enumerate(self.columns):
+            if self.deviations[index]:
+                found[column] = self.terms.take(self.owner == index)
+        found |= {f"{name}_sum": Terms.summing(name, model.outcomes[name].slots) for name in self.sums}
+        return found | ({"penalty": model.goals} if len(model.goals) else {})
+
+
+def slot_quantities(model: Model) -> dict[str, Terms]:
+    return {column: Terms.summing(model.outcome_at[slot].name, [slot]) for slot, column in enumerate(model.columns)}
+
+
+def outcomes_by_column(model: Model) -> dict[str, str]:
+    """Each outcome that the model could measure, under its own name and those of its periods."""
+    headings: list[Heading] = [*model.outcomes.values(), *catalogue(model.settings, model.schedules.calendar.periods)]
+    return {column: heading.name for heading in headings for column in (heading.name, *heading.columns)}
+
+
+def better_way(model: Model, outcome: Outcome) -> int:
+    """MORE, LESS, or NEITHER where a goal penalises both sides. A goal overrules the outcome's usual way."""
+    goal = model.settings.goals.get(outcome.name)
+    if goal is None or not goal.has_weight:
+        return outcome.better
+    under, over = weights_of(goal)
+    return bool(under) - bool(over)
+
 
 def choose_objectives(
     model: Model, names: Sequence[str] | None = None, per_period: bool = False
 ) -> tuple[Model, Objectives]:
     """Returns the model too, since it may have more to measure."""
-    names = [names] if isinstance(names, str) else names or _default_objectives(model)
-    headings: list[Heading] = [*model.outcomes.values(), *catalogue(model.settings, model.schedules.calendar.periods)]
-    whole = {heading.name: heading.name for heading in headings}
-    known = whole | {column: heading.name for heading in headings for column in heading.columns}
+    names = [names] if isinstance(names, str) else names or default_objectives(model)
+    known = outcomes_by_column(model)
     asked = [name if name in known else name.removesuffix("_deviation").removesuffix("_sum") for name in names]
     asked = list(dict.fromkeys(find_name(name, known, "objectives: unknown outcome") for name in asked))
     unchecked = {known[name] for name in asked} - set(model.settings.goals)
@@ -68,7 +94,7 @@ def choose_objectives(
         outcome = model.outcomes[known[name]]
         terms = _terms(model, outcome)
         by_period = {column: [term] for column, term in zip(outcome.columns, terms, strict=True)}
-        if name not in whole:
+        if name != outcome.name:
             found[name] = by_period[name]
         else:
             found |= by_period if per_period or len(asked) == 1 else {name: terms}
@@ -84,7 +110,7 @@ def choose_objectives(
     )
 
 
-def _default_objectives(model: Model) -> list[str]:
+def default_objectives(model: Model) -> list[str]:
     """Each goal. One goal alone is traded off against the indicators that have a limit on one side."""
     settings = model.settings
     names = [name for name, goal in settings.goals.items() if goal.has_weight]
@@ -93,12 +119,11 @@ def _default_objectives(model: Model) -> list[str]:
 
 
 def _terms(model: Model, outcome: Outcome) -> list[Term]:
-    name, goal, better = outcome.name, model.settings.goals.get(outcome.name), outcome.better
+    name, goal, better = outcome.name, model.settings.goals.get(outcome.name), better_way(model, outcome)
     if goal is not None and goal.has_weight:
         under, over = weights_of(goal)
         if goal.target is not None and (outcome.periods is not None or (under and over)):
             return model.goals.take(model.goals.name == name).scaled(1 / max(under, over)).rows()
-        better = MORE if under else -MORE
     # Weights of opposite sign about a target of 0 make a straight line.
     under, over = (1, 1) if better == NEITHER else (better, -better)
     return [Term(name=name, slot=slot, target=0.0, under=under, over=over) for slot in outcome.slots]

@@ -16,6 +16,7 @@ from zonation.schedules.schedule_table import ScheduleTable
 LIMIT_TOLERANCE = 1e-9  # relative: sums in another order may differ by this much
 LEAST_SLACK = 1e-7  # absolute, as HiGHS has it
 BOUND_TOLERANCE = 1e-12  # the same for a plan that reaches a bound, where a false remainder would be all of its penalty
+NO_BOUND = 1e30  # in a list of bounds, for a period that has none
 BLOCK_ROWS = 1000  # larger scratch arrays cost more to get than to fill
 FLOW_TOLERANCE = {"even": 0.0, "sequential": 0.05, "non-declining": 0.0}
 
@@ -54,6 +55,11 @@ class Terms:
         columns = list(zip(*terms, strict=True)) or [()] * len(kinds)
         return Terms(*(np.array(column, dtype=kind) for column, kind in zip(columns, kinds, strict=True)))
 
+    @staticmethod
+    def summing(name: str, slots: Iterable[int]) -> "Terms":
+        """Terms whose total is the sum of these slots: weights of opposite sign about 0 make a straight line."""
+        return Terms.of(Term(name=name, slot=slot, target=0.0, under=-1, over=1) for slot in slots)
+
     def rows(self) -> list[Term]:
         return [Term(*row) for row in zip(*(getattr(self, name).tolist() for name in Term._fields), strict=True)]
 
@@ -78,6 +84,11 @@ class Terms:
 
     def scaled(self, factor: Any) -> "Terms":
         return replace(self, under=self.under * factor, over=self.over * factor)
+
+    @property
+    def is_one_slot(self) -> bool:
+        """Whether the total is one slot's value, or its negative."""
+        return len(self) == 1 and self.under[0] == -self.over[0]
 
     @cached_property
     def has_flow(self) -> bool:
@@ -143,8 +154,8 @@ def limit_terms(limits: Mapping[str, Limit], outcomes: Mapping[str, Outcome], ta
         high = _by_slot(outcomes[name], limit.max, f"constraints.{name}.max")
         if any(bound > high.get(slot, np.inf) for slot, bound in low.items()):
             raise InputError(f"constraints.{name}: its min is above its max. Swap or change them.")
-        terms += [limit_term(name, slot, bound, is_min=True) for slot, bound in low.items()]
-        terms += [limit_term(name, slot, bound, is_min=False) for slot, bound in high.items()]
+        terms += [limit_term(name, slot, bound, is_min=True) for slot, bound in low.items() if bound != -NO_BOUND]
+        terms += [limit_term(name, slot, bound, is_min=False) for slot, bound in high.items() if bound != NO_BOUND]
         if limit.flow:
             if outcomes[name].periods is None:
                 raise InputError(

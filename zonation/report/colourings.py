@@ -26,8 +26,13 @@ class Colouring:
     ramp: range = range(0)  # the codes that form a scale, and are listed even where no stand has them
 
 
-def colourings(table: ScheduleTable, rows: np.ndarray, split: np.ndarray | None = None) -> dict[str, Colouring]:
-    """Those that the table has the facts for, the most telling first. `split` marks stands that an LP divides."""
+def colourings(
+    table: ScheduleTable, rows: np.ndarray, split: np.ndarray | None = None, taken: np.ndarray | bool = True
+) -> dict[str, Colouring]:
+    """Those that the table has the facts for, the most telling first.
+
+    Among the rows, `split` marks stands that an LP divides, and `taken` those that decide which names get a colour.
+    """
     found, reserve = {}, table.reserve[rows]
 
     def add(kind: str, title: str, classes: list[tuple[str, str]], codes: np.ndarray, ramp: range = range(0)) -> None:
@@ -44,7 +49,7 @@ def colourings(table: ScheduleTable, rows: np.ndarray, split: np.ndarray | None 
         title = "Harvest periods" if np.diff(table.opens.indptr).max() < 2 else "First opening"
         add("periods", title, [("Reserve", RESERVE), *cuts, ("No opening", NO_OPENING)], codes, range(1, periods + 1))
     if (labels := table.regimes or table.names) is not None:
-        uses = np.bincount(labels.codes[rows], table.forested[table.stand[rows]], len(labels.texts))
+        uses = np.bincount(labels.codes[rows], table.forested[table.stand[rows]] & taken, len(labels.texts))
         listed = np.sort(np.argsort(-uses, kind="stable")[: min(len(SERIES_COLOURS), np.count_nonzero(uses))])
         place, what = np.full(len(uses), len(listed)), "schedules" if table.regimes is None else "regimes"
         place[listed] = np.arange(len(listed))

@@ -10,9 +10,10 @@ from zonation.model.evaluator import patterns_of
 from zonation.model.model import Model
 from zonation.model.openings import conflicting_pairs
 from zonation.model.outcomes import Outcome
-from zonation.results.records import PlanRecord
+from zonation.results.records import FrontRecord, PlanRecord
 
 WHOLE = 1 - 1e-9  # an LP's share that counts as the whole stand
+MOST_PERIODS_COMPARED = 6  # with more, their sum stands for them
 
 
 def shares_of(result: PlanRecord) -> np.ndarray:
@@ -119,3 +120,16 @@ def column_labels(model: Model) -> dict[str, tuple[str, str]]:
         for column, label in zip([name, *outcome.columns], texts, strict=True):
             labels[column], labels[f"{column}_deviation"] = (label, outcome.unit), (f"{label} off target", off)
     return labels
+
+
+def compared_columns(front: FrontRecord) -> list[str]:
+    """What someone is shown of two plans: the headline figures, and every goal and objective in each period."""
+    model = front.model
+    weighed = {*model.goals.weighted().name, *front.aims.terms.name}
+    shown = weighed | ({name for name, one in model.outcomes.items() if one.headline} - {ADJACENCY})
+    columns = []
+    for name, outcome in model.outcomes.items():
+        summed = [column for column in (f"{name}_deviation", f"{name}_sum") if column in front.aims.columns]
+        if name in shown:
+            columns += summed + outcome.columns * (not summed or len(outcome.columns) <= MOST_PERIODS_COMPARED)
+    return columns

@@ -16,7 +16,6 @@ from zonation.files.safe_text import escape
 from zonation.forest.forest import Forest
 from zonation.model.catalogue import ADJACENCY
 from zonation.model.model import Model
-from zonation.model.openings import oversized_stands
 from zonation.model.outcomes import LESS
 from zonation.model.terms import weights_of
 from zonation.report import features
@@ -28,87 +27,61 @@ from zonation.report.colourings import (
     INK,
     RESERVE,
     SERIES_COLOURS,
-    colourings,
     period_axis,
 )
 from zonation.report.maps import drawn_areas, rings
-from zonation.report.summary import account, as_json, found_by, warnings_about
+from zonation.report.page_choices import choice_data
+from zonation.report.page_plans import map_marks, page_columns, schedule_data
+from zonation.report.summary import account, as_json, found_by, how_chosen, warnings_about
 from zonation.results.packing import settings_as_json
 from zonation.results.records import FrontRecord, PlanRecord
 from zonation.version import __version__
 
-SCRIPTS = ("common", "choose", "raster", "map", "charts", "tradeoffs", "tables", "controls", "main")
+SCRIPTS = (
+    "common",
+    "choose",
+    "aims",
+    "raster",
+    "map",
+    "charts",
+    "tradeoffs",
+    "tables",
+    "controls",
+    "interview",
+    "questions",
+)
+LIVE_SCRIPTS = ("live", "locks", "kept")
 MOST_ATTRIBUTES, MOST_HEADLINES = 12, 6
 # Notes that the first release stored name files by their paths, and a page gets passed on.
 _FOLDERS = re.compile(r"(?<!\S)(?:[A-Za-z]:|\.\.)?[/\\](?:[^/\\]*[/\\])*?(?=[^/\\]*\.\w{3,7}(?:[\s,:]|\.?$|\.gz))")
 GRID_A_STAND = 200  # coordinates are rounded to this many steps across a typical stand
 
 
-def page(answer: PlanRecord | FrontRecord) -> str:
+def page(answer: PlanRecord | FrontRecord, live: bool = False) -> str:
+    """A `live` page is for `zonation explore`, which it asks for better plans."""
     model, split = answer.model, None
     facts, arrays = _model_data(model)
     if isinstance(answer, FrontRecord):
-        result, plans, table = answer.plan(1), answer.genes, answer.to_dataframe()
-        facts["axes"] = front_axes(answer)
-        facts["account"] = [f"Found by {found_by(answer)}.", *answer.facts.get("notes", [])]
+        result, plans, table = answer.plan(1), answer.genes, answer.to_dataframe()[page_columns(answer)]
+        facts |= choice_data(answer) | {"axes": front_axes(answer)}
+        facts["account"] = [f"Found by {found_by(answer)}.", *how_chosen(answer), *answer.facts.get("notes", [])]
     else:
         rows, split = features.chosen_rows(answer)
         result, plans = answer, model.schedules.gene[rows][None]
         table = pd.DataFrame(answer.values[None], columns=model.columns)
         facts |= _plan_data(answer)
-    columns = [name for name in table.columns if name in model.columns or name in facts.get("axes", ())]
-    arrays["values"] = table[columns].to_numpy(dtype=float)
-    facts |= {"isFront": isinstance(answer, FrontRecord), "count": len(plans), "columns": columns}
+    arrays["values"] = table.to_numpy(dtype=float)
+    facts |= {"isFront": isinstance(answer, FrontRecord), "count": len(plans), "columns": list(table.columns)}
     facts |= {"labels": features.column_labels(model), "warnings": warnings_about(result), "version": __version__}
+    parts = [schedule_data(model, plans, split, every=live)]
     if result.genes is not None and model.forest.xy is not None:
-        links = features.reserve_links(model, plans)
-        arrays["linkTo"] = np.concatenate([part[:, 1] for part in links]).astype(np.uint32)
-        arrays["linkStart"] = np.cumsum([0, *map(len, links)]).astype(np.uint32)
-        pairs = zip(plans, arrays["values"], strict=True)
-        facts["oversized"] = [oversized_stands(model.layout, *pair) for pair in pairs]
-    more_facts, more_arrays = _schedule_data(model, plans, split)
-    return _assemble(as_json(facts | more_facts), arrays | more_arrays)
+        parts.append(map_marks(model, plans, arrays["values"]))
+    for more_facts, more_arrays in parts:
+        facts, arrays = facts | more_facts, arrays | more_arrays
+    return _assemble(as_json(facts), arrays, live)
 
 
-def _schedule_data(
-    model: Model, plans: np.ndarray, split: np.ndarray | None
-) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
-    """Only the schedules that some plan takes go into the page, and its genes count through those."""
-    table, patterns = model.schedules, model.evaluator.map.patterns
-    taken = np.zeros(len(table), dtype=bool)
-    for plan in plans:
-        taken[table.rows(plan)] = True
-    rows, place = np.flatnonzero(taken), taken.cumsum() - taken
-    first, kind = place[table.start[:-1]], np.min_scalar_type(table.counts.max() - 1)
-    name_code, names = pd.factorize(table.name_of(rows))
-    arrays = {
-        "genes": np.array([(place[table.rows(plan)] - first).astype(kind) for plan in plans]),
-        "firstRow": first.astype(np.uint32),
-        "rowName": name_code.astype(np.uint32),
-        "rowPeriod": table.first_opening[rows],
-        "rowZone": table.zones.codes[rows],
-        "rowPattern": patterns.of_schedule[rows],
-        "patternWindows": patterns.windows.view(np.uint32),
-    }
-    arrays |= {"rowRegime": table.regimes.codes[rows]} if table.regimes else {}
-    shown = colourings(table, rows, split)
-    arrays |= {f"{kind}Codes": colouring.codes for kind, colouring in shown.items()}
-    facts = {
-        "colourings": {
-            kind: {"title": one.title, "classes": one.classes, "ramp": list(one.ramp)} for kind, one in shown.items()
-        },
-        "names": [str(name) for name in names],
-        "csvNames": [escape(str(name)) for name in names],
-        "csvZones": [escape(zone) for zone in table.zones.texts],
-        "named": table.names is not None,
-        "zones": table.zones.texts,
-        "regimes": table.regimes and table.regimes.texts,
-        "windowWords": 2 * patterns.windows.shape[2],
-    }
-    return facts, arrays
-
-
-def _assemble(facts: dict[str, Any], arrays: dict[str, np.ndarray]) -> str:
+def _assemble(facts: dict[str, Any], arrays: dict[str, np.ndarray], live: bool) -> str:
     """Users' text travels only inside the compressed block, where it can't be taken for markup."""
     body, places = bytearray(), {}
     for name, array in arrays.items():
@@ -118,8 +91,10 @@ def _assemble(facts: dict[str, Any], arrays: dict[str, np.ndarray]) -> str:
     header += b" " * (-len(header) % 8)
     block = base64.b64encode(gzip.compress(len(header).to_bytes(8, "little") + header + body, 5, mtime=0)).decode()
     assets = files("zonation.report") / "assets"
-    script = "\n".join((assets / f"{name}.js").read_text("utf-8") for name in SCRIPTS)
+    names = (*SCRIPTS, *LIVE_SCRIPTS * live, "main")
+    script = "\n".join((assets / f"{name}.js").read_text("utf-8") for name in names)
     text = (assets / "page.html").read_text("utf-8").replace("/*style*/", (assets / "page.css").read_text("utf-8"))
+    text = text.replace("/*server*/", "'self'" if live else "'none'")
     return text.replace("/*script*/", script).replace("/*data*/", block)
 
 

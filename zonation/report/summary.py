@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from zonation.errors import some
 from zonation.files.numbers import number
 from zonation.report.features import chosen_rows
 from zonation.results.comparison_record import ComparisonRecord
@@ -87,15 +88,16 @@ def account(result: PlanRecord) -> list[str]:
         ending = _ENDINGS[facts["status"]]
         lines.append(f"{ending} after {result.seconds:.1f} s: objective {number(result.objective, 0)}, {bound}.")
     elif "refined_from" in facts:
-        before = number(facts["penalty_before"], 0)
-        lines.append(f"Refined from plan {facts['refined_from']} of the front, whose penalty was {before}.")
+        before = "" if "aims" in facts else f", whose penalty was {number(facts['penalty_before'], 0)}"
+        lines.append(f"Refined from plan {facts['refined_from']} of the front{before}.")
+    elif "kept_as" in facts:
+        lines.append(f"Kept as “{facts['kept_as']}” while exploring a front.")
     else:
         search = f"{found_by(result)}, in {result.seconds:.1f} s"
         lines.append(
             f"Plan {facts['plan_id']} of a front found by {search}." if "plan_id" in facts else f"Found by {search}."
         )
-    if facts.get("require"):
-        lines.append(f"Chosen within these limits: {', '.join(facts['require'])}.")
+    lines += how_chosen(result)
     if result.genes is None:
         lines.append(f"The plan is in shares: {chosen_rows(result)[1].sum():,} stand(s) are split between schedules.")
     goals = result.model.settings.goals
@@ -114,6 +116,36 @@ def account(result: PlanRecord) -> list[str]:
         lines += _in_own_units(result, bound_found.value)
         lines += [f"Relaxed for that bound. {line}" for line in bound_found.relaxed]
     return lines + facts.get("notes", [])
+
+
+def how_chosen(answer: PlanRecord | FrontRecord) -> list[str]:
+    """The limits, aims, answers and locks that were given beside the problem."""
+    facts, lines = answer.facts, []
+    for key, verb in {"searched_within": "Searched", "require": "Chosen"}.items():
+        if facts.get(key):
+            lines.append(f"{verb} within these limits: {', '.join(facts[key])}.")
+    for aim in facts.get("aims", ()):
+        verdict = "is met" if aim["met"] else f"falls short by {number(aim['shortfall'])}"
+        worst = " in its worst period" * (
+            aim["outcome"] not in answer.model.columns and aim["outcome"] in answer.model.outcomes
+        )
+        lines.append(
+            f"The aim for {aim['outcome']}, {aim['wanted']} {number(aim['aim'])}, {verdict}: "
+            f"the plan has {number(aim['achieved'])}{worst}."
+        )
+    if facts.get("no_aim"):
+        lines.append(
+            f"With no aim, these goals gave way: {', '.join(facts['no_aim'])}. Aim at them too, or limit them."
+        )
+    if found := facts.get("preferences"):
+        lines.append(
+            f"Chosen by {found['answers']} answer(s), of which its weights explain {found['explained']}. The chance "
+            f"that it is the front's best plan for you is {found['chance']:.0%}, and it is expected to be within "
+            f"{found['regret']:.1%} of that plan."
+        )
+    if facts.get("locked"):
+        lines.append(f"Locked beside the problem's own locks: stand {some(facts['locked'], 30)}.")
+    return lines
 
 
 def _in_own_units(result: PlanRecord, least_penalty: float) -> list[str]:

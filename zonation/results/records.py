@@ -112,6 +112,20 @@ class PlanRecord(Record):
         return None if self.bound is None else abs(self.objective - self.bound) / max(abs(self.objective), noise)
 
     @property
+    def aims(self) -> pd.DataFrame | None:
+        """For a plan picked by aims, a row for each: what was achieved, whether it is met, and the shortfall."""
+        return pd.DataFrame(self.facts["aims"]).set_index("outcome") if "aims" in self.facts else None
+
+    @property
+    def preferences(self) -> dict[str, Any] | None:
+        """For a plan found by questions: the `weights` that explain the answers, also as `toml`, and how sure they are.
+
+        Each weight has a `likely` range, of 80%. They fit `explained` of the `answers`. The plan has this `chance` of
+        being the best of the front, and is expected to be `regret` worse than that, as a share.
+        """
+        return self.facts.get("preferences")
+
+    @property
     def left_out(self) -> list[str]:
         """The goals that an exact model couldn't express."""
         return self.facts.get("left_out", [])

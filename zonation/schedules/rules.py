@@ -1,5 +1,6 @@
 """Planning rules and locks: which of its schedules a stand may take."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -57,6 +58,14 @@ def apply_rules(forest: Forest, table: ScheduleTable, settings: ProblemSettings)
             name = f"locks.{number}"
             restrict(f"{name} (to {lock.to or lock.schedule or lock.regime})", _obeying(forest, table, lock, name))
     faults.stop()
+    return replace(table, allowed=allowed)
+
+
+def with_locks(forest: Forest, table: ScheduleTable, locks: Sequence[Lock]) -> ScheduleTable:
+    """Further locks, on a table that has its rules and its own locks already."""
+    allowed = np.all([table.allowed, *(_obeying(forest, table, lock, "lock") for lock in locks)], axis=0)
+    if (stuck := ~table.by_stand(np.logical_or, allowed)).any():
+        raise InputError(f"The locks leave stand {some(forest.ids[stuck])} with no schedule. Unlock it.")
     return replace(table, allowed=allowed)
 
 

@@ -5,12 +5,14 @@ import numpy as np
 
 from zonation.adapters.genetics import best_row
 from zonation.annealing.weights import WeightSpace
+from zonation.model.levels import Levels
 from zonation.model.model import Model
 from zonation.model.objectives import Objectives
 from zonation.schedules.schedule_table import GENE
 from zonation.search.pruning import prune
 
 SECONDS_TO_TEST_A_PLAN = 0.001  # roughly
+FULL_FRONT = 1000  # a smaller front has no places for plans that another beats
 Score = tuple[float, float]  # violation, penalty
 
 
@@ -50,16 +52,36 @@ class Incumbent:
         self.score = (float(state["score"][0]), float(state["score"][1]))
 
 
+class Nearest(Incumbent):
+    """The least-violating plan and, among those, the nearest to the aims. The penalty only breaks ties."""
+
+    def __init__(self, model: Model, levels: Levels) -> None:
+        super().__init__(model)
+        self.levels, self._rank = levels, (np.inf, np.inf, np.inf)
+
+    def _lead(self, penalty: np.ndarray, violation: np.ndarray, values: np.ndarray) -> int | None:
+        ranks = np.array([violation + self.levels.violation(values), self.levels.achievement(values), penalty])
+        row = int(np.lexsort(ranks[::-1])[0])
+        if (rank := tuple(ranks[:, row].tolist())) >= self._rank:
+            return None
+        self._rank, self.score, self.leader = rank, (rank[0], rank[2]), values[row].copy()
+        return row
+
+
 class Archive(Incumbent):
     """Plans that meet the hard limits and that no other beats on every objective, up to `size` of them.
 
-    Until some plan meets the limits, it holds the least-violating one.
+    Until some plan meets the limits, it holds the least-violating one. The best plan under a limit on a side figure,
+    such as the reserve's area, is often beaten on every objective. A search that breeds those can have them kept.
     """
 
     def __init__(self, model: Model, objectives: Objectives, size: int) -> None:
         super().__init__(model)
         self.objectives, self.size = objectives, size
-        self.space = WeightSpace(model, objectives)
+        self.space, self._side_plans = WeightSpace(model, objectives), False
+
+    def keep_side_plans(self) -> None:
+        self._side_plans = self.size >= FULL_FRONT
 
     def add(self, plans: np.ndarray, values: np.ndarray, penalty: np.ndarray, violation: np.ndarray) -> None:
         if self.score[0] > 0:
@@ -76,18 +98,30 @@ class Archive(Incumbent):
         old, new = self.objectives.of(self.values), self.objectives.of(values)
         fresh = np.flatnonzero(moocore.is_nondominated(new))
         fresh = fresh[~_covers(old, new[fresh])]
-        if len(fresh):
-            stay = ~_covers(new[fresh], old)
-            self.plans = np.concatenate([self.plans[stay], plans[fresh]])
-            self.values = np.concatenate([self.values[stay], values[fresh]])
+        stay = np.append(~_covers(new[fresh], old), np.isin(np.arange(len(new)), fresh))
+        values = np.concatenate([self.values, values])
+        if self._side_plans:
+            stay |= self.space.under_side_limits(values)
+        self.plans = np.concatenate([self.plans[stay[: len(old)]], plans[stay[len(old) :]]])
+        self.values = values[stay]
 
-    def _prune(self, size: int, thorough: bool) -> None:
-        rows = prune(self.space, self.values, size, thorough)
+    def _take(self, rows: np.ndarray) -> None:
         self.plans, self.values = self.plans[rows], self.values[rows]
 
+    def _drop_beaten(self, but_side_plans: bool) -> None:
+        if self._side_plans and len(self.values):
+            unbeaten = moocore.is_nondominated(self.objectives.of(self.values))
+            self._take(unbeaten | (but_side_plans & self.space.under_side_limits(self.values)))
+
+    def _prune(self, size: int, thorough: bool) -> None:
+        self._drop_beaten(but_side_plans=True)
+        if len(self.plans) > size:
+            self._take(prune(self.space, self.values, size, thorough))
+
     def finish(self) -> None:
-        if len(self.plans) > self.size:
-            self._prune(self.size, thorough=True)
+        self._prune(self.size, thorough=True)
+        if len(self.plans) < FULL_FRONT:
+            self._drop_beaten(but_side_plans=False)
 
     @property
     def finishing_seconds(self) -> float:

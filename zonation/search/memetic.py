@@ -1,8 +1,9 @@
 """NSGA-II, seeded and improved by annealing: the default for a front. It is made of the forest operators.
 
-Seeds are short annealing runs, each for its own weights. After them, each generation mates the archive's best plan
-for fresh weights, or a tournament's winner, with another winner. The child takes a region from the second parent
-and is annealed briefly. Survival is NSGA-II's (Deb et al. 2002), and the archive sees every plan.
+Seeds are short annealing runs, each for its own weights or limit. After them, each generation mates the archive's best
+plan for fresh weights or a limit, or a tournament's winner, with another winner. The child takes a region from the
+second parent and is annealed briefly.
+Survival is NSGA-II's (Deb et al. 2002), and the archive sees every plan.
 Where an LP has the whole problem, each seed and child starts from the rounded LP for its own weights instead.
 """
 
@@ -14,6 +15,7 @@ from pymoo.operators.survival.rank_and_crowding.metrics import calc_crowding_dis
 
 from zonation.adapters.forest_operators import CROSSING_SHARE, ForestOperators
 from zonation.annealing.local_search import Job
+from zonation.model.terms import Terms
 from zonation.search.archive import Archive
 from zonation.search.checkpoint import State
 from zonation.search.run import Run
@@ -22,8 +24,9 @@ GENERATIONS, POPULATION = 50, 200
 SEEDS_A_GENERATION, CHILDREN_A_GENERATION = 4, 16
 SEED_SWEEPS, CHILD_SHARE = 3000, 0.25  # a child gets this share of a seed's moves
 SEEDING_SHARE = 0.3
-# A first parent is the archive's best for fresh weights, an extreme or a gap in the front, or a tournament's winner.
-CHILDREN = {"weights": 0.45, "corner": 0.05, "gap": 0.3, "winner": 0.2}
+LIMITED_SEEDS = 0.5  # the share that have a limit rather than fresh weights
+# A first parent is the archive's best for fresh weights, a limit, an extreme or a gap, or a tournament's winner.
+CHILDREN = {"weights": 0.3, "limit": 0.5, "corner": 0.03, "gap": 0.1, "winner": 0.07}
 WEIGHTS_OFFERED = 30  # to a winner, which takes those that suit it best
 
 
@@ -35,6 +38,7 @@ class Memetic:
             ForestOperators(run.model, run.archive.space, run, run.workers),
             self.space.corners(),
         )
+        self.archive.keep_side_plans()
         self.planned, self.threads = run.planned(GENERATIONS), self.operators.threads
         self.seed_moves = min(SEED_SWEEPS * max(len(run.model.genome), 20), self.space.landscape.pace)
         empty: State = {"plans": self.archive.plans[:0], "values": self.archive.values[:0], "seeded": np.array(0)}
@@ -73,6 +77,8 @@ class Memetic:
     def _seed(self) -> Job:
         rng, done = self.run.rng, int(self.state["seeded"])
         self.state["seeded"] = np.array(done + 1)
+        if done >= len(self.corners) and len(self.archive.values) and rng.random() < LIMITED_SEEDS:
+            return self.operators.job(None, self.space.limiting(self.archive.values, rng), rng)
         weights = self.corners[done] if done < len(self.corners) else self.space.draw(rng, 1)[0]
         return self.operators.job(None, self.space.terms(weights), rng)
 
@@ -84,13 +90,19 @@ class Memetic:
             weights = self.space.suiting(self.state["values"][first], values, rng, WEIGHTS_OFFERED)
             plan, goals = plans[first], self.space.terms(weights)
         else:
-            weights = self.corners[rng.integers(len(self.corners))] if kind == "corner" else self.space.draw(rng, 1)[0]
-            in_a_gap = kind == "gap" or (kind == "weights" and not self.space.has_goals)  # nobody has weights to serve
-            goals = self.space.aspiring(weights, values, rng) if in_a_gap else self.space.terms(weights)
+            goals = self._goals(kind)
             plan = self.archive.plans[goals.total(values).argmin()]
         if rng.random() < CROSSING_SHARE:
             plan = self.operators.regions.cross(plan, plans[second], rng)
         return self.operators.job(plan, goals, rng)
+
+    def _goals(self, kind: str) -> Terms:
+        rng, values, space = self.run.rng, self.archive.values, self.space
+        if kind == "limit" and space.limitable:
+            return space.limiting(values, rng)
+        weights = self.corners[rng.integers(len(self.corners))] if kind == "corner" else space.draw(rng, 1)[0]
+        by_weights = kind == "corner" or (kind == "weights" and space.has_goals)  # or else nobody has weights to serve
+        return space.terms(weights) if by_weights else space.aspiring(weights, values, rng)
 
     def _survive(self, plans: np.ndarray, values: np.ndarray) -> None:
         plans, values = np.concatenate([self.state["plans"], plans]), np.concatenate([self.state["values"], values])

@@ -1,16 +1,17 @@
-"""Cut a set of non-dominated plans down to size, keeping those that some weights would choose."""
+"""Cut a set of non-dominated plans down to size, keeping those that some weights or a limit would choose."""
 
 import numpy as np
 
-from zonation.annealing.weights import WeightSpace
+from zonation.annealing.weights import FEW_OBJECTIVES, WeightSpace, on_a_log_scale, staircase
 from zonation.exact.dominance import could_win
 
 DRAWS, DRAWS_ON_THE_WAY = 30_000, 6_000
+LIMITS_SHARE = 0.4  # of the places, at most, for plans that a limit would choose
 _BATCH = 1000
 
 
 def prune(space: WeightSpace, values: np.ndarray, size: int, thorough: bool) -> np.ndarray:
-    """The rows to keep: extremes, winners for sampled weights, plans that other weights could choose, the rest."""
+    """The rows to keep: extremes, winners under limits and for sampled weights, possible winners, and the rest."""
     rng, draws = np.random.default_rng(0), DRAWS if thorough else DRAWS_ON_THE_WAY
     costs, points = space.costs(values), space.objectives.of(values)
     costs -= costs.min(axis=0)
@@ -18,6 +19,8 @@ def prune(space: WeightSpace, values: np.ndarray, size: int, thorough: bool) -> 
     missed, nearness = _contests(costs, weights)
     own = space.model.goals.total(values).argmin()
     order = [own, *points.argmin(axis=0), *(space.corners() @ costs.T).argmin(axis=1)]
+    if len(space.objectives) > FEW_OBJECTIVES:  # or else the plans that fill its gaps serve limits
+        order += _under_limits(space, values, int(LIMITS_SHARE * size))
     order += np.argsort(-missed, kind="stable")[: (missed > 0).sum()].tolist()
     winners = list(dict.fromkeys(map(int, order)))[:size]
     rest = np.argsort(nearness, kind="stable")
@@ -30,6 +33,19 @@ def prune(space: WeightSpace, values: np.ndarray, size: int, thorough: bool) -> 
     kept = _fill(points, winners, rest, size)
     going = rest[~np.isin(rest, kept) & (len(winners) <= size // 5)]
     return np.sort([*kept, *going[could_win(costs, winners, going)][: size // 6]])
+
+
+def _under_limits(space: WeightSpace, values: np.ndarray, most: int) -> list[int]:
+    """The plans that one limit would choose with the problem's own weights, thinned where least is lost."""
+    penalty = space.own_goals.total(values)
+    stairs = [staircase(penalty, quantity.total(values)) for quantity in space.limitable]
+    heights = [np.log1p(on_a_log_scale(penalty[rows])) for rows in stairs]  # coarser where few would go
+    for step in np.geomspace(1e-3, 10, 60):
+        firsts = (np.unique(height // step, return_index=True)[1] for height in heights)
+        kept = {int(row) for rows, first in zip(stairs, firsts, strict=True) for row in rows[first]}
+        if len(kept) <= most:
+            return sorted(kept)
+    return []
 
 
 def _fill(points: np.ndarray, kept: list[int], group: np.ndarray, size: int) -> list[int]:

@@ -16,18 +16,20 @@ from zonation.annealing.local_search import compile_annealer
 from zonation.errors import InputError, suggest
 from zonation.files.atomic import check_writable
 from zonation.limits import MAX_OBJECTIVES
+from zonation.model.levels import Levels
 from zonation.model.model import HasModel, Model
 from zonation.model.objectives import Objectives
 from zonation.search.anneal import anneal, polish
-from zonation.search.archive import Archive, Incumbent
+from zonation.search.archive import Archive, Incumbent, Nearest
 from zonation.search.checkpoint import Checkpoint, fingerprint, probe
 from zonation.search.ga import thesis_ga
 from zonation.search.plugins import PluginFile, described, run_function, seeded_globals
+from zonation.search.pursuit import pursue
 from zonation.search.run import Options, Progress, Run
 
 FOR_A_PLAN = ("anneal", "ga")
 FOR_A_FRONT = ("memetic", "seeds", "nsga2", "nsga3", "sms-emoa", "moead", "spea2")
-_ANNEALING = ("anneal", "polish", "memetic", "seeds")
+_ANNEALING = ("anneal", "polish", "pursue", "memetic", "seeds")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,6 +48,7 @@ class Task:
     options: Options
     objectives: Objectives | None = None
     front_size: int = 0
+    levels: Levels | None = None  # aims, and limits that the model can't hold
     start: np.ndarray | None = None  # a row for each plan
     problem: HasModel | None = None  # the user's own view of the model, to hand to a plug-in
 
@@ -95,8 +98,7 @@ class Task:
     def run(
         self, seed: int, workers: int, checkpoint: Checkpoint | None = None, progress: Progress | None = None
     ) -> Found:
-        model = self.model
-        archive = Incumbent(model) if self.objectives is None else Archive(model, self.objectives, self.front_size)
+        model, archive = self.model, self._archive()
         run = Run(
             problem=self.problem,
             archive=archive,
@@ -129,14 +131,19 @@ class Task:
             plans=archive.plans, values=archive.values, history=run.history(), facts=facts, interrupted=run.interrupted
         )
 
+    def _archive(self) -> Incumbent:
+        if self.objectives is not None:
+            return Archive(self.model, self.objectives, self.front_size)
+        return Nearest(self.model, self.levels) if self.levels else Incumbent(self.model)
+
     def prepare(self) -> Callable[[Run], None]:
         """Import and compile what the search needs, before its clock starts."""
         model, algorithm = self.model, self.algorithm
         model.measure(model.genome.fixed[None], 1)
         if algorithm in _ANNEALING or self.options.operators == "forest":
             compile_annealer(model)
-        if algorithm in ("anneal", "polish", "ga"):
-            return {"anneal": anneal, "polish": polish, "ga": thesis_ga}[algorithm]
+        if algorithm in ("anneal", "polish", "pursue", "ga"):
+            return {"anneal": anneal, "polish": polish, "pursue": pursue, "ga": thesis_ga}[algorithm]
         from zonation.search import memetic, pymoo_run, stock  # pymoo is slow to import
 
         if algorithm in ("memetic", "seeds"):

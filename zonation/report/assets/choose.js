@@ -1,9 +1,12 @@
-// Which plan the weights and limits choose, by the rule of `zonation pick`.
+// Which plan the weights or aims, and the limits, choose, by the rule of `zonation pick`.
 const state = {
   weights: [], // one for each of data.weights
   limits: [], // { name, columns, min, max }
+  method: "weights", // or "aims" or "questions"
+  aims: [], // { name, columns, way, value }
   terms: [],
-  inView: [],
+  withinLimits: [],
+  inView: [], // those of them that also keep a live page's locks
   byHand: null,
   chosen: null,
   pins: [null, null],
@@ -36,20 +39,26 @@ const setLimits = () => state.limits.filter(({ min, max }) => min !== null || ma
 
 function applyLimits() {
   const limits = setLimits();
-  state.inView = range(data.count).filter((plan) => limits.every((limit) => meets(limit, plan)));
+  state.withinLimits = allPlans().filter((plan) => limits.every((limit) => meets(limit, plan)));
+  state.inView = state.withinLimits.filter((plan) => hooks.admits.every((admits) => admits(plan)));
+}
+
+function bestOf(plans) {
+  const levels = setAims().flatMap(levelsOf);
+  let best = null, nearest, least;
+  for (const plan of plans) {
+    const distance = achievement(levels, plan), penalty = penaltyOf(plan);
+    if (best === null || distance < nearest || (distance === nearest && penalty < least)) [best, nearest, least] = [plan, distance, penalty];
+  }
+  return best;
 }
 
 function choose() {
   weighTerms();
-  let best = null, least = Infinity;
-  for (const plan of state.inView) {
-    const penalty = penaltyOf(plan);
-    if (best === null || penalty < least) [best, least] = [plan, penalty];
-  }
-  state.chosen = state.byHand ?? best;
+  state.chosen = state.byHand ?? bestOf(state.inView);
 }
 
-function extent(columns, plans = range(data.count)) {
+function extent(columns, plans = allPlans()) {
   let low = Infinity, high = -Infinity;
   for (const plan of plans) {
     for (const column of columns) [low, high] = [Math.min(low, valueOf(plan, column)), Math.max(high, valueOf(plan, column))];
@@ -58,7 +67,8 @@ function extent(columns, plans = range(data.count)) {
 }
 
 function whyNoPlan() {
-  const all = range(data.count), limits = setLimits();
+  if (state.withinLimits.length) return "No plan that is known yet keeps the locks.";
+  const all = allPlans(), limits = setLimits();
   const span = ({ name, columns }, plans) => `${titleOf(name)} runs from ${extent(columns, plans).map(number).join(" to ")}.`;
   const hopeless = limits.filter((limit) => !all.some((plan) => meets(limit, plan))).map((limit) => span(limit, all));
   if (hopeless.length) return `No plan meets the limits. ${hopeless.join(" ")}`;
@@ -82,16 +92,16 @@ function ownFolder() {
   return (location.host && `//${location.host}`) + path || "/";
 }
 
+const requirements = () =>
+  setLimits().flatMap(({ name, min, max }) => [min !== null && `${name}>=${min}`, max !== null && `${name}<=${max}`]).filter(Boolean);
+
 function pickCommand() {
   const words = ["zonation", "pick", ownFolder()];
   data.weights.forEach(({ key, value }, i) => {
     if (state.weights[i] !== value) words.push("--weight", `${key}=${state.weights[i]}`);
   });
   if (state.byHand !== null) words.push("--plan", String(state.byHand + 1));
-  for (const { name, min, max } of state.byHand === null ? setLimits() : []) {
-    if (min !== null) words.push("--require", `${name}>=${min}`);
-    if (max !== null) words.push("--require", `${name}<=${max}`);
-  }
+  else words.push(...requirements().flatMap((text) => ["--require", text]), ...setAims().flatMap(({ name, value }) => ["--aim", `${name}=${value}`]));
   return [...words, "--out", `plan-${state.chosen + 1}`].map(quoted).join(" ");
 }
 

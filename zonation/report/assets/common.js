@@ -15,13 +15,24 @@ async function readData() {
   for (const [name, [kind, start, size]] of Object.entries(data.arrays)) {
     data[name] = new kinds[kind](buffer, 8 + length + start, size);
   }
+  const part = (array, plan, width) => array.subarray(plan * width, (plan + 1) * width);
+  // A live page adds to these. The first data.count stay the front's own.
+  data.plans = range(data.count).map((plan) => ({
+    values: part(data.values, plan, data.columns.length),
+    genes: part(data.genes, plan, data.ids.length),
+    links: data.linkTo?.subarray(data.linkStart[plan], data.linkStart[plan + 1]),
+    oversized: data.oversized?.[plan],
+  }));
 }
 
-const valueOf = (plan, column) => data.values[plan * data.columns.length + column];
+// What the live page's scripts add to the others' work.
+const hooks = { setUp: [], afterUpdate: [], onMap: [], admits: [], aboutStand: [] };
+
+const allPlans = () => range(data.plans.length);
+const valueOf = (plan, column) => data.plans[plan].values[column];
 // A stand's schedule in a plan, as a place in the arrays whose names start with "row".
-const scheduleOf = (plan, stand) => data.firstRow[stand] + data.genes[plan * data.ids.length + stand];
+const scheduleOf = (plan, stand) => data.firstRow[stand] + data.plans[plan].genes[stand];
 const zoneOf = (plan, stand) => data.zones[data.rowZone[scheduleOf(plan, stand)]];
-const nameOf = (plan, stand) => data.names[data.rowName[scheduleOf(plan, stand)]];
 const withUnit = (text, name) => `${text} ${unitOf(name)}`.trim();
 const labelOf = (name) => data.labels[name][0];
 const unitOf = (name) => data.labels[name][1];
@@ -54,6 +65,7 @@ function figure(value, noise) {
   if (size <= noise) return "0";
   return size < 1 ? String(+value.toPrecision(3)) : formats[size < 1000 ? 1 : 0].format(value);
 }
+const signed = (change) => (Math.abs(change) < 1e-9 ? "same" : `${change > 0 ? "+" : "−"}${number(Math.abs(change))}`);
 function short(value) {
   const size = Math.abs(value);
   if (size >= 1e12) return value.toExponential(2);

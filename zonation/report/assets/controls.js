@@ -2,7 +2,7 @@
 const DECADES = 3; // a slider reaches this far each way from the problem's weight, and then to zero
 
 function setUpWeights() {
-  const controls = data.weights.map(({ key, goal, sides, value }, i) => {
+  state.setWeight = data.weights.map(({ key, goal, sides, value }, i) => {
     const base = value || 1, least = -DECADES - 0.05, bounded = data.terms.some((term) => term.name === goal && term.isBound);
     const side = bounded ? `${sides[0] === "under" ? "more" : "less"} is better` : sides.length > 1 ? "off target" : `${sides[0]} target`;
     const squared = data.terms.some((term) => term.name === goal && term.power === 2) ? ", squared" : "";
@@ -30,25 +30,44 @@ function setUpWeights() {
     const unit = html("small", {}, `${unitOf(goal)}${bounded && unitOf(goal) ? "," : ""} ${side}${squared}`);
     $("weights").append(html("div", { class: "weight" }, html("label", { for: slider.id }, labelOf(goal), " ", unit), slider, box));
     set(value);
-    return () => set(value);
+    return set;
   });
-  $("reset-weights").onclick = () => (controls.forEach((reset) => reset()), update({}));
+  $("reset-weights").onclick = () => (data.weights.forEach(({ value }, i) => state.setWeight[i](value)), update({}));
+}
+
+function setMethod(method) {
+  if (state.method === "questions" && asking.pair) pin([null, null]);
+  document.body.dataset.method = state.method = method;
+  for (const button of $("methods").children) button.setAttribute("aria-pressed", button.value === method);
+  method === "questions" ? ask() : update({});
+}
+
+// Or null, if the box is empty or can't be read.
+function typedNumber(box) {
+  const value = readNumber(box.value), sound = Math.abs(value) < 1e100;
+  box.setAttribute("aria-invalid", !sound && box.value.trim() !== "");
+  return sound ? value : null;
+}
+
+const limitCell = (name, columns) => fill(titleCell(name), {}, columns.length > 1 ? [html("small", {}, ", each period")] : []);
+
+function limitsChanged() {
+  update({ limits: true });
+  clearTimeout(asking.timer); // a question takes too long to work out at every keystroke
+  asking.timer = setTimeout(() => state.method === "questions" && ask(), 400);
 }
 
 function setUpLimits() {
   const whole = new Map(data.outcomes.map(({ name, slots }) => [name, slots]));
   for (const name of new Set([...data.axes, ...whole.keys()])) {
     const columns = whole.get(name) ?? [data.columns.indexOf(name)], limit = { name, columns, min: null, max: null };
-    const span = extent(columns), label = titleCell(name);
-    if (columns.length > 1) label.append(html("small", {}, ", each period"));
+    const span = extent(columns), label = limitCell(name, columns);
     limit.boxes = ["min", "max"].map((side, i) => {
       const named = `${i ? "Most" : "Least"} ${titleOf(name)}`, placeholder = short(+span[i].toPrecision(3));
       const box = html("input", { type: "text", placeholder, "aria-label": named, "data-limit": `${name}.${side}` });
       box.oninput = () => {
-        const bound = readNumber(box.value);
-        limit[side] = Math.abs(bound) < 1e300 ? bound : null;
-        box.setAttribute("aria-invalid", limit[side] === null && box.value.trim() !== "");
-        update({ limits: true });
+        limit[side] = typedNumber(box);
+        limitsChanged();
       };
       return box;
     });
@@ -59,7 +78,7 @@ function setUpLimits() {
   $("reset-limits").onclick = () => {
     for (const limit of state.limits) limit.min = limit.max = null;
     showLimits();
-    update({ limits: true });
+    limitsChanged();
   };
 }
 
@@ -70,12 +89,14 @@ function showLimits() {
   }
 }
 
+function pin(plans) {
+  state.pins = plans;
+  if (data.centres) $("map-mode").value = plans.every((plan) => plan !== null) ? "difference" : Object.keys(data.colourings)[0];
+}
+const repin = (plans) => (pin(plans), update({ byHand: state.byHand }));
+
 function setUpButtons() {
-  const repin = (pins) => {
-    state.pins = pins;
-    if (data.centres) $("map-mode").value = pins.every((pin) => pin !== null) ? "difference" : Object.keys(data.colourings)[0];
-    update({ byHand: state.byHand });
-  };
+  for (const button of $("methods").children) button.onclick = () => setMethod(button.value);
   $("pin-a").onclick = () => repin([state.chosen, state.pins[1]]);
   $("pin-b").onclick = () => repin([state.pins[0], state.chosen]);
   $("unpin").onclick = () => repin([null, null]);

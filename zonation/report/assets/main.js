@@ -16,6 +16,8 @@ function update({ limits = false, byHand = null }) {
   markScatter();
   $("command").textContent = none ? "" : pickCommand();
   $("copy").textContent = "Copy command";
+  drawAims();
+  hooks.afterUpdate.forEach((draw) => draw());
 }
 
 function drawEverything() {
@@ -44,11 +46,12 @@ async function start() {
   if (data.ranges) drawRanges();
   if (data.isFront) {
     $("outcomes-title").textContent = "Compare plans";
-    [setUpWeights, setUpLimits, setUpBrushing, setUpScatter].forEach((setUp) => setUp());
+    [setUpWeights, setUpLimits, setUpAims, setUpQuestions, setUpBrushing, setUpScatter].forEach((setUp) => setUp());
   }
   if (data.regimes) $("schedules-card").firstChild.textContent = "Regimes in this plan";
   setUpIndicators();
   setUpButtons();
+  for (const setUp of hooks.setUp) await setUp();
   drawEverything();
   addEventListener("resize", drawEverything);
   document.body.dataset.ready = "yes";

@@ -1,5 +1,5 @@
 // The map of stands.
-const map = { zoom: 1, focus: null, raster: null, frequency: null };
+const map = { zoom: 1, focus: null, raster: null, frequency: null, lasso: null };
 const PIN_COLOURS = ["#12395b", "#d55e00"];
 const DIFFERENCES = [
   ["The same schedule in both", "#f4f6f8"],
@@ -28,13 +28,18 @@ function setUpMap() {
   $("zoom-out").onclick = () => moveMap(0, 0, 0.5);
   canvas.ondblclick = (event) => moveMap(event.offsetX - canvas.clientWidth / 2, event.offsetY - canvas.clientHeight / 2, 2);
   canvas.onpointerdown = canvas.onpointermove = (event) => {
-    if (event.buttons && map.zoom > 1) return moveMap(-event.movementX, -event.movementY, 1);
-    const [x, y] = [event.offsetX, event.offsetY].map((at) => Math.floor(at * map.ratio));
-    describeStand((map.raster.stands[y * canvas.width + x] ?? 0) - 1, event.clientX, event.clientY);
+    if (event.buttons && map.zoom > 1 && !map.lasso) return moveMap(-event.movementX, -event.movementY, 1);
+    describeStand(standAt(event), event.clientX, event.clientY);
   };
   canvas.onpointerleave = (event) => event.pointerType === "touch" || hideTip();
   canvas.onblur = hideTip;
   canvas.onkeydown = pressOnMap;
+}
+
+// Or -1.
+function standAt(event) {
+  const [x, y] = [event.offsetX, event.offsetY].map((at) => Math.floor(at * map.ratio));
+  return (map.raster?.stands[y * $("map").width + x] ?? 0) - 1;
 }
 
 function pressOnMap(event) {
@@ -123,7 +128,7 @@ function colouring(mode) {
     const [a, b] = comparedPlans();
     return [inForest((stand) => DIFFERENCES[differenceOf(a, b, stand)][1]), [...DIFFERENCES, ...also]];
   }
-  if (state.chosen === null) return blank("No plan meets the limits");
+  if (state.chosen === null) return blank("No plan is chosen");
   const { classes, ramp } = data.colourings[mode], ofRow = data[`${mode}Codes`], every = Math.ceil(ramp.length / 12);
   const codes = Uint8Array.from(data.ids, (_, stand) => ofRow[scheduleOf(state.chosen, stand)]);
   const listed = (code) => (ramp.includes(code) ? code === ramp[0] || code % every === 0 : codes.includes(code));
@@ -148,6 +153,7 @@ function drawMap() {
   const marked = state.chosen !== null && data.linkStart && mode in data.colourings;
   $("show-tree").disabled = !marked;
   if (marked) keys.push(...drawMarks(pen));
+  keys.push(...hooks.onMap.flatMap((draw) => draw(pen)));
   if (map.focus !== null) strokeLines(pen, [dot(map.view.at(data.centres, map.focus), 7 * map.ratio)], "#000", 2);
   drawScaleBar(pen);
   legend("legend", keys);
@@ -176,8 +182,9 @@ function openTogether(a, b) {
 function drawMarks(pen) {
   const plan = state.chosen, at = (stand) => map.view.at(data.centres, stand), keys = [], tree = [], clashes = [];
   const width = clamp(map.view.typical / map.ratio / 12, 0.3, 1.5);
-  let link = data.linkStart[state.chosen];
-  data.ids.forEach((_, stand) => zoneOf(plan, stand) === "reserve" && tree.push([at(stand), at(data.linkTo[link++])]));
+  const { links, oversized } = data.plans[plan];
+  let link = 0;
+  data.ids.forEach((_, stand) => zoneOf(plan, stand) === "reserve" && tree.push([at(stand), at(links[link++])]));
   if ($("show-tree").checked && tree.length > 1) {
     strokeLines(pen, tree, data.colours.ink, width);
     keys.push(["Reserve spanning tree", data.colours.ink, "line"]);
@@ -189,7 +196,6 @@ function drawMarks(pen) {
     strokeLines(pen, clashes, data.colours.conflict, clashes.length > 400 ? width : 2.6);
     keys.push([`Neighbours cut together (${number(clashes.length)})`, data.colours.conflict, "line"]);
   }
-  const oversized = data.oversized[state.chosen];
   if (oversized.length) {
     strokeLines(pen, oversized.map((stand) => dot(at(stand), 3 * map.ratio)), data.colours.conflict, 2);
     keys.push(["Ring: in an opening over the limit", data.colours.conflict]);
@@ -208,13 +214,18 @@ function drawScaleBar(pen) {
   pen.fillText(label, metres / perPixel + 10 * ratio, height - 5 * ratio);
 }
 
+function describeSchedule(row) {
+  const classOf = (kind) => data.colourings[kind]?.classes[data[`${kind}Codes`][row]][0];
+  return [data.named && data.names[data.rowName[row]], (!data.regimes && classOf("periods")) || classOf("zones")].filter(Boolean).join(" · ");
+}
+
 function describeStand(stand, x, y) {
   if (stand < 0) return hideTip();
-  const classOf = (kind, plan) => data.colourings[kind]?.classes[data[`${kind}Codes`][scheduleOf(plan, stand)]][0];
-  const choice = (plan) => [data.named && nameOf(plan, stand), (!data.regimes && classOf("periods", plan)) || classOf("zones", plan)].filter(Boolean).join(" · ");
+  const choice = (plan) => describeSchedule(scheduleOf(plan, stand));
   const rows = [];
   if (state.chosen !== null) rows.push(["This plan", choice(state.chosen)]);
   state.pins.forEach((pin, i) => pin === null || rows.push([`Plan ${"AB"[i]}`, choice(pin)]));
+  rows.push(...hooks.aboutStand.flatMap((tell) => tell(stand)));
   if (reserveFrequency()) rows.push(["Reserve in", `${Math.round(100 * reserveFrequency()[stand])}% of plans`]);
   if (data.hasArea) rows.push(["Area", `${number(data.area[stand])} ha`]);
   rows.push(...data.attributes.map(([name, cells]) => [name, cells[stand]]));

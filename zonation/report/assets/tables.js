@@ -10,7 +10,7 @@ function drawTiles() {
     html("div", { class: "tile" }, html("small", {}, label), html("b", {}, html("span", { id }, value), " ", html("small", {}, unit)));
   const plan = state.chosen;
   if (plan === null) return $("tiles").replaceChildren(tile("no-plan", "Chosen plan", whyNoPlan()));
-  const tiles = [], how = state.byHand === null ? "Best" : "Chosen by hand";
+  const tiles = [], how = state.byHand === null ? "Best" : state.method === "questions" ? "Best guess" : "Chosen by hand";
   if (data.isFront) tiles.push(tile("chosen", `${how} of ${number(state.inView.length)} in view`, String(plan + 1)));
   if (data.terms.length && !Number.isNaN(penaltyOf(plan))) tiles.push(tile("penalty", "Penalty", figure(penaltyOf(plan), 0)));
   if (data.bound) tiles.push(tile("bound", "Proven lower bound", number(data.bound)));
@@ -44,15 +44,17 @@ function drawGoals() {
   $("goals").replaceChildren(row("th", ["Goal", "Target", "Achieved", "Penalty", "Share"]), ...goals, ...limits);
 }
 
+// With two plans, a last cell has their difference.
+const outcomeRows = (columns, plans) =>
+  columns.map((column) => {
+    const values = plans.map((plan) => valueOf(plan, column)), change = plans.length === 2 ? [signed(values[1] - values[0])] : [];
+    return row("td", [titleCell(data.columns[column]), ...values.map(number), ...change]);
+  });
+
 function drawOutcomes() {
   const compared = comparedPlans(), plans = compared ?? (state.chosen === null ? [] : [state.chosen]);
   const heads = compared ? [...compared.map((plan, i) => `${"AB"[i]}: plan ${plan + 1}`), "B − A"] : plans.map(() => "This plan");
-  const rows = range(data.columns.length).filter(isKnown).map((column) => {
-    const values = plans.map((plan) => valueOf(plan, column)), change = values[1] - values[0];
-    const difference = Math.abs(change) < 1e-9 ? "same" : `${change > 0 ? "+" : "−"}${number(Math.abs(change))}`;
-    return row("td", [titleCell(data.columns[column]), ...values.map(number), ...(compared ? [difference] : [])]);
-  });
-  $("outcomes").replaceChildren(row("th", ["Outcome", ...heads]), ...rows);
+  $("outcomes").replaceChildren(row("th", ["Outcome", ...heads]), ...outcomeRows(range(data.columns.length).filter(isKnown), plans));
   $("difference").textContent = compared ? describeDifference(...compared) : "Pin this plan at the top of the page, then choose another to see what changes.";
 }
 

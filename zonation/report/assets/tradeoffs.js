@@ -10,7 +10,7 @@ function drawCrowd(pen, draw) {
   const inView = new Set(state.inView);
   pen.strokeStyle = pen.fillStyle = OUT_OF_VIEW;
   pen.globalAlpha = 0.35;
-  for (let plan = 0; plan < data.count; plan++) if (!inView.has(plan)) draw(plan);
+  for (let plan = 0; plan < data.plans.length; plan++) if (!inView.has(plan)) draw(plan);
   pen.strokeStyle = pen.fillStyle = data.colours.reserve;
   pen.globalAlpha = clamp(draw.strength / Math.sqrt(inView.size), 0.08, 0.8);
   state.inView.forEach(draw);
@@ -79,7 +79,7 @@ function setUpBrushing() {
     limit.min = moved && ends[0] < y.from ? value(ends[0]) : null;
     limit.max = moved && ends[1] > y.to ? value(ends[1]) : null;
     showLimits();
-    update({ limits: true });
+    limitsChanged();
   };
   box.onpointermove = brush;
   box.onpointerup = (event) => (brush(event), (drag = null));

@@ -1,0 +1,1 @@
+"""The live page: a front's report with the search behind it."""

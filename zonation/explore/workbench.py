@@ -1,0 +1,160 @@
+"""What the live page can do with a front: improve a plan for what is wanted, keep it, and save it."""
+
+import secrets
+from collections.abc import Iterator
+from itertools import count
+from pathlib import Path
+from threading import Lock
+from typing import Any
+
+import numpy as np
+
+from zonation.annealing.local_search import compile_annealer
+from zonation.decide.choice import Choice
+from zonation.errors import InputError, NoPlanError
+from zonation.explore.messages import Keeping, Wanted
+from zonation.explore.shelf import Shelf, Shelved
+from zonation.model.assemble import locked
+from zonation.model.evaluation import Evaluation
+from zonation.model.plans import checked_plans
+from zonation.report.folder import save
+from zonation.report.page import page
+from zonation.report.page_plans import plan_message
+from zonation.results.records import FrontRecord, PlanRecord
+from zonation.search.launch import worker_count
+from zonation.search.run import Options
+from zonation.search.task import Found
+
+# In seconds. The page hears of a better plan after each round. A short one reheats the best plan, which gains most at
+# first. In a longer one, some chains start from nothing.
+SHORT = 0.15
+ROUNDS = (*[SHORT] * 5, 0.35, *[SHORT] * 5, 2.0, 4.0, 8.0)
+UNLOCKED_AFTER, UNLOCKED_SECONDS = 10, 1.0  # this round, the best plan with no locks is sought, to tell what they cost
+STANDS_A_ROUND, LONGEST_ROUND = 2000, 30.0  # larger forests get longer rounds
+STARTS = 8
+Reply = dict[str, Any]
+
+
+class Superseded(Exception):
+    """A newer search has begun, or the server is stopping."""
+
+
+class Workbench:
+    """Its methods are called from the server's threads."""
+
+    def __init__(self, front: FrontRecord, folder: Path, workers: int | None) -> None:
+        if front.model.functions:
+            names = ", ".join(front.model.functions)
+            raise InputError(f"{folder}: can't be searched, as {names} is a Python function. Open its report.html.")
+        self.front, self.workers, self.shelf = front, worker_count(workers), Shelf(folder, front.model)
+        self.page = page(front, live=True)
+        compile_annealer(front.model)
+        self._tickets, self._latest, self._searching, self._saving = count(1), 0, Lock(), Lock()
+
+    def cancel(self) -> int:
+        """End the search under way. Returns the ticket of the next."""
+        self._latest = ticket = next(self._tickets)
+        return ticket
+
+    def _choice(self, wanted: Wanted) -> Choice:
+        model = locked(self.front.model, [lock.as_lock() for lock in wanted.locks]).with_weights(wanted.weights)
+        return Choice(model, self.front.aims, self.front.values, wanted.require, wanted.aim)
+
+    def search(self, wanted: Wanted) -> Iterator[Reply]:
+        """Refuses what can't be searched for at once. The replies come as the search goes."""
+        ticket, choice = self.cancel(), self._choice(wanted)
+        return self._replies(ticket, wanted, choice, self._starts(choice))
+
+    def _replies(self, ticket: int, wanted: Wanted, choice: Choice, start: np.ndarray) -> Iterator[Reply]:
+        shelved = None
+        try:
+            for turn, seconds in enumerate(ROUNDS):
+                found = self._round(ticket, choice, start, seconds)
+                start = found.plans
+                if plan := self._shelve(choice, found, shelved):
+                    shelved = plan
+                    yield {"plan": self._message(plan)}
+                if wanted.locks and turn == UNLOCKED_AFTER:
+                    free = self._choice(wanted.model_copy(update={"locks": []}))
+                    if plan := self._shelve(
+                        free, self._round(ticket, free, self._starts(free), UNLOCKED_SECONDS), None
+                    ):
+                        yield {"plan": self._message(plan)}
+        except Superseded:
+            return
+        except InputError as error:
+            yield {"error": str(error)}
+            return
+        broken = Evaluation(model=choice.constrained, genes=found.plans[0], values=found.values[0]).broken
+        yield {"done": True, "broken": broken}
+
+    def _known(self) -> tuple[np.ndarray, np.ndarray]:
+        plans = self.shelf.plans
+        genes = np.vstack([self.front.genes, *(plan.genes for plan in plans)])
+        return genes, np.vstack([self.front.values, *(plan.values for plan in plans)])
+
+    def _starts(self, choice: Choice) -> np.ndarray:
+        """The best known plans that keep the locks, and the best of the rest, made to keep them."""
+        (genes, values), genome = self._known(), choice.model.genome
+        order = choice.ranking(values)
+        obeying = (
+            row
+            for row in order
+            if not Evaluation(model=choice.model, genes=genes[row], values=values[row]).barred.any()
+        )
+        rows = [*(row for row, _ in zip(obeying, range(1), strict=False)), *order[:STARTS]]
+        return genome.plans(genome.of(genes[rows]))
+
+    def _round(self, ticket: int, choice: Choice, start: np.ndarray, seconds: float) -> Found:
+        def go_on(*_: float) -> None:
+            if ticket != self._latest:
+                raise Superseded
+
+        with self._searching:
+            go_on()
+            limit = min(seconds * max(1, len(choice.model.forest) / STANDS_A_ROUND), LONGEST_ROUND)
+            task = choice.search(start, Options(time_limit=limit), afresh=seconds > SHORT)
+            return task.run(secrets.randbelow(10**9), self.workers, progress=go_on)
+
+    def _shelve(self, choice: Choice, found: Found, better_than: Shelved | None) -> Shelved | None:
+        """Unless it breaks a limit, or is known already."""
+        genes, values = found.plans[0], found.values[0]
+        if choice.violation(values) > 0 or (self._known()[0] == genes).all(axis=1).any():
+            return None
+        return self.shelf.add_found(genes, values, better_than)
+
+    def _message(self, plan: Shelved) -> Reply:
+        saved = plan.saved and (self.shelf.folder / plan.saved).is_dir() and f"{self.shelf.folder.name}/{plan.saved}"
+        return plan_message(self.front, plan.genes, plan.values) | {"name": plan.name, "saved": saved or None}
+
+    def plans(self) -> Reply:
+        return {"plans": [self._message(plan) for plan in self.shelf.plans]}
+
+    def keep(self, asked: Keeping) -> Reply:
+        choice = self._choice(asked.wanted)
+        genes = checked_plans(choice.model, np.array(asked.genes), 1)
+        values = choice.model.measure(genes[None])[0]
+        try:
+            choice.within(values[None])
+        except NoPlanError:
+            raise InputError("This plan breaks the limits that it would be kept under.") from None
+        if Evaluation(model=choice.model, genes=genes, values=values).barred.any():
+            raise InputError("This plan breaks a lock or a rule that it would be kept under.")
+        self.shelf.keep(asked.name, genes, values, asked.wanted)
+        return {"plan": self._message(self.shelf.kept(asked.name))}
+
+    def forget(self, name: str) -> Reply:
+        self.shelf.forget(name)
+        return {}
+
+    def save(self, name: str) -> Reply:
+        """As a new result folder, with the weights, limits, aims and locks that it was kept under."""
+        with self._saving:
+            plan = self.shelf.kept(name)
+            wanted = plan.wanted or Wanted()
+            choice, folder = self._choice(wanted), self.shelf.free_folder(name)
+            facts = choice.facts(plan.values) | {"kept_as": name, "settings": {"algorithm": "explore"}}
+            facts["locked"] = [stand for lock in wanted.locks for stand in lock.stands]
+            record = PlanRecord(model=choice.model, genes=plan.genes, values=plan.values, facts=facts)
+            self.shelf.mark_saved(name, save(record, folder, force=False, excel=False))
+            return {"plan": self._message(self.shelf.kept(name))}

@@ -1,0 +1,57 @@
+"""The live page in headless Chromium: the time to answer a slider, and the plan two seconds later against `solve`."""
+
+import re
+import shutil
+import signal
+import subprocess
+import sys
+
+import numpy as np
+import pandas as pd
+from common import Study
+from playwright.sync_api import sync_playwright
+
+import zonation
+
+MOVE = """async ([slider, place]) => {
+  const control = document.getElementById(slider), began = performance.now();
+  control.value = place;
+  control.dispatchEvent(new Event("input"));
+  await new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
+  const milliseconds = performance.now() - began, first = [...data.plans[state.chosen].genes];
+  await new Promise((done) => setTimeout(done, 2000 - milliseconds));
+  return { milliseconds, weights: wanted().weights, plans: [first, [...data.plans[state.chosen].genes]] };
+}"""
+
+study = Study(__file__, __doc__)
+if not (chromium := shutil.which("chromium")):
+    print("There is no chromium to measure in.")
+    sys.exit()
+count, front_seconds, solve_seconds = study.size((12, 20, 10), (1, 1, 0.2))
+problem, rng = study.problem(), np.random.default_rng(2016)
+shutil.rmtree(study.folder / "front", ignore_errors=True)  # with it go the plans that an earlier run found
+folder = zonation.pareto(problem, seed=1, time_limit=front_seconds).save(study.folder / "front")
+with subprocess.Popen(
+    [sys.executable, "-m", "zonation", "explore", folder], stdout=subprocess.PIPE, text=True
+) as server:
+    try:
+        with sync_playwright() as playwright:
+            page = playwright.chromium.launch(executable_path=chromium).new_page(
+                viewport={"width": 1440, "height": 900}
+            )
+            page.goto(re.search(r"http://\S+", server.stdout.readline())[0])
+            page.wait_for_selector("body[data-ready]")
+            sliders = [f"slider-{1 + move % (len(problem.goals) - 1)}" for move in range(count)]
+            moves = [page.evaluate(MOVE, [slider, rng.uniform(-2, 1)]) for slider in sliders]
+    finally:
+        server.send_signal(signal.SIGINT)
+        server.communicate()
+
+rows = []
+for move in moves:
+    weighed = problem.with_weights(move["weights"])
+    dedicated = zonation.solve(weighed, seed=1, time_limit=solve_seconds).penalty
+    at_once, later = 100 * (weighed.evaluate(np.array(move["plans"])).penalty / dedicated - 1)
+    rows.append({"milliseconds": move["milliseconds"], "% over solve at once": at_once, "% over solve at 2 s": later})
+table = pd.DataFrame(rows)
+study.table("moves", pd.concat([table, table.agg(["median", "max"])]))

@@ -5,7 +5,12 @@ import pandas as pd
 
 from zonation.errors import some
 from zonation.files.numbers import number
+from zonation.files.reader import Reader
+from zonation.forest.forest import Forest
+from zonation.kernels.patches import AREA_TOLERANCE
 from zonation.model.model import Model
+from zonation.schedules.economics import product_share, volume_basis
+from zonation.schedules.growth import Growth
 from zonation.schedules.schedule_table import ScheduleTable, product_account
 
 MOST_ISOLATED_LISTED = 200
@@ -64,14 +69,15 @@ def describe(model: Model) -> list[tuple[str, str]]:
                 + ("" if first == last else f" in the first period, {last} in the last"),
             )
         )
-    for outcome in (model.outcomes[name] for name in settings.all_indicators):
-        spans = outcome.spans(table)
-        reach = f"{number(spans[:, 0].min())} to {number(spans[:, 1].max())} {outcome.unit}".strip()
-        lines.append((outcome.name, f"within {reach}" + " a period" * (outcome.periods is not None)))
+    lines += _indicators(model)
     place = "none" if forest.xy is None else "centroids" if forest.shapes is None else "polygons"
     lines += [("Map", place), ("Neighbours", "unknown" if forest.pairs is None else f"{len(forest.pairs):,} pairs")]
     if len(alone := forest.isolated()):
         lines += [("No neighbour", f"{len(alone):,} stand(s):"), *(("", part) for part in _in_lines(alone))]
+    if (limit := settings.rules.max_opening) and (large := forested & (forest.area > limit + AREA_TOLERANCE)).any():
+        sizes = [f"{name} ({area:.1f} ha)" for name, area in zip(forest.ids[large], forest.area[large], strict=True)]
+        lines += [("Over the limit", f"{len(sizes):,} stand(s) are larger than an opening may be:")]
+        lines += [("", part) for part in _in_lines(np.array(sizes))]
     rules = model.settings.rules.model_dump(exclude_defaults=True)
     lines.append(("Rules", ", ".join(f"{name} = {value}" for name, value in rules.items()) or "none"))
     return [
@@ -79,6 +85,51 @@ def describe(model: Model) -> list[tuple[str, str]]:
         ("Goals", ", ".join(model.settings.goals) or "none"),
         ("Hard limits", ", ".join(model.settings.constraints) or "none"),
     ]
+
+
+def _indicators(model: Model) -> list[tuple[str, str]]:
+    lines = []
+    for outcome in (model.outcomes[name] for name in model.settings.all_indicators):
+        spans = outcome.spans(model.schedules)
+        reach = f"{number(spans[:, 0].min())} to {number(spans[:, 1].max())} {outcome.unit}".strip()
+        lines.append((outcome.name, f"within {reach}" + " a period" * (outcome.periods is not None)))
+    return lines
+
+
+def forest_in_brief(forest: Forest, forested: np.ndarray | None = None) -> list[str]:
+    lines = [
+        f"{len(forest):,} stands" + (f" on {number(forest.area.sum())} ha" if forest.has_area else ", with no areas")
+    ]
+    if forested is not None and not forested.all():
+        lines[0] += f", of which {forested.sum():,}" + f" on {number(forest.area[forested].sum())} ha" * forest.has_area
+        lines[0] += " are forested"
+    if forest.age is not None and (known := np.isfinite(forest.age) & (True if forested is None else forested)).any():
+        ages, area = forest.age[known], np.nan_to_num(forest.area[known]) + 1e-9
+        lines.append(
+            f"Ages from {ages.min():g} to {ages.max():g} years, with a mean of {np.average(ages, weights=area):.0f}"
+        )
+    return lines
+
+
+def in_brief(model: Model, reader: Reader) -> list[str]:
+    """A few lines in which a user would see a misreading at once."""
+    forest, table, settings = model.forest, model.schedules, model.settings
+    lines = forest_in_brief(forest, table.forested)
+    if settings.schedules is not None:
+        periods = f", over {table.calendar.periods} periods {table.calendar.span}".rstrip() * bool(
+            table.calendar.periods
+        )
+        return [*lines, f"{len(table):,} schedules{periods}", *(f"{name}: {text}" for name, text in _indicators(model))]
+    growth = settings.yields and Growth.read(forest, settings, reader)
+    for name, product in settings.products.items():
+        if growth and product.volume is None:
+            today = growth.uncut(growth.volumes, np.zeros(1))[:, 0]
+            volume = today @ (volume_basis(forest) * product_share(forest, name, product))
+        else:
+            volume = table.accounts[product_account(name)].amounts[:, [0]].sum()
+        each = f"{volume / forest.area[table.forested].sum():,.0f} {settings.units.volume}/ha"
+        lines.append(f"Standing {name}: {number(volume)} {settings.units.volume}, or {each}")
+    return lines
 
 
 def _having(table: ScheduleTable, rows: np.ndarray) -> str:

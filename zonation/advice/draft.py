@@ -18,6 +18,8 @@ class Draft:
     text: list[str] = field(default_factory=list)
     assumed: list[str] = field(default_factory=list)
     marks: list[str] = field(default_factory=list)
+    left_out: list[str] = field(default_factory=list)  # columns that look like volumes, and why they don't count
+    forest: list[str] = field(default_factory=list)  # what it came to when it was loaded
     _table: str = ""
 
     def _add(self, line: str) -> None:
@@ -38,6 +40,10 @@ class Draft:
     def guess(self, key: str, value: Any, question: str) -> None:
         self.set(key, value, f"CHECK: {question}")
         self.marks.append(f"{self._table}.{key}: {question}")
+
+    def lacks(self, key: str, what: str) -> None:
+        self.comment(f"{key} = ...  # CHECK: {what}")
+        self.marks.append(f"{self._table}.{key}: {what}")
 
     def ask(self, key: str, value: Any, question: str) -> None:
         """The line is written as a comment, so the problem can't be solved until the user has answered."""

@@ -1,6 +1,9 @@
 """Write the synthetic forest out as a user's files would be."""
 
+import shutil
+import warnings
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import pandas as pd
 
@@ -11,7 +14,8 @@ from zonation.forest.forest import Forest
 from zonation.forest.synthetic import synthetic_stands
 from zonation.model.example import problem_text
 
-FILES = ("stands.gpkg", "stands.csv", "adjacency.csv", "problem.toml")
+SHAPEFILE = tuple(f"stands.{part}" for part in ("shp", "shx", "dbf", "prj", "cpg"))
+FILES = ("stands.gpkg", *SHAPEFILE, "stands.csv", "adjacency.csv", "problem.toml")
 
 
 def write_example(folder: Path, stands: int, seed: int, force: bool) -> Forest:
@@ -23,6 +27,11 @@ def write_example(folder: Path, stands: int, seed: int, force: bool) -> Forest:
     assert forest.xy is not None and forest.pairs is not None
     with whole_file(folder / "stands.gpkg") as path, to_write(path) as plain:
         layer.to_file(plain, layer="stands")
+    with TemporaryDirectory() as scratch, warnings.catch_warnings(action="ignore"):  # of names cut to ten letters
+        layer.to_file(Path(scratch, "stands.shp"))
+        for name in SHAPEFILE:
+            with whole_file(folder / name) as path:
+                shutil.copyfile(Path(scratch, name), path)
     with whole_file(folder / "stands.csv") as path:
         layer.drop(columns="geometry").assign(x=forest.xy[:, 0], y=forest.xy[:, 1]).to_csv(path, index=False)
     with whole_file(folder / "adjacency.csv") as path:

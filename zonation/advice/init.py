@@ -1,193 +1,214 @@
-"""Look at an inventory and propose a problem file for it."""
+"""Look at an inventory or a simulator's table, and propose a problem file for it."""
 
-import os
-import re
 import tomllib
-from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from datetime import date
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from zonation.advice import columns
+from zonation.advice import columns, simulator_tables
+from zonation.advice import vocabulary as words
+from zonation.advice.curve_keys import find_curves
+from zonation.advice.describe import forest_in_brief, in_brief
 from zonation.advice.draft import Draft
-from zonation.advice.targets import first_goals
+from zonation.advice.forest_draft import draft_forest, rough_area
+from zonation.advice.given import Inventory
+from zonation.advice.simulator_draft import draft_matrices, draft_simulated
+from zonation.advice.simulator_tables import Layer
+from zonation.advice.targets import first_goals, first_limits, first_regime
+from zonation.advice.volumes import Volumes, find_volumes
 from zonation.api.problem import problem_of
 from zonation.errors import InputError, some
 from zonation.files.layers import LAYERS
 from zonation.files.problem_file import checked
 from zonation.files.reader import Reader
-from zonation.files.sheets import sheet_names
 from zonation.files.spec import ProblemFile
-from zonation.files.table import Table, fold
-from zonation.files.toml_text import key_of
-from zonation.forest.ground import looks_like_degrees
-from zonation.limits import MAX_STANDS
+from zonation.files.table import Table
+from zonation.files.toml_text import as_toml, key_of
+from zonation.forest.forest import read_forest
+from zonation.limits import MAX_STANDS, MAX_TABLE_ROWS
 from zonation.model.load import model_from_file
+from zonation.schedules.growth import Growth
+from zonation.schedules.schedule_table import PERIOD_YEARS
 
-PERIODS, PERIOD_YEARS, PRICE, DISCOUNT_RATE = 4, 5.0, 100, 0.04
-LARGEST_VOLUME_A_HECTARE = 2500
-_HEADER_WORDS = ("stand_id", "id", "stand", "area", "area_ha", "age", "volume", "x", "y")
-
-
-@dataclass
-class Inventory:
-    """What the user told `init`. `folder` is where the problem file goes."""
-
-    stands: Path
-    folder: Path
-    part: str | None = None
-    adjacency: Path | None = None
-    curves: Path | None = None
-    periods: int | None = None
-    period_years: float = PERIOD_YEARS
-    encoding: str | None = None
-    decimal: str | None = None
-    volumes: Sequence[str] = ()
-
-    @property
-    def reader(self) -> Reader:
-        return Reader(Path(), self.encoding, self.decimal)
-
-    def name(self, path: Path) -> str:
-        """Relative to the problem file if it is nearby, so that the two can move together."""
-        with suppress(ValueError):  # another drive
-            relative = Path(os.path.relpath(path.resolve(), self.folder.resolve()))
-            if relative.parts.count("..") < min(3, len(self.folder.resolve().parts) - 1):
-                return relative.as_posix()
-        return path.resolve().as_posix()
+PERIODS, PRICE, DISCOUNT_RATE = 4, 100, 0.04
+LONG_HORIZON = 50  # years; from here on, a plan needs a second rotation
+_HEADER_WORDS = ("area", "area_ha", "age", "volume", "x", "y", *simulator_tables.HEADER_WORDS)
 
 
 def propose(given: Inventory) -> Draft:
-    reader, draft = given.reader, Draft()
-    table, geometry = reader.table_and_geometry(given.stands, _HEADER_WORDS, given.part, "the stands", MAX_STANDS)
-    products = {} if given.curves else columns.products(table, [table.need(name, "--volume") for name in given.volumes])
-    curves = given.curves or (None if products else next(columns.beside(given.stands, "curve|yield"), None))
+    most, draft = MAX_STANDS if given.stands.suffix.lower() in LAYERS else MAX_TABLE_ROWS, Draft()
+    table, geometry = given.reader.table_and_geometry(given.stands, _HEADER_WORDS, given.part, "the stands", most)
     draft.comment(
         f"A first problem for {given.stands.name}. Settle each line marked CHECK, then run `zonation check`.",
         f"Its columns: {some(table.columns, 60)}.",
     )
-    _forest(draft, given, table, geometry, products)
-    series = [len(volume) for volume in products.values() if isinstance(volume, list)]
+    if given.curves or given.volumes or not _from_schedules(draft, given, table, geometry):
+        _from_inventory(draft, given, table, geometry)
+    return draft
+
+
+def _from_schedules(draft: Draft, given: Inventory, table: Table, geometry: Any) -> bool:
+    """If the file is a simulator's table, or stands with no volumes that have such a table beside them."""
+    reader, match = given.reader, None
+    found = simulator_tables.recognise(given.stands, table) if geometry is None else None
+    if found is None and (columns.numeric(table, words.VOLUMES) or any(columns.beside(given.stands, words.CURVES))):
+        return False
+    others = columns.tables_beside(given.stands, reader, simulator_tables.HEADER_WORDS)
+    if found is not None:
+        match = simulator_tables.best_match(found, simulator_tables.layers_beside(given.stands, reader))
+    for path in [] if found else sorted(others, key=lambda path: -len(others[path].columns)):
+        layer, candidate = (
+            Layer(path=given.stands, table=table, geometry=geometry),
+            simulator_tables.recognise(path, others[path]),
+        )
+        if candidate and (match := simulator_tables.best_match(candidate, [layer])):
+            found = candidate
+            break
+    if found is not None:
+        draft_simulated(draft, given, simulator_tables.with_descriptions(found, others), match)
+    elif geometry is None and (paths := simulator_tables.matrices_like(given.stands, table, others)):
+        draft_matrices(draft, given, paths, table)
+    else:
+        return False
+    _goals(draft, given)
+    return True
+
+
+def _from_inventory(draft: Draft, given: Inventory, table: Table, geometry: Any) -> None:
+    if len(table) > MAX_STANDS:
+        raise InputError(f"{table.name}: has {len(table):,} stands. A forest has from 1 to {MAX_STANDS:,}.")
+    chosen = [table.need(name, "--volume") for name in given.volumes]
+    volumes = Volumes() if given.curves else find_volumes(table, chosen, rough_area(table, geometry))
+    series = [len(volume) for volume in volumes.products.values() if isinstance(volume, list)]
+    periods = given.periods or (series[0] if series else PERIODS)
+    years = given.period_years or volumes.period_years or PERIOD_YEARS
+    curves = given.curves or next(columns.beside(given.stands, words.CURVES), None)
+    if volumes.products and curves:
+        draft.comment(
+            f"Volumes come from the columns. To grow them on curves, run init again with --curves {curves.name}."
+        )
+        curves = None
+    draft_forest(draft, given, table, geometry, volumes.columns)
     draft.table("horizon")
-    draft.set("periods", given.periods or (series[0] if series else PERIODS))
-    draft.set("period_years", given.period_years)
+    draft.set("periods", periods)
+    draft.set("period_years", years)
+    draft.guess("first_year", date.today().year, "the year that the ages and volumes are for.")
     draft.table("economics")
     draft.guess("discount_rate", DISCOUNT_RATE, "a placeholder; 0.04 is 4% a year.")
     draft.guess("harvest_cost_per_ha", 0, "a placeholder; give a number, or a column's name.")
     if curves:
-        _yields(draft, given, curves, columns.curves(table, given.stands, curves, reader))
-    _products(draft, table, products, bool(curves))
+        _yields(draft, given, table, curves)
+    _products(draft, table, volumes, bool(curves))
+    managed = bool(curves) and periods * years >= LONG_HORIZON and _regime(draft, given)
     draft.table("rules")
-    draft.comment("min_harvest_age = 80", "green_up = 10  # years between neighbours' cuts", "max_opening = 40  # ha")
-    draft.comment("", "[[locks]]", 'to = "reserve"', 'where = { column = "value" }')
+    draft.comment(*["min_harvest_age = 80"] * (not managed), "green_up = 10  # years between neighbours' cuts")
+    flags = [name for name in words.named(table, (".+",)) if set(table.coded(name)[1]) == {"0", "1"}]
+    draft.comment("max_opening = 40  # ha", "", "[[locks]]", 'to = "reserve"')
+    if flags:
+        question = f"{some(flags)} has only 0 and 1. If one marks stands that may not be cut, switch on this lock."
+        draft.comment(f"where = {as_toml({flags[0]: 0})}  # CHECK: {question}")
+        draft.marks.append(f"locks: {question}")
+    else:
+        draft.comment('where = { column = "value" }')
     _goals(draft, given)
-    return draft
 
 
-def _forest(draft: Draft, given: Inventory, table: Table, geometry: Any, products: dict[str, Any]) -> None:
-    draft.table("forest")
-    draft.set("stands", given.name(given.stands))
-    told = {"layer" if given.stands.suffix.lower() in LAYERS else "sheet": given.part}
-    for key, value in (told | {"encoding": given.encoding, "decimal": given.decimal}).items():
-        if value:
-            draft.set(key, value)
-    polygons = geometry is not None and not (geometry.geom_type == "Point").all()
-    pairs, sheet = (None, None) if polygons and not given.adjacency else _neighbour_table(given)
-    if pairs:
-        draft.set("adjacency", given.name(pairs))
-        if sheet:
-            draft.set("adjacency_sheet", sheet)
-    elif polygons:
-        draft.set("neighbours", "point", 'or "edge", or a distance in metres')
-    if geometry is not None and geometry.crs is None:
-        unit = "degrees" if looks_like_degrees(geometry.total_bounds) else "m"
-        draft.ask("coordinate_unit", unit, f"the layer has no coordinate system. Is it in {unit}?")
-    area = None if polygons else next(iter(columns.numeric(table, columns.AREAS)), None)
-    unit = columns.area_unit(area or "") or ""
-    if area and unit:
-        draft.set("area_unit", unit)
-    elif area:
-        draft.guess("area_unit", "ha", f'is {area} in "ha", "acres" or "m2"?')
-    _volume_settings(draft, table, products, unit == "acres")
-    draft.table("forest.columns")
-    if name := columns.id_column(table, given.reader, pairs, sheet):
-        draft.set("id", name)
-    else:
-        draft.guess("id", False, "no column looks like a unique id, so stands go by their row numbers.")
-    if not polygons:
-        (draft.set("area", area) if area else draft.guess("area", "area_ha", "name the column of areas."))
-    if ages := columns.numeric(table, columns.AGES):
-        (draft.set("age", ages[0]) if fold(ages[0]) == "age" else draft.guess("age", ages[0], "is this the age today?"))
-    xs, ys = columns.numeric(table, columns.EASTINGS), columns.numeric(table, columns.NORTHINGS)
-    if geometry is None and xs and ys:
-        draft.set("x", xs[0])
-        draft.set("y", ys[0])
-
-
-def _neighbour_table(given: Inventory) -> tuple[Path | None, str | None]:
-    """A file, and its sheet: the one that the user named, a sheet of the stands' workbook, or a file beside them."""
-    book = given.adjacency or given.stands
-    if sheet := next((name for name in sheet_names(book) if re.search(columns.NEIGHBOURS, name.lower())), None):
-        return book, sheet
-    return given.adjacency or next(columns.beside(given.stands, columns.NEIGHBOURS), None), None
-
-
-def _volume_settings(draft: Draft, table: Table, products: dict[str, Any], in_acres: bool) -> None:
-    names = [name for volume in products.values() for name in ([volume] if isinstance(volume, str) else volume)]
-    values = np.zeros(1)
-    with suppress(InputError):  # reported with the goals
-        values = np.concatenate([values, *(table.numbers(name, empty=np.nan) for name in names)])
-    if all(fold(name).rstrip(")").endswith("ha") for name in names):
-        draft.set("volume_per", "ha")
-    else:
-        per = "stand" if np.nanmax(values) > LARGEST_VOLUME_A_HECTARE else "acre" if in_acres else "ha"
-        draft.guess("volume_per", per, 'are volumes for each "ha", each "acre" or the whole "stand"?')
-    if np.isnan(values).any():
-        draft.ask("empty_volume", 0, f"{np.isnan(values).sum():,} volume cells are empty. Do they mean no timber?")
-
-
-def _yields(draft: Draft, given: Inventory, path: Path, guess: columns.CurveGuess) -> None:
+def _yields(draft: Draft, given: Inventory, table: Table, path: Path) -> None:
+    guess = find_curves(table, given.stands, path, given.reader)
     draft.table("yields")
     draft.set("curves", given.name(path))
-    if guess.lookup:
-        draft.set("lookup", given.name(guess.lookup))
-    questions = {
-        "key": "does this column of the stands lead to their curves?",
-        "lookup_curve": "are these the right curves?",
-    }
-    for key, column in guess.settings.items():
-        (draft.guess(key, column, questions[key]) if key in questions else draft.set(key, column))
-    if "curve_column" in guess.settings and "key" not in guess.settings:
-        draft.guess("key", "curve", "name the stands' column that holds their curves' ids.")
+    for role, column in guess.columns.items():
+        draft.set(role, column)
+    if not guess.keys:
+        if guess.needs_key:
+            draft.guess(
+                "key", "curve", "no column of the stands holds these curves' ids. Name one, or a `lookup` table."
+            )
+        return
+    best = guess.keys[0]
+    rivals = list(dict.fromkeys(key.column for key in guess.keys if key.resolved == best.resolved))
+    count = f"it leads {best.resolved:,} of the {len(table):,} stands to a curve."
+    if len(rivals) > 1:
+        draft.guess("key", best.column, f"{count} So do others: {columns.with_samples(table, rivals)}.")
+    elif best.resolved < len(table):
+        draft.guess("key", best.column, f"{count} `zonation check` lists the keys that are missing.")
+    else:
+        draft.set("key", best.column, count)
+    if best.lookup:
+        draft.set("lookup", given.name(best.lookup))
+        draft.set("lookup_key", best.lookup_key)
+        same = (key for key in guess.keys if (key.column, key.lookup_key) == (best.column, best.lookup_key))
+        targets = some(dict.fromkeys(key.lookup_curve for key in same))
+        draft.guess("lookup_curve", best.lookup_curve, f"which curves are the stands on today? Candidates: {targets}.")
 
 
-def _products(draft: Draft, table: Table, products: dict[str, Any], has_curves: bool) -> None:
-    distances = columns.numeric(table, columns.DISTANCES)
-    for name, volume in (products or {"timber": None}).items():
+def _products(draft: Draft, table: Table, volumes: Volumes, has_curves: bool) -> None:
+    distances = columns.numeric(table, words.DISTANCES)
+    for name, volume in (volumes.products or {"timber": ""}).items():
         draft.table(f"products.{key_of(name)}")
         if volume:
             draft.set("volume", volume)
         elif not has_curves:
-            draft.guess("volume", "volume", "no column looks like a volume. Run init again with --volume or --curves.")
+            advice = "Run init again with --curves FILE for yield curves, or with --volume COLUMN."
+            draft.guess("volume", "volume", f"volumes are missing: no column looks like one. {advice}")
         draft.guess("price", PRICE, "a placeholder; give the price of a m3 at the mill.")
         haul = f"haul_distance = one of {some(distances)}" if distances else "mill = [x, y]"
         draft.comment(f"For hauling: haul_cost = the cost of a m3 over a km, and {haul}")
+    draft.left_out = [f"{name} is no product, as it is {why}." for name, why in volumes.left_out.items()]
+    draft.comment(*[""] * bool(draft.left_out), *draft.left_out)
+
+
+def _settings(draft: Draft) -> ProblemFile:
+    return checked(ProblemFile, tomllib.loads("\n".join(draft.assumed)), "init")
+
+
+def _regime(draft: Draft, given: Inventory) -> bool:
+    try:
+        settings, reader = _settings(draft), Reader(given.folder.resolve(), given.encoding, given.decimal)
+        assert settings.forest is not None
+        forest = read_forest(settings.forest, reader)
+        regime = first_regime(forest, Growth.read(forest, settings, reader), settings.horizon)
+    except InputError:  # reported with the goals
+        regime = {"min_age": 80}
+    draft.table("regimes.managed")
+    draft.guess("min_age", regime.pop("min_age"), "the earliest clear-cut; about where mean annual growth peaks.")
+    for key, value in regime.items():
+        draft.set(key, value, "more would make too many schedules")
+    draft.comment("planting_cost_per_ha = 1000", f"thinnings = [{as_toml({'age': 40, 'share': 0.3})}]")
+    return True
 
 
 def _goals(draft: Draft, given: Inventory) -> None:
+    """From the problem as it has been written so far, which also shows what forest that is."""
+    folder, settings = given.folder.resolve(), None
+    draft.table("goals")
     try:
-        settings = checked(ProblemFile, tomllib.loads("\n".join(draft.assumed)), "init")
-        goals = first_goals(problem_of(model_from_file(settings, given.folder.resolve())))
+        settings = _settings(draft)
+        problem = problem_of(model_from_file(settings, folder))
+        draft.forest = in_brief(problem.model, Reader(folder, given.encoding, given.decimal))
+        goals, limits = first_goals(problem), first_limits(problem)
     except InputError as error:
-        draft.table("goals")
         draft.comment("CHECK: no targets could be worked out, because:", *error.faults)
         draft.comment("Mend that, and `zonation check` will propose goals to paste here.")
         draft.marks += [f"goals: no targets yet. {fault}" for fault in error.faults]
+        if settings and settings.forest and not draft.forest:
+            with suppress(InputError):
+                draft.forest = forest_in_brief(read_forest(settings.forest, Reader(folder), need_area=False))
         return
-    draft.table("goals")
-    draft.comment("Each unit below a target costs `under`, and each above it `over`. These rest on the prices above.")
+    if problem.products:
+        draft.comment(
+            "Each unit below a target costs `under`, and each above it `over`. These rest on the prices above."
+        )
     for name, goal, reason in goals:
         draft.set(name, goal, reason)
+    if problem.products and not settings.regimes:
+        years = problem.periods * (settings.horizon.period_years or PERIOD_YEARS)
+        question = f"the volume targets cut most of the forest in {years:g} years. For a lasting yield, lower them."
+        if years < LONG_HORIZON:
+            draft.comment(f"CHECK: {question}")
+            draft.marks.append(f"goals: {question}")
+    if limits:
+        draft.table("constraints")
+    for name, limit, reason in limits:
+        draft.set(name, limit, reason)

@@ -1,75 +1,150 @@
 """First goals for a forest: targets that it can meet, and weights on the scale of its timber's worth."""
 
 import warnings
+from math import ceil, comb
+from typing import Any
 
 import numpy as np
-from scipy.spatial import cKDTree
+from scipy.sparse import csr_array
 
 from zonation.api.problem import Problem
 from zonation.api.proofs import exact
 from zonation.errors import NoPlanError
+from zonation.files.spec import Horizon
+from zonation.forest.forest import Forest
 from zonation.model.catalogue import rule_limits
 from zonation.model.outcomes import LESS
+from zonation.schedules.growth import Growth
+from zonation.schedules.schedule_table import GENE, PERIOD_YEARS, product_account
 from zonation.schedules.single_cut import SingleCuts
 
 ROOM = 0.2  # the share of the harvest given up, to leave room for a reserve
-RESERVE_SHARE, NPV_SHARE = 0.15, 0.78
+RESERVE_SHARE = 0.15
+TREE_SHARE = 0.1  # of the forest's worth: what the tree of a reserve that is scattered at random costs
+LEAN = 0.5  # a product whose even flow is under this share of its mean supply gets a target for each period
 LP_SECONDS, LP_SCHEDULES = 20, 100_000
+MOST_SCHEDULES, MOST_A_STAND = 400_000, 2000  # for a first regime, so that it solves in a minute
+Proposed = list[tuple[str, dict[str, Any], str]]  # names, settings and reasons
 
 
 def _round(value: float, digits: int = 3) -> float:
     return float(f"{value:.{digits}g}")
 
 
-def first_goals(problem: Problem) -> list[tuple[str, dict[str, float], str]]:
-    """Each goal's name, settings and reason."""
-    forest, choices = problem.forest, problem.model.schedules
-    if choices.names is not None:
+def _volumes(problem: Problem) -> csr_array:
+    """Of all products, by schedule and period."""
+    table = problem.model.schedules
+    return sum(
+        (table.accounts[product_account(name)].amounts for name in problem.products), csr_array(table.opens.shape)
+    )
+
+
+def first_goals(problem: Problem) -> Proposed:
+    table = problem.model.schedules
+    if problem.model.settings.schedules is not None:
         return _first_indicator(problem)
-    flows, npv, source = _even_flow(problem)
-    worth = npv if npv > 0 else max(sum(flows) * problem.periods, 1e-6)  # without a profit, a m3 is the unit
-    goals = []
-    if npv > 0:
-        goals.append(("npv", {"target": _round(NPV_SHARE * npv), "under": 1.0}, f"{NPV_SHARE:.0%} of {source}"))
-    weight = _round(10 * worth / max(sum(flows) * problem.periods, 1e-9), 1)
-    for name, flow in zip(problem.products, flows, strict=True):
-        settings = {"target": _round((1 - ROOM) * flow), "under": weight, "over": weight}
-        goals.append((name, settings, f"m3 a period: {1 - ROOM:.0%} of the even flow, to leave room for a reserve"))
-    a_stand, area = worth / choices.forested.sum(), forest.area[choices.forested]
+    most = table.by_stand(np.maximum, np.where(table.allowed, table.accounts["npv"].amounts.sum(axis=1), -np.inf)).sum()
+    supply = _volumes(problem).sum(axis=1)
+    volume = max(table.by_stand(np.maximum, supply * table.allowed).sum(), 1e-6)
+    worth = most if most > 0 else volume  # without a profit, a m3 is the unit
+    goals: Proposed = [("npv", {"maximize": 1.0}, "the other weights are in money too")] if most > 0 else []
+    if table.names is None:
+        goals += _volume_goals(problem, _round(10 * worth / volume, 1))
+    elif not goals:
+        goals.append(("total_volume", {"maximize": 1.0}, "as no cut earns anything at these prices"))
+    return goals + _spatial_goals(problem, worth)
+
+
+def first_limits(problem: Problem) -> Proposed:
+    """For regimes: a steady harvest, and a forest left at the end. Cutting nothing meets both."""
+    table, settings = problem.model.schedules, problem.model.settings
+    if not settings.regimes or settings.constraints:
+        return []
+    volumes = _volumes(problem)
+    ready = table.by_stand(np.maximum, volumes[:, [0]].toarray().ravel() * table.allowed).sum()
+    mean = table.by_stand(np.maximum, volumes.sum(axis=1) * table.allowed).sum() / problem.periods
+    flow: Proposed = [("total_volume", {"flow": "even", "tolerance": 0.1}, "each period within 10% of the first")]
+    if ready < mean:
+        flow = [
+            ("total_volume", {"flow": "non-declining", "tolerance": 0.05}, "it may rise, as little is old enough yet")
+        ]
+    uncut = table.start[:-1]
+    stock = min(
+        table.accounts["growing_stock"].amounts[uncut][:, [0]].sum(),
+        table.accounts["ending_inventory"].amounts[uncut].sum(),
+    )
+    return [*flow, ("ending_inventory", {"min": _round(stock / 2, 2)}, "m3: about half of what stands now")]
+
+
+def first_regime(forest: Forest, growth: Growth, horizon: Horizon) -> dict[str, int]:
+    ages, on_curve = np.arange(5.0, 301), growth.table.of_stand >= 0
+    peaks = {curve: ages[(np.interp(ages, *points) / ages).argmax()] for curve, points in growth.volumes.points.items()}
+    typical = np.average(
+        [peaks[curve] for curve in growth.table.of_stand[on_curve]], weights=forest.area[on_curve] + 1e-9
+    )
+    min_age, periods = int(max(round(typical / 5), 1) * 5), horizon.periods or 1
+    gap = ceil(min_age / (horizon.period_years or PERIOD_YEARS))
+    counts = np.cumsum(
+        [comb(periods - (cuts - 1) * (gap - 1), cuts) for cuts in range(1, (periods - 1) // gap + 2)], dtype=float
+    )
+    cuts = max(int((counts <= min(MOST_SCHEDULES / on_curve.sum(), MOST_A_STAND)).sum()), 1)
+    return {"min_age": min_age} | ({"max_cuts": cuts} if cuts < len(counts) else {})
+
+
+def _volume_goals(problem: Problem, weight: float) -> Proposed:
+    # An equal part of every stand in each period is a plan too, if a stand may be divided.
+    cuts = SingleCuts.of(problem.model.schedules, problem.model.settings)
+    spread = (cuts.volume[:, 1:] * cuts.allowed[:, 1:, None]).sum(axis=0).T / problem.periods
+    even, goals = _even_flow(problem), Proposed()
+    if even is None or (even < LEAN * spread.mean(axis=1)).any():
+        even = spread.min(axis=1)
+    for name, flow, supply in zip(problem.products, even, spread, strict=True):
+        target: Any = _round((1 - ROOM) * flow)
+        reason = f"m3 a period: {1 - ROOM:.0%} of the even flow, to leave room for a reserve"
+        if flow < LEAN * supply.mean():
+            target = [_round((1 - ROOM) * amount) for amount in supply]
+            reason = "m3 in each period: too little is ready in some of them for an even flow"
+        goals += [(name, {"target": target, "under": weight, "over": weight}, reason)] * bool(supply.any())
+    return goals
+
+
+def _even_flow(problem: Problem) -> np.ndarray | None:
+    """Each product's volume a period, by the LP."""
+    if problem.allowed.sum() > LP_SCHEDULES:
+        return None
+    try:
+        with warnings.catch_warnings(action="ignore"):  # of limits that the LP leaves out
+            outcomes = exact(problem, "lp", time_limit=LP_SECONDS).outcomes
+    except NoPlanError:
+        return None
+    return np.array([outcomes[name][0] for name in problem.products])
+
+
+def _spatial_goals(problem: Problem, worth: float) -> Proposed:
+    forest, table, goals = problem.forest, problem.model.schedules, Proposed()
+    area, quality = forest.area[table.forested], np.nan_to_num(forest.quality[table.forested])
     if forest.pairs is not None and not rule_limits(problem.model.settings):
         reason = "for each two neighbours cut together; remove this if you set max_opening"
-        goals.append(("adjacency", {"target": 0, "over": _round(20 * a_stand, 1)}, reason))
-    if forest.xy is not None and len(area) > 1:
-        xy = forest.xy[choices.forested]
-        spacing = max(cKDTree(xy).query(xy, k=2)[0][:, 1].mean(), 1.0)
-        goals.append(
-            ("reserve_mst", {"target": 0, "over": _round(a_stand / spacing, 1)}, "a metre; for a compact reserve")
-        )
-    quality = forest.quality[choices.forested]
+        goals.append(("adjacency", {"target": 0, "over": _round(20 * worth / len(area), 1)}, reason))
+    if forest.xy is not None and (length := _scattered_tree(problem)) > 0:
+        weight = _round(TREE_SHARE * worth / length, 1)
+        goals.append(("reserve_mst", {"target": 0, "over": weight}, "a metre; for a compact reserve"))
     name, whole = ("reserve_value", quality @ area) if quality @ area > 0 else ("reserve_area", area.sum())
     settings = {"target": _round(RESERVE_SHARE * whole), "under": _round(10 * worth / max(whole, 1e-9), 1)}
     return [*goals, (name, settings, f"{RESERVE_SHARE:.0%} of what the whole forest has")]
 
 
-def _first_indicator(problem: Problem) -> list[tuple[str, dict[str, float], str]]:
-    """What a simulator's columns mean isn't known, so the first outcome is simply to be as good as it can."""
-    reason = "the first outcome; hold the others with limits under [constraints]"
-    outcomes = list(problem.model.outcomes.values())[:1]
-    return [(one.name, {"minimize" if one.better == LESS else "maximize": 1.0}, reason) for one in outcomes]
+def _scattered_tree(problem: Problem) -> float:
+    """The tree's length if the reserve is what can't be cut, and stands at random. It spans an estate's gaps too."""
+    table = problem.model.schedules
+    kept = np.random.default_rng(0).permutation(len(problem.forest)) < max(ROOM * len(problem.forest), 2)
+    rows = table.best_rows(table.allowed * (1 + (table.reserve == kept[table.stand])))
+    measured = problem.with_goal("reserve_mst", target=0, over=1)
+    return float(measured.evaluate(table.gene[rows].astype(GENE)).outcomes["reserve_mst"])
 
 
-def _even_flow(problem: Problem) -> tuple[list[float], float, str]:
-    """Each product's volume a period, the NPV, and where they come from."""
-    if problem.allowed.sum() <= LP_SCHEDULES:
-        try:
-            with warnings.catch_warnings(action="ignore"):  # of limits that the LP leaves out
-                outcomes = exact(problem, "lp", time_limit=LP_SECONDS).outcomes
-            return [outcomes[name][0] for name in problem.products], outcomes["npv"], "what the even-flow LP gives"
-        except NoPlanError:
-            pass
-    # An equal part of every stand in each period is an even flow too, once cut down to the leanest period.
-    choices, allowed = SingleCuts.of(problem.model.schedules, problem.model.settings), problem.allowed[:, 1:]
-    volumes = (choices.volume[:, 1:] * allowed[:, :, None]).sum(axis=0) / problem.periods
-    leanest = volumes.sum(axis=1).min() / np.maximum(volumes.sum(axis=1), 1e-9)
-    npv = (choices.value[:, 1:] * allowed).sum(axis=0) @ leanest / problem.periods
-    return volumes.min(axis=0).tolist(), npv, "what an even cut of the whole forest gives"
+def _first_indicator(problem: Problem) -> Proposed:
+    """What a simulator's columns mean isn't known, so one outcome is simply to be as good as it can."""
+    reason = "or another outcome; hold the rest with limits under [constraints]"
+    outcomes = sorted(problem.model.outcomes.values(), key=lambda one: one.name not in ("npv", "lowest_harvest"))
+    return [(one.name, {"minimize" if one.better == LESS else "maximize": 1.0}, reason) for one in outcomes[:1]]

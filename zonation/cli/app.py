@@ -55,20 +55,22 @@ def example(
 
 @app.command()
 def init(
-    stands: Annotated[Path, Argument(metavar="STANDS", help="A GIS layer, or a CSV or Excel table.")],
+    stands: Annotated[Path, Argument(metavar="STANDS", help="A GIS layer, a table of stands, or a simulator's table.")],
     out: Annotated[Path, Option(metavar="FILE", help="The problem file to write.")] = Path("problem.toml"),
     layer: Annotated[str | None, Option("--layer", "--sheet", help="Where the file has several.")] = None,
     adjacency: Annotated[Path | None, Option(metavar="FILE", help="A table of neighbours.")] = None,
     volume: Annotated[list[str] | None, Option(metavar="COLUMN", help="A column of volumes. Repeatable.")] = None,
     curves: Annotated[Path | None, Option(metavar="FILE", help="A table of yield curves.")] = None,
     periods: Annotated[int | None, Option(min=1, help="4 by default, or one for each volume column.")] = None,
-    period_years: Annotated[float, Option(min=0.01, max=1000, help="The length of a period.")] = 5,
+    period_years: Annotated[
+        float | None, Option(min=0.01, max=1000, help="The length of a period; 5 by default.")
+    ] = None,
     encoding: Annotated[str | None, Option(help="The files' text encoding, such as cp1250.")] = None,
     decimal: Annotated[str | None, Option(metavar=".|,", help="The files' decimal mark.")] = None,
     force: o.Force = False,
 ) -> None:
-    """Look at an inventory and write a problem file for it."""
-    from zonation.advice.init import Inventory
+    """Look at an inventory or a simulator's table, and write a problem file for it."""
+    from zonation.advice.given import Inventory
     from zonation.cli import inputs
 
     path = out if out.suffix and not out.is_dir() else out / "problem.toml"

@@ -8,9 +8,11 @@ import typer
 
 from zonation.advice.describe import describe
 from zonation.advice.draft import Draft
-from zonation.advice.init import Inventory, propose
+from zonation.advice.gaps import thin_gaps
+from zonation.advice.given import Inventory
+from zonation.advice.init import propose
 from zonation.advice.reach import out_of_reach
-from zonation.advice.targets import first_goals
+from zonation.advice.targets import first_goals, first_limits
 from zonation.api.problem import Problem, load
 from zonation.cli import show
 from zonation.cli.exit_codes import NO_PLAN
@@ -63,7 +65,9 @@ def init(given: Inventory, path: Path, force: bool) -> None:
     draft = propose(given)
     with whole_file(path) as partial:
         partial.write_text("\n".join(draft.text) + "\n", encoding="utf-8")
-    show.say(f"Wrote {path}. These lines are marked CHECK, for you to settle:", *(f"  {mark}" for mark in draft.marks))
+    show.say(f"Wrote {path}." + " As it stands, it has:" * bool(draft.forest))
+    show.say(*(f"  {line}" for line in (*draft.forest, *draft.left_out)), "")
+    show.say("These lines are marked CHECK, for you to settle:", *(f"  {mark}" for mark in draft.marks))
     show.say(f"Next: zonation check {word(path)}")
 
 
@@ -71,6 +75,8 @@ def check(path: Path) -> None:
     problem = load(path)
     show.say(*(f"{name and name + ':':<15} {text}" for name, text in describe(problem.model)), "")
     show.say(*(f"Note: {line}" for line in problem.forest.notes))
+    if gaps := thin_gaps(problem.forest):
+        show.say(f"Note: {gaps}")
     if marks := path.read_bytes().count(b"CHECK:"):
         show.say(f"Note: {marks} line(s) of {path} are still marked CHECK.")
     reach = out_of_reach(problem.model)
@@ -85,6 +91,10 @@ def check(path: Path) -> None:
         draft = Draft()
         for goal in first_goals(problem):
             draft.set(*goal)
+        if limits := first_limits(problem):
+            draft.table("constraints")
+        for limit in limits:
+            draft.set(*limit)
         show.say(*draft.text)
     else:
         show.say(f"No faults found. Next: zonation solve {word(path)} --out plan")

@@ -4,8 +4,9 @@ import numpy as np
 from scipy.sparse import coo_array, csr_array
 
 from zonation.errors import InputError
-from zonation.files.spec import Rules
+from zonation.files.spec import ProblemSettings, Rules
 from zonation.forest.forest import Forest
+from zonation.schedules.economics import stand_numbers
 from zonation.schedules.schedule_table import ROUNDING, ScheduleTable
 
 OLD_FOREST_AGE = 120.0
@@ -43,6 +44,20 @@ def youngest_cut(table: ScheduleTable, age: np.ndarray) -> np.ndarray:
     cut = np.diff(ages.indptr) > 0
     youngest[cut] = np.minimum.reduceat(ages.data, ages.indptr[:-1][cut])
     return youngest
+
+
+def regeneration_delays(
+    forest: Forest, table: ScheduleTable, settings: ProblemSettings, rows: np.ndarray
+) -> np.ndarray:
+    """For each of these rows, the years from a final cut until the new stand's age is 0."""
+    delays = np.zeros(len(rows), np.float32)
+    for name, regime in settings.regimes.items():
+        if regime.regeneration_delay and table.regimes is not None:
+            own = table.regimes[rows] == name
+            stands = table.stand[rows[own]]
+            needed = np.bincount(stands, minlength=len(forest)) > 0
+            delays[own] = stand_numbers(forest, regime.regeneration_delay, f"regimes.{name}", needed)[stands]
+    return delays
 
 
 def old_age(rules: Rules) -> float:

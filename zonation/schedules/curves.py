@@ -173,15 +173,22 @@ def _match_stands(
         found, name = _look_up(lookup, keys, wanted, curves, name), lookup.name
     found[keys == ""] = NO_CURVE
     missing = np.flatnonzero(found == NO_CURVE)
+    counts = pd.Series(keys[missing]).value_counts()
+    lacking = some((f"{text or 'empty'} ({count:,} stand{'s' * (count > 1)})" for text, count in counts.items()), 50)
+    lacking = f"The keys with no curve: {lacking}."
     if 0 < len(missing) < len(forest) and default != NO_CURVE:
-        forest.notes.append(f"{len(missing):,} stand(s) take yields.default_curve: {some(forest.ids[missing])}.")
+        forest.notes.append(
+            f"{len(missing):,} stand(s) take yields.default_curve: {some(forest.ids[missing])}. {lacking}"
+        )
         return np.where(found == NO_CURVE, default, found)
     if len(missing) and (forest.empty_volume != 0 or len(missing) == len(forest)):
-        advice = "Add its curve, name a yields.default_curve, "
+        advice = f"{lacking} Add their curves, name a yields.default_curve, "
         advice += "or set empty_volume = 0 under [forest] to count such stands as non-forest."
         raise forest.table.fault(missing, key, f"has no yield curve in {name}", advice)
     if len(missing):
-        forest.notes.append(f"{len(missing):,} stands have no yield curve, and so no volume (empty_volume = 0).")
+        forest.notes.append(
+            f"{len(missing):,} stands have no yield curve, and so no volume (empty_volume = 0). {lacking}"
+        )
     return found
 
 

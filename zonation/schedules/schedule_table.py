@@ -12,6 +12,8 @@ PERIOD_YEARS = 5.0  # where nothing says how long a period is
 ROUNDING = 1e-9  # years; ages and gaps that are equal on paper count as equal
 ZONES = ("harvest", "reserve", "non-forest")  # every table's zones start with these
 ACTIONS = ("", "clearcut", "thinning", "retention", "shelterwood", "removal")
+FINAL_CUTS = ("clearcut", "retention", "shelterwood")  # these start a new rotation
+ALL = slice(None)
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,7 +92,9 @@ class ScheduleTable:
     has_reserve: bool = True  # whether the source says which schedules are reserve
     has_openings: bool = True
     workable: np.ndarray | None = None  # by stand: the share that its schedules act on, unless that is all of it
-    deferred: dict[str, Callable[[], Account]] = field(default_factory=dict)  # accounts that are large and seldom used
+    deferred: dict[str, Callable[..., Account]] = field(
+        default_factory=dict
+    )  # large accounts, made for the rows asked for
     names: Labels | None = None  # without them, a schedule goes by its gene
     regimes: Labels | None = None
     own_zones: Labels | None = None  # where there are more than ZONES
@@ -148,8 +152,11 @@ class ScheduleTable:
     def name_of(self, rows: np.ndarray) -> np.ndarray:
         return rows - self.start[self.stand[rows]] if self.names is None else self.names[rows]
 
-    def account(self, name: str) -> Account | None:
-        return self.deferred[name]() if name in self.deferred else self.accounts.get(name)
+    def account(self, name: str, rows: np.ndarray | slice = ALL) -> Account | None:
+        if name in self.deferred:
+            return self.deferred[name](rows)
+        account = self.accounts.get(name)
+        return account if account is None or rows is ALL else replace(account, amounts=account.amounts[rows])
 
     def worked_area(self, area: np.ndarray) -> np.ndarray:
         """By stand."""

@@ -15,6 +15,7 @@ from zonation.schedules.economics import product_share, refuse_odd_amounts, stan
 from zonation.schedules.growth import Growth, curve_indicators, even_calendar, indicator_stands, workable_share
 from zonation.schedules.sanity_checks import inventory_notes
 from zonation.schedules.schedule_table import (
+    ALL,
     Account,
     Calendar,
     ScheduleTable,
@@ -31,17 +32,18 @@ class Stock:
     factors: np.ndarray  # (2, stand, period): if uncut until then, and if cut that many periods before
     workable: np.ndarray | None
 
-    def __call__(self) -> Account:
+    def __call__(self, rows: np.ndarray | slice = ALL) -> Account:
         (uncut, regrown), periods = self.factors, self.factors.shape[2]
-        if uncut.size * periods > MAX_TABLE_CELLS:
+        stand, gene = np.divmod(np.arange(len(uncut) * (periods + 1))[rows], periods + 1)
+        if len(stand) * periods > MAX_TABLE_CELLS:
             raise InputError(
                 f"A stock for stands x periods x periods is over the limit of {MAX_TABLE_CELLS:,}. Use fewer."
             )
-        since = np.arange(periods) - np.append(periods, np.arange(periods))[:, None]
-        stock = np.where(since < 0, uncut[:, None], regrown[:, np.maximum(since, 0)])
+        since = (np.arange(periods) - np.append(periods, np.arange(periods))[:, None]).astype(np.int8)[gene]
+        stock = np.where(since < 0, uncut[stand], regrown[stand[:, None], np.maximum(since, 0)])
         if self.workable is not None:
-            stock += (uncut[:, None] - stock) * (1 - self.workable)[:, None, None]
-        return Account(csr_array(stock.reshape(-1, periods)), by_period=True)
+            stock += (uncut[stand] - stock) * (1 - self.workable)[stand, None]
+        return Account(csr_array(stock), by_period=True)
 
 
 @dataclass(frozen=True, kw_only=True)

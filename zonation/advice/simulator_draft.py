@@ -1,0 +1,221 @@
+"""Propose [schedules] and [indicators] for a simulator's table."""
+
+import re
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from zonation.advice import columns
+from zonation.advice import vocabulary as words
+from zonation.advice.draft import Draft
+from zonation.advice.forest_draft import draft_forest, rough_area
+from zonation.advice.given import Inventory
+from zonation.advice.simulator_tables import Layer, Simulated, distinct
+from zonation.advice.vocabulary import is_one_of, named, says, spelt
+from zonation.errors import some
+from zonation.files.ids import UNKNOWN, locate
+from zonation.files.table import Table
+
+MOST_UNKNOWN = 4  # columns that become indicators where none is recognised
+LEAST_STOCKING = 5  # m3/ha: a forest that seems to have less has its values for a hectare already
+STOCKS = ("deadwood", "carbon", "stock")
+Of = str | list[str]
+
+
+def _code(text: str) -> str | int:
+    return int(text) if re.fullmatch(r"0|[1-9]\d{0,14}", text) else text
+
+
+def draft_simulated(draft: Draft, given: Inventory, found: Simulated, match: tuple[Layer, str, str] | None) -> None:
+    estates = found.ids_by_estate()
+    estate, table = match[2] if match else next(iter(estates)), found.table
+    if match:
+        layer = match[0]
+        own = replace(given, stands=layer.path, part=given.part if layer.path == given.stands else None)
+        ids = layer.table.texts(match[1])
+        bare = np.delete(ids, [place for place in locate(estates[estate], ids) if place != UNKNOWN])
+        draft_forest(draft, own, layer.table, layer.geometry, None, match[1], bare.tolist())
+    where: dict[str, Any] = {}
+    if found.estate:
+        table, where = table.take(np.flatnonzero(table.texts(found.estate) == estate)), {found.estate: _code(estate)}
+    if starts := _starting_states(table, found.keys):
+        where[found.keys["schedule"]] = {"not": starts[0] if len(starts) == 1 else starts}
+        table = table.take(np.flatnonzero(~np.isin(table.texts(found.keys["schedule"]), starts)))
+    draft.table("schedules")
+    paths = [given.name(path) for path in (found.path, *found.joined)]
+    draft.set("table", paths[0] if len(paths) == 1 else paths)
+    if given.part and found.path == given.stands:
+        draft.set("sheet", given.part)
+    for key, value in given.how_written.items():
+        draft.set(key, value)
+    area = next((name for name in columns.area_columns(table) if not _varies(table, found.keys["id"], name)), None)
+    draft.set("columns", found.keys | ({"area": area} if area else {}))
+    if found.estate:
+        draft.guess(
+            "where", where, f"ids repeat between the values of {found.estate}: {some(estates)}. Plan one at a time."
+        )
+    elif where:
+        draft.set("where", where, "today's state is no schedule")
+    if area and not columns.area_unit(area):
+        draft.guess("area_unit", "ha", f'is {area} in "ha", "acres" or "m2"?')
+    elif area:
+        draft.set("area_unit", columns.area_unit(area))
+    amounts = [
+        name
+        for name in columns.numeric(table, (".+",))
+        if name not in (*found.key_columns, area) and _varies(table, found.keys["id"], name)
+    ]
+    chosen = _quantities(amounts, is_long="period" in found.keys)
+    areas = columns.numbers(table, area) if area else match and _layer_areas(table, found.keys["id"], match)
+    _per(draft, table, chosen, areas, in_hectares=bool(area))
+    _reserve(draft, found, table)
+    _opens(draft, table, "period" in found.keys)
+    used = [name for of, _ in chosen.values() for name in ([of] if isinstance(of, str) else of)]
+    if empty := sum(np.isnan(values).sum() for name in used if (values := columns.numbers(table, name)) is not None):
+        draft.ask("empty", 0, f"{empty:,} cells that the indicators need are empty. Do they mean none?")
+    _indicators(draft, table, chosen, "period" in found.keys)
+    if rest := [name for name in amounts if name not in used]:
+        draft.comment(f"These could be indicators too: {some(rest, 40)}.")
+    _horizon(draft, given, next((of for of, _ in chosen.values() if not isinstance(of, str)), []))
+
+
+def _horizon(draft: Draft, given: Inventory, series: list[str]) -> None:
+    """A wide table's columns may be named for years."""
+    years = [int(match[0]) for name in series if (match := re.search(r"2\d{3}$", name))]
+    steps = set(np.diff(years).tolist())
+    told = {"periods": given.periods, "period_years": given.period_years or (len(steps) == 1 and min(steps))}
+    if any(told.values()):
+        draft.table("horizon")
+    for key, number in told.items():
+        if number:
+            draft.set(key, number)
+    if len(steps) == 1:
+        draft.guess("first_year", years[0], f"does the period of {series[0]} start in this year?")
+
+
+def draft_matrices(draft: Draft, given: Inventory, paths: list[Path], table: Table) -> None:
+    draft.table("schedules")
+    matrices = {re.sub(r"^(?=\d)", "matrix_", spelt(path.name.partition(".")[0])): given.name(path) for path in paths}
+    draft.guess(
+        "matrices", matrices, "each file is taken for an indicator, with a row a stand and a column a schedule."
+    )
+    for key, value in given.how_written.items():
+        draft.set(key, value)
+    if aside := named(table, (words.SET_ASIDE,)):
+        draft.guess(
+            "reserve",
+            {"schedule": aside[0]},
+            f"is this the schedule that sets a stand aside? They are {some(table.columns, 20)}.",
+        )
+
+
+def _varies(table: Table, within: str, name: str) -> bool:
+    return distinct(table, [within, name]) > distinct(table, [within])
+
+
+def _starting_states(table: Table, keys: dict[str, str]) -> list[str]:
+    """The "schedules" that have only the first period, which the others lack."""
+    if "period" not in keys:
+        return []
+    (schedule, names), period = table.coded(keys["schedule"]), columns.numbers(table, keys["period"])
+    if period is None:
+        return []
+    first = period == period.min()
+    early = np.unique(schedule[first])
+    return [] if first.all() or np.isin(schedule[~first], early).any() else names[early].tolist()
+
+
+def _layer_areas(table: Table, id_column: str, match: tuple[Layer, str, str]) -> np.ndarray | None:
+    (layer, column, _), (codes, ids) = match, table.coded(id_column)
+    area = rough_area(layer.table, layer.geometry)
+    return None if area is None else np.append(area, np.nan)[locate(ids, layer.table.texts(column))][codes]
+
+
+def _quantities(names: list[str], is_long: bool) -> dict[str, tuple[Of, list[str]]]:
+    """For each thing that the table has: its column, or one for each period, and the columns that could be it too."""
+    groups: dict[str, dict[int, str]] = {}
+    for name in names:
+        match = None if is_long else re.fullmatch(r"(.*?)_?(?:p|period_?)?(\d+)", spelt(name))
+        groups.setdefault(match[1] if match else name, {})[int(match[2]) if match else 0] = name
+    found: dict[str, list[Of]] = {}
+    for stem, numbered in groups.items():
+        kind = next((kind for kind, pattern in words.QUANTITIES.items() if says(stem, pattern)), "")
+        listed = [numbered[number] for number in sorted(numbered)]
+        if not is_one_of(stem, (words.CLEARCUT,)):
+            found.setdefault(kind, []).extend(listed if len(listed) == 1 or kind == "npv" else [listed])
+    chosen: dict[str, tuple[Of, list[str]]] = {}
+    for kind in sorted((kind for kind in words.QUANTITIES if kind in found), key=lambda kind: kind in STOCKS):
+        options = (
+            found[kind] if kind == "npv" else sorted(found[kind], key=lambda of: (isinstance(of, str), len(str(of))))
+        )
+        best = options[len(options) // 2 if kind == "npv" else 0]  # of several discount rates, the middle one
+        chosen[kind] = best, [one if isinstance(one, str) else one[0] for one in options]
+    for of in [] if chosen else found.get("", [])[:MOST_UNKNOWN]:
+        chosen[f"total_{spelt(of if isinstance(of, str) else of[0].rstrip('0123456789'))}"] = of, []
+    periods = next((len(of) for of, _ in chosen.values() if not isinstance(of, str)), 0)
+    return {kind: one for kind, one in chosen.items() if isinstance(one[0], str) or len(one[0]) == periods}
+
+
+def _per(draft: Draft, table: Table, chosen: dict[str, tuple[Of, list[str]]], area: Any, in_hectares: bool) -> None:
+    firsts = {kind: of if isinstance(of, str) else of[0] for kind, (of, _) in chosen.items()}
+    if not firsts or area is None:
+        draft.set("per", "stand", 'for "ha" or "acre", name an area column above')
+        return
+    name = firsts.get("stock", next(iter(firsts.values())))
+    values = np.nan_to_num(np.zeros(len(table)) if (read := columns.numbers(table, name)) is None else read)
+    is_thin = in_hectares and "stock" in firsts and values.sum() < LEAST_STOCKING * np.nansum(area)
+    per = "ha" if says(name, r"(^|_)ha(_|$)") or is_thin or not columns.grows_with(values, area) else "stand"
+    question = f'are values for the whole "stand", a "ha" or an "acre"? {columns.with_samples(table, [name])}.'
+    draft.guess("per", per, question)
+
+
+def _reserve(draft: Draft, found: Simulated, table: Table) -> None:
+    schedule = found.keys["schedule"]
+    for one in (table, *found.joined.values()):
+        for name in dict.fromkeys([schedule, *named(one, words.SCHEDULES)]):
+            texts = one.coded(name)[1]
+            if aside := [text for text in texts[:5000] if is_one_of(text, (words.SET_ASIDE,))]:
+                draft.guess("reserve", {name: aside[0]}, f"does this set a stand aside? {name} has {some(texts, 6)}.")
+                return
+    draft.lacks(
+        "reserve",
+        f"which schedules set a stand aside? Such as {{ {schedule} = ... }}, of {some(table.coded(schedule)[1], 6)}.",
+    )
+
+
+def _opens(draft: Draft, table: Table, is_long: bool) -> None:
+    flags = [name for name in named(table, (words.CLEARCUT,)) if set(table.coded(name)[1]) <= {"0", "1", ""}]
+    if flags and is_long:
+        draft.set("opens", {flags[0]: 1})
+        return
+    for name in named(table, (r".*(treat|action|activ|operat|event).*",)) if is_long else ():
+        if cuts := [text for text in table.coded(name)[1][:5000] if is_one_of(text, (words.CLEARCUT,))]:
+            draft.guess(
+                "opens", {name: cuts}, f"do these leave an opening? {name} has {some(table.coded(name)[1], 6)}."
+            )
+            return
+    draft.comment("For rules on openings and a list of cuts, say which rows are clear-cuts with `opens`.")
+
+
+def _indicators(draft: Draft, table: Table, chosen: dict[str, tuple[Of, list[str]]], is_long: bool) -> None:
+    draft.table("indicators")
+    for kind, (of, options) in chosen.items():
+        name, indicator = kind, {"of": of}
+        if kind == "npv" and is_long:
+            indicator["across"] = "sum"
+            draft.guess(
+                name, indicator, 'does each row have its own period\'s part? If each has the whole, use "first".'
+            )
+        elif len(options) > 1:
+            draft.guess(
+                name, indicator, f"is this the right column? Candidates: {columns.with_samples(table, options)}."
+            )
+        else:
+            draft.set(name, indicator)
+        if is_long or not isinstance(of, str):
+            if kind in STOCKS:
+                draft.set(f"final_{kind}", {"of": of, "across": "last"})
+            elif kind in ("harvest", "income"):
+                draft.set(f"lowest_{kind}", {"of": of, "across": "min"})

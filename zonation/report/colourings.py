@@ -16,6 +16,19 @@ FREQUENCY_RAMP = ListedColormap(colormaps["Blues"](np.linspace(0.13, 1, 256)))  
 # Okabe and Ito's colours for readers who are colour-blind, and two of Paul Tol's.
 ZONE_COLOURS = ("#d55e00", "#8cc5b2", "#f0e442", "#cc79a7", "#882255", "#009e73", "#332288")
 SERIES_COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#f0e442", "#332288", "#882255")
+ACTION_COLOURS = {
+    "clearcut": "#d55e00",
+    "thinning": "#f7dc3c",
+    "retention": "#8a3500",
+    "shelterwood": "#f2a072",
+    "removal": "#000000",
+}
+SHADED_PERIODS = 6  # with more, shades of one colour can't be told apart
+# From light to dark, and as far apart as a search could put them, under normal sight and each kind of colour blindness.
+PERIOD_COLOURS = (
+    *("#ccffaa", "#99eebb", "#eedd66", "#77ddff", "#aacc77", "#ff99dd", "#ee8888", "#aaaa33", "#9988ee", "#aa8844"),
+    *("#bb6677", "#667744", "#776600", "#883344", "#663355", "#881111", "#002277", "#441155", "#550000", "#441122"),
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,8 +56,7 @@ def colourings(
 
     if table.has_openings:
         periods, first = table.calendar.periods, table.first_opening[rows]
-        shades = colormaps["YlOrBr"](np.linspace(0.14, 0.95, periods) if periods > 1 else [0.4])
-        cuts = zip(period_labels(table.calendar), map(to_hex, shades), strict=True)
+        cuts = zip(period_labels(table.calendar), period_colours(periods), strict=True)
         codes = np.where(reserve, 0, np.where(first > 0, first, periods + 1))
         title = "Harvest periods" if np.diff(table.opens.indptr).max() < 2 else "First opening"
         add("periods", title, [("Reserve", RESERVE), *cuts, ("No opening", NO_OPENING)], codes, range(1, periods + 1))
@@ -56,21 +68,37 @@ def colourings(
         named = zip(labels.texts[listed], SERIES_COLOURS, strict=False)
         add("schedules", what.capitalize(), [*named, (f"Other {what}", OTHER)], place[labels.codes[rows]])
     if table.has_reserve:
-        own, fixed = (
-            cycle(ZONE_COLOURS),
-            {"harvest": HARVEST, "reserve": RESERVE, "non-forest": NON_FOREST, "uncut": OTHER},
-        )
-        zones = [(zone[:1].upper() + zone[1:], fixed.get(zone) or next(own)) for zone in table.zones.texts]
-        add("zones", "Zones", zones, table.zones.codes[rows])
+        add("zones", "Zones", zone_classes(table), table.zones.codes[rows])
     # With regimes, the zoning is what a plan is first asked for.
     return found if table.regimes is None else {"zones": found["zones"]} | found
 
 
-def period_labels(calendar: Calendar) -> list[str]:
+def zone_classes(table: ScheduleTable) -> list[tuple[str, str]]:
+    own, fixed = cycle(ZONE_COLOURS), {"harvest": HARVEST, "reserve": RESERVE, "non-forest": NON_FOREST, "uncut": OTHER}
+    return [(zone[:1].upper() + zone[1:], fixed.get(zone) or next(own)) for zone in table.zones.texts]
+
+
+def period_colours(periods: int) -> list[str]:
+    if SHADED_PERIODS < periods <= len(PERIOD_COLOURS):
+        return [PERIOD_COLOURS[round(place)] for place in np.linspace(0, len(PERIOD_COLOURS) - 1, periods)]
+    return [to_hex(shade) for shade in colormaps["YlOrBr"](np.linspace(0.2, 0.95, periods) if periods > 1 else [0.4])]
+
+
+def age_colours(classes: int) -> list[str]:
+    return [to_hex(shade) for shade in colormaps["GnBu"](np.linspace(0.15, 1, classes))]
+
+
+def period_spans(calendar: Calendar) -> list[str]:
+    """In calendar years, where they are known."""
     years, periods = calendar.period_years, range(calendar.periods)
     if calendar.names:
-        return [f"Period {p + 1} ({'–'.join(filter(None, (calendar.names[p], calendar.end_of(p))))})" for p in periods]
-    return [f"Period {p + 1}" + (f" (years {p * years:g}–{(p + 1) * years:g})" if years else "") for p in periods]
+        return ["–".join(filter(None, (calendar.names[p], calendar.end_of(p)))) for p in periods]
+    return [f"years {p * years:g}–{(p + 1) * years:g}" if years else f"period {p + 1}" for p in periods]
+
+
+def period_labels(calendar: Calendar) -> list[str]:
+    dated = bool(calendar.names or calendar.period_years)
+    return [f"Period {p}" + f" ({span})" * dated for p, span in enumerate(period_spans(calendar), 1)]
 
 
 def period_axis(calendar: Calendar) -> str:

@@ -1,5 +1,7 @@
 """What maps and charts show of a plan: its schedules, the reserve's tree, and broken spatial rules."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -12,6 +14,7 @@ from zonation.model.openings import conflicting_pairs
 from zonation.model.outcomes import Outcome
 from zonation.results.records import FrontRecord, PlanRecord
 
+PageData = tuple[dict[str, Any], dict[str, np.ndarray]]  # what goes as JSON, and what goes as typed arrays
 WHOLE = 1 - 1e-9  # an LP's share that counts as the whole stand
 MOST_PERIODS_COMPARED = 6  # with more, their sum stands for them
 

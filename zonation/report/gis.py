@@ -14,6 +14,7 @@ from zonation.files.attributes import Field, storable
 from zonation.files.gdal_paths import to_write
 from zonation.forest.forest import Forest
 from zonation.report.features import tree_of
+from zonation.report.qgis_styles import TABLE, style_table
 from zonation.results.records import FrontRecord, PlanRecord
 
 _RESERVED = ("fid", "geom", "geometry")
@@ -66,12 +67,18 @@ def write_layers(answer: PlanRecord | FrontRecord, path: Path) -> None:
     length = np.hypot(*(forest.xy[links[:, 0]] - forest.xy[links[:, 1]]).T)
     lines = shapely.linestrings(forest.native_xy[links])
     tree = gpd.GeoDataFrame(ends | {"length_m": length}, geometry=lines, crs=forest.ground.crs)
+    layers, kind = {"stands": _layer(forest, stands)}, "marker" if forest.shapes is None else "fill"
+    if result.genes is not None and result.model.schedules.has_openings:
+        layers["actions"] = _actions_layer(result)
+    if result.genes is not None and result.model.schedules.has_reserve:
+        layers["reserve_tree"] = tree
+    kinds = {name: "line" if layer is tree else kind for name, layer in layers.items()}
+    styles = style_table(result.model, kinds, list(stands.columns))
     with to_write(path) as plain:
-        _write(_layer(forest, stands), plain, "stands")
-        if result.genes is not None and result.model.schedules.has_openings:
-            _write(_actions_layer(result), plain, "actions")
-        if result.genes is not None and result.model.schedules.has_reserve:
-            _write(tree, plain, "reserve_tree", "LineString")
+        for name, layer in layers.items():
+            _write(layer, plain, name, "LineString" if layer is tree else None)
+        if len(styles):
+            pyogrio.write_dataframe(styles, plain, layer=TABLE, driver="GPKG", layer_options={"FID": "id"})
 
 
 def _write(layer: gpd.GeoDataFrame, path: str, name: str, shape: str | None = None) -> None:
@@ -88,6 +95,7 @@ def _write(layer: gpd.GeoDataFrame, path: str, name: str, shape: str | None = No
             field_mask=[field.nulls for field in fields.values()],
             layer=name,
             driver="GPKG",
+            dataset_options={"VERSION": "1.3"},  # a QGIS that is a few years old warns of later ones
             geometry_type=shape or max(kinds, key=len, default="Unknown"),
             promote_to_multi=len(kinds) > 1,
             crs=layer.crs and layer.crs.to_wkt(),

@@ -3,7 +3,6 @@
 import base64
 import gzip
 import json
-import re
 from importlib.resources import files
 from typing import Any
 
@@ -19,8 +18,10 @@ from zonation.model.model import Model
 from zonation.model.outcomes import LESS
 from zonation.model.terms import weights_of
 from zonation.report import features
+from zonation.report.assumptions import assumptions
 from zonation.report.charts import front_axes
 from zonation.report.colourings import (
+    ACTION_COLOURS,
     CONFLICT,
     FREQUENCY_RAMP,
     HARVEST,
@@ -31,6 +32,7 @@ from zonation.report.colourings import (
 )
 from zonation.report.maps import drawn_areas, rings
 from zonation.report.page_choices import choice_data
+from zonation.report.page_periods import period_data
 from zonation.report.page_plans import map_marks, page_columns, schedule_data
 from zonation.report.summary import account, as_json, found_by, how_chosen, warnings_about
 from zonation.results.packing import settings_as_json
@@ -46,14 +48,16 @@ SCRIPTS = (
     "charts",
     "tradeoffs",
     "tables",
+    "timeline",
+    "periods",
+    "stand",
+    "binding",
     "controls",
     "interview",
     "questions",
 )
 LIVE_SCRIPTS = ("live", "locks", "kept")
 MOST_ATTRIBUTES, MOST_HEADLINES = 12, 6
-# Notes that the first release stored name files by their paths, and a page gets passed on.
-_FOLDERS = re.compile(r"(?<!\S)(?:[A-Za-z]:|\.\.)?[/\\](?:[^/\\]*[/\\])*?(?=[^/\\]*\.\w{3,7}(?:[\s,:]|\.?$|\.gz))")
 GRID_A_STAND = 200  # coordinates are rounded to this many steps across a typical stand
 
 
@@ -73,7 +77,7 @@ def page(answer: PlanRecord | FrontRecord, live: bool = False) -> str:
     arrays["values"] = table.to_numpy(dtype=float)
     facts |= {"isFront": isinstance(answer, FrontRecord), "count": len(plans), "columns": list(table.columns)}
     facts |= {"labels": features.column_labels(model), "warnings": warnings_about(result), "version": __version__}
-    parts = [schedule_data(model, plans, split, every=live)]
+    parts = [schedule_data(model, plans, split, every=live), period_data(model, plans, result.schedule_shares)]
     if result.genes is not None and model.forest.xy is not None:
         parts.append(map_marks(model, plans, arrays["values"]))
     for more_facts, more_arrays in parts:
@@ -109,7 +113,9 @@ def _model_data(model: Model) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
         "csvIds": {row: safe for row, name in enumerate(forest.ids) if (safe := escape(name)) != name},
         "attributes": [(name, [_cell(cell) for cell in attributes[name].tolist()]) for name in shown],
         "moreAttributes": len(attributes.columns) - len(shown),
-        "forestNotes": [_FOLDERS.sub("", note) for note in forest.notes],
+        "assumptions": assumptions(model),
+        "actionColours": ACTION_COLOURS,
+        "conflicts": [name for name, outcome in model.outcomes.items() if getattr(outcome.form, "conflict", False)],
         "periods": calendar.periods,
         "periodYears": calendar.period_years,
         "periodNames": calendar.names,

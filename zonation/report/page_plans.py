@@ -10,9 +10,9 @@ from zonation.model.model import Model
 from zonation.model.openings import oversized_stands
 from zonation.report import features
 from zonation.report.colourings import colourings
+from zonation.report.features import PageData
+from zonation.report.page_periods import alternatives, period_data, stand_data
 from zonation.results.records import FrontRecord
-
-PageData = tuple[dict[str, Any], dict[str, np.ndarray]]  # what goes as JSON, and what goes as typed arrays
 
 
 def page_columns(front: FrontRecord) -> list[str]:
@@ -36,6 +36,7 @@ def plan_message(front: FrontRecord, genes: np.ndarray, values: np.ndarray) -> d
         "genes": genes,
         "values": front.aims.table(front.model, values[None])[page_columns(front)].to_numpy(float)[0],
     }
+    found["periods"] = period_data(front.model, genes[None])[1]["periodFigures"].ravel()
     if front.model.forest.xy is None:
         return found
     facts, arrays = map_marks(front.model, genes[None], values[None])
@@ -43,12 +44,12 @@ def plan_message(front: FrontRecord, genes: np.ndarray, values: np.ndarray) -> d
 
 
 def schedule_data(model: Model, plans: np.ndarray, split: np.ndarray | None, every: bool) -> PageData:
-    """The schedules that some plan takes, or else `every` one. The page's genes count through those."""
+    """The schedules that plans take and their alternatives, or `every` one. The page's genes count through those."""
     table, patterns = model.schedules, model.evaluator.map.patterns
     taken = np.zeros(len(table), dtype=bool)
     for plan in plans:
         taken[table.rows(plan)] = True
-    listed = taken | every
+    listed = taken | (every or alternatives(model))
     rows, place = np.flatnonzero(listed), listed.cumsum() - listed
     first, kind = place[table.start[:-1]], np.min_scalar_type(table.counts.max() - 1)
     name_code, names = pd.factorize(table.name_of(rows))
@@ -62,8 +63,9 @@ def schedule_data(model: Model, plans: np.ndarray, split: np.ndarray | None, eve
         "patternWindows": patterns.windows.view(np.uint32),
     }
     arrays |= {"rowRegime": table.regimes.codes[rows]} if table.regimes else {}
-    arrays |= {"rowAllowed": table.allowed.astype(np.uint8)} if every else {}
-    shown = colourings(table, rows, split, taken[rows])
+    arrays["rowAllowed"] = table.allowed[rows].astype(np.uint8)
+    more_facts, more_arrays = stand_data(model, rows, taken[rows] | every)
+    shown = colourings(table, rows, None if split is None else split[table.stand[rows]], taken[rows])
     arrays |= {f"{kind}Codes": colouring.codes for kind, colouring in shown.items()}
     facts = {
         "colourings": {
@@ -77,4 +79,4 @@ def schedule_data(model: Model, plans: np.ndarray, split: np.ndarray | None, eve
         "regimes": table.regimes and table.regimes.texts,
         "windowWords": 2 * patterns.windows.shape[2],
     }
-    return facts, arrays
+    return facts | more_facts, arrays | more_arrays

@@ -1,6 +1,6 @@
 """A plan as a list of the things to be done."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -12,17 +12,40 @@ from zonation.schedules.ages import ages_at_openings
 from zonation.schedules.schedule_table import ACTIONS, ROUNDING, ScheduleTable, product_account
 
 
+@dataclass(frozen=True, kw_only=True)
+class Doings:
+    """What is done under some schedules. Each matrix has a row for each of them, and a column for each period."""
+
+    table: ScheduleTable  # of those schedules alone
+    done: csr_array  # places in ACTIONS
+    ages: csr_array | None
+    volumes: dict[str, csr_array]
+    value: csr_array | None  # not discounted
+
+    @staticmethod
+    def of(model: Model, rows: np.ndarray) -> "Doings":
+        forest, settings = model.forest, model.settings
+        needed = {"action", "age_at_action", "npv", *map(product_account, settings.products)}
+        accounts = {name: account for name, account in model.schedules.accounts.items() if name in needed}
+        table = replace(model.schedules, accounts=accounts, deferred={}).take(rows)
+        volumes = {name: table.accounts[product_account(name)].amounts for name in settings.products}
+        if "action" in table.accounts:
+            done, ages = table.accounts["action"].amounts, table.accounts["age_at_action"].amounts
+        else:  # a simulator's volume that leaves no opening is taken for a thinning
+            harvested = sum(map(abs, volumes.values()), csr_array(table.opens.shape)) > 0
+            done = ((table.opens + harvested) * ACTIONS.index("thinning")).astype(np.int64) - table.opens.astype(
+                np.int64
+            )
+            ages = None if forest.age is None else ages_at_openings(table, forest.age)
+        growth = (1 + settings.economics.discount_rate) ** table.calendar.midpoints
+        value = csr_array(table.accounts["npv"].amounts * growth) if "npv" in table.accounts else None
+        return Doings(table=table, done=done, ages=ages, volumes=volumes, value=value)
+
+
 def action_table(model: Model, plan: np.ndarray) -> pd.DataFrame:
     """A row for each action, by period and then stand. A column that the inputs don't allow for is left out."""
-    forest, whole, settings = model.forest, model.schedules, model.settings
-    table = replace(whole, deferred={}).take(whole.rows(plan))  # a row for each stand
-    volumes = {name: table.accounts[product_account(name)].amounts for name in settings.products}
-    if "action" in table.accounts:
-        done, ages = table.accounts["action"].amounts, table.accounts["age_at_action"].amounts
-    else:  # a simulator's volume that leaves no opening is taken for a thinning
-        harvested = sum(map(abs, volumes.values()), csr_array(table.opens.shape)) > 0
-        done = ((table.opens + harvested) * ACTIONS.index("thinning")).astype(np.int64) - table.opens.astype(np.int64)
-        ages = None if forest.age is None else ages_at_openings(table, forest.age)
+    forest, settings, doings = model.forest, model.settings, Doings.of(model, model.schedules.rows(plan))
+    table, done, ages, volumes = doings.table, doings.done, doings.ages, doings.volumes  # a row for each stand
     period, stand = done.T.tocsr().nonzero()
 
     def at_each(matrix: csr_array) -> np.ndarray:
@@ -40,9 +63,8 @@ def action_table(model: Model, plan: np.ndarray) -> pd.DataFrame:
         columns["age"] = np.where(opens | ("action" in table.accounts), at_each(ages), np.nan)
     columns |= {"area_ha": table.worked_area(forest.area)[stand]} if forest.has_area else {}
     columns |= {settings.units.volume_column(name): at_each(matrix) for name, matrix in volumes.items()}
-    if "npv" in table.accounts:
-        worth = at_each(table.accounts["npv"].amounts)
-        columns |= {"value": worth * (1 + settings.economics.discount_rate) ** calendar.midpoints[period], "npv": worth}
+    if doings.value is not None:
+        columns |= {"value": at_each(doings.value), "npv": at_each(table.accounts["npv"].amounts)}
     if forest.pairs is not None and forest.has_area:
         columns |= _openings(model, table, stand, period, opens)
     return pd.DataFrame(columns)

@@ -25,6 +25,11 @@ const bar = (x, y, left, right, low, high, colour, note) =>
   svg("rect", { x: x(left), width: x(right) - x(left), y: y(high), height: Math.max(0, y(low) - y(high)), fill: colour },
     svg("title", {}, note));
 
+function periodAxes(x, y, yTitle) {
+  const periods = range(data.periods).filter((p) => p % Math.ceil(data.periods / 10) === 0).map((p) => p + 1);
+  return axes(x, y, data.periodAxis, yTitle, periods, undefined, short, (period) => data.periodNames[period - 1] ?? String(period));
+}
+
 // Bars for outcomes that share a unit, with their targets and hard limits.
 function drawPeriods(id, names, yTitle) {
   const plan = state.chosen, outcomes = names.map((name) => data.outcomes.find((outcome) => outcome.name === name));
@@ -43,9 +48,7 @@ function drawPeriods(id, names, yTitle) {
     });
     return [bar(x, y, left + 0.05 * width, left + 0.95 * width, Math.min(value, 0), Math.max(value, 0), colour(i), note), ...lines];
   }));
-  const periods = range(data.periods).filter((p) => p % Math.ceil(data.periods / 10) === 0).map((p) => p + 1);
-  const periodText = (period) => data.periodNames[period - 1] ?? String(period);
-  $(id).replaceChildren(...axes(x, y, data.periodAxis, yTitle, periods, undefined, short, periodText), ...marks);
+  $(id).replaceChildren(...periodAxes(x, y, yTitle), ...marks);
   const lineKeys = [...new Map(levels.map(([, label, stroke]) => [label, [label, stroke, "line"]])).values()];
   legend(`${id}-legend`, [...names.map((name, i) => [labelOf(name), colour(i)]), ...lineKeys]);
 }

@@ -11,7 +11,7 @@ async function readData() {
   const buffer = await new Response(stream).arrayBuffer();
   const length = new DataView(buffer).getUint32(0, true);
   data = JSON.parse(new TextDecoder().decode(new Uint8Array(buffer, 8, length)));
-  const kinds = { uint8: Uint8Array, uint16: Uint16Array, uint32: Uint32Array, int32: Int32Array, float64: Float64Array };
+  const kinds = { uint8: Uint8Array, uint16: Uint16Array, uint32: Uint32Array, int32: Int32Array, float32: Float32Array, float64: Float64Array };
   for (const [name, [kind, start, size]] of Object.entries(data.arrays)) {
     data[name] = new kinds[kind](buffer, 8 + length + start, size);
   }
@@ -20,6 +20,7 @@ async function readData() {
   data.plans = range(data.count).map((plan) => ({
     values: part(data.values, plan, data.columns.length),
     genes: part(data.genes, plan, data.ids.length),
+    periods: part(data.periodFigures, plan, data.periodColumns.length * (data.periods + 1)),
     links: data.linkTo?.subarray(data.linkStart[plan], data.linkStart[plan + 1]),
     oversized: data.oversized?.[plan],
   }));

@@ -26,9 +26,9 @@ const wanted = () => ({
 });
 
 // Returns the plan's place, whether it is new or not.
-function addPlan({ genes, values, links, oversized }) {
+function addPlan({ genes, values, periods, links, oversized }) {
   const known = data.plans.findIndex((plan) => genes.every((gene, stand) => plan.genes[stand] === gene));
-  return known >= 0 ? known : data.plans.push({ genes: Uint16Array.from(genes), values: Float64Array.from(values), links, oversized }) - 1;
+  return known >= 0 ? known : data.plans.push({ genes: Uint16Array.from(genes), values: Float64Array.from(values), periods: periods.map((value) => value ?? NaN), links, oversized }) - 1;
 }
 
 function tell(text, kind) {

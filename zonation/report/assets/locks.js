@@ -3,7 +3,6 @@ const RESERVE = -1; // a lock is to this, or to a place in data.names
 const locks = new Map(), selected = new Set();
 const LOCK_COLOUR = "#000", SELECTION_COLOUR = "#00b7c7";
 
-const rowsOf = (stand) => range((data.firstRow[stand + 1] ?? data.rowName.length) - data.firstRow[stand]).map((gene) => data.firstRow[stand] + gene);
 const fits = (row, lock) => (lock === RESERVE ? data.zones[data.rowZone[row]] === "reserve" : data.rowName[row] === lock);
 const mayTake = (stand, lock) => rowsOf(stand).some((row) => data.rowAllowed[row] && fits(row, lock));
 const lockLabel = (stand, lock) =>

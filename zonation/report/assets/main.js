@@ -9,7 +9,8 @@ function update({ limits = false, byHand = null }) {
   drawTiles();
   drawOutcomes();
   drawMap();
-  if (!none) [drawGoals, drawVolumesAndIndicators, drawSchedules].forEach((draw) => draw());
+  drawStand();
+  if (!none) [drawGoals, drawBinding, drawVolumesAndIndicators, drawSchedules, drawThroughTime].forEach((draw) => draw());
   if (!data.isFront) return;
   if (limits) [drawParallel, drawScatter].forEach((draw) => draw());
   markParallel();
@@ -37,8 +38,9 @@ async function start() {
   document.body.classList.toggle("front", data.isFront);
   document.body.classList.toggle("no-map", !data.centres);
   $("warnings").append(...data.warnings.map((line) => html("p", {}, line)));
-  $("account").append(...[...data.account, ...data.forestNotes, `Made with zonation ${data.version}.`].map((line) => html("li", {}, line)));
-  const shown = { map: data.centres, volumes: data.products.length, schedules: data.named, ages: data.ages, history: data.history, ranges: data.ranges, goals: data.terms.length + data.limits.length };
+  $("account").append(...[...data.account, `Made with zonation ${data.version}.`].map((line) => html("li", {}, line)));
+  $("assumptions").append(...data.assumptions.flatMap(([topic, lines]) => [html("dt", {}, topic), html("dd", {}, ...lines.map((line) => html("p", {}, line)))]));
+  const shown = { map: data.centres, volumes: data.products.length, schedules: data.named, ages: data.ages, history: data.history, ranges: data.ranges, binding: data.limits.length, goals: data.terms.length + data.limits.length };
   for (const [name, there] of Object.entries(shown)) $(`${name}-card`).hidden = !there;
   $("download").hidden = Boolean(data.hasShares);
   state.weights = data.weights.map(({ value }) => value);
@@ -50,6 +52,8 @@ async function start() {
   }
   if (data.regimes) $("schedules-card").firstChild.textContent = "Regimes in this plan";
   setUpIndicators();
+  setUpPeriods();
+  setUpStand();
   setUpButtons();
   for (const setUp of hooks.setUp) await setUp();
   drawEverything();

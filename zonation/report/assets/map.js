@@ -1,6 +1,7 @@
 // The map of stands.
-const map = { zoom: 1, focus: null, raster: null, frequency: null, lasso: null };
+const map = { zoom: 1, focus: null, raster: null, frequency: null, lasso: null, down: [0, 0] };
 const PIN_COLOURS = ["#12395b", "#d55e00"];
+const SHADED_PERIODS = 6;
 const DIFFERENCES = [
   ["The same schedule in both", "#f4f6f8"],
   ["Reserve only in A", PIN_COLOURS[0]],
@@ -11,6 +12,9 @@ const DIFFERENCES = [
 
 function setUpMap() {
   const canvas = $("map"), modes = Object.fromEntries(Object.entries(data.colourings).map(([kind, { title }]) => [kind, title]));
+  const timed = data.periods && data.knowsActions && !data.hasShares;
+  $("time-bar").hidden = !timed;
+  if (timed) (modes.time = "Cuts and ages in a period"), setUpTimeSlider();
   if (data.hasReserve && (data.isFront || data.frequency)) modes.frequency = "How often reserve";
   if (data.isFront) modes.difference = "A against B";
   $("map-mode").append(...Object.entries(modes).map(([value, label]) => html("option", { value }, label)));
@@ -31,6 +35,8 @@ function setUpMap() {
     if (event.buttons && map.zoom > 1 && !map.lasso) return moveMap(-event.movementX, -event.movementY, 1);
     describeStand(standAt(event), event.clientX, event.clientY);
   };
+  canvas.addEventListener("pointerdown", (event) => (map.down = [event.clientX, event.clientY]));
+  canvas.onclick = (event) => Math.hypot(event.clientX - map.down[0], event.clientY - map.down[1]) > 5 || showStand(standAt(event));
   canvas.onpointerleave = (event) => event.pointerType === "touch" || hideTip();
   canvas.onblur = hideTip;
   canvas.onkeydown = pressOnMap;
@@ -49,10 +55,9 @@ function pressOnMap(event) {
   const step = { n: 1, p: -1 }[event.key.toLowerCase()];
   if (move) moveMap(...move);
   if (step) {
-    map.focus = ((map.focus ?? -1) + step + data.ids.length) % data.ids.length;
+    showStand(((map.focus ?? -1) + step + data.ids.length) % data.ids.length);
     const box = $("map").getBoundingClientRect(), [x, y] = map.view.at(data.centres, map.focus);
     describeStand(map.focus, box.left + x / map.ratio, box.top + y / map.ratio);
-    drawMap();
   }
   if (move || step) event.preventDefault();
 }
@@ -129,7 +134,8 @@ function colouring(mode) {
     return [inForest((stand) => DIFFERENCES[differenceOf(a, b, stand)][1]), [...DIFFERENCES, ...also]];
   }
   if (state.chosen === null) return blank("No plan is chosen");
-  const { classes, ramp } = data.colourings[mode], ofRow = data[`${mode}Codes`], every = Math.ceil(ramp.length / 12);
+  if (mode === "time") return ((found) => [found[0], [...found[1], ...also]])(timeColouring(inForest));
+  const { classes, ramp } = data.colourings[mode], ofRow = data[`${mode}Codes`], every = Math.ceil(ramp.length / 20);
   const codes = Uint8Array.from(data.ids, (_, stand) => ofRow[scheduleOf(state.chosen, stand)]);
   const listed = (code) => (ramp.includes(code) ? code === ramp[0] || code % every === 0 : codes.includes(code));
   return [(stand) => classes[codes[stand]][1], classes.filter((_, code) => listed(code))];
@@ -153,10 +159,26 @@ function drawMap() {
   const marked = state.chosen !== null && data.linkStart && mode in data.colourings;
   $("show-tree").disabled = !marked;
   if (marked) keys.push(...drawMarks(pen));
+  if (mode === "periods" && state.chosen !== null && data.periods > SHADED_PERIODS) numberStands(pen);
+  $("time-bar").classList.toggle("idle", mode !== "time");
   keys.push(...hooks.onMap.flatMap((draw) => draw(pen)));
   if (map.focus !== null) strokeLines(pen, [dot(map.view.at(data.centres, map.focus), 7 * map.ratio)], "#000", 2);
   drawScaleBar(pen);
   legend("legend", keys);
+}
+
+// Many periods need more than a colour. Small stands get their numbers as the map is zoomed.
+function numberStands(pen) {
+  const { width, height } = pen.canvas, least = 15 * map.ratio;
+  Object.assign(pen, { font: `${9 * map.ratio}px system-ui, sans-serif`, textAlign: "center", textBaseline: "middle", lineJoin: "round" });
+  [pen.strokeStyle, pen.fillStyle, pen.lineWidth] = ["#fff", "#000", 2.4 * map.ratio];
+  data.ids.forEach((_, stand) => {
+    const period = data.rowPeriod[scheduleOf(state.chosen, stand)];
+    if (!period || map.view.typical * Math.sqrt(data.area[stand] / map.view.meanArea) < least) return;
+    const [x, y] = map.view.at(data.centres, stand).map(Math.floor);
+    if (x >= 0 && x < width && y < height && map.raster.stands[y * width + x] === stand + 1) pen.strokeText(period, x, y), pen.fillText(period, x, y);
+  });
+  Object.assign(pen, { textAlign: "start", textBaseline: "alphabetic" });
 }
 
 function strokeLines(pen, lines, colour, width) {

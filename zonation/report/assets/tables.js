@@ -48,7 +48,9 @@ function drawGoals() {
 const outcomeRows = (columns, plans) =>
   columns.map((column) => {
     const values = plans.map((plan) => valueOf(plan, column)), change = plans.length === 2 ? [signed(values[1] - values[0])] : [];
-    return row("td", [titleCell(data.columns[column]), ...values.map(number), ...change]);
+    const line = row("td", [titleCell(data.columns[column]), ...values.map(number), ...change]);
+    line.classList.toggle("of-a-period", data.outcomes.some(({ name, slots }) => slots.includes(column) && [...data.products, ...data.indicators].includes(name)));
+    return line;
   });
 
 function drawOutcomes() {

@@ -13,7 +13,7 @@ ALGORITHMS += [(name, "forest") for name in ("nsga2", "nsga3", "sms-emoa", "moea
 
 study = Study(__file__, __doc__)
 sets, seeds, limit, ga_runs = study.size((20, range(1, 3), 30.0, 5), (2, range(1), 1.0, 1))
-problem, rng = study.standin(), np.random.default_rng(2014)
+problem, rng = study.problem(), np.random.default_rng(2014)
 own = {name: max(goal.under, goal.over) for name, goal in problem.goals.items() if name != "npv"}
 weight_sets = [{name: weight * 10 ** rng.uniform(-2, 1) for name, weight in own.items()} for _ in range(sets)]
 problems = [problem.with_weights(weights) for weights in weight_sets]

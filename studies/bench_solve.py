@@ -1,4 +1,4 @@
-"""How near `solve` comes to the best known answers, and where the thesis's GA ends."""
+"""How near `solve` comes to a proven bound, and where the thesis's GA ends."""
 
 import numpy as np
 import pandas as pd
@@ -8,17 +8,17 @@ import zonation
 
 study = Study(__file__, __doc__)
 seeds, limit = study.size((range(10), 10.0), (range(2), 0.3))
-standin, rows = study.standin(), {}
-problems = {"standin": standin}
-if (TEST_DATA / "west73").exists():
-    problems["west73"] = zonation.load(TEST_DATA / "west73" / "problem.toml")
+problems, rows = {"built-in": study.problem()}, {}
+for name in (name for name in study.size(("standin", "west73"), ()) if (TEST_DATA / name).exists()):
+    problems[name] = zonation.load(TEST_DATA / name / "problem.toml")
 for name, problem in problems.items():
     results = [zonation.solve(problem, seed=seed, time_limit=limit) for seed in seeds]
     rows[f"anneal on {name}"] = results
     bound = zonation.lower_bound(problem, time_limit=2 * limit)
     print(f"{name}: lower bound {bound.value:,.0f} in {bound.seconds:.1f} s")
     print(f"{name}: penalties {sorted(round(result.penalty, 3) for result in results)}")
-rows["thesis GA on standin"] = [zonation.solve(standin, "ga", seed=seed) for seed in range(study.size(30, 1))]
+    if name != "west73":
+        rows[f"ga on {name}"] = [zonation.solve(problem, "ga", seed=seed) for seed in range(study.size(30, 1))]
 table = {
     name: {
         **dict(zip(["best", "median", "worst"], np.quantile([r.penalty for r in results], [0, 0.5, 1]), strict=True)),

@@ -169,6 +169,15 @@ def test_a_simulators_long_table_in_other_words(cli, tmp_path):
     assert written(tmp_path)["schedules"]["opens"] == {"clearcut": 1}
 
 
+def test_a_no_break_space_makes_no_second_schedule(cli, tmp_path):
+    text = (ROOT / "problems" / "forest" / "schedules.csv").read_text("utf-8")
+    (tmp_path / "run.csv").write_text(text.replace("set aside", "set\u00a0aside", 1), "utf-8")
+    cli("init", "run.csv")
+    problem = zonation.load("problem.toml")
+    assert len(problem.schedules) == text.count(",2030,")
+    assert (problem.schedules.zone == "reserve").sum() == text.count("set aside,2030,")
+
+
 def test_polygons_with_no_schedule_are_asked_about(cli, tmp_path):
     layer(tmp_path / "stands.gpkg", stand_id=range(1, COUNT + 1))
     rows = [(stand, name, 5 * stand + cut) for stand in range(1, COUNT - 1) for name, cut in (("a", 0), ("b", 9))]

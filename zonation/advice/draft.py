@@ -20,6 +20,7 @@ class Draft:
     marks: list[str] = field(default_factory=list)
     left_out: list[str] = field(default_factory=list)  # columns that look like volumes, and why they don't count
     forest: list[str] = field(default_factory=list)  # what it came to when it was loaded
+    faults: list[str] = field(default_factory=list)  # or why it couldn't be loaded
     _table: str = ""
 
     def _add(self, line: str) -> None:

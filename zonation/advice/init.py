@@ -191,7 +191,7 @@ def _goals(draft: Draft, given: Inventory) -> None:
     except InputError as error:
         draft.comment("CHECK: no targets could be worked out, because:", *error.faults)
         draft.comment("Mend that, and `zonation check` will propose goals to paste here.")
-        draft.marks += [f"goals: no targets yet. {fault}" for fault in error.faults]
+        draft.faults = list(error.faults)
         if settings and settings.forest and not draft.forest:
             with suppress(InputError):
                 draft.forest = forest_in_brief(read_forest(settings.forest, Reader(folder), need_area=False))

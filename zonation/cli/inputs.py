@@ -67,6 +67,8 @@ def init(given: Inventory, path: Path, force: bool) -> None:
         partial.write_text("\n".join(draft.text) + "\n", encoding="utf-8")
     show.say(f"Wrote {path}." + " As it stands, it has:" * bool(draft.forest))
     show.say(*(f"  {line}" for line in (*draft.forest, *draft.left_out)), "")
+    if draft.faults:
+        show.say("It can't be loaded yet, so it has no goals:", *(f"  {fault}" for fault in draft.faults), "")
     show.say("These lines are marked CHECK, for you to settle:", *(f"  {mark}" for mark in draft.marks))
     show.say(f"Next: zonation check {word(path)}")
 

@@ -35,6 +35,12 @@ def as_text(cell: Any) -> str:
     return str(cell)
 
 
+def _as_they_look(texts: list[str]) -> list[str]:
+    """A label with a no-break space is its twin with a plain one, as nobody could see the difference."""
+    known = set(texts)
+    return [plain if (plain := text.replace("\u00a0", " ")) in known else text for text in texts]
+
+
 @dataclass(eq=False)
 class Table:
     frame: pd.DataFrame
@@ -122,7 +128,8 @@ class Table:
         """Each row's place among the column's distinct texts, and those texts in the order of first appearance."""
         if column not in self._coded:
             codes, cells = pd.factorize(self.owner(column).frame[column].to_numpy(dtype=object))
-            merged, texts = pd.factorize(np.array([*map(as_text, cells), *[""] * int((codes < 0).any())], dtype=object))
+            spelt = _as_they_look([*map(as_text, cells), *[""] * int((codes < 0).any())])
+            merged, texts = pd.factorize(np.array(spelt, dtype=object))
             self._coded[column] = merged[codes], texts
         return self._coded[column]
 

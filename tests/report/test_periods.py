@@ -143,7 +143,7 @@ def test_it_says_what_was_assumed_and_fits_a4(visit, saved):
     said = page.inner_text("#assumptions")
     expected = ["70 $/m³", "3% a year", "2,000 $/ha", "Stand 5, 6: held to reserve", "curves.csv", "share of 0.1"]
     assert all(part in said for part in (expected if result.problem.periods == 20 else ["100 $/m³", "5% a year"]))
-    assert "stands.gpkg" in said and str(ROOT) not in said
+    assert "stands.gpkg" in said and str(ROOT) not in said and "“”" not in said
     page.emulate_media(media="print")
     page.set_viewport_size({"width": 703, "height": 1000})  # A4 less its margins
     too_wide = "all => all.filter(one => one.scrollWidth > one.clientWidth + 1).map(one => one.id)"

@@ -97,9 +97,8 @@ def _inputs(model: Model, given: dict[str, Any]) -> list[str]:
     if forest.pairs is not None:
         lines.append(f"Neighbours: {len(forest.pairs):,} pairs.")
     if yields := given.get("yields"):
-        through = (
-            f", through {_file(yields['lookup'])} (“{yields.get('lookup_curve', '')}”)" if "lookup" in yields else ""
-        )
+        column = f" (“{yields['lookup_curve']}”)" if "lookup_curve" in yields else ""
+        through = f", through {_file(yields['lookup'])}{column}" if "lookup" in yields else ""
         key = f", by the column “{yields['key']}”{through}" if "key" in yields else ""
         scaled = f", scaled to “{yields['scale_to']}”" if "scale_to" in yields else ""
         lines.append(f"Yield curves: {_file(yields['curves'])}{key}{scaled}.")

@@ -38,4 +38,5 @@ function setUpStand() {
     target.setAttribute("aria-invalid", stand < 0 && target.value !== "");
     showStand(stand, true);
   };
+  if (!$("stand-card").hidden) [map.focus, $("stand-id").value] = [0, data.ids[0]]; // or the card would be blank
 }

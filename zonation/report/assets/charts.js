@@ -15,8 +15,12 @@ function axes(x, y, xTitle, yTitle, xTicks = ticks(x.low, x.high, 5), yTicks = t
   ];
 }
 
+// Kept until the window changes, as measuring between two drawings makes the browser lay out the page each time.
+const chartWidths = new Map();
+
 function chartScales(id, xs, ys) {
-  const width = Math.max($(id).clientWidth, 300);
+  if (!chartWidths.has(id)) chartWidths.set(id, Math.max($(id).clientWidth, 300));
+  const width = chartWidths.get(id);
   $(id).setAttribute("viewBox", `0 0 ${width} ${CHART.height}`);
   return [scale(...xs, CHART.left, width - CHART.right), scale(...ys, CHART.height - CHART.bottom, CHART.top)];
 }

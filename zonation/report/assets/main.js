@@ -23,6 +23,7 @@ function update({ limits = false, byHand = null }) {
 
 function drawEverything() {
   map.raster = null;
+  chartWidths.clear();
   update({ limits: true, byHand: state.byHand });
   if (data.ages) drawAges();
   if (data.history) drawHistory();

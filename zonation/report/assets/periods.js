@@ -68,13 +68,14 @@ function setUpPeriods() {
   $("work-period").onchange = () => state.chosen === null || drawWork();
 }
 
-// These lie below the fold, and are slow on a large forest, so a slider's move doesn't wait for them.
+// These lie below the fold, and are slow on a large forest or beside a search, so there a slider doesn't wait for them.
 function drawThroughTime() {
   const draw = () => {
     if (state.chosen === null) return;
     for (const [card, part] of [["periods", drawPeriodTable], ["age-classes", drawAgeClasses], ["work", drawWork]]) if (!$(`${card}-card`).hidden) part();
   };
   clearTimeout(drawThroughTime.timer);
-  if (document.body.dataset.ready && data.ids.length > 1000) drawThroughTime.timer = setTimeout(draw, 150);
+  const isSlow = data.ids.length > 1000 || document.body.classList.contains("live");
+  if (document.body.dataset.ready && isSlow) drawThroughTime.timer = setTimeout(draw, 150);
   else draw();
 }

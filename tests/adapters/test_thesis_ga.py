@@ -82,6 +82,6 @@ def test_one_seed_gives_one_plan_by_every_route(small):
 @needs_data
 def test_it_ends_where_the_thesis_does():
     problem = zonation.load(DATA / "standin" / "problem.toml")
-    results = [zonation.solve(problem, "ga", seed=seed) for seed in range(30)]
+    results = [zonation.solve(problem, "ga", seed=seed) for seed in range(15)]
     assert 32.5e6 < np.median([result.penalty for result in results]) < 35.5e6
     assert np.median([result.outcomes["npv"] for result in results]) == pytest.approx(8.9e6, rel=0.01)

@@ -1,14 +1,11 @@
 """The live page in headless Chromium: the time to answer a slider, and the plan two seconds later against `solve`."""
 
-import re
 import shutil
-import signal
-import subprocess
 import sys
 
 import numpy as np
 import pandas as pd
-from common import Study
+from common import Study, exploring
 from playwright.sync_api import sync_playwright
 
 import zonation
@@ -31,21 +28,12 @@ count, front_seconds, solve_seconds = study.size((12, 20, 10), (1, 1, 0.2))
 problem, rng = study.problem(), np.random.default_rng(2016)
 shutil.rmtree(study.folder / "front", ignore_errors=True)  # with it go the plans that an earlier run found
 folder = zonation.pareto(problem, seed=1, time_limit=front_seconds).save(study.folder / "front")
-with subprocess.Popen(
-    [sys.executable, "-m", "zonation", "explore", folder], stdout=subprocess.PIPE, text=True
-) as server:
-    try:
-        with sync_playwright() as playwright:
-            page = playwright.chromium.launch(executable_path=chromium).new_page(
-                viewport={"width": 1440, "height": 900}
-            )
-            page.goto(re.search(r"http://\S+", server.stdout.readline())[0])
-            page.wait_for_selector("body[data-ready]")
-            sliders = [f"slider-{1 + move % (len(problem.goals) - 1)}" for move in range(count)]
-            moves = [page.evaluate(MOVE, [slider, rng.uniform(-2, 1)]) for slider in sliders]
-    finally:
-        server.send_signal(signal.SIGINT)
-        server.communicate()
+with exploring(folder) as address, sync_playwright() as playwright:
+    page = playwright.chromium.launch(executable_path=chromium).new_page(viewport={"width": 1440, "height": 900})
+    page.goto(address)
+    page.wait_for_selector("body[data-ready]")
+    sliders = [f"slider-{1 + move % (len(problem.goals) - 1)}" for move in range(count)]
+    moves = [page.evaluate(MOVE, [slider, rng.uniform(-2, 1)]) for slider in sliders]
 
 rows = []
 for move in moves:

@@ -2,9 +2,13 @@
 
 import argparse
 import os
+import re
+import subprocess
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
+from signal import SIGINT
 from tempfile import TemporaryDirectory
 from timeit import timeit
 from typing import Any, TypeVar
@@ -63,6 +67,18 @@ class Study:
 
 def _figure(value: float) -> str:
     return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
+
+
+@contextmanager
+def exploring(front: Path) -> Iterator[str]:
+    """The address of a front's live page."""
+    command = [sys.executable, "-m", "zonation", "explore", front]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
+        try:
+            yield re.search(r"http://\S+", server.stdout.readline())[0]
+        finally:
+            server.send_signal(SIGINT)
+            server.communicate()
 
 
 def seconds(jobs: Mapping[Any, Callable[[], object]], rounds: int) -> pd.Series:

@@ -5,13 +5,11 @@ import shlex
 import shutil
 import subprocess
 import sys
-from contextlib import contextmanager
 from pathlib import Path
-from signal import SIGINT
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from common import ROOT, Study
+from common import ROOT, Study, exploring
 from PIL import Image
 from playwright.sync_api import Page, sync_playwright
 
@@ -41,16 +39,6 @@ def picture(page: Page, name: str, first: str, last: str) -> None:
     path = study.given.out / f"{name}.png"
     page.screenshot(path=path, clip=clip, full_page=True)
     Image.open(path).quantize(256).save(path, optimize=True)
-
-
-@contextmanager
-def exploring(front: Path) -> Any:
-    with subprocess.Popen([*COMMAND, "explore", front], stdout=subprocess.PIPE, text=True) as server:
-        try:
-            yield re.search(r"http://\S+", server.stdout.readline())[0]
-        finally:
-            server.send_signal(SIGINT)
-            server.communicate()
 
 
 WIDTH, study = 1280, Study(__file__, __doc__)

@@ -42,9 +42,13 @@ class Draft:
         self.set(key, value, f"CHECK: {question}")
         self.marks.append(f"{self._table}.{key}: {question}")
 
+    def remark(self, topic: str, question: str, line: str = "") -> None:
+        """A mark that sets nothing. `line` is one that the user might switch on."""
+        self.comment(f"{line}  # CHECK: {question}" if line else f"CHECK: {question}")
+        self.marks.append(f"{topic}: {question}")
+
     def lacks(self, key: str, what: str) -> None:
-        self.comment(f"{key} = ...  # CHECK: {what}")
-        self.marks.append(f"{self._table}.{key}: {what}")
+        self.remark(f"{self._table}.{key}", what, f"{key} = ...")
 
     def ask(self, key: str, value: Any, question: str) -> None:
         """The line is written as a comment, so the problem can't be solved until the user has answered."""

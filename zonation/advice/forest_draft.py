@@ -69,13 +69,9 @@ def draft_forest(
             "the layer says degrees, but isn't. This stand-in gives true areas but a wrong place: name the real one.",
         )
     areas = [] if polygons else columns.area_columns(table)
-    unit = columns.area_unit(areas[0]) or "" if areas else ""
-    if areas and unit:
-        draft.set("area_unit", unit)
-    elif areas:
-        draft.guess("area_unit", "ha", f'is {areas[0]} in "ha", "acres" or "m2"?')
+    area_unit = draft_area_unit(draft, areas[0]) if areas else None
     if volumes is not None:
-        _volume_settings(draft, table, volumes, rough_area(table, geometry), unit == "acres")
+        _volume_settings(draft, table, volumes, rough_area(table, geometry), area_unit == "acres")
     if bare:
         draft.ask("empty_volume", 0, f"stand {some(bare)} has no schedule. Do such stands count as non-forest?")
     draft.table("forest.columns")
@@ -91,6 +87,15 @@ def draft_forest(
     if geometry is None and xs and ys:
         draft.set("x", xs[0])
         draft.set("y", ys[0])
+
+
+def draft_area_unit(draft: Draft, column: str) -> str | None:
+    """The unit, if the column's name gives it."""
+    if unit := columns.area_unit(column):
+        draft.set("area_unit", unit)
+    else:
+        draft.guess("area_unit", "ha", f'is {column} in "ha", "acres" or "m2"?')
+    return unit
 
 
 def _id(draft: Draft, table: Table, ids: list[str]) -> None:

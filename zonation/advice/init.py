@@ -26,6 +26,7 @@ from zonation.files.spec import ProblemFile
 from zonation.files.table import Table
 from zonation.files.toml_text import as_toml, key_of
 from zonation.forest.forest import read_forest
+from zonation.forest.inventory import wrong_stand_count
 from zonation.limits import MAX_STANDS, MAX_TABLE_ROWS
 from zonation.model.load import model_from_file
 from zonation.schedules.growth import Growth
@@ -77,7 +78,7 @@ def _from_schedules(draft: Draft, given: Inventory, table: Table, geometry: Any)
 
 def _from_inventory(draft: Draft, given: Inventory, table: Table, geometry: Any) -> None:
     if len(table) > MAX_STANDS:
-        raise InputError(f"{table.name}: has {len(table):,} stands. A forest has from 1 to {MAX_STANDS:,}.")
+        raise wrong_stand_count(table.name, len(table))
     chosen = [table.need(name, "--volume") for name in given.volumes]
     volumes = Volumes() if given.curves else find_volumes(table, chosen, rough_area(table, geometry))
     series = [len(volume) for volume in volumes.products.values() if isinstance(volume, list)]
@@ -100,15 +101,16 @@ def _from_inventory(draft: Draft, given: Inventory, table: Table, geometry: Any)
     if curves:
         _yields(draft, given, table, curves)
     _products(draft, table, volumes, bool(curves))
-    managed = bool(curves) and periods * years >= LONG_HORIZON and _regime(draft, given)
+    managed = bool(curves) and periods * years >= LONG_HORIZON
+    if managed:
+        _regime(draft, given)
     draft.table("rules")
     draft.comment(*["min_harvest_age = 80"] * (not managed), "green_up = 10  # years between neighbours' cuts")
     flags = [name for name in words.named(table, (".+",)) if set(table.coded(name)[1]) == {"0", "1"}]
     draft.comment("max_opening = 40  # ha", "", "[[locks]]", 'to = "reserve"')
     if flags:
         question = f"{some(flags)} has only 0 and 1. If one marks stands that may not be cut, switch on this lock."
-        draft.comment(f"where = {as_toml({flags[0]: 0})}  # CHECK: {question}")
-        draft.marks.append(f"locks: {question}")
+        draft.remark("locks", question, f"where = {as_toml({flags[0]: 0})}")
     else:
         draft.comment('where = { column = "value" }')
     _goals(draft, given)
@@ -163,7 +165,7 @@ def _settings(draft: Draft) -> ProblemFile:
     return checked(ProblemFile, tomllib.loads("\n".join(draft.assumed)), "init")
 
 
-def _regime(draft: Draft, given: Inventory) -> bool:
+def _regime(draft: Draft, given: Inventory) -> None:
     try:
         settings, reader = _settings(draft), Reader(given.folder.resolve(), given.encoding, given.decimal)
         assert settings.forest is not None
@@ -176,7 +178,6 @@ def _regime(draft: Draft, given: Inventory) -> bool:
     for key, value in regime.items():
         draft.set(key, value, "more would make too many schedules")
     draft.comment("planting_cost_per_ha = 1000", f"thinnings = [{as_toml({'age': 40, 'share': 0.3})}]")
-    return True
 
 
 def _goals(draft: Draft, given: Inventory) -> None:
@@ -206,8 +207,7 @@ def _goals(draft: Draft, given: Inventory) -> None:
         years = problem.periods * (settings.horizon.period_years or PERIOD_YEARS)
         question = f"the volume targets cut most of the forest in {years:g} years. For a lasting yield, lower them."
         if years < LONG_HORIZON:
-            draft.comment(f"CHECK: {question}")
-            draft.marks.append(f"goals: {question}")
+            draft.remark("goals", question)
     if limits:
         draft.table("constraints")
     for name, limit, reason in limits:

@@ -51,7 +51,7 @@ def why_infeasible(model: Model) -> str | None:
 def _beyond_locks(model: Model, spans: np.ndarray) -> list[str]:
     """Raise the least conflicts to those among stands with no choice, and name the stands if that breaks a limit."""
     table, limits, ids = model.schedules, model.limits, model.forest.ids
-    conflicts = [outcome for outcome in model.outcomes.values() if getattr(outcome.form, "conflict", False)]
+    conflicts = [outcome for outcome in model.outcomes.values() if outcome.is_conflict]
     # Every other stand stays closed, by a schedule that is allowed or not. Where it has none, nothing is proven.
     closed = table.first_opening == 0
     if not conflicts or not table.by_stand(np.logical_or, closed)[model.genome.stands].all():

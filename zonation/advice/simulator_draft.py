@@ -10,12 +10,13 @@ import numpy as np
 from zonation.advice import columns
 from zonation.advice import vocabulary as words
 from zonation.advice.draft import Draft
-from zonation.advice.forest_draft import draft_forest, rough_area
+from zonation.advice.forest_draft import draft_area_unit, draft_forest, rough_area
 from zonation.advice.given import Inventory
 from zonation.advice.simulator_tables import Layer, Simulated, distinct
 from zonation.advice.vocabulary import is_one_of, named, says, spelt
 from zonation.errors import some
 from zonation.files.ids import UNKNOWN, locate
+from zonation.files.spec import as_list
 from zonation.files.table import Table
 
 MOST_UNKNOWN = 4  # columns that become indicators where none is recognised
@@ -58,10 +59,8 @@ def draft_simulated(draft: Draft, given: Inventory, found: Simulated, match: tup
         )
     elif where:
         draft.set("where", where, "today's state is no schedule")
-    if area and not columns.area_unit(area):
-        draft.guess("area_unit", "ha", f'is {area} in "ha", "acres" or "m2"?')
-    elif area:
-        draft.set("area_unit", columns.area_unit(area))
+    if area:
+        draft_area_unit(draft, area)
     amounts = [
         name
         for name in columns.numeric(table, (".+",))
@@ -72,7 +71,7 @@ def draft_simulated(draft: Draft, given: Inventory, found: Simulated, match: tup
     _per(draft, table, chosen, areas, in_hectares=bool(area))
     _reserve(draft, found, table)
     _opens(draft, table, "period" in found.keys)
-    used = [name for of, _ in chosen.values() for name in ([of] if isinstance(of, str) else of)]
+    used = [name for of, _ in chosen.values() for name in as_list(of)]
     if empty := sum(np.isnan(values).sum() for name in used if (values := columns.numbers(table, name)) is not None):
         draft.ask("empty", 0, f"{empty:,} cells that the indicators need are empty. Do they mean none?")
     _indicators(draft, table, chosen, "period" in found.keys)
@@ -151,7 +150,7 @@ def _quantities(names: list[str], is_long: bool) -> dict[str, tuple[Of, list[str
             found[kind] if kind == "npv" else sorted(found[kind], key=lambda of: (isinstance(of, str), len(str(of))))
         )
         best = options[len(options) // 2 if kind == "npv" else 0]  # of several discount rates, the middle one
-        chosen[kind] = best, [one if isinstance(one, str) else one[0] for one in options]
+        chosen[kind] = best, [as_list(one)[0] for one in options]
     for of in [] if chosen else found.get("", [])[:MOST_UNKNOWN]:
         chosen[f"total_{spelt(of if isinstance(of, str) else of[0].rstrip('0123456789'))}"] = of, []
     periods = next((len(of) for of, _ in chosen.values() if not isinstance(of, str)), 0)
@@ -159,7 +158,7 @@ def _quantities(names: list[str], is_long: bool) -> dict[str, tuple[Of, list[str
 
 
 def _per(draft: Draft, table: Table, chosen: dict[str, tuple[Of, list[str]]], area: Any, in_hectares: bool) -> None:
-    firsts = {kind: of if isinstance(of, str) else of[0] for kind, (of, _) in chosen.items()}
+    firsts = {kind: as_list(of)[0] for kind, (of, _) in chosen.items()}
     if not firsts or area is None:
         draft.set("per", "stand", 'for "ha" or "acre", name an area column above')
         return

@@ -9,6 +9,7 @@ import numpy as np
 from zonation.advice import vocabulary as words
 from zonation.advice.columns import numbers, numeric
 from zonation.advice.vocabulary import says, spelt
+from zonation.files.spec import as_list
 from zonation.files.table import Table
 
 ROUNDING, ROUNDING_M3 = 0.01, 1.0  # by which an inventory's parts may miss their total
@@ -28,7 +29,7 @@ class Volumes:
 
     @property
     def columns(self) -> list[str]:
-        return [name for volume in self.products.values() for name in ([volume] if isinstance(volume, str) else volume)]
+        return [name for volume in self.products.values() for name in as_list(volume)]
 
 
 def find_volumes(table: Table, given: list[str], area: np.ndarray | None) -> Volumes:

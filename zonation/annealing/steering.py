@@ -32,7 +32,7 @@ def steering(landscape: Landscape, goals: Terms) -> Steering:
         true[field] = getattr(both, field)
     true["slack"] = np.minimum(both.slack, np.maximum(SLACK_USED * both.slack, LEAST_SLACK))
     true["squared"], true["hard"][len(goals) :] = both.power == 2, True
-    conflicts = np.array([getattr(form, "conflict", False) for form in forms], dtype=bool)
+    conflicts = np.array([model.outcomes[name].is_conflict for name in both.name], dtype=bool)
     conflicts &= (both.under <= 0) & (both.power == 1) & (both.target == 0) & (len(set(goals.name)) > 1)
     true["wall"], true["late"] = true["hard"] | conflicts, [getattr(form, "costly", False) for form in forms]
     true["step"], true["share"] = landscape.step[both.slot], landscape.frequency[both.slot]

@@ -39,7 +39,8 @@ def _word(value: Any) -> Any:
     return "non-declining" if word == "nondeclining" else word
 
 
-def _as_list(value: Any) -> Any:
+def as_list(value: Any) -> list[Any]:
+    """For a setting that takes one thing or several."""
     return list(value) if isinstance(value, list | tuple) else [value]
 
 
@@ -219,7 +220,7 @@ class Regime(Settings):
     regrow: str | int | None = None
     regeneration_delay: Amount | str = 0
     planting_cost_per_ha: Amount | str = 0
-    thinnings: Annotated[list[Thinning], BeforeValidator(_as_list), Field(max_length=MAX_THINNINGS)] = []
+    thinnings: Annotated[list[Thinning], BeforeValidator(as_list), Field(max_length=MAX_THINNINGS)] = []
     recovery: Annotated[Amount, Field(le=1)] = 0
     retention: Share = 0
     shelterwood: Shelterwood | None = None
@@ -330,7 +331,7 @@ class Schedules(Settings):
     opening. Values are `per` "stand", "ha" or "acre".
     """
 
-    table: Annotated[list[Any], BeforeValidator(lambda given: [] if given is None else _as_list(given))] = []
+    table: Annotated[list[Any], BeforeValidator(lambda given: [] if given is None else as_list(given))] = []
     matrices: dict[str, Any] = {}
     sheet: str | list[str] | None = None
     columns: ScheduleColumns = ScheduleColumns()
@@ -338,7 +339,7 @@ class Schedules(Settings):
     per: Annotated[Literal["stand", "ha", "acre"], BeforeValidator(_word)] = "stand"
     area_unit: Literal["ha", "acres", "m2"] = "ha"
     reserve: Where = {}
-    opens: Annotated[list[Where], BeforeValidator(_as_list)] = []
+    opens: Annotated[list[Where], BeforeValidator(as_list)] = []
     empty: Number | None = None
     encoding: str | None = None
     decimal: Literal[".", ","] | None = None

@@ -22,6 +22,10 @@ OLDEST = 1500  # years; a forest that is mostly older than this has dates for ag
 _USUAL = ("stand_id", "area_ha", "area", "age", "x", "y", "reserve_quality")
 
 
+def wrong_stand_count(name: str, count: int) -> InputError:
+    return InputError(f"{name}: has {count:,} stands. A forest has from 1 to {MAX_STANDS:,}.")
+
+
 def read_stands(
     settings: ForestSettings, reader: Reader, wanted: Collection[str], faults: Faults | None, need_area: bool
 ) -> Stands:
@@ -34,7 +38,7 @@ def read_stands(
     part = settings.layer or settings.sheet
     table, geometry = reader.table_and_geometry(settings.stands, names, part, "the stands", MAX_STANDS)
     if not 0 < len(table) <= MAX_STANDS:
-        raise InputError(f"{table.name}: has {len(table):,} stands. A forest has from 1 to {MAX_STANDS:,}.")
+        raise wrong_stand_count(table.name, len(table))
     if geometry is not None and geometry.geom_type.fillna("").str.contains("Line").all():
         raise InputError(f"{table.name}: holds lines, and stands are polygons or points. Choose another file or layer.")
     notes, found = list(table.notes), faults or Faults()

@@ -7,7 +7,7 @@ from pathlib import Path
 from zonation.errors import Faults, InputError
 from zonation.files.problem_file import read_problem_file
 from zonation.files.reader import Reader
-from zonation.files.spec import ProblemFile, ProblemSettings
+from zonation.files.spec import ProblemFile, ProblemSettings, as_list
 from zonation.forest.forest import Forest, read_forest
 from zonation.model.assemble import assemble, outcome_names, spelt_as_outcomes
 from zonation.model.model import Model
@@ -33,7 +33,7 @@ def model_from_file(given: ProblemFile, folder: Path) -> Model:
     settings = ProblemSettings(**{name: getattr(given, name) for name in ProblemSettings.model_fields})
     reader, faults, forest = Reader(folder), Faults(), None
     volumes = [product.volume or [] for product in given.products.values()]
-    wanted = [name for volume in volumes for name in ([volume] if isinstance(volume, str) else volume)]
+    wanted = [name for volume in volumes for name in as_list(volume)]
     names: list[str] = []
     with faults.gather():
         names = outcome_names(settings)

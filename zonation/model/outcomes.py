@@ -122,6 +122,10 @@ class Outcome(Heading):
     def is_linear(self) -> bool:
         return isinstance(self.form, Total) and not self.form.lowest
 
+    @property
+    def is_conflict(self) -> bool:
+        return isinstance(self.form, Spatial) and self.form.conflict
+
     def labels(self, period_names: tuple[str, ...]) -> list[str]:
         if self.periods is None:
             return [self.label]

@@ -5,7 +5,7 @@ from typing import Any
 
 from zonation.errors import some
 from zonation.files.numbers import number
-from zonation.files.spec import Lock, Product, Units
+from zonation.files.spec import Lock, Product, Units, as_list
 from zonation.model.model import Model
 from zonation.results.packing import settings_as_json
 
@@ -80,13 +80,9 @@ def _words(value: Any) -> str:
         )
     if isinstance(value, list):
         return "[" + "; ".join(map(_words, value[:24])) + "; ..." * (len(value) > 24) + "]"
-    return (
-        ("yes" if value else "no")
-        if isinstance(value, bool)
-        else number(value)
-        if isinstance(value, float)
-        else str(value)
-    )
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return number(value) if isinstance(value, float) else str(value)
 
 
 def _inputs(model: Model, given: dict[str, Any]) -> list[str]:
@@ -121,11 +117,7 @@ def _horizon(model: Model) -> list[str]:
 
 
 def _product(name: str, product: Product, units: Units) -> str:
-    source = (
-        "the yield curves"
-        if product.volume is None
-        else some(f"“{one}”" for one in ([product.volume] if isinstance(product.volume, str) else product.volume))
-    )
+    source = "the yield curves" if product.volume is None else some(f"“{one}”" for one in as_list(product.volume))
     part = f"a share of {_amount(product.share)} of " * (product.share != 1)
     line = f"{name}: {_amount(product.price)} {units.money}/{units.volume}"
     if product.haul_cost:
@@ -139,13 +131,8 @@ def _lock(lock: Lock) -> str:
     which = [f"Stand {some(lock.stands, 40)}"] * bool(lock.stands)
     which += [f"Stands with {_words(lock.model_dump(by_alias=True)['where'])}"] * bool(lock.where)
     target = _words(lock.to or lock.regime or lock.schedule)
-    kind = (
-        ""
-        if isinstance(lock.to, str)
-        else "a cut in period "
-        if lock.to
-        else "the regime "
-        if lock.regime
-        else "the schedule "
-    )
+    if lock.to:
+        kind = "" if isinstance(lock.to, str) else "a cut in period "
+    else:
+        kind = "the regime " if lock.regime else "the schedule "
     return f"{'; '.join(which)}: held to {kind}{target}."

@@ -28,6 +28,7 @@ from zonation.report.colourings import (
     INK,
     RESERVE,
     SERIES_COLOURS,
+    SHADED_PERIODS,
     period_axis,
 )
 from zonation.report.maps import drawn_areas, rings
@@ -115,7 +116,8 @@ def _model_data(model: Model) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
         "moreAttributes": len(attributes.columns) - len(shown),
         "assumptions": assumptions(model),
         "actionColours": ACTION_COLOURS,
-        "conflicts": [name for name, outcome in model.outcomes.items() if getattr(outcome.form, "conflict", False)],
+        "shadedPeriods": SHADED_PERIODS,
+        "conflicts": [name for name, outcome in model.outcomes.items() if outcome.is_conflict],
         "periods": calendar.periods,
         "periodYears": calendar.period_years,
         "periodNames": calendar.names,

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from zonation.model.model import Model
-from zonation.model.outcomes import Total
+from zonation.model.outcomes import Outcome, Total
 from zonation.report.colourings import age_colours, period_spans
 from zonation.report.features import PageData, periodic_indicators
 from zonation.results.actions import Doings
@@ -35,15 +35,19 @@ def period_data(model: Model, plans: np.ndarray, shares: np.ndarray | None = Non
     return facts, {"periodFigures": period_figures(columns, matrix, periods)}
 
 
+def _simulated(model: Model) -> list[Outcome]:
+    """The user's indicators of a simulator's table that have a value in each period."""
+    settings = model.settings
+    return [one for one in periodic_indicators(model) if settings.schedules and one.name in settings.indicators]
+
+
 def _totals(model: Model) -> dict[str, np.ndarray]:
     """What each schedule gives of the chief outcomes that are sums, over all periods."""
     settings = model.settings
     own = [*settings.products, *settings.all_indicators]
     single = [name for name in own if name in model.outcomes and model.outcomes[name].periods is None]
     stocks = [one.of for one in settings.indicators.values() if one.across in ("first", "last", "mean")]
-    periodic = [
-        one.name for one in periodic_indicators(model) if settings.schedules and one.name in settings.indicators
-    ]
+    periodic = [one.name for one in _simulated(model)]
     flows = [name for name in periodic if settings.indicators[name].of not in stocks]  # a stock's sum means nothing
     found: dict[str, np.ndarray] = {}
     for name in dict.fromkeys(["npv", *settings.products, *flows, *single]):
@@ -56,10 +60,10 @@ def _totals(model: Model) -> dict[str, np.ndarray]:
 
 def alternatives(model: Model) -> np.ndarray:
     """Which schedules to list: all that are allowed or, if those are too many, each stand's highest and its reserve."""
-    table, totals = model.schedules, _totals(model)
+    table = model.schedules
     if table.allowed.sum() <= MOST_ROWS:
         return table.allowed
-    first = next(iter(totals.values()), np.zeros(len(table)))
+    first = next(iter(_totals(model).values()), np.zeros(len(table)))
     order = np.lexsort((-first, ~table.reserve, ~table.allowed, table.stand))
     listed = np.zeros(len(table), dtype=bool)
     listed[order] = table.gene < max(MOST_ROWS // len(table.counts), FEWEST_A_STAND)
@@ -73,9 +77,7 @@ def stand_data(model: Model, rows: np.ndarray, taken: np.ndarray) -> PageData:
     amounts = [(model.outcomes[name].label, units.volume, matrix) for name, matrix in doings.volumes.items()]
     amounts += [("Net value", units.money, doings.value)] if doings.value is not None and doings.value.nnz else []
     happens = doings.done != 0
-    own = [
-        one for one in periodic_indicators(model) if model.settings.schedules and one.name in model.settings.indicators
-    ]
+    own = _simulated(model)
     for one in own if len(own) * taken.sum() * table.calendar.periods <= MOST_CELLS else ():
         assert isinstance(one.form, Total)
         amounts.append((one.label, one.unit, csr_array(one.form.matrix)[rows[taken]]))

@@ -7,7 +7,7 @@ from scipy.sparse import coo_array, csr_array
 
 from zonation.errors import Faults, InputError, some
 from zonation.files.reader import Reader
-from zonation.files.spec import Indicator, ProblemSettings, Schedules, Where
+from zonation.files.spec import Indicator, ProblemSettings, Schedules, Where, as_list
 from zonation.files.table import fold
 from zonation.files.where import matching, unmatched
 from zonation.forest.forest import Forest
@@ -94,7 +94,7 @@ def _amounts(settings: ProblemSettings) -> dict[str, str | list[str]]:
 
 
 def _row_columns(settings: ProblemSettings, given: Schedules) -> list[str]:
-    names = [name for of in _amounts(settings).values() for name in ([of] if isinstance(of, str) else of) if name]
+    names = [name for of in _amounts(settings).values() for name in as_list(of) if name]
     names += [name for where in (given.reserve, *given.opens) for name in where]
     return names + ([given.columns.area] if given.columns.area else list(USUAL_AREAS))
 
@@ -186,10 +186,7 @@ class _Source:
     def account(self, indicator: Indicator, setting: str, key: str) -> Account:
         table, index, setting_key = self.rows.table, self.index, f"{setting}.{key}"
         listed = not isinstance(indicator.of, str)
-        columns = [
-            table.need(name, setting_key)
-            for name in ([indicator.of] if isinstance(indicator.of, str) else indicator.of)
-        ]
+        columns = [table.need(name, setting_key) for name in as_list(indicator.of)]
         needed = self.matching(indicator.where, f"{setting}.where")
         if not needed.any():
             self.forest.notes.append(f"{setting}.where matches no stand, so that indicator is always 0.")

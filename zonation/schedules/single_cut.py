@@ -7,7 +7,7 @@ from scipy.sparse import csr_array
 
 from zonation.errors import Faults, InputError
 from zonation.files.reader import Reader
-from zonation.files.spec import ProblemSettings
+from zonation.files.spec import ProblemSettings, as_list
 from zonation.forest.forest import Forest
 from zonation.limits import MAX_TABLE_CELLS
 from zonation.schedules.curves import Curves
@@ -186,7 +186,7 @@ def _ending(growth: Growth, calendar: Calendar) -> np.ndarray:
 
 
 def _volume_columns(forest: Forest, name: str, volume: str | list[str], periods: int) -> np.ndarray:
-    names = [volume] if isinstance(volume, str) else volume
+    names = as_list(volume)
     if not isinstance(volume, str) and len(names) != periods:
         raise InputError(
             f"products.{name}.volume: lists {len(names)} columns for {periods} periods. Give one for each."

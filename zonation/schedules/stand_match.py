@@ -10,7 +10,7 @@ from zonation.files.ids import UNKNOWN, locate
 from zonation.files.spec import Schedules
 from zonation.files.table import Table
 from zonation.forest.forest import Forest
-from zonation.forest.inventory import HECTARES
+from zonation.forest.inventory import HECTARES, wrong_stand_count
 from zonation.limits import MAX_STANDS
 from zonation.schedules.joins import USUAL_AREAS, KeyedTable
 
@@ -25,7 +25,7 @@ def match_stands(
     stand, ids = rows.table.coded(rows.keys["id"])
     if forest is None:
         if len(ids) > MAX_STANDS:
-            raise InputError(f"{rows.table.name}: has {len(ids):,} stands. A forest has from 1 to {MAX_STANDS:,}.")
+            raise wrong_stand_count(rows.table.name, len(ids))
         table = _stand_column(rows.table, rows.keys["id"], stand, len(ids))
         area, quality = np.full(len(ids), np.nan), np.zeros(len(ids))
         forest = Forest(ids=ids, area=area, quality=quality, table=table, id_column=rows.keys["id"])

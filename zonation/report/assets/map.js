@@ -1,7 +1,6 @@
 // The map of stands.
 const map = { zoom: 1, focus: null, raster: null, frequency: null, lasso: null, down: [0, 0] };
 const PIN_COLOURS = ["#12395b", "#d55e00"];
-const SHADED_PERIODS = 6;
 const DIFFERENCES = [
   ["The same schedule in both", "#f4f6f8"],
   ["Reserve only in A", PIN_COLOURS[0]],
@@ -159,7 +158,7 @@ function drawMap() {
   const marked = state.chosen !== null && data.linkStart && mode in data.colourings;
   $("show-tree").disabled = !marked;
   if (marked) keys.push(...drawMarks(pen));
-  if (mode === "periods" && state.chosen !== null && data.periods > SHADED_PERIODS) numberStands(pen);
+  if (mode === "periods" && state.chosen !== null && data.periods > data.shadedPeriods) numberStands(pen);
   $("time-bar").classList.toggle("idle", mode !== "time");
   keys.push(...hooks.onMap.flatMap((draw) => draw(pen)));
   if (map.focus !== null) strokeLines(pen, [dot(map.view.at(data.centres, map.focus), 7 * map.ratio)], "#000", 2);

@@ -1,5 +1,5 @@
 // A plan through time: what is done when, and how old the stands then are.
-const timeline = { step: 1, ages: new Map() }; // step 0 is today, and step p the middle of period p, after its cuts
+const shownStep = () => +$("time").value; // step 0 is today, and step p the middle of period p, after its cuts
 const NO_AGE = ["Age unknown", "#f4f6f8"];
 
 // Places in the arrays whose names start with "event".
@@ -8,6 +8,7 @@ const amountsOf = (event) => data.amounts.map((_, i) => data.eventAmounts[i * da
 const workedArea = (stand) => data.area[stand] * (data.workable?.[stand] ?? 1);
 const stepLabel = (step) => (step ? data.spans[step - 1] : "Today");
 const timeOf = (step) => (step ? data.midpoints[step - 1] : 0);
+const stepTitle = (step) => (step ? [`Period ${step}`, ...years(stepLabel(step))].join(": ") : "Today");
 const capital = (text) => text.slice(0, 1).toUpperCase() + text.slice(1);
 
 // Or -1.
@@ -15,6 +16,8 @@ function eventIn(row, step) {
   for (let event = data.eventStart[row]; event < data.eventStart[row + 1]; event++) if (data.eventPeriod[event] === step - 1) return event;
   return -1;
 }
+
+const actionIn = (row, step) => data.actions[data.eventAction[eventIn(row, step)]];
 
 function ageAt(stand, row, step) {
   let born = -data.age[stand];
@@ -30,11 +33,11 @@ const ageKeys = () =>
 
 // As `colouring` gives it.
 function timeColouring(inForest) {
-  const done = new Set();
+  const done = new Set(), step = shownStep();
   const colours = data.ids.map((_, stand) => {
-    const row = scheduleOf(state.chosen, stand), action = data.actions[data.eventAction[eventIn(row, timeline.step)]];
+    const row = scheduleOf(state.chosen, stand), action = actionIn(row, step);
     if (action) return done.add(action), data.actionColours[action];
-    return (data.age && data.ageColours[ageClassOf(ageAt(stand, row, timeline.step))]) || NO_AGE[1];
+    return (data.age && data.ageColours[ageClassOf(ageAt(stand, row, step))]) || NO_AGE[1];
   });
   const cuts = data.actions.filter((action) => done.has(action)).map((action) => [capital(action), data.actionColours[action]]);
   const unknown = data.ids.some((_, stand) => colours[stand] === NO_AGE[1] && zoneOf(0, stand) !== "non-forest");
@@ -44,8 +47,7 @@ function timeColouring(inForest) {
 function setUpTimeSlider() {
   const slider = $("time");
   const show = () => {
-    timeline.step = +slider.value;
-    $("time-label").textContent = timeline.step ? [`Period ${timeline.step}`, ...years(stepLabel(timeline.step))].join(": ") : "Today";
+    $("time-label").textContent = stepTitle(shownStep());
     slider.setAttribute("aria-valuetext", $("time-label").textContent);
   };
   [slider.max, slider.value] = [data.periods, 1];
@@ -55,9 +57,9 @@ function setUpTimeSlider() {
 
 hooks.aboutStand.push((stand) => {
   if ($("map-mode").value !== "time" || state.chosen === null) return [];
-  const row = scheduleOf(state.chosen, stand), action = data.actions[data.eventAction[eventIn(row, timeline.step)]];
-  const age = data.age && zoneOf(0, stand) !== "non-forest" && `age ${number(ageAt(stand, row, timeline.step))}`;
-  return action || age ? [[stepLabel(timeline.step), action || age]] : [];
+  const step = shownStep(), row = scheduleOf(state.chosen, stand), action = actionIn(row, step);
+  const age = data.age && zoneOf(0, stand) !== "non-forest" && `age ${number(ageAt(stand, row, step))}`;
+  return action || age ? [[stepLabel(step), action || age]] : [];
 });
 
 // Hectares, by step and age class.

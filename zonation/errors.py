@@ -17,6 +17,10 @@ class InputError(ValueError):
         return "\n".join(self.faults)
 
 
+class SavedElsewhere(InputError):
+    """A result could not go into its folder. The message says where it is instead, whole."""
+
+
 class NoPlanError(Exception):
     """No plan meets the limits asked for, and there is none to hand back in its place."""
 
@@ -27,6 +31,17 @@ class Note(UserWarning):
 
 def warn(text: str) -> None:
     warnings.warn(text, Note, stacklevel=3)
+
+
+@contextmanager
+def optional_step(what: str) -> Iterator[None]:
+    """For a step that only helps some other work, which is worth more than it. A failure becomes a note."""
+    try:
+        yield
+    except NoPlanError:  # an answer, and no failure
+        raise
+    except Exception as error:
+        warn(f"{what} failed, and the work goes on without it. {str(error) or type(error).__name__}")
 
 
 class Faults:

@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
+import standin_scorer
 from pymoo.optimize import minimize
-from real_forests import DATA, needs_data
+from standin_scorer import STANDIN
 
 import zonation
 from zonation.adapters import genetics
@@ -79,9 +80,11 @@ def test_one_seed_gives_one_plan_by_every_route(small):
     assert stepped.result().F[0] == best[0] == result.penalty
 
 
-@needs_data
 def test_it_ends_where_the_thesis_does():
-    problem = zonation.load(DATA / "standin" / "problem.toml")
-    results = [zonation.solve(problem, "ga", seed=seed) for seed in range(15)]
+    problem = zonation.load(STANDIN / "problem.toml")
+    results = [zonation.solve(problem, "ga", seed=seed) for seed in range(30)]
+    assert [result.penalty for result in results] == pytest.approx(
+        [standin_scorer.penalty(result.plan) for result in results]
+    )
     assert 32.5e6 < np.median([result.penalty for result in results]) < 35.5e6
     assert np.median([result.outcomes["npv"] for result in results]) == pytest.approx(8.9e6, rel=0.01)

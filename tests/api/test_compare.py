@@ -41,10 +41,10 @@ def test_equal_evaluations_count_moves_and_repeat(small):
         str(GALLERY / "deap_forest.py"),
         GALLERY / "deap_thesis_ga.py",
     ]
-    first, second = (zonation.compare(small, names, runs=1, evaluations=20_000, seed=1, workers=w) for w in (1, 2))
+    first, second = (zonation.compare(small, names, runs=1, evaluations=40_000, seed=1, workers=w) for w in (1, 2))
     pd.testing.assert_frame_equal(first.runs.drop(columns="seconds"), second.runs.drop(columns="seconds"))
-    assert first.runs["evaluations"].between(18_500, 21_250).all()
-    assert (first.runs["moves"] > 10_000).tolist() == [True, False, True, True, True, True, False]
+    assert first.runs["evaluations"].between(37_000, 42_500).all()
+    assert (first.runs["moves"] > 20_000).tolist() == [True, False, True, True, True, True, False]
     assert first.plot("convergence").get_xlabel() == "Evaluations"
 
 

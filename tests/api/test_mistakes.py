@@ -78,6 +78,11 @@ def test_a_doubtful_setting_gets_a_note(write, more, note):
         (GOALS + "green_up = 10", r"belongs under \[rules\]"),
         ("discount_rate = 0.04", r"belongs under \[economics\]"),
         ("[horizon]\nperiod_years = 10", "appears once"),
+        pytest.param(
+            "[indicators]\n" + "".join(f'k{i}x = {{ of = "npv" }}\n' for i in range(201)),
+            "indicators: has 201 entries, over the limit of 200",
+            id="too many indicators",
+        ),
     ],
 )
 def test_a_wrong_setting_names_its_fix(write, more, message):

@@ -52,3 +52,40 @@ def test_indicators_of_two_fronts():
     assert table["igd_plus"].tolist() == pytest.approx([0, 1 / 3, np.inf])
     # With a weight w below 1 on the reserve, the best pick's penalty is 2w, and the middle plan's 1 + w.
     assert table["worst_regret"].tolist() == pytest.approx([0, (1 + 0.01) / 0.02 - 1, np.inf], rel=0.1)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_p_under_ties_is_the_share_of_all_splits_that_are_as_extreme(seed):
+    rng = np.random.default_rng(seed)
+    count = int(rng.integers(2, 7))
+    pooled = np.append(rng.integers(3, size=count), rng.integers(1, 4, size=count))
+
+    def lead(rows):
+        return np.sign(pooled[list(rows), None] - np.delete(pooled, rows)).sum()
+
+    extreme = [abs(lead(rows)) >= abs(lead(range(count))) for rows in combinations(range(2 * count), count)]
+    assert pairwise_tests(runs_of(a=pooled[:count], b=pooled[count:]))["p"][0] == pytest.approx(np.mean(extreme))
+
+
+def test_few_distinct_runs_among_many_ties_prove_nothing():
+    assert pairwise_tests(runs_of(a=[1] * 3, b=[2] * 3))["p"][0] == pytest.approx(0.1)
+    for count in (30, 100):  # all four fall to one side with a chance of about 1 in 8
+        tests = pairwise_tests(runs_of(a=[1] * count, b=[1] * (count - 4) + [2] * 4))
+        assert tests["p"][0] == pytest.approx(0.12, abs=0.015)
+
+
+def test_penalties_that_differ_by_rounding_are_ties():
+    for runs, rounding in [(runs_of(a=[0.1 + 0.2] * 9, b=[0.3] * 9), 0), (runs_of(a=[3e-11] * 9, b=[0] * 9), 1e-9)]:
+        assert pairwise_tests(runs, rounding).loc[0, ["effect", "p", "better"]].tolist() == [0.5, 1, ""]
+        assert medians(runs, rounding)["mean_rank"].tolist() == [1.5, 1.5]
+    assert pairwise_tests(runs_of(a=[1e-20] * 9, b=[2e-20] * 9))["better"][0] == "a"
+
+
+def test_regret_is_finite_beside_a_front_that_meets_every_target():
+    forest = zonation.Forest.from_dataframe(pd.DataFrame({"area_ha": [1, 2, 3], "m3": 10}))
+    goals = {"timber": {"target": 20, "under": 1}, "reserve_area": {"target": 3, "under": 1}}
+    model, aims = choose_objectives(
+        zonation.Problem(forest, periods=1, products={"timber": {"volume": "m3"}}, goals=goals).model
+    )
+    fronts = [model.measure(np.array([plan], np.uint16)) for plan in ([0, 1, 0], [1, 0, 0], [0, 0, 0])]
+    assert front_quality(WeightSpace(model, aims), fronts)["regret"].tolist() == pytest.approx([0, 0.5, 1])

@@ -34,7 +34,7 @@ def scripted(answers, asked):
 
 def test_answers_find_the_plan_and_a_slip_does_little_harm(small, front):
     regrets = []
-    for seed in range(4):
+    for seed in range(8):
         hidden, prefer = decider(small, seed)
 
         def slipping(a, b, prefer=prefer, seed=seed):

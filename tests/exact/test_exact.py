@@ -1,8 +1,9 @@
 import highspy
 import numpy as np
 import pytest
-from real_forests import DATA, ROOT, needs_data
+from real_forests import ROOT
 from reference import Tiny
+from standin_scorer import STANDIN
 
 import zonation
 from zonation.exact import bound
@@ -11,11 +12,10 @@ from zonation.exact import bound
 @pytest.fixture
 def standin(tmp_path):
     text = (ROOT / "problems" / "thesis_exact.toml").read_text()
-    (tmp_path / "p.toml").write_text(text.replace("forest/stands.gpkg", (DATA / "standin" / "stands.csv").as_posix()))
+    (tmp_path / "p.toml").write_text(text.replace("forest/stands.gpkg", (STANDIN / "stands.csv").as_posix()))
     return zonation.load(tmp_path / "p.toml")
 
 
-@needs_data
 def test_the_lp_values_to_the_dollar(standin):
     even, sequential = zonation.exact(standin), zonation.exact(standin, flow="sequential")
     assert (round(even.objective), round(sequential.objective)) == (11_014_871, 11_184_010)

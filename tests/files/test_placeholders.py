@@ -12,6 +12,7 @@ import openpyxl
 import pandas as pd
 import pytest
 import shapely
+import xlrd
 import xlsxwriter
 import xlwt
 
@@ -97,7 +98,7 @@ def test_error_cells_in_the_other_kinds_of_workbook(tmp_path):
         xlsb.writestr("xl/_rels/workbook.bin.rels", '<a><b Id="r1" Target="sheet.bin"/></a>')
         xlsb.writestr("xl/sheet.bin", record(0, struct.pack("<I", 2)) + record(11, struct.pack("<IIB", 1, 0, 7)))
     for name in ("old.xls", "open.ods", "binary.xlsb"):
-        assert list(formula_errors(tmp_path / name, 0)) == [(2, 1, "#DIV/0!")]
+        assert list(formula_errors(tmp_path / name, 0, "stands")) == [(2, 1, "#DIV/0!")]
 
 
 @pytest.mark.parametrize("separator", [",", ";", "\t"])
@@ -168,3 +169,15 @@ def test_curves_with_no_rows(tmp_path):
     (tmp_path / "curve.csv").write_text("age,volume\n")
     with pytest.raises(zonation.InputError, match="no curves"):
         load(path, rest="[yields]\ncurves = 'curve.csv'")
+
+
+def test_an_xls_is_checked_on_the_sheet_that_was_read(tmp_path):
+    book = xlwt.Workbook()
+    for name in ("chart", "stands", "spare"):
+        book.add_sheet(name)
+    book.get_sheet(1).row(2).set_cell_error(1, "#DIV/0!")
+    book.save(path := tmp_path / "old.xls")
+    # The byte before a sheet's name says that it is a chart, which xlrd then doesn't count.
+    path.write_bytes(path.read_bytes().replace(b"\x00\x05\x00chart", b"\x02\x05\x00chart"))
+    assert xlrd.open_workbook(path, on_demand=True).sheet_names() == ["stands", "spare"]
+    assert list(formula_errors(path, 1, "stands")) == [(2, 1, "#DIV/0!")]

@@ -3,6 +3,7 @@ import runpy
 import numpy as np
 import pandas as pd
 import pytest
+import standin_scorer
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from real_forests import DATA, needs_data
@@ -19,6 +20,18 @@ def points_problem(points):
     stands = pd.DataFrame(points, columns=["x", "y"]).assign(area_ha=1.0, volume=10.0)
     forest = zonation.Forest.from_dataframe(stands, coordinate_unit="m")
     return zonation.Problem(forest, periods=1, products={"wood": {"volume": "volume"}})
+
+
+def test_the_stand_in_scores_as_the_manual_says():
+    problem = zonation.load(standin_scorer.STANDIN / "problem.toml")
+    best = problem.evaluate(standin_scorer.STANDIN / "best_known_plan.csv")
+    assert best.penalty == pytest.approx(21_982_198.79, abs=0.01)
+    for plan in (best.genes.astype(int), *problem.random_plans(20, 0), np.zeros(287, int), np.ones(287, int)):
+        found, expected = problem.evaluate(plan), standin_scorer.outcomes(plan)
+        assert found.outcomes.keys() == expected.keys()
+        for outcome, value in expected.items():
+            np.testing.assert_allclose(found[outcome], value, rtol=1e-9)
+        assert found.penalty == pytest.approx(standin_scorer.penalty(plan), rel=1e-9)
 
 
 @needs_data

@@ -12,6 +12,7 @@ from contextlib import closing
 from itertools import count
 
 import geopandas as gpd
+import highspy
 import numpy as np
 import pandas as pd
 import pytest
@@ -19,6 +20,7 @@ import shapely
 
 import zonation
 from zonation.errors import Note
+from zonation.files import staging
 from zonation.report import folder as saving
 
 OPERATIONS = [(os, name) for name in ("replace", "rename", "mkdir", "unlink", "rmdir")]
@@ -229,3 +231,107 @@ def test_a_report_holds_no_folder_of_its_author(cli, tmp_path):
         assert "stands.csv is not UTF-8" in inside
         assert "secret" not in page + inside
     assert "in old.shp: 4 m3/ha." in inside
+
+
+def full_after(monkeypatch, folder):
+    """Tables in this folder are cut off, as on a disk that has just filled."""
+    real = pd.DataFrame.to_csv
+
+    def to_csv(table, path, **options):
+        if path.name != "actions.csv" or not path.absolute().is_relative_to(folder):
+            return real(table, path, **options)
+        path.write_text("stand_id,per")
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr(pd.DataFrame, "to_csv", to_csv)
+
+
+def test_a_full_disk_leaves_no_cut_off_file(two_results, tmp_path, monkeypatch):
+    full_after(monkeypatch, tmp_path)
+    with pytest.raises(zonation.InputError, match="Only some of its files"):
+        two_results[0].save(tmp_path / "out")
+    assert set(files(tmp_path)) == {"out-unsaved-1/result.npz", "out-unsaved-1/plan.csv"}
+    assert np.array_equal(zonation.load_result(tmp_path / "out-unsaved-1").plan, two_results[0].plan)
+
+
+def test_a_command_on_a_full_disk_saves_to_another(cli, problem_file, tmp_path, monkeypatch):
+    (tmp_path / "other").mkdir()
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path / "other"))
+    full_after(monkeypatch, tmp_path / "disk")
+    said = cli("solve", problem_file, "--generations", 1, "--out", "disk/out", code=2).err
+    (place,) = (tmp_path / "other").iterdir()
+    assert f"the new result is in {place}" in said
+    assert {"summary.json", "actions.csv", "report.html"} <= set(files(place))
+
+
+@pytest.mark.parametrize("force", [False, True])
+def test_two_saves_into_one_folder_lose_neither(two_results, tmp_path, monkeypatch, force):
+    slow, quick = two_results
+    extras, place = saving._extras, tmp_path / "out"
+
+    def overtaken(answer, *more):
+        if answer is slow:
+            quick.save(place)
+        return extras(answer, *more)
+
+    monkeypatch.setattr(saving, "_extras", overtaken)
+    if force:
+        slow.save(place, force=True)
+    else:
+        with pytest.raises(zonation.InputError, match=r"new result is in .*out-unsaved-1"):
+            slow.save(place)
+        assert np.array_equal(zonation.load_result(place).plan, quick.plan)
+        place = tmp_path / "out-unsaved-1"
+    assert np.array_equal(zonation.load_result(place).plan, slow.plan)
+    assert (place / "plan.gpkg").read_text() == str(slow.plan)
+
+
+def test_a_command_whose_folder_was_taken_meanwhile_saves_beside_it(cli, two_results, problem_file, tmp_path):
+    two_results[0].save(tmp_path / "first")
+    (tmp_path / "rival.py").write_text(
+        "import shutil\ndef search(problem, run):\n    shutil.copytree('first', 'out', dirs_exist_ok=True)\n"
+        "    return problem.random_plans(1, 0)\n"
+    )
+    assert "out-unsaved-1" in cli("solve", problem_file, "--algorithm", "rival.py", "--out", "out", code=2).err
+    assert [len(zonation.load_result(name).plan) for name in ("out", "out-unsaved-1")] == [4, 60]
+
+
+def test_saves_take_turns_and_clear_up_only_after_the_dead(two_results, tmp_path, monkeypatch):
+    monkeypatch.setattr(staging, "PATIENCE", 0.05)
+    living = staging.Stage(tmp_path / "out")
+    dead = living.path.with_name(living.path.name.replace(f"-{os.getpid()}-", f"-{2**22 + 4}-"))
+    for place in (living.path, dead / "moving"):
+        place.mkdir(parents=True)
+    with living.turn(), pytest.raises(zonation.InputError, match="another command is saving"):
+        two_results[0].save(tmp_path / "out")
+    two_results[0].save(tmp_path / "out")
+    assert (living.path.exists(), dead.exists()) == (True, False)
+
+
+def test_a_scratch_folder_with_gdals_syntax_in_its_name(tmp_path, monkeypatch):
+    (scratch := tmp_path / "Jo!").mkdir()
+    monkeypatch.setattr("tempfile.tempdir", str(scratch))
+    layer = planned(four_stands()).save(scratch / "out") / "plan.gpkg"
+    (tmp_path / "problem.toml").write_text(problem_text(layer).replace("[horizon]", 'layer = "stands"\n[horizon]'))
+    assert len(zonation.load(tmp_path / "problem.toml").forest) == 4
+
+
+@pytest.mark.parametrize("written", [None, "NAME\nROWS\n"], ids=["refused", "cut off"])
+def test_an_export_that_highs_spoils_leaves_no_file(small, tmp_path, monkeypatch, written):
+    def write(_, path):
+        return highspy.HighsStatus.kError if written is None else saving.Path(path).write_text(written)
+
+    monkeypatch.setattr(highspy.Highs, "writeModel", write)
+    with pytest.warns(Note, match="not exported"):
+        zonation.exact(small, export=tmp_path / "model.mps")
+    assert not files(tmp_path)
+
+
+@pytest.mark.parametrize(("name", "marked"), [("plain", False), ("Forêt", True)])
+def test_only_a_table_beyond_ascii_has_excels_mark(tmp_path, name, marked):
+    result = planned(four_stands(stand_id=[name, "b", "c", "d"]))
+    written = files(result.save(tmp_path))
+    assert written["plan.csv"].startswith(b"\xef\xbb\xbfstand_id" if marked else b"stand_id")
+    assert written["history.csv"].startswith(b"generation")
+    assert pd.read_csv(tmp_path / "plan.csv").stand_id[0] == name
+    assert result.problem.evaluate(tmp_path / "plan.csv").penalty == result.penalty

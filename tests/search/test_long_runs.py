@@ -67,7 +67,7 @@ def test_resuming_another_problem_is_refused(small, tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL])
 def test_a_stopped_command_goes_on_with_resume(launch, cli, problem_file, tmp_path, stop):
-    words = ["solve", problem_file, "--algorithm", "ga", "--seed", 1, "--generations", 4000, "--out", "plan"]
+    words = ["solve", problem_file, "--algorithm", "ga", "--seed", 1, "--generations", 8000, "--out", "plan"]
     process = launch(*words)
     wait_for((tmp_path / "plan" / "checkpoint" / "search.npz").exists)
     process.send_signal(stop)
@@ -77,7 +77,7 @@ def test_a_stopped_command_goes_on_with_resume(launch, cli, problem_file, tmp_pa
         assert json.loads((tmp_path / "plan" / "summary.json").read_text())["status"] == "interrupted"
     assert "--resume" in cli(*words, code=2).err
     cli(*words, "--resume")
-    unbroken = zonation.solve(zonation.load(problem_file), "ga", seed=1, generations=4000)
+    unbroken = zonation.solve(zonation.load(problem_file), "ga", seed=1, generations=8000)
     assert np.array_equal(zonation.load_result(tmp_path / "plan").plan, unbroken.plan)
     assert not (tmp_path / "plan" / "checkpoint").exists()
 

@@ -1,13 +1,17 @@
 """A pymoo object's settings are used, or its user hears why not. One seed gives one result."""
 
 import importlib
+import random
+import time
 import warnings
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pandas as pd
 import pytest
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.algorithms.soo.nonconvex.ga import GA
+from pymoo.core.callback import Callback
 from pymoo.core.mixed import MixedVariableGA
 from pymoo.operators.crossover.sbx import SBX
 from pymoo.operators.mutation.pm import PM
@@ -104,5 +108,35 @@ def test_a_seed_gives_the_same_result_in_a_worker(small):
 
     problem, budget = small.with_constraint("adjacency", max=0), {"seed": 1, "generations": 12}
     budget["objectives"] = ["npv", "reserve_value"]
-    here = zonation.pareto(problem, NSGA3(DIRECTIONS), **budget).pick().penalty
-    assert zonation.compare(problem, NSGA3(DIRECTIONS), runs=1, **budget).runs["penalty"][0] == here
+    here = zonation.pareto(problem.with_constraint("npv", min=1), NSGA3(DIRECTIONS), **budget)  # it must cut something
+    far = zonation.compare(here.problem, NSGA3(DIRECTIONS), runs=1, **budget)
+    assert far.runs["penalty"][0] == here.pick().penalty
+
+
+@pytest.mark.parametrize("where", ["here", "threads", "processes"])
+def test_a_callbacks_data_and_the_history_reach_their_owner(small, where):
+    class Log(Callback):
+        def notify(self, algorithm):
+            self.data.setdefault("seen", []).append((algorithm.seed, algorithm.n_gen))
+
+    algorithm, seeds = GA(6, callback=Log(), save_history=True), [1] if where == "here" else [1, 2]
+    with ThreadPoolExecutor(2) as pool:
+        cluster = pool if where == "threads" else None
+        found = zonation.solve(small, algorithm, seed=1, generations=3, runs=len(seeds), cluster=cluster)
+    assert algorithm.callback.data["seen"] == [(seed, generation) for seed in seeds for generation in (1, 2, 3)]
+    assert [past.n_gen for past in algorithm.history] == [1, 2, 3] * len(seeds)
+    assert min(past.opt.get("F").min() for past in algorithm.history) == found.penalty
+    assert algorithm.pop is None
+
+
+def test_runs_in_one_workers_threads_keep_their_seeds(small):
+    def search(problem, run):
+        plan = []
+        for _ in range(len(problem.forest)):
+            plan.append(random.randrange(3) + np.random.randint(3))
+            time.sleep(0.0005)
+        return plan
+
+    alone = [zonation.solve(small, search, seed=seed).penalty for seed in (1, 2, 3)]
+    with ThreadPoolExecutor(3) as pool:
+        assert zonation.solve(small, search, seed=1, runs=3, cluster=pool).runs.penalty.tolist() == alone

@@ -9,6 +9,7 @@ from pymoo.algorithms.soo.nonconvex.ga import GA
 from pymoo.operators.survival.rank_and_crowding import ConstrRankAndCrowding
 from real_forests import DATA, ROOT, needs_data
 from scipy.optimize import linprog
+from standin_scorer import STANDIN
 
 import zonation
 from zonation.adapters.regions import Regions
@@ -64,10 +65,13 @@ def test_annealing_ignores_units(small):
     assert np.array_equal(first.plan, second.plan)
 
 
-@needs_data
-@pytest.mark.parametrize(("name", "best", "within"), [("standin", 21_982_199, 0.01), ("west73", 5_500_330.279, 1e-3)])
-def test_annealing_comes_near_the_best_known(name, best, within):
-    result = zonation.solve(zonation.load(DATA / name / "problem.toml"), seed=1)
+@pytest.mark.parametrize(
+    ("folder", "best", "within"),
+    [(STANDIN, 21_982_199, 0.01), pytest.param(DATA / "west73", 5_500_330.279, 1e-3, marks=needs_data)],
+    ids=["standin", "west73"],
+)
+def test_annealing_comes_near_the_best_known(folder, best, within):
+    result = zonation.solve(zonation.load(folder / "problem.toml"), seed=1)
     assert result.feasible
     assert result.penalty < best * (1 + within)
 

@@ -19,7 +19,7 @@ def init_forest(toolbox: Any, n: int, effort: int | None = None) -> list[Individ
 def cx_region(toolbox: Any, first: Any, second: Any) -> tuple[Any, Any]:
     """Swap a compact region of the map between two individuals, in place; with no map, a group of stands."""
     scorer = toolbox.scorer
-    plans, region = scorer.plans([first, second]), scorer.forest_operators.regions.draw(toolbox.rng())
+    plans, region = scorer.plans([first, second]), scorer.forest_operators.crossover().draw(toolbox.rng())
     plans[:, region] = plans[::-1, region]
     for individual, genes in zip((first, second), scorer.genome.of(plans), strict=True):
         set_genes(individual, genes.tolist())

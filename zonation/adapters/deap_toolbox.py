@@ -14,15 +14,31 @@ from zonation.adapters.host import check_kind
 from zonation.adapters.individuals import Individual
 from zonation.adapters.scorer import Scorer
 from zonation.model.model import HasModel
+from zonation.model.tolerance import magnitude_of
 
 # DEAP's selections know no constraints. A plan that breaks a limit gets this times (1 + violation) as its fitness.
 INFEASIBLE = 1e30
+HEADROOM = 1e6  # where penalties could come within this factor of it, it is raised
+LEAST_VIOLATION = 1e-15  # that still shows beside 1
+
+
+def _infeasible_from(scorer: Scorer) -> float:
+    """A fitness above that of any feasible plan."""
+    model = scorer.model
+    if not len(model.limits):
+        return np.inf
+    terms = model.goals if scorer.objectives is None else scorer.objectives.terms
+    sizes = {name: magnitude_of(model.outcomes[name], model.schedules).size for name in set(terms.name)}
+    farthest = np.abs(terms.target) + np.array([sizes[name] for name in terms.name]) * model.schedules.counts.max()
+    most = np.maximum(np.abs(terms.under), np.abs(terms.over)) @ farthest**terms.power
+    return max(INFEASIBLE, HEADROOM * float(most))
 
 
 class _Tools:
     def __init__(self, scorer: Scorer, mutation_rate: float, seed: Any) -> None:
         self.scorer, self.rate = scorer, mutation_rate
         self.own_rng = None if seed is None else np.random.default_rng(seed)
+        self.infeasible = _infeasible_from(scorer)
 
     def rng(self) -> np.random.Generator:
         return self.own_rng or np.random.default_rng(random.getrandbits(64))
@@ -54,7 +70,12 @@ class _Tools:
             return []
         found, broken = self.scorer.score(genomes)
         violation = broken.sum(axis=1, keepdims=True)
-        return [tuple(row) for row in np.where(violation > 0, INFEASIBLE * (1 + violation), found).tolist()]
+        worse = self.infeasible * (1 + np.maximum(violation, LEAST_VIOLATION))
+        return [tuple(row) for row in np.where(violation > 0, worse, found).tolist()]
+
+    def _scores(self, individuals: Sequence[Individual]) -> tuple[np.ndarray, np.ndarray]:
+        penalty = np.array([individual.fitness.values[0] for individual in individuals])
+        return penalty, np.maximum(penalty / self.infeasible - 1, 0)
 
     def map(self, function: Callable, *items: Iterable) -> Iterable:
         """Like `map`, but scores a whole population in one call."""
@@ -74,15 +95,15 @@ class _Tools:
 
     def select(self, individuals: Sequence[Individual], k: int) -> list[Individual]:
         """The thesis's roulette. DEAP's own favours high values whatever the weights' sign."""
-        return [individuals[row] for row in genetics.draw_parents(*_scores(individuals), k, self.rng())]
+        return [individuals[row] for row in genetics.draw_parents(*self._scores(individuals), k, self.rng())]
 
     def next_generation(self, population: Sequence[Individual]) -> list[Individual]:
         """One generation of the thesis's GA, from an evaluated population."""
-        bred = self.breed(np.array(population, dtype=self.scorer.genome.dtype), *_scores(population))
+        bred = self.breed(np.array(population, dtype=self.scorer.genome.dtype), *self._scores(population))
         children = [self.wrap(genes) for genes in bred]
         for child, values in zip(children, self.evaluate_all(bred), strict=True):
             child.fitness.values = values
-        return [children[row] for row in genetics.better_siblings(*_scores(children))]
+        return [children[row] for row in genetics.better_siblings(*self._scores(children))]
 
     def breed(self, genomes: np.ndarray, penalty: np.ndarray, violation: np.ndarray) -> np.ndarray:
         return genetics.breed(genomes, penalty, violation, self.scorer.genome.sizes, self.rate, self.rng())
@@ -107,11 +128,6 @@ class _ForestTools(_Tools):
         return self.scorer.forest_operators.breed(genomes, penalty, violation, self.rng(), self.effort)
 
 
-def _scores(individuals: Sequence[Individual]) -> tuple[np.ndarray, np.ndarray]:
-    penalty = np.array([individual.fitness.values[0] for individual in individuals])
-    return penalty, np.maximum(penalty / INFEASIBLE - 1, 0)
-
-
 def deap_toolbox(
     problem: HasModel,
     mode: str = "weighted",
@@ -129,7 +145,7 @@ def deap_toolbox(
     It has `individual`, `population`, `evaluate`, a batching `map`, `mate`, `mutate`, `select` (the thesis's
     roulette, or NSGA-II's), `plans`, which turns individuals into whole plans, and its inverse `individuals`. Weighted
     mode adds `next_generation`, one step of the thesis's GA. With no `seed` the operators draw from `random`.
-    A plan that breaks a hard limit has 1e30 x (1 + violation) for every objective.
+    A plan that breaks a hard limit has 1e30 x (1 + violation) for every objective, or more if penalties are vast.
 
     `operators` are "plain", or "forest": `init_forest`, `cx_region` followed by `repair_limits`, and `mut_local_search`
     with this `effort`. They are plain by default, except in a plug-in that is run with forest operators.

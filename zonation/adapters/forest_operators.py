@@ -6,7 +6,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from zonation.adapters.genetics import draw_parents
-from zonation.adapters.host import Host
+from zonation.adapters.host import CROSSOVER, LOCAL_SEARCH, REPAIR, SAMPLING, Host
 from zonation.adapters.regions import Regions
 from zonation.annealing.landscape import Landscape
 from zonation.annealing.local_search import Annealer, Job, Walk, compile_annealer
@@ -39,12 +39,16 @@ class ForestOperators:
     def __init__(self, model: Model, space: WeightSpace | None, host: Host, workers: int) -> None:
         with host.off_the_clock():
             compile_annealer(model)
-        self.model, self.host, self.regions = model, host, Regions(model.forest)
+        self.model, self.host, self._regions = model, host, Regions(model.forest)
         self.threads = 1 if model.functions else workers
         self.space = space
         self.landscape = self.space.landscape if self.space else Landscape(model)
         self.goals = self.space.terms(self.space.corners()[0]) if self.space else model.goals
         self.annealer = Annealer(self.landscape, self.goals, host.must_stop, host.seconds_left * SAMPLING_SHARE)
+
+    def crossover(self) -> Regions:
+        self.host.operators_used.add(CROSSOVER)
+        return self._regions
 
     def job(self, plan: np.ndarray | None, goals: Terms, rng: np.random.Generator) -> Job:
         """With no plan, it starts afresh."""
@@ -71,6 +75,7 @@ class ForestOperators:
 
         If the search's time for this runs out, the rest are copies.
         """
+        self.host.operators_used.add(SAMPLING)
         work = partial(self.annealer.anneal, effort=self._effort(effort, SAMPLE_SWEEPS, count, SAMPLING_SHARE))
         keep_for_later, plans = (1 - SAMPLING_SHARE) * self.host.seconds_left, list[np.ndarray]()
         if (space := self.space) and count > len(space.corners()) and not len(stresses):
@@ -124,6 +129,7 @@ class ForestOperators:
         stresses: Stresses = (),
     ) -> tuple[Callable[[Job], Walk], list[Job]]:
         """What `improve` runs. `among` are the values of the plans that these compete with."""
+        self.host.operators_used.add(LOCAL_SEARCH)
         goals = [self._aim(row, stresses, rng, values, among) for row, values in enumerate(self.model.measure(plans))]
         effort = self._effort(effort, CHILD_SWEEPS, max(len(plans), POPULATION["weighted"]), GENERATION_SHARE)
         jobs = [self.job(plan, one, rng) for plan, one in zip(plans, goals, strict=True)]
@@ -150,7 +156,7 @@ class ForestOperators:
         """As `genetics.breed`, with these operators in place of the thesis's."""
         parents = self.model.genome.plans(genomes)[draw_parents(penalty, violation, 2 * len(genomes), rng)]
         pairs = zip(parents, np.roll(parents, len(genomes), axis=0), strict=True)
-        children = np.array([self.regions.cross(first, second, rng) for first, second in pairs])
+        children = np.array([self.crossover().cross(first, second, rng) for first, second in pairs])
         return self.model.genome.of(self.repair(self.improve(children, rng, effort), rng))
 
     def repair(self, plans: np.ndarray, rng: np.random.Generator, effort: int | None = None) -> np.ndarray:
@@ -159,6 +165,7 @@ class ForestOperators:
             return plans
         plans, broken = plans.copy(), np.flatnonzero(self.model.limits.total(self.model.measure(plans)) > 0)
         if len(broken):
+            self.host.operators_used.add(REPAIR)
             effort = self._effort(effort, CHILD_SWEEPS, max(len(plans), POPULATION["weighted"]), GENERATION_SHARE)
             jobs = [self.job(plan, self.goals, rng) for plan in plans[broken]]
             plans[broken] = self._best(partial(self.annealer.repair, effort=effort), jobs)

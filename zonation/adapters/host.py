@@ -9,6 +9,8 @@ from zonation.adapters.genetics import MUTATION_RATE, POPULATION, check_settings
 from zonation.errors import InputError, suggest
 
 OPERATORS = ("plain", "forest")
+FOREST_OPERATORS = ("the first plans", "the crossover", "the local search", "the repair")
+SAMPLING, CROSSOVER, LOCAL_SEARCH, REPAIR = FOREST_OPERATORS
 
 
 def check_operators(kind: str) -> str:
@@ -35,6 +37,7 @@ class Host:
         self.workers: int | None = None
         self.unseeded: np.ndarray | None = None  # the plans to start from, until a population has taken them
         self.scored = self.moves = 0  # whole plans by an adapter, and moves by the local search
+        self.operators_used: set[str] = set()  # of the forest operators
 
     def most_effort(self, jobs: int, share: float) -> float:
         """For each of so many local searches, if together they may have this share of the whole budget."""

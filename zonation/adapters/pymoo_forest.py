@@ -44,8 +44,8 @@ class RegionCrossover(Crossover):
     def _do(self, problem: Any, X: np.ndarray, *args: Any, random_state: Any = None, **kwargs: Any) -> np.ndarray:
         scorer = _scorer(problem)
         children = [
-            scorer.forest_operators.regions.cross(first, second, random_state)
-            for first, second in zip(*_plans(scorer, X), strict=True)
+            scorer.forest_operators.crossover().cross(first, second, random_state)
+            for first, second in zip(*scorer.nearest_plans(X), strict=True)
         ]
         return _genomes(scorer, np.array(children))[None]
 
@@ -72,10 +72,10 @@ class LocalSearch(Mutation):
 
     def _do(self, problem: Any, X: np.ndarray, *args: Any, random_state: Any = None, **kwargs: Any) -> np.ndarray:
         scorer, algorithm = _scorer(problem), kwargs.get("algorithm") or problem.algorithm
-        plans, people, among = _plans(scorer, X), getattr(algorithm, "pop", None), None
+        plans, people, among = scorer.nearest_plans(X), getattr(algorithm, "pop", None), None
         stresses: Stresses = ()
         if scorer.objectives is not None and people is not None and len(people):
-            others = _plans(scorer, people.get("X"))
+            others = scorer.nearest_plans(people.get("X"))
             among = scorer.model.measure(others)
             if getattr(algorithm, "ref_dirs", None) is not None:
                 stresses = _stresses(algorithm, _inherited(algorithm, plans, others, random_state))
@@ -94,7 +94,7 @@ class LimitRepair(Repair):
         if not len(X):
             return X
         # Some algorithms give a repair no generator. The plans themselves then seed it, so that a run repeats.
-        plans = _plans(scorer, X)
+        plans = scorer.nearest_plans(X)
         rng = np.random.default_rng(random_state or crc32(plans.tobytes()))
         return _genomes(scorer, scorer.forest_operators.repair(plans, rng, self.effort))
 
@@ -103,10 +103,6 @@ def _scorer(problem: Any) -> Scorer:
     if not isinstance(problem, PymooProblem):
         raise InputError(f"Forest operators need a zonation.PymooProblem, not {type(problem).__name__}.")
     return problem.scorer
-
-
-def _plans(scorer: Scorer, genomes: np.ndarray) -> np.ndarray:
-    return scorer.plans(np.clip(genomes, 0, scorer.genome.sizes - 1))
 
 
 def _genomes(scorer: Scorer, plans: np.ndarray) -> np.ndarray:

@@ -50,6 +50,10 @@ class Scorer:
     def plans(self, genomes: Any) -> np.ndarray:
         return self.genome.plans(self.genome.checked(genomes))
 
+    def nearest_plans(self, genomes: np.ndarray) -> np.ndarray:
+        """For algorithms of real numbers, which may step out of range or divide by 0 where two plans agree."""
+        return self.plans(np.clip(np.nan_to_num(genomes), 0, self.genome.sizes - 1))
+
     def score(self, genomes: Any) -> tuple[np.ndarray, np.ndarray]:
         """For each genome, a row of objectives to minimise, and a row of how far each hard limit is broken."""
         self.host.scored += len(genomes)

@@ -3,13 +3,12 @@
 import shutil
 import warnings
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import pandas as pd
 
 from zonation.errors import InputError, some
 from zonation.files.atomic import whole_file
-from zonation.files.gdal_paths import to_write
+from zonation.files.gdal_paths import plain_folder, to_write
 from zonation.forest.forest import Forest
 from zonation.forest.synthetic import synthetic_stands
 from zonation.model.example import problem_text
@@ -27,7 +26,7 @@ def write_example(folder: Path, stands: int, seed: int, force: bool) -> Forest:
     assert forest.xy is not None and forest.pairs is not None
     with whole_file(folder / "stands.gpkg") as path, to_write(path) as plain:
         layer.to_file(plain, layer="stands")
-    with TemporaryDirectory() as scratch, warnings.catch_warnings(action="ignore"):  # of names cut to ten letters
+    with plain_folder(folder) as scratch, warnings.catch_warnings(action="ignore"):  # of names cut to ten letters
         layer.to_file(Path(scratch, "stands.shp"))
         for name in SHAPEFILE:
             with whole_file(folder / name) as path:

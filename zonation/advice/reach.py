@@ -4,16 +4,17 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from zonation.errors import some
+from zonation.errors import optional_step, some
 from zonation.exact.conflicts import NAMING_SECONDS, conflict_among, limit_rules, proven_infeasible
 from zonation.exact.linear_model import LinearModel
 from zonation.exact.shadow_prices import shadow_prices
-from zonation.files.numbers import number
+from zonation.files.numbers import number, number_beside
 from zonation.model.catalogue import ADJACENCY, OPENING_EXCESS
 from zonation.model.model import Model
 from zonation.model.openings import conflicting_pairs, oversized_stands
 from zonation.model.outcomes import Total
 from zonation.model.terms import Terms
+from zonation.model.tolerance import magnitude_of
 
 LP_SECONDS, LP_SCHEDULES = 15, 300_000  # `check` should answer while its user waits
 
@@ -35,7 +36,8 @@ def out_of_reach(model: Model) -> Reach:
     _beyond(model, limits.take(limits.factor == 0), spans, "limit", found.limits)
     found.limits += by_locks
     if model.schedules.allowed.sum() <= LP_SCHEDULES and not found.limits:
-        _together(model, goals.take(~np.isin(goals.name, missed)), found)
+        with optional_step("The test of all targets and limits together"):
+            _together(model, goals.take(~np.isin(goals.name, missed)), found)
     return found
 
 
@@ -77,19 +79,24 @@ def _beyond(model: Model, terms: Terms, spans: np.ndarray, kind: str, lines: lis
     for name in dict.fromkeys(terms.name):
         own, outcome = terms.take(terms.name == name), model.outcomes[name]
         low, high = spans[own.slot].T
-        margin, unit = 1e-9 * np.maximum(np.abs(own.target), 1), f" {outcome.unit}".rstrip()
+        magnitude, unit = magnitude_of(outcome, table), f" {outcome.unit}".rstrip()
+        margin = np.array([magnitude.slack(target) for target in own.target])
         short, over = (own.under > 0) & (own.target > high + margin), (own.over > 0) & (own.target < low - margin)
         if (short | over).any():
             term = int((short | over).argmax())
-            best = f"at most {number(high[term])}" if short[term] else f"at least {number(low[term])}"
-            column = model.columns[own.slot[term]]
+            word, best, target = (
+                "most" if short[term] else "least",
+                (high if short[term] else low)[term],
+                own.target[term],
+            )
             lines.append(
-                f"{column}: the {kind} of {number(own.target[term])} is out of reach. Any plan has {best}{unit}."
+                f"{model.columns[own.slot[term]]}: the {kind} of {number_beside(target, best)} is out of reach. "
+                f"Any plan has at {word} {number_beside(best, target)}{unit}."
             )
         elif isinstance(outcome.form, Total) and (own.under > 0).sum() == len(outcome.slots) > 1:
             together = np.where(table.allowed, outcome.form.matrix.sum(axis=1), -np.inf)
             asked, supply = own.target[own.under > 0].sum(), table.by_stand(np.maximum, together).sum()
-            if asked <= supply + 1e-9 * abs(supply):
+            if asked <= supply + margin[own.under > 0].sum():
                 continue
             lines.append(
                 f"{name}: the {kind}s add up to {number(asked)}{unit}, which is out of reach. "
@@ -108,7 +115,8 @@ def _together(model: Model, goals: Terms, found: Reach) -> None:
         return
     linear = LinearModel(model)
     linear.add_limits(model.limits)
-    size = np.maximum(np.abs(goals.target), 1)
+    least = [min(magnitude_of(model.outcomes[name], model.schedules).size, 1) for name in goals.name]
+    size = np.maximum(np.abs(goals.target), least)
     weights = {"under": (goals.under > 0) / size, "over": (goals.over > 0) / size, "power": np.ones(len(goals))}
     relative = replace(goals, **weights, slack=size * 1e-6)
     linear.add_goals(relative)

@@ -147,4 +147,7 @@ def _first_indicator(problem: Problem) -> Proposed:
     """What a simulator's columns mean isn't known, so one outcome is simply to be as good as it can."""
     reason = "or another outcome; hold the rest with limits under [constraints]"
     outcomes = sorted(problem.model.outcomes.values(), key=lambda one: one.name not in ("npv", "lowest_harvest"))
-    return [(one.name, {"minimize" if one.better == LESS else "maximize": 1.0}, reason) for one in outcomes[:1]]
+    return [
+        (one.name, {"minimize" if problem.model.better[one.name] == LESS else "maximize": 1.0}, reason)
+        for one in outcomes[:1]
+    ]

@@ -24,6 +24,8 @@ RETUNES = 10_000  # in one cooling
 _SAVED = ("plan", "best", "changed", "is_changed", "random")
 _RECORDS = {"terms": "terms", "schedule": "cooling", "status": "status"}  # as checkpoints name them, and as we do
 _LEARNT = ("price", "stiffness", "low", "high")  # what can be taken over from an earlier release's terms
+# These follow from the model, or are set afresh before a kernel reads them. Most are places in other arrays.
+_GIVEN = ("slot", "periods", "levelled", "late", "hard", "squared", "slack", "done", "waiting", "candidates")
 
 
 class Chain:
@@ -146,10 +148,27 @@ class Chain:
         return state | {"swapping": np.array(self.swapping)}
 
     def restore(self, saved: dict[str, np.ndarray]) -> None:
+        """Raises ValueError if a kernel could not safely go on from these arrays."""
+        self.check_genes(saved["plan"], saved["best"])
         self.swapping = bool(saved.get("swapping", False))
         for name in _SAVED:
             getattr(self.state, name)[:] = saved[name]
         for key, name in _RECORDS.items():  # field by field, as an earlier release had fewer
             own, records = getattr(self.state, name), saved[key]
             for field in _LEARNT if key == "terms" and records.dtype != own.dtype else records.dtype.names or ():
-                own[field] = records[field]
+                if np.isnan(records[field]).any():
+                    raise ValueError(f"its {key} can't be right")
+                if field not in _GIVEN:
+                    own[field] = records[field]
+        state, listed = self.state, int(self.state.status["changed"][0])
+        if listed != state.is_changed.sum() or not np.array_equal(
+            np.sort(state.changed[:listed]), np.flatnonzero(state.is_changed)
+        ):
+            raise ValueError("its list of changed stands can't be right")
+
+    def check_genes(self, *saved: np.ndarray) -> None:
+        for genes in saved:
+            plan = np.zeros(len(self.model.forest), genes.dtype)
+            plan[self.layout.stands] = genes
+            if not self.model.schedules.has_plans(plan, allowed=True):
+                raise ValueError("a gene is out of range")

@@ -178,10 +178,14 @@ class RegionalChain(Chain):
         return super().saved() | {"regions": self.place, "surveyed": self.surveyed, "values": self.state.values}
 
     def restore(self, saved: dict[str, np.ndarray]) -> None:
+        self.check_genes(saved["surveyed"], saved["plan"])
         self.place[:], self.state.plan[:] = saved["regions"], saved["surveyed"]
+        if self.place.min() < 0 or self.place[1] >= len(self.partitions[self._turn].batches):
+            raise ValueError("its place among the regions can't be right")
         self._measure()
         self._survey()
         self.state.plan[:] = saved["plan"]
         self._measure()
         super().restore(saved)
-        self.state.values[:] = saved["values"]
+        if saved["values"].shape == self.state.values.shape:  # or else an outcome has been added since
+            self.state.values[:] = saved["values"]

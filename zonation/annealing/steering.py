@@ -10,10 +10,11 @@ from zonation.exact.shadow_prices import level_targets
 from zonation.kernels.lagrangian import TERM, WALL_GROWTH, WALL_MOST
 from zonation.kernels.layout import Layout
 from zonation.model.evaluator import with_mix
-from zonation.model.terms import LEAST_SLACK, Terms, split_lowest
+from zonation.model.terms import Terms, split_lowest
+from zonation.model.tolerance import ROUNDING
 
 LEAST_SCALE = 0.1  # of the smallest goal's stake: the temperature's floor when every goal is met
-SLACK_USED = 1e-3  # of what a limit forgives. A chain would use all of it as room, and end just outside the limit
+SLACK_USED = 0.99  # of what a limit forgives. A chain's running sums drift, and would leave it just outside the limit
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,7 +31,9 @@ def steering(landscape: Landscape, goals: Terms) -> Steering:
     true = np.zeros(len(both), TERM)
     for field in ("slot", "target", "under", "over"):
         true[field] = getattr(both, field)
-    true["slack"] = np.minimum(both.slack, np.maximum(SLACK_USED * both.slack, LEAST_SLACK))
+    # A running sum that has been large doesn't come back to exactly 0.
+    drift = ROUNDING * landscape.step[both.slot] * len(landscape.stands) * (both.target == 0)
+    true["slack"] = np.maximum(SLACK_USED * both.slack, drift)
     true["squared"], true["hard"][len(goals) :] = both.power == 2, True
     conflicts = np.array([model.outcomes[name].is_conflict for name in both.name], dtype=bool)
     conflicts &= (both.under <= 0) & (both.power == 1) & (both.target == 0) & (len(set(goals.name)) > 1)

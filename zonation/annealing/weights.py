@@ -6,7 +6,7 @@ import numpy as np
 
 from zonation.annealing.landscape import Landscape
 from zonation.model.model import Model
-from zonation.model.objectives import Objectives, better_way
+from zonation.model.objectives import Objectives
 from zonation.model.terms import Term, Terms
 
 NEAR_OWN = 0.8  # the share of draws around the problem's own weights
@@ -123,7 +123,7 @@ class WeightSpace:
         if len(self.objectives) <= FEW_OBJECTIVES or not len(self.own_goals):
             return []
         figures = [
-            Terms.summing(name, outcome.slots).scaled(-better_way(self.model, outcome)).weighted()
+            Terms.summing(name, outcome.slots).scaled(-self.model.better[name]).weighted()
             for name, outcome in self.model.outcomes.items()
             if outcome.headline and outcome.periods is None and name not in self.objectives.names
         ]

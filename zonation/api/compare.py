@@ -101,9 +101,10 @@ def compare(
     for label, (algorithm, kind) in entries.items():
         own = replace(options, operators=kind)
         if modes[label] == "weighted":
-            tasks[label] = plan_task(problem, algorithm, own, start)
+            task = plan_task(problem, algorithm, own, start)
         else:
-            tasks[label] = front_task(problem, algorithm, own, start, objectives, per_period, None)
+            task = front_task(problem, algorithm, own, start, objectives, per_period, None)
+        tasks[label] = replace(task, may_do_nothing=False)  # an algorithm is judged by what it finds itself
     found, interrupted = run_each(tasks, int(runs), cluster, seed, workers, checkpoint, resume, progress)
     if not any(found.values()):
         raise KeyboardInterrupt

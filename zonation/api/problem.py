@@ -22,6 +22,7 @@ from zonation.files.spec import (
     Schedules,
     YieldCurves,
 )
+from zonation.files.table import fold
 from zonation.forest.forest import Forest
 from zonation.model.assemble import changed
 from zonation.model.evaluation import Evaluation, evaluate_plans
@@ -154,7 +155,7 @@ class Problem:
         given = {"target": np.asarray(target).tolist(), "under": under, "over": over, "power": power}
         goal = checked(Goal, given | {"maximize": maximize, "minimize": minimize}, f"the goal {name}")
         own = {} if function is None else {name: PythonFunction.probe(name, function, self.random_plans(2, 0))}
-        return problem_of(changed(self.model, functions=own, goals=self.goals | {name: goal}))
+        return problem_of(changed(self.model, functions=own, rewritten=name, goals=self.goals | {name: goal}))
 
     def with_constraint(
         self, name: str, *, min: Any = None, max: Any = None, flow: str | None = None, tolerance: float | None = None
@@ -162,7 +163,9 @@ class Problem:
         """Add or replace the hard limits on an outcome."""
         given = {"min": np.asarray(min).tolist(), "max": np.asarray(max).tolist(), "flow": flow, "tolerance": tolerance}
         limit = checked(Limit, given, f"the constraint {name}")
-        return problem_of(changed(self.model, constraints=self.constraints | {name: limit}))
+        has_goal = fold(name) in map(fold, self.goals)  # which has settled its direction, whatever its weight is now
+        rewritten = "" if has_goal else name
+        return problem_of(changed(self.model, rewritten=rewritten, constraints=self.constraints | {name: limit}))
 
     def __repr__(self) -> str:
         return (

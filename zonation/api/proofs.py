@@ -11,7 +11,7 @@ import numpy as np
 from zonation.api.problem import Problem, model_of
 from zonation.api.result import Interrupted, Result
 from zonation.api.starts import start_plans
-from zonation.errors import InputError, suggest, warn
+from zonation.errors import InputError, optional_step, suggest, warn
 from zonation.exact.bound import BOUND_SECONDS, Bound, gains_by_a_start, prove_bound
 from zonation.exact.cluster_cuts import compile_pricing
 from zonation.exact.exact_model import ExactModel, default_adjacency, default_flow
@@ -136,10 +136,12 @@ def _search_for_a_start(model: Model | None, seconds: float | None) -> Task | No
 def _first_plan(search: Task | None, seed: int, workers: int | None) -> np.ndarray | None:
     if search is None:
         return None
-    found = run_once(search, seed, workers)
-    if found.interrupted:
-        raise KeyboardInterrupt
-    return found.plans[0]
+    with optional_step("The search for a first plan"):
+        found = run_once(search, seed, workers)
+        if found.interrupted:
+            raise KeyboardInterrupt
+        return found.plans[0]
+    return None
 
 
 def _one_of(name: str, given: str, known: tuple[str, ...]) -> str:

@@ -1,7 +1,6 @@
 """The commands that read or write a problem, and the reading of their arguments."""
 
 import json
-import shlex
 from pathlib import Path
 
 import typer
@@ -19,6 +18,7 @@ from zonation.cli.exit_codes import NO_PLAN
 from zonation.errors import InputError
 from zonation.files.atomic import whole_file
 from zonation.files.numbers import plain_number
+from zonation.files.shell_words import word
 from zonation.model.plans import plan_from_table
 
 
@@ -43,11 +43,6 @@ def read_problem(path: Path, weights: list[str] | None = None) -> Problem:
         problem = load(path).with_weights(read_named(weights))
     show.note(*(f"Note: {line}" for line in problem.forest.notes))
     return problem
-
-
-def word(path: Path) -> str:
-    """A path, safe to paste into a command."""
-    return shlex.quote(f"./{path}" if str(path).startswith("-") else str(path))
 
 
 def example(folder: Path, stands: int, seed: int, force: bool) -> None:

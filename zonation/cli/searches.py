@@ -1,11 +1,15 @@
 """The commands that end in a result folder."""
 
+import glob
+import secrets
+import shutil
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
+from tempfile import gettempdir
 from typing import Any
 
 import typer
@@ -21,13 +25,13 @@ from zonation.api.result import Interrupted, Result
 from zonation.api.sweep import sweep as sweep_weights
 from zonation.cli import show
 from zonation.cli.exit_codes import INTERRUPTED, NO_PLAN
-from zonation.cli.inputs import word
-from zonation.errors import InputError, NoPlanError
+from zonation.errors import InputError, SavedElsewhere
 from zonation.files.atomic import check_writable, whole_file
 from zonation.files.numbers import plain_number
+from zonation.files.shell_words import word
 from zonation.report.comparison_page import comparison_account, comparison_tables
 from zonation.report.features import column_labels
-from zonation.report.folder import check_folder
+from zonation.report.folder import check_folder, unsaved_folder
 from zonation.report.spreadsheets import write_csv
 from zonation.report.summary import account, how_chosen, warnings_about
 from zonation.search.checkpoint import clear
@@ -80,7 +84,7 @@ def deliver(place: Place | None, work: Callable[[], Result | Front | Comparison]
     if place:
         patience = partial(show.note, "The result is being saved. Another Ctrl-C gives that up.")
         with gentle_ctrl_c(patience), show.progress("Writing the result", measured=False):
-            answer.save(place.folder, force=place.force, **({"excel": True} if place.excel else {}))
+            _save(answer, place)
     shows: dict[type, Callable[[Any], None]] = {Result: show_plan, Front: show_front, Comparison: show_comparison}
     shows[type(answer)](answer)
     if place:
@@ -103,6 +107,28 @@ def deliver(place: Place | None, work: Callable[[], Result | Front | Comparison]
         if conflict := why_infeasible(answer.model):
             show.note(conflict)
         raise typer.Exit(NO_PLAN)
+
+
+def _save(answer: Result | Front | Comparison, place: Place) -> None:
+    """A command can't hand its result back. So if its folder fails, it tries beside that, and then another disk."""
+    options: dict[str, Any] = {"excel": True} if place.excel else {}
+    try:
+        answer.save(place.folder, force=place.force, **options)
+    except SavedElsewhere:
+        raise
+    except InputError as error:
+        name = place.folder.absolute().name
+        for spare in (unsaved_folder(place.folder), Path(gettempdir(), f"zonation-{name}-{secrets.token_hex(4)}")):
+            try:
+                answer.save(spare, **options)
+            except InputError:
+                for part in spare.parent.glob(f"{glob.escape(spare.name)}-unsaved-*"):
+                    shutil.rmtree(part, ignore_errors=True)
+                with suppress(OSError):
+                    spare.rmdir()
+            else:
+                raise SavedElsewhere(f"{error} Meanwhile the new result is in {spare}.") from None
+        raise
 
 
 def show_comparison(found: Comparison) -> None:
@@ -149,9 +175,9 @@ def solve(problem: Problem, place: Place, settings: dict[str, Any], bound_second
         try:
             if bound_seconds:
                 with show.progress("Proving a lower bound", measured=False):
-                    result.lower_bound = proofs.lower_bound(problem, time_limit=bound_seconds, start=result)
-        except (NoPlanError, InputError) as error:  # the plan is worth keeping all the same
-            return result.with_facts(notes=[f"There is no lower bound. {error}"])
+                    result.lower_bound = proofs.lower_bound(result.problem, time_limit=bound_seconds, start=result)
+        except Exception as error:  # the plan is worth keeping all the same
+            return result.with_facts(notes=[*result.facts.get("notes", ()), f"There is no lower bound. {error}"])
         except KeyboardInterrupt:
             raise Interrupted(result) from None
         return result

@@ -10,7 +10,6 @@ from zonation.decide.requirements import columns_of
 from zonation.errors import InputError
 from zonation.model.levels import Level
 from zonation.model.model import Model
-from zonation.model.objectives import better_way
 from zonation.model.outcomes import LESS, MORE, NEITHER, find_name
 from zonation.model.terms import Terms
 
@@ -39,7 +38,7 @@ class Aim:
 def way_of(model: Model, quantities: Mapping[str, Terms], name: str) -> int:
     """Whether more or less of a column is better. Penalties and deviations have no negative weight."""
     terms = quantities[columns_of(model, name)[0]]
-    return LESS if (terms.under >= 0).all() else better_way(model, model.outcomes[terms.name[0]])
+    return LESS if (terms.under >= 0).all() else model.better[terms.name[0]]
 
 
 def read_aims(
@@ -60,9 +59,12 @@ def read_aims(
         levels = []
         for column in columns_of(model, name):
             span = float(np.ptp(quantities[column].total(front)))
-            span = span if span > 1e-9 * abs(value) else max(abs(value), 1.0)
+            magnitude = model.magnitude(quantities[column])
+            span = span if span > magnitude.slack(value) else abs(value) or 1.0
             for sign in (1, -1) if way == NEITHER else (-way,):
                 bound = sign * value + NEAR * abs(value) * (way == NEITHER)
-                levels.append(Level(quantity=quantities[column].scaled(sign), bound=bound, span=span))
+                levels.append(
+                    Level(quantity=quantities[column].scaled(sign), bound=bound, span=span, magnitude=magnitude)
+                )
         aims[name] = Aim(name=name, value=value, way=way, levels=tuple(levels))
     return [aims[name] for name in known if name in aims]

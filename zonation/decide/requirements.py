@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from zonation.errors import InputError, NoPlanError
-from zonation.files.numbers import number, plain_number
+from zonation.files.numbers import number_beside, plain_number
 from zonation.files.spec import Limit
 from zonation.model.assemble import changed
 from zonation.model.levels import Level
@@ -17,6 +17,7 @@ from zonation.model.model import Model
 from zonation.model.objectives import outcomes_by_column
 from zonation.model.outcomes import find_name
 from zonation.model.terms import NO_BOUND, Terms, limit_term
+from zonation.model.tolerance import Magnitude, magnitude_of
 
 _LIMIT = re.compile(r"\s*(.+?)\s*(>=|<=|==|≥|≤|=|>|<)\s*([^<>=]+?)\s*")
 _BOTH_WAYS = ("=", "==")
@@ -45,11 +46,11 @@ class Requirement:
         """For each side that it bounds, whether it is a min."""
         return [True, False] if self.sign in _BOTH_WAYS else [self.sign in (">=", "≥", ">")]
 
-    def inclusive_bound(self, whole: bool) -> float:
+    def inclusive_bound(self, magnitude: Magnitude, whole: bool = False) -> float:
         """A constraint allows its own bound, and ">" doesn't."""
         if self.sign not in ("<", ">"):
             return self.bound
-        step = 2 * limit_term(self.name, 0, self.bound, True).slack
+        step = magnitude.step(self.bound)
         if self.sign == ">":
             return floor(self.bound) + 1 if whole else self.bound + step
         return ceil(self.bound) - 1 if whole else self.bound - step
@@ -66,28 +67,29 @@ def columns_of(model: Model, name: str) -> list[str]:
 class _Verdict:
     """How each plan stands against one limit."""
 
-    def __init__(self, limit: Requirement, values: np.ndarray) -> None:
-        self.limit, self.text, self.values = limit, limit.text, values
-        rows = (limit_term(limit.name, i, limit.bound, side) for i in range(values.shape[1]) for side in limit.sides)
-        self.misses = Terms.of(rows).amounts(values).max(axis=1)
+    def __init__(self, limit: Requirement, model: Model, quantities: Mapping[str, Terms], values: np.ndarray) -> None:
+        columns = [quantities[name] for name in columns_of(model, limit.name)]
+        magnitude = model.magnitude(columns[0])
+        bound = limit.inclusive_bound(magnitude)
+        rows = (limit_term(limit.name, i, bound, side, magnitude) for i in range(len(columns)) for side in limit.sides)
+        self.limit, self.text = limit, limit.text
+        self.values = np.column_stack([column.total(values) for column in columns])
+        self.misses = Terms.of(rows).amounts(self.values).max(axis=1)
         self.met = self.misses == 0
-        if limit.sign in ("<", ">"):
-            self.met &= (values != limit.bound).all(axis=1)
 
     def nearest(self, among: np.ndarray) -> str:
         values, limit = self.values[np.where(among, self.misses, np.inf).argmin()], self.limit
         worst = values[np.max([(limit.bound - values) * (1 if side else -1) for side in limit.sides], axis=0).argmax()]
-        return f"the closest has {number(worst)}" + (" in its worst period" if len(values) > 1 else "")
+        return f"the closest has {number_beside(worst, limit.bound)}" + (
+            " in its worst period" if len(values) > 1 else ""
+        )
 
 
 def meeting(
     limits: Sequence[Requirement], model: Model, quantities: Mapping[str, Terms], values: np.ndarray
 ) -> np.ndarray:
     """The rows that meet all the limits. If none does, says which limit fails and how close the front comes."""
-    verdicts = [
-        _Verdict(limit, np.column_stack([quantities[name].total(values) for name in columns_of(model, limit.name)]))
-        for limit in limits
-    ]
+    verdicts = [_Verdict(limit, model, quantities, values) for limit in limits]
     everyone = np.ones(len(values), dtype=bool)
     met = np.all([everyone, *(verdict.met for verdict in verdicts)], axis=0)
     if met.any():
@@ -129,9 +131,10 @@ def as_constraints(model: Model, limits: Sequence[Requirement]) -> Model:
             old = constraints.get(outcome.name)
             sides: dict[str, Any] = old.model_dump() if old else {"min": None, "max": None}
             named = np.array([limit.name in (outcome.name, column) for column in outcome.columns])
+            inclusive = limit.inclusive_bound(magnitude_of(outcome, model.schedules), outcome.whole)
             for is_min in limit.sides:
                 key, loose, tighter = ("min", -NO_BOUND, np.maximum) if is_min else ("max", NO_BOUND, np.minimum)
-                bound = np.where(named, limit.inclusive_bound(outcome.whole), loose)
+                bound = np.where(named, inclusive, loose)
                 bound = tighter(bound, loose if sides[key] is None else sides[key]).tolist()
                 sides[key] = bound[0] if len(set(bound)) == 1 else bound
             if None not in (sides["min"], sides["max"]) and np.greater(sides["min"], sides["max"]).any():
@@ -142,13 +145,14 @@ def as_constraints(model: Model, limits: Sequence[Requirement]) -> Model:
 
 def as_levels(model: Model, limits: Sequence[Requirement], quantities: Mapping[str, Terms]) -> tuple[Level, ...]:
     """The limits on sums."""
-    return tuple(
-        Level(
-            quantity=quantities[limit.name].scaled(sign),
-            bound=sign * limit.inclusive_bound(whole=False),
-            span=max(abs(limit.bound), 1.0),
-        )
-        for limit in limits
-        if limit.name not in (*model.outcomes, *model.columns)
-        for sign in (-1 if is_min else 1 for is_min in limit.sides)
-    )
+    levels = []
+    for limit in limits:
+        if limit.name in (*model.outcomes, *model.columns):
+            continue
+        quantity = quantities[limit.name]
+        magnitude = model.magnitude(quantity)
+        bound = limit.inclusive_bound(magnitude)
+        span = max(abs(limit.bound), min(magnitude.size, 1.0))
+        for sign in (-1 if is_min else 1 for is_min in limit.sides):
+            levels.append(Level(quantity=quantity.scaled(sign), bound=sign * bound, span=span, magnitude=magnitude))
+    return tuple(levels)

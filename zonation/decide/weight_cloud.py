@@ -12,7 +12,7 @@ import numpy as np
 from zonation.files.spec import Goal
 from zonation.model.model import Model
 from zonation.model.objectives import Objectives
-from zonation.model.outcomes import MORE, NEITHER, Outcome, PythonFunction
+from zonation.model.outcomes import MORE, NEITHER, PythonFunction
 from zonation.model.terms import Terms, goal_terms, weights_of
 
 MEMBERS, LEVELS = 2**15, 96
@@ -55,7 +55,7 @@ def weight_cloud(model: Model, objectives: Objectives, front: np.ndarray) -> Wei
     """For the goals with a weight, and for each objective that has none. `front` is the values of all plans."""
     own = {name: max(weights_of(goal)) for name, goal in model.settings.goals.items() if goal.has_weight}
     goals = {name: _scaled(model.settings.goals[name], 1 / weight) for name, weight in own.items()}
-    goals |= {name: _new_goal(model.outcomes[name], front) for name in objectives.terms.name if name not in own}
+    goals |= {name: _new_goal(model, name, front) for name in objectives.terms.name if name not in own}
     terms = goal_terms(goals, model.outcomes, model.schedules)
     spans = np.array([np.ptp(terms.take(terms.name == name).total(front)) for name in goals])
     spans[spans <= 0] = spans.max() or 1
@@ -85,12 +85,14 @@ def _scaled(goal: Goal, factor: float) -> Goal:
     return goal.model_copy(update={side: float(f"{weight * factor:.12g}") for side, weight in sides.items() if weight})
 
 
-def _new_goal(outcome: Outcome, front: np.ndarray) -> Goal:
-    if outcome.better == NEITHER:
-        return Goal(target=0, under=1, over=1)
+def _new_goal(model: Model, name: str, front: np.ndarray) -> Goal:
+    outcome, better, goal = model.outcomes[name], model.better[name], model.settings.goals.get(name)
+    if better == NEITHER:
+        return Goal(target=0 if goal is None or goal.target is None else goal.target, under=1, over=1)
     if isinstance(outcome.form, PythonFunction):  # nothing bounds it
-        return Goal(target=float(front[:, outcome.slots].min()), over=1)
-    return Goal(maximize=1) if outcome.better == MORE else Goal(minimize=1)
+        best = better * float((better * front[:, outcome.slots]).max())
+        return Goal(target=best, under=float(better == MORE), over=float(better != MORE))
+    return Goal(maximize=1) if better == MORE else Goal(minimize=1)
 
 
 def _strides(goals: int) -> np.ndarray:

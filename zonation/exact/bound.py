@@ -1,13 +1,15 @@
 """A proven lower bound on the weighted penalty."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from time import perf_counter
 
 import numpy as np
 
-from zonation.errors import NoPlanError
+from zonation.errors import NoPlanError, optional_step
 from zonation.exact.conflicts import NAMING_SECONDS, conflict_among, limit_rules
 from zonation.exact.highs import Solution
+from zonation.exact.limit_rows import LimitRows
 from zonation.exact.linear_model import FEWEST_SHARES_TO_START, LinearModel
 from zonation.exact.opening_limit import OpeningLimit, bars_large_openings
 from zonation.exact.shadow_prices import shadow_prices
@@ -47,41 +49,55 @@ def prove_bound(model: Model, began: float, time_limit: float, starts: np.ndarra
         penalty = np.where(model.limits.total(values) > 0, np.inf, model.goals.total(values))
         start = starts[penalty.argmin()] if np.isfinite(penalty).any() else None
     relaxed: list[str] = []
-    goals = model.goals.weighted()
-    prices = shadow_prices(model, goals, began + time_limit / 2)  # quick at any size, where HiGHS may not be
-    linear, value = LinearModel(model), prices.bound if prices else 0.0
+    prices = shadow_prices(model, model.goals.weighted(), began + time_limit / 2)  # quick where HiGHS may not be
+    linear, value, finished = LinearModel(model), prices.bound if prices else 0.0, False
+    with optional_step("A step towards a tighter bound"):
+        for bound in _rising_bounds(linear, start, deadline, relaxed):
+            value = max(value, bound)
+        finished = True
+    if not finished:
+        relaxed.append("HiGHS gave up, so the bound is only what had been proven by then.")
+    error = SOLVER_ERROR * (linear.program.cost_unit + abs(value))
+    return Bound(value=max(float(value - error), 0.0), relaxed=relaxed, seconds=perf_counter() - began)
+
+
+def _rising_bounds(
+    linear: LinearModel, start: np.ndarray | None, deadline: float, relaxed: list[str]
+) -> Iterator[float]:
+    """From ever tighter relaxations. `relaxed` gets a line for each thing that is still eased at the end."""
+    model, goals = linear.model, linear.model.goals.weighted()
     linear.add_limits(model.limits)
     squares = _Squares(linear, goals)
     openings = OpeningLimit(linear) if bars_large_openings(model.limits).any() else None
     solution = _solved(linear, deadline)  # first with no trees or clusters, so that a large forest gets some bound
     if openings and solution.bound is not None:
+        yield solution.bound
         openings.tighten(deadline - perf_counter())
-        value, solution = max(value, solution.bound), _solved(linear, deadline)
+        solution = _solved(linear, deadline)
     trees = _relax(linear, goals, relaxed)
     if trees and solution.bound is not None:
-        value, solution = max(value, solution.bound), _solved(linear, deadline)
+        yield solution.bound
+        solution = _solved(linear, deadline)
     while solution.values is not None:
-        value = max(value, solution.objective)
+        yield solution.objective
         cuts = squares.cut(solution.values) + sum(tree.cut(solution.values, deadline) for tree in trees)
         if not cuts or perf_counter() > deadline:
             break
         solution = _solved(linear, deadline)
     linear.make_integer()
-    closed = False
-    while not closed and perf_counter() < deadline:
+    limit_rows = LimitRows(linear)
+    while perf_counter() < deadline:
         if start is not None:
             linear.program.suggest(linear.shares, linear.shares_of(start))
         solution = _solved(linear, deadline)
-        value = max(value, solution.bound or 0)
+        yield solution.bound or 0
         if solution.status != "optimal" or solution.values is None:
             break
-        closed = not (openings and openings.forbid_broken(solution.values))
-    if not closed:
-        if openings and not openings.complete:
-            relaxed.append(f"{OPENING_EXCESS}: only openings of a few stands are barred one by one. {openings.account}")
-        relaxed.append("Stands may be split between schedules, as far as branching did not rule that out in the time.")
-    error = SOLVER_ERROR * (linear.program.cost_unit + abs(value))
-    return Bound(value=max(float(value - error), 0.0), relaxed=relaxed, seconds=perf_counter() - began)
+        if not ((openings and openings.forbid_broken(solution.values)) or limit_rows.forbid_broken(solution.values)):
+            return
+    if openings and not openings.complete:
+        relaxed.append(f"{OPENING_EXCESS}: only openings of a few stands are barred one by one. {openings.account}")
+    relaxed.append("Stands may be split between schedules, as far as branching did not rule that out in the time.")
 
 
 def _pressed_trees(model: Model) -> dict[str, range]:

@@ -7,6 +7,8 @@ from time import perf_counter
 
 import numpy as np
 
+from zonation.errors import optional_step
+from zonation.exact.limit_rows import LimitRows
 from zonation.exact.linear_model import LinearModel
 from zonation.exact.opening_limit import OpeningLimit, bars_large_openings
 from zonation.exact.tree_bound import TreeBound
@@ -38,15 +40,23 @@ def _hold(limits: Terms, linear: LinearModel) -> None:
 
 
 def proven_infeasible(model: Model, rules: Rules, names: Sequence[str], whole: bool, seconds: float) -> bool:
-    """With `whole`, stands can't be split between schedules. A trial that runs out of time proves nothing."""
+    """With `whole`, stands can't be split between schedules. A trial that fails or is late proves nothing."""
     if seconds <= 0:
         return False
-    linear = LinearModel(model)
-    for name in names:
-        rules[name](linear)
-    if whole:
-        linear.make_integer()
-    return linear.program.solve_or_stop(seconds).status == "infeasible"
+    deadline = perf_counter() + seconds
+    with optional_step("A test of which limits conflict"):
+        linear = LinearModel(model)
+        for name in names:
+            rules[name](linear)
+        if whole:
+            linear.make_integer()
+        limit_rows = LimitRows(linear)
+        while True:
+            solution = linear.program.solve_or_stop(deadline - perf_counter())
+            found = solution.values if whole and perf_counter() < deadline else None
+            if found is None or not limit_rows.forbid_broken(found):
+                return solution.status == "infeasible"
+    return False
 
 
 def conflict_among(model: Model, rules: Rules, whole: bool, seconds: float = NAMING_SECONDS) -> str:

@@ -3,12 +3,15 @@
 import highspy
 import numpy as np
 
+from zonation.errors import optional_step
 from zonation.exact.highs import in_own_thread
 
 
 def could_win(costs: np.ndarray, winners: list[int], rows: np.ndarray) -> np.ndarray:
     """No positive weights choose a plan that a blend of the winners beats. An LP for each plan looks for one."""
-    return in_own_thread(lambda: _unbeaten(costs / np.maximum(costs.max(axis=0), 1e-300), winners, rows))
+    with optional_step("The LP that helps to thin the front"):
+        return in_own_thread(lambda: _unbeaten(costs / np.maximum(costs.max(axis=0), 1e-300), winners, rows))
+    return np.ones(len(rows), dtype=bool)
 
 
 def _unbeaten(costs: np.ndarray, winners: list[int], rows: np.ndarray) -> np.ndarray:

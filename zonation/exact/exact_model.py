@@ -1,24 +1,29 @@
 """Build and solve one exact model."""
 
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from pathlib import Path
 from time import perf_counter
 
 import numpy as np
 
-from zonation.errors import InputError, NoPlanError
+from zonation.errors import InputError, NoPlanError, optional_step
 from zonation.exact.conflicts import Rules, conflict_among, limit_rules
 from zonation.exact.highs import Solution
+from zonation.exact.limit_rows import LimitRows
 from zonation.exact.linear_model import FEWEST_SHARES_TO_START, LinearModel
 from zonation.exact.opening_limit import OpeningLimit, bars_large_openings
 from zonation.exact.shadow_prices import shadow_prices
 from zonation.model.catalogue import ADJACENCY
 from zonation.model.model import Model
 from zonation.model.outcomes import Total
+from zonation.model.spare_reserve import SpareReserve, may_have_spare_reserve
 from zonation.model.terms import Term, Terms, flow_terms, limit_term, split_lowest
+from zonation.model.tolerance import Magnitude
 from zonation.schedules.rules import SAY_OPENS
 
 EXPORTED_GROUPS = 100_000  # looked at for an exported model, whose solver can't add opening rows as it needs them
+LP_SLACK = 0.99  # of what a limit forgives. An LP uses all that it is given
 UNLIMITED_SECONDS = 600.0  # stands for no time limit, in sharing out the time
 
 
@@ -90,7 +95,9 @@ class ExactModel:
         self.limits = expressible + limits.take(closed) + self.flow  # all that the model holds a plan to
         self.rules |= limit_rules(expressible + limits.take(closed))
         if linear.apart:
-            self.limits += Terms.of([limit_term(ADJACENCY, self.model.outcomes[ADJACENCY].start, 0, is_min=False)])
+            self.limits += Terms.of(
+                [limit_term(ADJACENCY, self.model.outcomes[ADJACENCY].start, 0, False, Magnitude())]
+            )
         if applied := dict.fromkeys([*limits.name[closed], *expressible.name]):
             self.notes.append(f"The problem's hard limits on {', '.join(applied)} apply as well.")
         self.openings = OpeningLimit(linear) if closed.any() else None
@@ -168,8 +175,10 @@ class ExactModel:
         return self.sign * prices.bound if prices and prices.linear[: len(source)].all() else None
 
     def solve(self, start: np.ndarray | None, deadline: float, gap: float) -> Solution:
-        """Where there were too many opening rows to list, add those that a plan breaks and solve again."""
-        linear, bounds = self.linear, []
+        """Where HiGHS's plan breaks a limit, add rows against that and solve again."""
+        if self.kind == "lp":
+            return self._solve_lp(deadline)
+        linear, bounds, limit_rows = self.linear, [], LimitRows(self.linear)
         if start is not None:
             values = self.model.measure(start[None])[0]
             if self.limits.total(values) > 0:
@@ -179,15 +188,20 @@ class ExactModel:
                 if self.sign * (objective - bound) <= gap * abs(objective):
                     return Solution(status="optimal", values=linear.shares_of(start), objective=objective, bound=bound)
         if self.openings:
-            self.openings.tighten(min(deadline - perf_counter(), UNLIMITED_SECONDS))
-        if self.kind != "lp":
-            linear.make_integer()
+            with optional_step("The tightening of the opening limit's rows"):
+                self.openings.tighten(min(deadline - perf_counter(), UNLIMITED_SECONDS))
+        linear.make_integer()
         while True:
             if start is not None:
                 linear.program.suggest(linear.shares, linear.shares_of(start))
-            solution = linear.program.solve(deadline - perf_counter(), gap)
+            solution = Solution(status="solver error", values=None, objective=np.nan, bound=None)
+            with nullcontext() if start is None else optional_step("HiGHS's search for a better plan"):
+                solution = linear.program.solve(deadline - perf_counter(), gap)
             bounds += [] if solution.bound is None else [solution.bound]
-            broken = solution.values is not None and self.openings and self.openings.forbid_broken(solution.values)
+            broken = solution.values is not None and (
+                (self.openings and self.openings.forbid_broken(solution.values))
+                or limit_rows.forbid_broken(solution.values)
+            )
             if not broken or solution.status != "optimal":
                 break
         bound = max(bounds, key=lambda bound: self.sign * bound, default=None)
@@ -195,7 +209,24 @@ class ExactModel:
             return replace(solution, values=linear.shares_of(start), bound=bound)
         return replace(solution, values=None if broken else solution.values, bound=bound)
 
+    def _solve_lp(self, deadline: float) -> Solution:
+        """To the limits as they are stated. Only where that fails does it use their slack."""
+        linear = self.linear
+        linear.forgive(0)
+        solution = linear.program.solve(deadline - perf_counter())
+        if solution.status == "infeasible" or (solution.values is not None and self._strays(solution.values)):
+            linear.forgive(LP_SLACK)
+            linear.program.be_strict()
+            solution = linear.program.solve(deadline - perf_counter())
+        return solution
+
+    def _strays(self, solution: np.ndarray) -> bool:
+        """Whether the LP's shares meet a limit only within HiGHS's tolerance."""
+        values = self.model.measure_shares(self.linear.read_shares(solution))
+        return bool((self.linear.limits.amounts(values) > 0).any())
+
     def export(self, path: Path) -> None:
+        self.linear.forgive(0)
         if self.kind != "lp":
             self.linear.make_integer()
         if self.openings:
@@ -220,11 +251,21 @@ class ExactModel:
         facts["minimises_penalty"] = self.minimises_penalty
         facts["left_out"] = self.cannot + [f"the goal {name}" for name in self.unused]
         if self.kind != "lp":  # scored afresh, as a stopped search leaves slack in the other columns
-            measured = self.model.measure((plan := linear.read_plan(values))[None])[0]
-            return ExactAnswer(
-                plan=plan, shares=None, values=measured, facts=facts | {"objective": self._objective(measured)}
-            )
-        return ExactAnswer(plan=None, shares=linear.read_shares(values), values=linear.read_values(values), facts=facts)
+            plans = linear.read_plan(values)[None]
+            measured = self.model.measure(plans)
+            if may_have_spare_reserve(self.model):
+                plans, measured = SpareReserve(self.model, self._costs).from_plans(plans, measured)
+            facts["objective"] = self._objective(measured[0])
+            return ExactAnswer(plan=plans[0], shares=None, values=measured[0], facts=facts)
+        shares, measured = linear.read_shares(values), linear.read_values(values)
+        if may_have_spare_reserve(self.model):
+            shares, measured = SpareReserve(self.model, self._costs).from_shares(shares, measured)
+        return ExactAnswer(plan=None, shares=shares, values=measured, facts=facts)
+
+    def _costs(self, values: np.ndarray) -> np.ndarray:
+        """By the model's own goals and limits, and by the problem's. What an LP can't measure counts for nothing."""
+        every = (self.goals, self.limits, self.model.goals, self.model.limits)
+        return np.column_stack([np.nansum(terms.amounts(values), axis=1) for terms in every])
 
 
 def _harvests(model: Model) -> list[str]:

@@ -17,6 +17,7 @@ from scipy.sparse import coo_array, csr_array
 
 from zonation.errors import InputError
 from zonation.files.atomic import whole_file
+from zonation.files.gdal_paths import to_write
 
 _STATUS = highspy.HighsModelStatus
 _NAMES = {
@@ -28,7 +29,10 @@ _NAMES = {
     _STATUS.kUnboundedOrInfeasible: "infeasible",
 }
 EXPORTS = (".mps", ".lp")
-USUAL_AMOUNTS = (1.0, 1e7)  # an outcome whose largest amount lies between these goes to HiGHS as it is
+# A sum between these goes to HiGHS as it is. A smaller would drown in its tolerances, and a larger one's own rounding
+# error would exceed them.
+USUAL_SUMS = (1e2, 1e6)
+STRICT = 1e-10  # the least tolerance that HiGHS takes
 LARGEST_COST = 1e15  # HiGHS takes 1e20 for infinite
 SHRINKS = (1, 1e3, 1e6)  # of the costs, where the objective is so large that the simplex method gives up
 ANY_SIMPLEX, DUAL_SIMPLEX = 0, 1  # left to choose, HiGHS takes the primal method after new columns
@@ -39,10 +43,9 @@ BRIEF_SEARCH = {"threads": 1, "mip_allow_restart": False} | {
 Answer = TypeVar("Answer")
 
 
-def unit_for(amounts: np.ndarray) -> float:
-    """What to count these in. A power of two, so that the change of unit rounds nothing."""
-    largest = float(np.abs(amounts).max(initial=0))
-    return 2.0 ** round(np.log2(largest / np.clip(largest, *USUAL_AMOUNTS))) if largest else 1.0
+def unit_for(size: float) -> float:
+    """What to count a sum of this size in. A power of two, so that the change of unit rounds nothing."""
+    return 2.0 ** round(np.log2(size / np.clip(size, *USUAL_SUMS)))
 
 
 def in_own_thread(job: Callable[[], Answer], cancel: Callable[[], None] | None = None) -> Answer:
@@ -117,12 +120,14 @@ class Program:
         """The rows and columns that are added meanwhile are taken out afterwards."""
         highs, rows, columns = self.highs, self.row_count, len(self._costs)
         highs.setOptionValue("simplex_strategy", ANY_SIMPLEX)
-        yield
-        highs.setOptionValue("simplex_strategy", DUAL_SIMPLEX)
-        highs.deleteCols(len(self._costs) - columns, np.arange(columns, len(self._costs), dtype=np.int32))
-        highs.deleteRows(self.row_count - rows, np.arange(rows, self.row_count, dtype=np.int32))
-        highs.clearSolver()
-        self._costs, self.units = self._costs[:columns], self.units[:columns]
+        try:
+            yield
+        finally:
+            highs.setOptionValue("simplex_strategy", DUAL_SIMPLEX)
+            highs.deleteCols(len(self._costs) - columns, np.arange(columns, len(self._costs), dtype=np.int32))
+            highs.deleteRows(self.row_count - rows, np.arange(rows, self.row_count, dtype=np.int32))
+            highs.clearSolver()
+            self._costs, self.units = self._costs[:columns], self.units[:columns]
 
     def rows(
         self, count: int, *entries: tuple[Any, Any, Any], lower: Any = -np.inf, upper: Any = np.inf, unit: Any = 1.0
@@ -140,6 +145,15 @@ class Program:
         status = self.highs.addRows(count, *bounds, matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data)
         if status == highspy.HighsStatus.kError:
             raise InputError("The problem's numbers are too large for HiGHS. Use larger units.")
+
+    def bound_rows(self, rows: np.ndarray, lower: np.ndarray, upper: np.ndarray, unit: np.ndarray) -> None:
+        for row, least, most in zip(rows.tolist(), lower / unit, upper / unit, strict=True):
+            self.highs.changeRowBounds(row, least, most)
+
+    def be_strict(self) -> None:
+        """For an LP whose answer must keep its rows to the last digits."""
+        self.highs.setOptionValue("primal_feasibility_tolerance", STRICT)
+        self.highs.clearSolver()
 
     def costs(self, columns: np.ndarray, costs: Any) -> None:
         self._costs[columns] = costs * self.units[columns]
@@ -187,8 +201,10 @@ class Program:
         self._start = None
         status, info = _NAMES.get(highs.getModelStatus()), highs.getInfo()
         if status is None:
-            reason = highs.modelStatusToString(highs.getModelStatus())
-            raise InputError(f"HiGHS could not solve the model ({reason}). Check for extreme weights or units.")
+            raise InputError(
+                "HiGHS could not solve the model. The usual cause is weights or amounts that lie many powers of ten "
+                f"apart. Its status is {highs.modelStatusToString(highs.getModelStatus())!r}."
+            )
         solved = status == "optimal" or (self.integer and info.primal_solution_status == 2)
         bound = info.mip_dual_bound if self.integer else info.objective_function_value if solved else np.inf
         values = np.array(highs.getSolution().col_value) * self.units if solved else None
@@ -226,4 +242,14 @@ class Program:
                 self.highs.passColName(column, name(place) if callable(name) else f"{name}_{column}")
         with whole_file(path) as partial:
             partial.touch()  # so that a place that can't be written gives our message
-            self.highs.writeModel(str(partial))
+            with to_write(partial) as plain:
+                failed = self.highs.writeModel(plain) == highspy.HighsStatus.kError
+                if failed or not _has_its_end(Path(plain)):
+                    raise OSError("HiGHS could not write it")
+
+
+def _has_its_end(model: Path) -> bool:
+    """HiGHS doesn't notice a full disk."""
+    with model.open("rb") as file:
+        file.seek(max(model.stat().st_size - 16, 0))
+        return file.read().rstrip().lower().endswith((b"end", b"endata"))

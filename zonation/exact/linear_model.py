@@ -13,6 +13,7 @@ from zonation.model.model import Model
 from zonation.model.openings import beside_large_cutovers, cliques, label_patches, neighbour_sets
 from zonation.model.outcomes import Spatial, Total
 from zonation.model.terms import Terms
+from zonation.model.tolerance import ROUNDING, magnitude_of
 
 FEWEST_SHARES_TO_START = 100  # HiGHS solves a smaller model before a first plan could be found for it
 
@@ -31,6 +32,7 @@ class LinearModel:
         self.apart = self._counting = False
         self._outcomes: dict[int, int] = {}
         self._periods: dict[int, np.ndarray] = {}  # by slot: the columns that an outcome is the lowest of
+        self.limits, self._limit_rows = Terms.of([]), np.empty(0, np.int64)
 
     def _share_name(self, place: int) -> str:
         table, row = self.model.schedules, self.rows[place]
@@ -43,7 +45,7 @@ class LinearModel:
                 continue
             outcome = self.model.outcome_at[slot]
             form, least = outcome.form, 0 if isinstance(outcome.form, Spatial) else -np.inf
-            unit = unit_for(form.matrix.data) if isinstance(form, Total) else 1.0
+            unit = unit_for(magnitude_of(outcome, self.model.schedules).size) if isinstance(form, Total) else 1.0
             if isinstance(form, Total) and not form.lowest:
                 column = self._sums(form, [slot - outcome.start], unit)[0]
             else:
@@ -198,13 +200,23 @@ class LinearModel:
     def add_limits(self, limits: Terms) -> None:
         capped = limits.take((limits.name == ADJACENCY) & (limits.over > 0))
         if len(capped):
-            (self.keep_neighbours_apart if capped.target.min() < 1 else self.count_conflicts)()
+            (self.keep_neighbours_apart if (capped.target + capped.slack).min() < 1 else self.count_conflicts)()
         self._hold_lowest_down(limits)
-        lower, upper = (
-            np.where(limits.under > 0, limits.target, -np.inf),
-            np.where(limits.over > 0, limits.target, np.inf),
-        )
-        self.program.rows(len(limits), *self._entries(limits), lower=lower, upper=upper, unit=self.units(limits.slot))
+        entries, first = self._entries(limits), self.program.row_count
+        self.program.rows(len(limits), *entries, unit=self.units(limits.slot))
+        self.limits += limits
+        self._limit_rows = np.append(self._limit_rows, first + np.arange(len(limits)))
+        self.forgive(1)
+
+    def forgive(self, share: float) -> None:
+        """Let the limits' rows be passed by this share of their slack. With all of it, no feasible plan is lost."""
+        limits = self.limits
+        whole = np.array([self.model.outcomes[name].whole for name in limits.name], dtype=bool)
+        lower = np.where(whole, np.ceil(limits.target - limits.slack), limits.target - share * limits.slack)
+        upper = np.where(whole, np.floor(limits.target + limits.slack), limits.target + share * limits.slack)
+        lower[limits.under == 0] = -np.inf
+        upper[limits.over == 0] = np.inf
+        self.program.bound_rows(self._limit_rows, lower, upper, self.units(limits.slot))
 
     def add_goals(self, goals: Terms) -> tuple[np.ndarray, np.ndarray]:
         """Charge for each term's shortfall and excess. Returns their columns; those of squares are left uncharged."""
@@ -233,16 +245,16 @@ class LinearModel:
 
     def read_values(self, solution: np.ndarray) -> np.ndarray:
         """The outcomes that can be measured on shares, and NaN for the others."""
-        shares, values = self.read_shares(solution), np.full(len(self.model.columns), np.nan)
-        for outcome in self.model.outcomes.values():
-            if isinstance(outcome.form, Total):
-                sums = shares @ outcome.form.matrix
-                values[outcome.slots] = sums.min() if outcome.form.lowest else sums
+        values = self.model.measure_shares(self.read_shares(solution))
         for slot, column in self._outcomes.items():  # these meet their limits to the last digit
             if self.model.outcome_at[slot].is_linear:
                 values[slot] = solution[column]
             elif slot in self._periods:
                 values[slot] = solution[self._periods[slot]].min()
+        for term in self.limits.take((self.limits.factor == 0) & (self.limits.amounts(values) > 0)).rows():
+            size = magnitude_of(self.model.outcomes[term.name], self.model.schedules).size
+            if abs(values[term.slot] - term.target) <= ROUNDING * size:  # the simplex method's own error
+                values[term.slot] = term.target
         return values + 0.0
 
     def shares_of(self, plan: np.ndarray) -> np.ndarray:

@@ -11,6 +11,7 @@ from time import perf_counter
 import numpy as np
 from scipy.sparse import csr_array, hstack
 
+from zonation.errors import optional_step
 from zonation.exact.highs import Program
 from zonation.model.model import Model
 from zonation.model.outcomes import Total
@@ -43,6 +44,12 @@ class ShadowPrices:
 
 def shadow_prices(model: Model, goals: Terms, deadline: float = np.inf) -> ShadowPrices | None:
     """None if no goal is linear, or if no blend of schedules was found that meets the linear limits."""
+    with optional_step("The LP that prices the goals and limits"):
+        return _shadow_prices(model, goals, deadline)
+    return None
+
+
+def _shadow_prices(model: Model, goals: Terms, deadline: float) -> ShadowPrices | None:
     table, both = model.schedules, goals + model.limits
     source, period = split_lowest(both, model.outcomes)
     terms, hard = both.take(source), source >= len(goals)
@@ -92,9 +99,8 @@ def _bound(
     price *= np.divide(under, shared, out=np.ones(len(price)), where=shared > np.maximum(under, 0))
     table = model.schedules
     least = table.by_stand(np.minimum, np.where(table.allowed, amounts @ price, np.inf))
-    return float(
-        least.sum() - price @ terms.target - ROUNDING * (np.abs(least).sum() + np.abs(price * terms.target).sum())
-    )
+    error = ROUNDING * (np.abs(least).sum() + np.abs(price * terms.target).sum())
+    return float(least.sum() - price @ terms.target - np.abs(price) @ terms.slack - error)
 
 
 def level_targets(model: Model, terms: Terms, period: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -5,6 +5,7 @@ import os
 import secrets
 import shutil
 import zipfile
+import zlib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -42,7 +43,7 @@ def check_writable(folder: Path) -> None:
 @contextmanager
 def whole_file(path: Path) -> Iterator[Path]:
     """Yields a hidden path to write to, which becomes `path` if the writing succeeds."""
-    partial = path.with_name(f".partial-{os.getpid()}-{path.name}")
+    partial = path.with_name(f".partial-{secrets.token_hex(4)}-{path.name}")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         yield partial
@@ -74,9 +75,30 @@ def load_arrays(path: Path, advice: str) -> tuple[dict[str, np.ndarray], dict[st
     try:
         with np.load(path, allow_pickle=False) as stored:
             arrays = dict(stored)
-        return arrays, json.loads(arrays.pop("facts").tobytes())
+        return arrays, dict(json.loads(arrays.pop("facts").tobytes()))
     except Exception as error:  # zipfile, zlib and NumPy each have their own
         raise InputError(f"{path}: is missing or damaged ({error}). {advice}") from None
+
+
+@contextmanager
+def reading_stored(path: Path, advice: str) -> Iterator[None]:
+    """For code that takes stored arrays apart. Whatever doesn't fit means that the file has been changed."""
+    try:
+        yield
+    except (InputError, MemoryError):
+        raise
+    except Exception as error:  # NumPy, SciPy, Shapely and pydantic each have their own
+        why = f"it lacks {error}" if isinstance(error, KeyError) else error
+        raise InputError(f"{path}: is damaged or has been edited ({why}). {advice}") from None
+
+
+def checksum(arrays: Mapping[str, Any], facts: Mapping[str, Any]) -> int:
+    """Of what `save_arrays` is given, or of what `load_arrays` gives back."""
+    total = zlib.crc32(json.dumps(facts, default=_plain).encode())
+    for name in sorted(arrays):
+        array = np.asarray(arrays[name])
+        total = zlib.crc32(array.tobytes(), zlib.crc32(f"{name}{array.dtype.str}{array.shape}".encode(), total))
+    return total
 
 
 def table_as_facts(table: pd.DataFrame) -> dict[str, Any]:

@@ -14,10 +14,10 @@ _SUSPECT = re.compile(rb"""t=["']e["']|<(?:\w+:)?f[ >]""")
 _CODES = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!", 42: "#N/A"}
 
 
-def formula_errors(path: Path, sheet: int) -> Errors:
-    """Of the sheet at this place in the workbook."""
+def formula_errors(path: Path, sheet: int, name: str) -> Errors:
+    """Of the sheet at this place in the workbook, which has this name."""
     if not zipfile.is_zipfile(path):
-        yield from _in_xls(path, sheet)
+        yield from _in_xls(path, name)
         return
     with zipfile.ZipFile(path) as book:
         names = book.namelist()
@@ -101,11 +101,12 @@ def _in_xlsb(sheet: bytes) -> Errors:
             yield row, struct.unpack_from("<I", body)[0], _CODES.get(body[8], "#VALUE!")
 
 
-def _in_xls(path: Path, sheet: int) -> Errors:
+def _in_xls(path: Path, name: str) -> Errors:
+    """By name, as xlrd doesn't count sheets of charts or macros."""
     import xlrd
 
     with xlrd.open_workbook(path, logfile=io.StringIO(), on_demand=True, ignore_workbook_corruption=True) as book:
-        page = book.sheet_by_index(sheet)
+        page = book.sheet_by_name(name)
         for row in range(page.nrows):
             for column, kind in enumerate(page.row_types(row)):
                 if kind == xlrd.XL_CELL_ERROR:

@@ -76,3 +76,11 @@ def number(value: float, noise: float = NOISE) -> str:
     if abs(value) <= noise:
         return "0"
     return f"{value:.2f}".rstrip("0").rstrip(".") if abs(value) >= 1 else f"{value:.3g}"
+
+
+def number_beside(value: float, other: float) -> str:
+    """A figure with as many digits as it takes to tell it from another, such as the limit that it breaks."""
+    if value == other or number(value, 0) != number(other, 0):
+        return number(value, 0)
+    digits = next((digits for digits in range(3, 17) if f"{value:.{digits}g}" != f"{other:.{digits}g}"), 17)
+    return f"{value:,.{digits}g}"

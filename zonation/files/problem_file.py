@@ -89,6 +89,11 @@ def _describe(fault: Any) -> str:
         return "is missing. Add it"
     if fault["type"] == "value_error":
         return fault["msg"].removeprefix("Value error, ")
+    if fault["type"] == "too_long":
+        sizes = fault["ctx"]
+        return f"has {len(fault['input']):,} entries, over the limit of {sizes['max_length']:,}. Use fewer"
+    if fault["type"] == "too_short":
+        return f"has {len(fault['input']):,} entries, and needs {fault['ctx']['min_length']:,} or more"
     if fault["type"] in ("model_type", "dict_type"):
         home = home_of(str(fault["loc"][-1])) if len(fault["loc"]) == 2 else ""
         return f"should be a valid table of keys in braces, not {fault['input']!r:.60}. {home}".strip()

@@ -133,7 +133,7 @@ def _excel_rows(path: Path, sheet: str | None, most_rows: int) -> tuple[Grid, Ro
         cells, place = page.to_python(skip_empty_area=False), book.sheet_names.index(page.name)
     grid = Grid(name=f"{path} [{page.name}]", rows=[], places=[], unit="row")
     try:
-        errors = list(formula_errors(path, place))
+        errors = list(formula_errors(path, place, page.name))
     except Exception as error:  # each format's reader has its own
         errors = []
         grid.notes.append(f"{grid.name}: could not be checked for errors in formulas ({error}). They count as empty.")

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from os import PathLike, fspath
 from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
@@ -29,6 +30,14 @@ Share = Annotated[Amount, Field(lt=1)]
 # Text that reads as a number is that number, and any other text names a column.
 NumberOrColumn = Annotated[Number | str, Field(union_mode="left_to_right")]
 Code = str | int | float | bool
+
+
+def _without_path(value: Any) -> Any:
+    """Settings travel to workers, and a Windows path can't be made on Linux, nor the reverse."""
+    return fspath(value) if isinstance(value, PathLike) else value
+
+
+Source = Annotated[Any, BeforeValidator(_without_path)]  # a file's name, or a DataFrame
 
 
 def _word(value: Any) -> Any:
@@ -176,13 +185,13 @@ class YieldCurves(Settings):
     none take `default_curve`. `scale_to` is a column of measured volumes, which each stand's curve is scaled to.
     """
 
-    curves: Any
+    curves: Source
     key: str | None = None
     sheet: str | None = None
     curve_column: str = "curve_id"
     age_column: str = "age"
     volume_column: str = "volume"
-    lookup: Any = None
+    lookup: Source = None
     lookup_sheet: str | None = None
     lookup_key: str | None = None
     lookup_curve: str | None = None
@@ -289,17 +298,17 @@ class Columns(Settings):
 
 
 class Join(Settings):
-    table: Any
+    table: Source
     sheet: str | None = None
     on: str | None = None  # the stands' column
     key: str | None = None  # the table's column
 
 
 class ForestSettings(Settings):
-    stands: Any
+    stands: Source
     layer: str | None = None
     sheet: str | None = None
-    adjacency: Any = None
+    adjacency: Source = None
     adjacency_sheet: str | None = None
     neighbours: Literal["point", "edge"] | Amount = "point"
     columns: Columns = Columns()
@@ -331,8 +340,8 @@ class Schedules(Settings):
     opening. Values are `per` "stand", "ha" or "acre".
     """
 
-    table: Annotated[list[Any], BeforeValidator(lambda given: [] if given is None else as_list(given))] = []
-    matrices: dict[str, Any] = {}
+    table: Annotated[list[Source], BeforeValidator(lambda given: [] if given is None else as_list(given))] = []
+    matrices: dict[str, Source] = {}
     sheet: str | list[str] | None = None
     columns: ScheduleColumns = ScheduleColumns()
     where: Where = {}

@@ -6,9 +6,11 @@ from typing import Any
 
 from zonation.errors import Faults, InputError
 from zonation.files.spec import Lock, ProblemSettings
+from zonation.files.table import fold
 from zonation.forest.forest import Forest
 from zonation.model.catalogue import catalogue, rule_limits
 from zonation.model.declaration import Declaration, Inputs
+from zonation.model.directions import directions
 from zonation.model.evaluator import Evaluator
 from zonation.model.genome import Genome
 from zonation.model.indicators import indicator_outcomes
@@ -45,7 +47,9 @@ def assemble(
     settings: ProblemSettings,
     functions: Mapping[str, PythonFunction] | None = None,
     extra: Collection[str] = (),
+    better: Mapping[str, int] | None = None,
 ) -> Model:
+    """`better` has the directions that are settled already."""
     functions = dict(functions or {})
     settings = spelt_as_outcomes(settings, [*outcome_names(settings, functions), *functions])
     inputs = Inputs(forest, schedules, settings)
@@ -65,6 +69,7 @@ def assemble(
         schedules=schedules,
         settings=settings,
         outcomes=outcomes,
+        better=directions(settings, outcomes) | dict(better or {}),
         goals=goal_terms(settings.goals, outcomes, schedules),
         limits=limit_terms(settings.constraints, outcomes, schedules),
         functions=functions,
@@ -75,22 +80,29 @@ def assemble(
 
 
 def changed(
-    model: Model, *, functions: Mapping[str, PythonFunction] | None = None, extra: Collection[str] = (), **settings: Any
+    model: Model,
+    *,
+    functions: Mapping[str, PythonFunction] | None = None,
+    extra: Collection[str] = (),
+    rewritten: str = "",
+    **settings: Any,
 ) -> Model:
-    """The model with other goals or constraints, or with more to measure."""
+    """The model with other goals or constraints, or with more to measure.
+
+    Every outcome keeps its direction, but for the one whose goal or limit the user has `rewritten`.
+    """
     updated = model.settings.model_copy(update=settings)
-    return assemble(
-        model.forest, model.schedules, updated, model.functions | dict(functions or {}), (*model.extra, *extra)
-    )
+    better = {name: way for name, way in model.better.items() if fold(name) != fold(rewritten)}
+    functions = model.functions | dict(functions or {})
+    return assemble(model.forest, model.schedules, updated, functions, (*model.extra, *extra), better)
 
 
 def locked(model: Model, locks: Sequence[Lock]) -> Model:
     if not locks:
         return model
     settings = model.settings.model_copy(update={"locks": [*model.settings.locks, *locks]})
-    return assemble(
-        model.forest, with_locks(model.forest, model.schedules, locks), settings, model.functions, model.extra
-    )
+    schedules = with_locks(model.forest, model.schedules, locks)
+    return assemble(model.forest, schedules, settings, model.functions, model.extra, model.better)
 
 
 def _built_in(inputs: Inputs, declared: Mapping[str, Declaration], used: Collection[str]) -> list[Outcome]:

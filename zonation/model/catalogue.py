@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from functools import partial
+from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -14,6 +15,8 @@ from zonation.model.declaration import Declaration, Inputs, account_by_period, a
 from zonation.model.outcomes import LESS, MORE, Spatial, Total
 from zonation.model.timber_outcomes import timber_outcomes
 from zonation.schedules.ages import need_ages, old_age, old_forest_changes
+from zonation.schedules.regime_rows import AREA_REMOVED
+from zonation.schedules.schedule_table import product_account
 
 # The two outcomes that planning rules are limits on.
 ADJACENCY, OPENING_EXCESS = "adjacency", "opening_excess"
@@ -94,21 +97,7 @@ def catalogue(settings: ProblemSettings, periods: int, functions: Collection[str
             needs=("openings", "areas"),
             form=_area_cut,
         ),
-        *(
-            [
-                Declaration(
-                    name="area_thinned",
-                    label="Area thinned",
-                    unit="ha",
-                    better=MORE,
-                    periods=periods,
-                    always=True,
-                    form=partial(account_by_period, "area_thinned"),
-                )
-            ]
-            if any(regime.thinnings for regime in settings.regimes.values())
-            else []
-        ),
+        *_partial_cuts(settings, periods),
         Declaration(
             name="old_forest",
             label="Old forest",
@@ -173,6 +162,31 @@ def catalogue(settings: ProblemSettings, periods: int, functions: Collection[str
     kept = [one for one in declared if fold(one.name) not in own or _is_spatial(one) or (one.always and not simulated)]
     taken = set(map(fold, (*settings.products, *functions)))
     return timber + [one for one in kept if not (one.gives_way and one.name in taken)]
+
+
+def _partial_cuts(settings: ProblemSettings, periods: int) -> list[Declaration]:
+    """The areas of the cuts that `area_cut` leaves out, where there can be any."""
+    area: dict[str, Any] = {"unit": "ha", "better": MORE, "periods": periods}
+    found = []
+    if any(regime.thinnings for regime in settings.regimes.values()):
+        form = partial(account_by_period, "area_thinned")
+        found.append(Declaration(name="area_thinned", label="Area thinned", **area, always=True, form=form))
+    elif settings.schedules is not None and settings.products:
+        area |= {"gives_way": True, "needs": ("openings", "areas")}
+        found.append(Declaration(name="area_thinned", label="Area thinned", **area, form=_area_thinned))
+    if any(regime.shelterwood for regime in settings.regimes.values()) and AREA_REMOVED not in map(
+        fold, settings.indicators
+    ):
+        area |= {"gives_way": True, "always": True, "form": partial(account_by_period, AREA_REMOVED)}
+        found.append(Declaration(name=AREA_REMOVED, label="Area of removal cuts", **area))
+    return found
+
+
+def _area_thinned(inputs: Inputs) -> Total:
+    """A simulator's volume that leaves no opening is taken for a thinning."""
+    table = inputs.table
+    harvested = sum(abs(table.accounts[product_account(name)].amounts) for name in inputs.settings.products) > 0
+    return Total((csr_array((harvested > table.opens) * inputs.forest.area[table.stand, None]),))
 
 
 def _is_spatial(declaration: Declaration) -> bool:

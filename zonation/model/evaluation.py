@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from zonation.errors import InputError, some
-from zonation.files.numbers import number
+from zonation.files.numbers import number, number_beside
 from zonation.kernels.threads import core_count
 from zonation.model.model import Model
 from zonation.model.plans import checked_plans
@@ -57,8 +57,9 @@ class Evaluation:
         for term in np.flatnonzero(limits.amounts(values) > 0):
             slot, side = limits.slot[term], "min" if limits.under[term] else "max"
             flow = f" for the flow from {columns[limits.base[term]]}" if limits.factor[term] else ""
-            bound = number(limits.targets(values)[term])
-            found.append(f"{columns[slot]} is {number(values[slot])}, against a {side} of {bound}{flow}")
+            value, bound = values[slot], limits.targets(values)[term]
+            against = f"against a {side} of {number_beside(bound, value)}{flow}"
+            found.append(f"{columns[slot]} is {number_beside(value, bound)}, {against}")
         if self.barred.any():
             stands = some(self.model.forest.ids[self.barred])
             found.append(f"a lock, the minimum age or the opening limit bars the choice for stand {stands}")

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from zonation.model.terms import LEAST_SLACK, LIMIT_TOLERANCE, Terms
+from zonation.model.terms import Terms
+from zonation.model.tolerance import Magnitude
 
 AUGMENTATION = 1e-4  # the mean miss counts for this much beside the worst, so that no plan chosen is a dominated one
 
@@ -16,12 +17,13 @@ class Level:
     quantity: Terms
     bound: float
     span: float  # what a miss is measured against
+    magnitude: Magnitude
 
     def excess(self, values: np.ndarray) -> np.ndarray:
         return self.quantity.total(values) - self.bound
 
     def is_met(self, values: np.ndarray) -> np.ndarray:
-        return self.excess(values) <= max(LIMIT_TOLERANCE * max(abs(self.bound), 1.0), LEAST_SLACK)
+        return self.excess(values) <= self.magnitude.slack(self.bound)
 
     def miss(self, values: np.ndarray) -> np.ndarray:
         """Negative where the level is passed."""

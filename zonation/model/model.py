@@ -14,8 +14,9 @@ from zonation.kernels.evaluate import evaluate
 from zonation.kernels.layout import Layout
 from zonation.model.evaluator import Evaluator
 from zonation.model.genome import Genome
-from zonation.model.outcomes import Outcome, PythonFunction
+from zonation.model.outcomes import Outcome, PythonFunction, Total
 from zonation.model.terms import Terms, goal_terms, reweighted
+from zonation.model.tolerance import ROUNDING, Magnitude, magnitude_of
 from zonation.schedules.schedule_table import ScheduleTable
 
 
@@ -27,6 +28,7 @@ class Model:
     schedules: ScheduleTable
     settings: ProblemSettings
     outcomes: dict[str, Outcome]
+    better: dict[str, int]  # by outcome: MORE, LESS or NEITHER
     goals: Terms
     limits: Terms
     functions: dict[str, PythonFunction]  # the outcomes that the user wrote in Python
@@ -49,13 +51,33 @@ class Model:
 
     def measure(self, plans: np.ndarray, workers: int = 1) -> np.ndarray:
         """A row of values for each of a C-ordered matrix of valid plans, of the type GENE."""
-        values = evaluate(self.layout, plans, len(self.columns), workers)
+        values = self.measure_built_in(plans, workers)
         self.measure_functions(plans, values)
         return values
+
+    def measure_built_in(self, plans: np.ndarray, workers: int = 1) -> np.ndarray:
+        return evaluate(self.layout, plans, len(self.columns), workers)
 
     def measure_functions(self, plans: np.ndarray, values: np.ndarray) -> None:
         for name, function in self.functions.items():
             values[:, self.outcomes[name].slots] = function.measure(name, plans)
+
+    def measure_shares(self, shares: np.ndarray) -> np.ndarray:
+        """For a share of each schedule: the outcomes that are sums, and NaN for the others."""
+        values = np.full(len(self.columns), np.nan)
+        for outcome in self.outcomes.values():
+            if isinstance(outcome.form, Total):
+                sums = shares @ outcome.form.matrix
+                values[outcome.slots] = sums.min() if outcome.form.lowest else sums
+        return values
+
+    def magnitude(self, terms: Terms) -> Magnitude:
+        """Of the total of these terms: an outcome, a sum over its periods, or a penalty."""
+        known = {name: magnitude_of(self.outcomes[name], self.schedules) for name in set(terms.name)}
+        weights = np.maximum(np.abs(terms.under), np.abs(terms.over))
+        sizes = np.array([known[name].size for name in terms.name])
+        errors = np.array([known[name].rounding for name in terms.name]) + ROUNDING * np.abs(terms.target)
+        return Magnitude(size=float(weights @ sizes**terms.power) or 1.0, rounding=float(weights @ errors**terms.power))
 
     def frame(self, values: np.ndarray) -> pd.DataFrame:
         """A row for each row of values: its penalty, and a column for each slot."""

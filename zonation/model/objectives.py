@@ -9,6 +9,7 @@ import pandas as pd
 from zonation.errors import InputError
 from zonation.model.assemble import changed
 from zonation.model.catalogue import catalogue
+from zonation.model.directions import direction_of
 from zonation.model.model import Model
 from zonation.model.outcomes import NEITHER, Heading, Outcome, find_name
 from zonation.model.terms import Term, Terms, weights_of
@@ -70,15 +71,6 @@ def outcomes_by_column(model: Model) -> dict[str, str]:
     return {column: heading.name for heading in headings for column in (heading.name, *heading.columns)}
 
 
-def better_way(model: Model, outcome: Outcome) -> int:
-    """MORE, LESS, or NEITHER where a goal penalises both sides. A goal overrules the outcome's usual way."""
-    goal = model.settings.goals.get(outcome.name)
-    if goal is None or not goal.has_weight:
-        return outcome.better
-    under, over = weights_of(goal)
-    return bool(under) - bool(over)
-
-
 def choose_objectives(
     model: Model, names: Sequence[str] | None = None, per_period: bool = False
 ) -> tuple[Model, Objectives]:
@@ -119,11 +111,13 @@ def default_objectives(model: Model) -> list[str]:
 
 
 def _terms(model: Model, outcome: Outcome) -> list[Term]:
-    name, goal, better = outcome.name, model.settings.goals.get(outcome.name), better_way(model, outcome)
-    if goal is not None and goal.has_weight:
-        under, over = weights_of(goal)
-        if goal.target is not None and (outcome.periods is not None or (under and over)):
-            return model.goals.take(model.goals.name == name).scaled(1 / max(under, over)).rows()
+    name, goal, better = outcome.name, model.settings.goals.get(outcome.name), model.better[outcome.name]
+    if goal is not None and goal.target is not None:
+        own = model.goals.take(model.goals.name == name)
+        if goal.has_weight and (outcome.periods is not None or better == NEITHER or direction_of(goal) != better):
+            return own.scaled(1 / max(weights_of(goal))).rows()
+        if better == NEITHER:
+            return [term._replace(under=1.0, over=1.0) for term in own.rows()]
     # Weights of opposite sign about a target of 0 make a straight line.
     under, over = (1, 1) if better == NEITHER else (better, -better)
     return [Term(name=name, slot=slot, target=0.0, under=under, over=over) for slot in outcome.slots]

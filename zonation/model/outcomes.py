@@ -63,6 +63,7 @@ class PythonFunction:
 
     function: Callable[[np.ndarray], Any] | None
     periods: int | None
+    size: float = 1.0  # of its values, as far as a trial shows
     what = "a Python function"
     costly = True
 
@@ -71,7 +72,7 @@ class PythonFunction:
         shape = np.shape(function(plans.copy()))
         form = PythonFunction(function, shape[1] if len(shape) == 2 else None)
         form.measure(name, plans[:1].astype(GENE))
-        return form
+        return replace(form, size=float(np.abs(form.measure(name, plans.astype(GENE))).max()) or 1.0)
 
     def measure(self, name: str, plans: np.ndarray) -> np.ndarray:
         if self.function is None:
@@ -100,7 +101,7 @@ class Heading:
     name: str
     label: str
     unit: str
-    better: int
+    better: int  # usually. The model's own `better` takes its goals into account
     periods: int | None = None  # None for a single number
     whole: bool = False
     headline: bool = False  # shown at the top of the report

@@ -11,11 +11,9 @@ import numpy as np
 from zonation.errors import InputError
 from zonation.files.spec import Goal, Limit
 from zonation.model.outcomes import Outcome, Total, find_name
+from zonation.model.tolerance import LIMIT_TOLERANCE, ROUNDING, Magnitude, magnitude_of
 from zonation.schedules.schedule_table import ScheduleTable
 
-LIMIT_TOLERANCE = 1e-9  # relative: sums in another order may differ by this much
-LEAST_SLACK = 1e-7  # absolute, as HiGHS has it
-BOUND_TOLERANCE = 1e-12  # the same for a plan that reaches a bound, where a false remainder would be all of its penalty
 NO_BOUND = 1e30  # in a list of bounds, for a period that has none
 BLOCK_ROWS = 1000  # larger scratch arrays cost more to get than to fill
 FLOW_TOLERANCE = {"even": 0.0, "sequential": 0.05, "non-declining": 0.0}
@@ -132,7 +130,7 @@ def goal_terms(goals: Mapping[str, Goal], outcomes: Mapping[str, Outcome], table
                     f"goals.{name}: nothing bounds a Python function. Give it a target that no plan passes."
                 )
             targets = dict(zip(outcome.slots, spans[:, int(goal.maximize is not None)].tolist(), strict=True))
-            slack = BOUND_TOLERANCE * float(np.abs(spans).max())
+            slack = ROUNDING * float(np.abs(spans).max())  # at the bound, a false remainder would be the whole penalty
         under, over = weights_of(goal)
         terms += [
             Term(name=name, slot=slot, target=target, under=under, over=over, power=goal.power, slack=slack)
@@ -154,8 +152,9 @@ def limit_terms(limits: Mapping[str, Limit], outcomes: Mapping[str, Outcome], ta
         high = _by_slot(outcomes[name], limit.max, f"constraints.{name}.max")
         if any(bound > high.get(slot, np.inf) for slot, bound in low.items()):
             raise InputError(f"constraints.{name}: its min is above its max. Swap or change them.")
-        terms += [limit_term(name, slot, bound, is_min=True) for slot, bound in low.items() if bound != -NO_BOUND]
-        terms += [limit_term(name, slot, bound, is_min=False) for slot, bound in high.items() if bound != NO_BOUND]
+        magnitude = magnitude_of(outcomes[name], table)
+        terms += [limit_term(name, slot, bound, True, magnitude) for slot, bound in low.items() if bound != -NO_BOUND]
+        terms += [limit_term(name, slot, bound, False, magnitude) for slot, bound in high.items() if bound != NO_BOUND]
         if limit.flow:
             if outcomes[name].periods is None:
                 raise InputError(
@@ -165,21 +164,32 @@ def limit_terms(limits: Mapping[str, Limit], outcomes: Mapping[str, Outcome], ta
     return Terms.of(terms)
 
 
-def limit_term(name: str, slot: int, bound: float, is_min: bool, size: float | None = None) -> Term:
-    size = size or max(abs(bound), 1.0)
-    slack = max(LIMIT_TOLERANCE * size, LEAST_SLACK)
+def limit_term(name: str, slot: int, bound: float, is_min: bool, magnitude: Magnitude) -> Term:
+    size = max(abs(bound), min(magnitude.size, 1.0))  # a breach of a limit of 0 must be a share of something
+    return _one_sided(name, slot, bound, is_min, size, magnitude.slack(bound))
+
+
+def _one_sided(name: str, slot: int, bound: float, is_min: bool, size: float, slack: float) -> Term:
     return Term(name=name, slot=slot, target=bound, under=is_min / size, over=(not is_min) / size, slack=slack)
 
 
+def flow_size(outcome: Outcome, table: ScheduleTable) -> float:
+    """What a period has in a plan drawn at random."""
+    if not isinstance(outcome.form, Total):
+        return 1.0
+    chance = table.allowed / table.by_stand(np.add, table.allowed.astype(np.int64))[table.stand]
+    return float(np.abs(chance @ outcome.form.matrix).mean())
+
+
 def flow_terms(outcome: Outcome, flow: str, tolerance: float | None, table: ScheduleTable) -> list[Term]:
-    """A breach counts as a share of what a period has in a plan drawn at random."""
-    tolerance, size = FLOW_TOLERANCE[flow] if tolerance is None else tolerance, 1.0
-    if isinstance(outcome.form, Total):
-        chance = table.allowed / table.by_stand(np.add, table.allowed.astype(np.int64))[table.stand]
-        size = float(np.abs(chance @ outcome.form.matrix).mean())
+    """A breach counts as a share of `flow_size`."""
+    tolerance = FLOW_TOLERANCE[flow] if tolerance is None else tolerance
+    magnitude = magnitude_of(outcome, table)
+    size = flow_size(outcome, table) or magnitude.size
+    slack = magnitude.slack(size if isinstance(outcome.form, Total) else 0) or ROUNDING * magnitude.size
     factors = {True: 1 - tolerance} | ({} if flow == "non-declining" else {False: 1 + tolerance})
     return [
-        limit_term(outcome.name, slot, 0.0, is_min, size)._replace(
+        _one_sided(outcome.name, slot, 0.0, is_min, size, slack)._replace(
             base=outcome.start if flow == "even" else slot - 1, factor=factor
         )
         for slot in outcome.slots[1:]

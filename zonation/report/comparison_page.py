@@ -13,13 +13,13 @@ from zonation.results.comparison_record import ComparisonRecord
 NAMES = {"penalty": "Penalty", "hypervolume": "Hypervolume", "igd_plus": "IGD+", "regret": "Regret"}
 _METHODS = """An interval holds the true median with 95% confidence, and needs six runs. A rank is the mean over the
 seeds, and 1 is the best. A run that breaks a hard limit counts as worse than any that doesn't. Evaluations are whole
-plans and the local search's moves together. Tests are Mann-Whitney's, with p corrected for the whole table by
-Benjamini and Hochberg's method. The effect is the chance that a run of the first beats a run of the second (Vargha
-and Delaney's A)."""
+plans and the local search's moves together. Figures that differ only by rounding are ties. Tests are
+Mann-Whitney's, by permutation where there are ties, with p corrected for the whole table by Benjamini and Hochberg's
+method. The effect is the chance that a run of the first beats a run of the second (Vargha and Delaney's A)."""
 _FRONTS = """A front's penalty is that of its best plan for the problem's own weights. Objectives are scaled to the
 joint front of all runs, so these figures hold within this comparison only. Hypervolume is a share of the box that
 ends 10% past that front. Regret is how far a front's pick is above the best pick of any run, at the median of 200
-drawn sets of weights."""
+drawn sets of weights. It is a share of the best pick's penalty or, where that is 0, of the worst's."""
 _STYLE = """body { margin: 16px auto; max-width: 1200px; padding: 0 16px; color: #22272b; }
 body { font: 14px/1.4 system-ui, sans-serif; }
 table { margin: 0 0 14px; border: 0; border-collapse: collapse; font-variant-numeric: tabular-nums; }

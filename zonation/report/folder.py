@@ -2,8 +2,6 @@
 
 import json
 import os
-import secrets
-import shutil
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
@@ -14,8 +12,9 @@ from typing import Any
 import pandas as pd
 
 from zonation.decide.rank_tests import MEASURES
-from zonation.errors import InputError, some, warn
+from zonation.errors import InputError, SavedElsewhere, some, warn
 from zonation.files.atomic import check_writable, side_files
+from zonation.files.staging import Stage
 from zonation.files.swap import swap_files
 from zonation.kernels.threads import core_count, in_background
 from zonation.report.comparison_page import comparison_page
@@ -35,13 +34,12 @@ OWN_FILES = ("summary.json", "report.html", "plan.gpkg", "results.xlsx", *(f"{na
 OWN_FILES += (*(f"figures/{name}.png" for name in _FIGURES), FILE)
 Writers = dict[str, Callable[[Path], object]]
 LARGE = 10_000  # stands
-_PARTIAL = ".zonation-partial-"
 
 
 def check_folder(folder: Path, force: bool) -> None:
     """Refuse a folder that can't be written or that holds results, before any work is spent."""
     check_writable(folder)
-    held = [name for name in OWN_FILES if os.path.lexists(folder / name)]
+    held = _held(folder)
     if in_the_way := [name for name in held if (folder / name).is_dir()] + ["figures"] * (folder / "figures").is_file():
         raise InputError(f"{folder}: its {some(in_the_way)} is in a result's way. Rename it, or choose another folder.")
     if held and not force:
@@ -49,6 +47,10 @@ def check_folder(folder: Path, force: bool) -> None:
             f"{folder}: already holds results ({some(held, 3)}). Choose another folder, or replace them with --force "
             "(force=True in Python)."
         )
+
+
+def _held(folder: Path) -> list[str]:
+    return [name for name in OWN_FILES if os.path.lexists(folder / name)]
 
 
 def save(answer: PlanRecord | FrontRecord, folder: Path, force: bool, excel: bool) -> Path:
@@ -62,39 +64,61 @@ def save_comparison(found: ComparisonRecord, folder: Path, force: bool) -> Path:
 def _replace(folder: Path, force: bool, write: Callable[[Path], dict[str, str]], chief: str) -> Path:
     """All is written aside first, so the folder has the earlier result or this one, whole. Other files stay."""
     check_folder(folder, force)
-    aside = folder / f"{_PARTIAL}{secrets.token_hex(4)}"
-    new, names = aside / "new", [OWN_FILES[0], *side_files("plan.gpkg"), *OWN_FILES[1:]]
+    stage = Stage(folder)
+    new, names = stage.path / "new", [OWN_FILES[0], *side_files("plan.gpkg"), *OWN_FILES[1:]]
     try:
         new.mkdir(parents=True)
         missing = write(new)
-        swap_files(new, folder, aside / "old", sorted(names, key=lambda name: name == chief))
+        with stage.turn():
+            if not force and _held(folder):
+                raise OSError("another command has just saved its result there")
+            swap_files(new, folder, stage.path / "old", sorted(names, key=lambda name: name == chief))
+            with suppress(OSError):
+                (folder / "figures").rmdir()
     except (OSError, InputError) as error:
-        advice = f"Close its files, or choose another folder.{_rescue(new, folder, chief)}"
-        raise InputError(f"{folder}: can't be written ({error}). {advice}") from None
+        raise _rescued(new, folder, chief, error) from None
     finally:
-        for empty in (folder / "figures", new / "figures", new, aside):
+        for empty in (new / "figures", new, stage.path):
             with suppress(OSError):
                 empty.rmdir()
-    for stale in folder.glob(f"{_PARTIAL}*"):
-        shutil.rmtree(stale, ignore_errors=True)
+    stage.clear_abandoned()
     for name, why in missing.items():
         warn(f"{name} could not be written, and the result is saved without it: {why}")
     return folder
 
 
-def _rescue(new: Path, folder: Path, chief: str) -> str:
-    """Keep a result that could not take the earlier one's place, and say where."""
+def unsaved_folder(folder: Path) -> Path:
+    """A free name beside it."""
+    beside = (Path(f"{os.path.abspath(folder)}-unsaved-{number}") for number in count(1))
+    return next(path for path in beside if not os.path.lexists(path))
+
+
+def _rescued(new: Path, folder: Path, chief: str, error: Exception) -> InputError:
+    """Keep what there is of a result that could not take the earlier one's place, and say where."""
+    fault = f"{folder}: can't be written ({error}). Make room, close its files, or choose another folder."
     if not (new / chief).exists():
-        return ""
+        return InputError(fault)
     with suppress(OSError):
         (new / "figures").rmdir()
-    beside = (Path(f"{os.path.abspath(folder)}-unsaved-{number}") for number in count(1))
-    place = next(path for path in beside if not os.path.lexists(path))
+    place = unsaved_folder(folder)
     try:
         new.rename(place)
     except OSError:
         place = new
-    return f" Meanwhile the new result is in {place}."
+    if (place / "summary.json").exists():
+        return SavedElsewhere(f"{fault} Meanwhile the new result is in {place}.")
+    rest = " In Python, zonation.load_result opens it, and its `save` writes the rest." * (chief == FILE)
+    return InputError(f"{fault} Only some of its files could be written, and they are in {place}.{rest}")
+
+
+def _write_whole(path: Path, write: Callable[[Path], object]) -> None:
+    """A full disk leaves no cut-off file behind."""
+    try:
+        path.parent.mkdir(exist_ok=True)
+        write(path)
+    except BaseException:
+        path.unlink(missing_ok=True)
+        raise
 
 
 def _write(answer: PlanRecord | FrontRecord, excel: bool, place: Path) -> dict[str, str]:
@@ -107,7 +131,7 @@ def _write(answer: PlanRecord | FrontRecord, excel: bool, place: Path) -> dict[s
     store(answer, place / FILE)
     tables = result_tables(answer)
     for name, table in tables.items():
-        write_csv(table, place / f"{name}.csv")
+        _write_whole(place / f"{name}.csv", partial(write_csv, table))
     extras = _extras(answer, tables, excel) | {"report.html": lambda path: path.write_text(text(), "utf-8")}
     return _finish(place, extras, summary(answer))
 
@@ -120,7 +144,7 @@ def _write_comparison(found: ComparisonRecord, place: Path) -> dict[str, str]:
         path.write_text(comparison_page(found, drawn), "utf-8")
 
     for name, table in {"runs": found.runs, "compare_medians": found.medians, "compare_tests": found.tests}.items():
-        write_csv(table, place / f"{name}.csv")
+        _write_whole(place / f"{name}.csv", partial(write_csv, table))
     writers = figure_writers(found)
     extras: Writers = {f"figures/compare_{kind}.png": write for kind, write in writers.items()}
     return _finish(place, extras | {"report.html": page}, comparison_summary(found))
@@ -130,13 +154,12 @@ def _finish(place: Path, extras: Writers, facts: dict[str, Any]) -> dict[str, st
     missing = {}
     for name, write in extras.items():
         try:
-            (place / name).parent.mkdir(exist_ok=True)
-            write(place / name)
+            _write_whole(place / name, write)
         except Exception as error:  # GDAL, Matplotlib and XlsxWriter each have their own
-            (place / name).unlink(missing_ok=True)
             missing[name] = str(error) or type(error).__name__
     facts = facts | ({"not_written": missing} if missing else {})
-    (place / "summary.json").write_text(json.dumps(facts, indent=2, default=str) + "\n", encoding="utf-8")
+    text = json.dumps(facts, indent=2, default=str) + "\n"
+    _write_whole(place / "summary.json", lambda path: path.write_text(text, encoding="utf-8"))
     return missing
 
 

@@ -179,7 +179,7 @@ def _sliders(model: Model) -> list[dict[str, Any]]:
         if len({weights[side] for side in sides}) == 1:
             sliders.append({"key": name, "goal": name, "sides": sides, "value": weights[sides[0]]})
             continue
-        for side in sides or ["over" if model.outcomes[name].better == LESS else "under"]:
+        for side in sides or ["over" if model.better[name] == LESS else "under"]:
             sliders.append({"key": f"{name}.{side}", "goal": name, "sides": [side], "value": weights[side]})
     return sliders
 

@@ -5,7 +5,9 @@ from typing import Any
 from zonation.decide import aims, interview, weight_cloud
 from zonation.files.toml_text import key_of
 from zonation.model.levels import AUGMENTATION
+from zonation.model.tolerance import LIMIT_TOLERANCE
 from zonation.report.features import compared_columns
+from zonation.report.page_plans import page_columns
 from zonation.results.records import FrontRecord
 
 
@@ -23,6 +25,10 @@ def choice_data(front: FrontRecord) -> dict[str, Any]:
             "ways": [(name, aims.way_of(model, quantities, name)) for name in (*model.outcomes, *quantities)],
             "near": aims.NEAR,
             "augmentation": AUGMENTATION,
+        },
+        "limitRule": {
+            "tolerance": LIMIT_TOLERANCE,
+            "rounding": [model.magnitude(quantities[column]).rounding for column in page_columns(front)],
         },
         "cloud": {
             "goals": goals,

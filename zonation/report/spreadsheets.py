@@ -43,9 +43,13 @@ def result_tables(answer: PlanRecord | FrontRecord) -> dict[str, pd.DataFrame]:
 
 
 def write_csv(table: pd.DataFrame, path: Path) -> None:
+    """Excel takes a file for UTF-8 only if it starts with a mark. Plain ASCII has none, which suits every reader."""
     texts = {name: _escaped(cells) for name, cells in table.items() if pd.api.types.is_string_dtype(cells)}
-    safe = pd.DataFrame(dict(table.items()) | texts)
-    safe.rename(columns=escape).to_csv(path, index=False, lineterminator="\n", errors="backslashreplace")
+    safe = pd.DataFrame(dict(table.items()) | texts).rename(columns=escape)
+    words = (cells.unique().tolist() for _, cells in safe.items() if not pd.api.types.is_numeric_dtype(cells))
+    is_ascii = all("".join(map(str, some)).isascii() for some in (safe.columns, *words))
+    encoding = "utf-8" if is_ascii else "utf-8-sig"
+    safe.to_csv(path, index=False, lineterminator="\n", encoding=encoding, errors="backslashreplace")
 
 
 def _escaped(cells: pd.Series) -> pd.Series:

@@ -22,6 +22,7 @@ _ENDINGS = {
     "optimal": "Optimal within the gap",
     "time limit": "Stopped at the time limit",
     "interrupted": "Interrupted",
+    "solver error": "HiGHS gave up, and this is the plan that it started from,",
 }
 
 

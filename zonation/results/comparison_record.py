@@ -21,13 +21,17 @@ class ComparisonRecord:
     fronts: dict[int, np.ndarray]  # by row of `runs`: the objectives of its feasible plans
     facts: dict[str, Any]
 
+    @property
+    def _rounding(self) -> float:
+        return self.model.magnitude(self.model.goals).rounding
+
     @cached_property
     def medians(self) -> pd.DataFrame:
-        return medians(self.runs)
+        return medians(self.runs, self._rounding)
 
     @cached_property
     def tests(self) -> pd.DataFrame:
-        return pairwise_tests(self.runs)
+        return pairwise_tests(self.runs, self._rounding)
 
     def __repr__(self) -> str:
         return f"<Comparison: {len(self.runs):,} runs of {', '.join(self.runs['algorithm'].unique())}>"

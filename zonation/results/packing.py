@@ -16,6 +16,7 @@ from zonation.forest.ground import Ground
 from zonation.model.assemble import assemble
 from zonation.model.model import Model
 from zonation.model.outcomes import PythonFunction
+from zonation.results.stored_checks import check_forest, check_table
 from zonation.schedules.schedule_table import Account, Calendar, Labels, ScheduleTable, indicator_account
 from zonation.schedules.single_cut import SingleCuts
 
@@ -51,11 +52,13 @@ def settings_as_json(model: Model) -> Facts:
 def pack_model(model: Model) -> tuple[Arrays, Facts]:
     """Single cuts keep the dense arrays of the first release. Any other table is stored as it is."""
     table, (arrays, forest) = model.schedules, _pack_forest(model.forest)
-    facts = {"forest": forest, "settings": settings_as_json(model), "extra": list(model.extra)}
+    facts = {"forest": forest, "settings": settings_as_json(model), "extra": list(model.extra), "better": model.better}
     facts["own"] = {name: function.periods for name, function in model.functions.items()}
+    facts["own_sizes"] = {name: function.size for name, function in model.functions.items()}
     arrays |= {"cutover": table.cutover, "workable": table.workable}
     if table.selections:
         facts["selections"], arrays["selections"] = list(table.selections), np.array(list(table.selections.values()))
+    facts["chosen_periods"] = table.chosen_periods
     accounts = table.accounts
     if table.names is None:
         arrays |= vars(SingleCuts.of(table, model.settings))
@@ -78,6 +81,7 @@ def pack_model(model: Model) -> tuple[Arrays, Facts]:
 
 def unpack_model(arrays: Arrays, facts: Facts) -> Model:
     forest, settings = _unpack_forest(arrays, facts["forest"]), ProblemSettings.model_validate(facts["settings"])
+    check_forest(forest)
     if known := facts.get("schedules"):
         calendar = known["calendar"] | {
             "midpoints": np.array(known["calendar"]["midpoints"]),
@@ -106,11 +110,14 @@ def unpack_model(arrays: Arrays, facts: Facts) -> Model:
         table,
         accounts=table.accounts | accounts,
         selections=dict(zip(facts.get("selections", ()), arrays.get("selections", ()), strict=True)),
+        chosen_periods=facts.get("chosen_periods", {}),
         cutover=arrays.get("cutover"),
         workable=arrays.get("workable"),
     )
-    functions = {name: PythonFunction(None, periods) for name, periods in facts["own"].items()}
-    return assemble(forest, table, settings, functions, facts["extra"])
+    check_table(table, len(forest))
+    sizes = facts.get("own_sizes", {})
+    functions = {name: PythonFunction(None, periods, sizes.get(name, 1.0)) for name, periods in facts["own"].items()}
+    return assemble(forest, table, settings, functions, facts["extra"], facts.get("better"))
 
 
 def _pack_matrix(name: str, matrix: csr_array) -> Arrays:
@@ -118,7 +125,9 @@ def _pack_matrix(name: str, matrix: csr_array) -> Arrays:
 
 
 def _unpack_matrix(name: str, arrays: Arrays) -> csr_array:
-    return csr_array(tuple(arrays[f"{name}_{part}"] for part in _MATRIX_PARTS), shape=tuple(arrays[f"{name}_shape"]))
+    matrix = csr_array(tuple(arrays[f"{name}_{part}"] for part in _MATRIX_PARTS), shape=tuple(arrays[f"{name}_shape"]))
+    matrix.check_format(full_check=True)
+    return matrix
 
 
 def _pack_forest(forest: Forest) -> tuple[Arrays, Facts]:

@@ -9,6 +9,7 @@ from scipy.sparse import csr_array
 from zonation.errors import InputError
 from zonation.model.model import Model
 from zonation.results.actions import Doings
+from zonation.schedules.regime_rows import AREA_REMOVED
 from zonation.schedules.schedule_table import ACTIONS, FINAL_CUTS
 
 
@@ -38,6 +39,8 @@ def period_columns(model: Model, rows: np.ndarray) -> list[Column]:
     if doings.volumes:
         label = f"{word} thinned" if table.has_openings else f"{word} harvested"
         columns.append(Column(name="area_thinned", label=label, unit=unit, amounts=thinned))
+    if AREA_REMOVED in table.accounts:
+        columns.append(Column(name=AREA_REMOVED, label="Area of removal cuts", unit=unit, amounts=where(("removal",))))
     columns += [
         Column(name=name, label=model.outcomes[name].label, unit=units.volume, amounts=amounts)
         for name, amounts in doings.volumes.items()

@@ -30,6 +30,8 @@ from zonation.schedules.schedule_table import (
 )
 from zonation.schedules.unprotected import UNCUT
 
+AREA_REMOVED = "area_removed"  # by a shelterwood's second cut
+
 
 @dataclass(frozen=True, kw_only=True)
 class RegimeRows:
@@ -136,6 +138,8 @@ class RowMaker:
         final = "shelterwood" if regime.shelterwood else "retention" if regime.retention else "clearcut"
         words = {NOTHING: "", FINAL_CUT: final, REMOVAL: "removal"}
         codes = np.array([ACTIONS.index(words.get(code, "thinning")) for code in range(len(costs))], np.uint8)
+        if any(one.shelterwood for one in self.settings.regimes.values()):
+            found[AREA_REMOVED] = matrix(area * (action == REMOVAL))
         return found | {
             "cash": matrix(cash),
             "opens": matrix((action == FINAL_CUT) & regime.opens),

@@ -1,19 +1,15 @@
 """Work out which stand, schedule and period each row of a simulator's table belongs to."""
 
-import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from zonation.errors import InputError, some
-from zonation.files.spec import Horizon
-from zonation.files.table import Table, as_text
+from zonation.files.table import as_text
 from zonation.limits import MAX_PERIODS, MAX_SCHEDULES_A_STAND
 from zonation.schedules.joins import KeyedTable
-from zonation.schedules.schedule_table import PERIOD_YEARS, Calendar
-
-FIRST_CALENDAR_YEAR = 1000  # periods numbered above this are years, even if they are consecutive
+from zonation.schedules.period_labels import period_numbers
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,6 +23,7 @@ class RowIndex:
     names: np.ndarray
     name_code: np.ndarray
     periods: np.ndarray | None  # a long table's, as the user numbered them
+    ends: np.ndarray | None  # where they are ranges of years, of which `periods` has the first
 
 
 def index_rows(rows: KeyedTable, stand: np.ndarray, ids: np.ndarray) -> RowIndex:
@@ -42,9 +39,10 @@ def index_rows(rows: KeyedTable, stand: np.ndarray, ids: np.ndarray) -> RowIndex
             f"{rows.table.name}: stand {ids[counts.argmax()]} has {counts.max():,} schedules, over the limit of "
             f"{MAX_SCHEDULES_A_STAND:,}. Keep fewer with schedules.where."
         )
-    period, periods = np.zeros(len(stand), np.int64), None
+    period, periods, ends = np.zeros(len(stand), np.int64), None, None
     if "period" in rows.keys:
-        periods, period = np.unique(_period_numbers(rows.table, rows.keys["period"]), return_inverse=True)
+        numbers, ends = period_numbers(rows.table, rows.keys["period"])
+        periods, period = np.unique(numbers, return_inverse=True)
         if len(periods) > MAX_PERIODS:
             raise InputError(
                 f"{rows.table.name}, column {rows.keys['period']!r}: has {len(periods):,} periods, over the limit of "
@@ -61,15 +59,8 @@ def index_rows(rows: KeyedTable, stand: np.ndarray, ids: np.ndarray) -> RowIndex
         names=np.append(names, "") if len(bare) else names,
         name_code=(distinct[order] % size).astype(np.int32),
         periods=periods,
+        ends=ends,
     )
-
-
-def _period_numbers(table: Table, column: str) -> np.ndarray:
-    """Numbers, or labels such as P3, 2021-2025 and 2021-01-01, each of which starts with a number of its own."""
-    codes, texts = table.coded(column)
-    labels = [re.fullmatch(r"[^\W\d]\D*(\d+)|(\d+)\s*[-–/]\s*\d.*", text) for text in texts]
-    numbers = [float(label[1] or label[2]) for label in labels if label]
-    return np.array(numbers)[codes] if len(set(numbers)) == len(texts) else table.numbers(column)
 
 
 def _refuse_gaps(rows: KeyedTable, schedule: np.ndarray, period: np.ndarray, periods: np.ndarray) -> None:
@@ -94,28 +85,3 @@ def _refuse_gaps(rows: KeyedTable, schedule: np.ndarray, period: np.ndarray, per
         f"{rows.table.name}: {'; '.join(listed)}{more}. Give every schedule a row for each period, or leave it out "
         "with schedules.where."
     )
-
-
-def calendar_of(periods: np.ndarray, horizon: Horizon) -> Calendar:
-    """Periods numbered one by one are as long as [horizon] says. Other numbers are years."""
-    if horizon.periods not in (None, len(periods)):
-        raise InputError(
-            f"horizon.periods: is {horizon.periods}, but the schedules have {len(periods)}. "
-            "Remove it, or keep fewer periods with schedules.where."
-        )
-    gaps = np.diff(periods)
-    names = () if np.array_equal(periods, np.arange(len(periods)) + 1) else tuple(map(as_text, periods))
-    if not len(gaps) or ((gaps == 1).all() and periods[0] < FIRST_CALENDAR_YEAR):
-        even = Calendar.even(len(periods), horizon.period_years or PERIOD_YEARS, horizon.first_year)
-        return replace(even, period_years=horizon.period_years, names=even.names or names)
-    if horizon.period_years is not None and not np.allclose(gaps, horizon.period_years):
-        raise InputError(
-            f"horizon.period_years: is {horizon.period_years:g}, but the schedules' periods are "
-            f"{some(map(as_text, np.unique(gaps)))} years apart. Remove it, or correct the periods."
-        )
-    years = float(gaps[0]) if np.allclose(gaps, gaps[0]) else None
-    now = periods[0] - gaps[0] / 2
-    if periods[0] >= FIRST_CALENDAR_YEAR and horizon.first_year is not None:
-        raise InputError("horizon.first_year: plays no part, as the schedules' periods are years already. Remove it.")
-    first_year = float(now) if periods[0] >= FIRST_CALENDAR_YEAR else horizon.first_year or 0
-    return Calendar(midpoints=periods - now, period_years=years, names=names, first_year=first_year)

@@ -42,8 +42,8 @@ class Calendar:
 
     def end_of(self, period: int) -> str | None:
         """The year, where periods are named for the years in which they start."""
-        if self.period_years and self.names and self.names[0] == f"{self.first_year:g}":
-            return f"{self.first_year + (period + 1) * self.period_years:g}"
+        if self.names and self.names[0] == f"{self.first_year:g}" and (self.period_years or self.first_year):
+            return f"{2 * (self.first_year + self.midpoints[period]) - float(self.names[period]):g}"
         return None
 
     def windows(self, green_up: float | None) -> list[range]:
@@ -88,6 +88,7 @@ class ScheduleTable:
     opens: csr_array  # (schedule, period): whether it leaves an opening then
     accounts: dict[str, Account]
     selections: dict[str, np.ndarray] = field(default_factory=dict)  # the rows that count for an indicator's `where`
+    chosen_periods: dict[str, list[int]] = field(default_factory=dict)  # from 0, where that `where` leaves some out
     cutover: np.ndarray | None = None  # by stand: for how many periods a cut that is already made stays open
     has_reserve: bool = True  # whether the source says which schedules are reserve
     has_openings: bool = True
@@ -143,6 +144,15 @@ class ScheduleTable:
 
     def rows(self, plans: np.ndarray) -> np.ndarray:
         return self.start[:-1] + plans
+
+    def has_plans(self, plans: np.ndarray, allowed: bool = False) -> bool:
+        """Whether these are whole genes within range and, if asked, only ones that are allowed."""
+        if plans.dtype.kind not in "iu" or plans.shape[-1:] != self.counts.shape:
+            return False
+        plans = np.atleast_2d(plans)
+        if plans.min(initial=0) < 0 or (plans.max(axis=0, initial=0) >= np.where(self.forested, self.counts, 1)).any():
+            return False
+        return not allowed or self.unrestricted or bool(self.allowed[self.rows(plans.astype(GENE))].all())
 
     @cached_property
     def zones(self) -> Labels:
@@ -204,6 +214,11 @@ def product_account(name: str) -> str:
 
 def indicator_account(name: str) -> str:
     return f"indicator {name}"
+
+
+def selection_account(name: str) -> str:
+    """1 in each period that counts for this indicator, where a `where` keeps only parts of schedules."""
+    return f"selection {name}"
 
 
 def reserve_accounts(area: np.ndarray, quality: np.ndarray | None, reserve: np.ndarray) -> dict[str, Account]:

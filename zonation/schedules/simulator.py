@@ -7,15 +7,16 @@ from scipy.sparse import coo_array, csr_array
 
 from zonation.errors import Faults, InputError, some
 from zonation.files.reader import Reader
-from zonation.files.spec import Indicator, ProblemSettings, Schedules, Where, as_list
+from zonation.files.spec import Indicator, ProblemSettings, Schedules, as_list
 from zonation.files.table import fold
-from zonation.files.where import matching, unmatched
 from zonation.forest.forest import Forest
 from zonation.forest.inventory import HECTARES
 from zonation.schedules.economics import LARGEST_AMOUNT, discounted, product_share, stand_numbers, stumpage
 from zonation.schedules.joins import USUAL_AREAS, KeyedTable, read_tables
 from zonation.schedules.matrices import read_matrices
-from zonation.schedules.row_index import RowIndex, calendar_of, index_rows
+from zonation.schedules.period_labels import calendar_of
+from zonation.schedules.row_filters import RowFilters
+from zonation.schedules.row_index import RowIndex, index_rows
 from zonation.schedules.rules import SAY_OPENS
 from zonation.schedules.schedule_table import (
     PERIOD_YEARS,
@@ -25,6 +26,7 @@ from zonation.schedules.schedule_table import (
     indicator_account,
     product_account,
     reserve_accounts,
+    selection_account,
 )
 from zonation.schedules.stand_match import match_stands
 
@@ -55,9 +57,11 @@ def simulator_schedules(
         raise InputError(
             f"schedules.per: values for each {given.per} need the stands' areas. Name them in schedules.columns.area."
         )
-    source = _Source(forest=forest, rows=rows, index=index_rows(rows, stand, forest.ids), settings=given)
+    index = index_rows(rows, stand, forest.ids)
+    filters = RowFilters(forest=forest, rows=rows, index=index)
+    source = _Source(forest=forest, rows=rows, index=index, filters=filters, settings=given)
     table, faults = source.outline(settings), Faults()
-    accounts, selections = dict(table.accounts), {}
+    accounts, selections, chosen_periods = dict(table.accounts), {}, {}
     with faults.gather():
         accounts |= source.timber(table, settings)
     read: dict[str, Account] = {}  # indicators of one column share their account
@@ -65,14 +69,20 @@ def simulator_schedules(
         with faults.gather():
             of, place = indicator.of, f"indicators.{name}"
             others = {fold(outcome) for outcome in outcomes} - {fold(name)}
+            if chosen := filters.chosen_periods(indicator, place):
+                chosen_periods[name] = chosen
             if isinstance(of, str) and fold(of) in others and not rows.table.find(of):
-                selections[name] = source.whole_schedules(source.matching(indicator.where, f"{place}.where"))
+                kept = filters.matching(indicator.where, f"{place}.where")
+                selections[name] = filters.schedules_with(kept)
+                if (selections[name] != filters.whole_schedules(kept)).any():
+                    counted = source.matrix([1.0 * kept], index.period, table.calendar.periods)
+                    accounts[selection_account(name)] = Account(counted, by_period=True)
                 continue
             key = repr((of, indicator.where, indicator.across in ("first", "last") and indicator.across))
             read[key] = read.get(key) or source.account(indicator, place, "of")
             accounts[indicator_account(name)] = read[key]
     faults.stop()
-    return forest, replace(table, accounts=accounts, selections=selections)
+    return forest, replace(table, accounts=accounts, selections=selections, chosen_periods=chosen_periods)
 
 
 def _stand_columns(settings: ProblemSettings) -> list[str]:
@@ -104,12 +114,13 @@ class _Source:
     forest: Forest
     rows: KeyedTable
     index: RowIndex
+    filters: RowFilters
     settings: Schedules
 
     def outline(self, settings: ProblemSettings) -> ScheduleTable:
         """The table, with what it says of zones and openings but none of the user's amounts yet."""
         forest, index, given = self.forest, self.index, self.settings
-        calendar = calendar_of(self._periods(settings), settings.horizon)
+        calendar = calendar_of(self._periods(settings), index.ends, settings.horizon)
         timed = settings.rules.model_dump(exclude_defaults=True).keys() & {"green_up", "min_harvest_age"}
         if calendar.period_years is None and not calendar.names and (timed or settings.economics.discount_rate):
             forest.notes.append(
@@ -117,7 +128,7 @@ class _Source:
             )
         reserve = np.zeros(index.start[-1], dtype=bool)
         if given.reserve:
-            reserve = self.whole_schedules(self.matching(given.reserve, "schedules.reserve"))
+            reserve = self.filters.whole_schedules(self.filters.matching(given.reserve, "schedules.reserve"))
         table = ScheduleTable(
             start=index.start,
             forested=np.bincount(index.stand, minlength=len(forest)) > 0,
@@ -154,25 +165,7 @@ class _Source:
             raise InputError(f"schedules: the lists differ in length: {listed}. Give each an entry for every period.")
         return np.arange(max(lengths.values(), default=0)) + 1.0
 
-    def matching(self, where: Where, setting: str) -> np.ndarray:
-        """Which rows meet the conditions, each of which may be on the table or on the stands' attributes."""
-        own = {
-            name: test for name, test in where.items() if self.rows.table.find(name) or not self.forest.table.find(name)
-        }
-        rest = {name: test for name, test in where.items() if name not in own}
-        self.forest.notes += unmatched(self.rows.table, own, setting, "row") + unmatched(
-            self.forest.table, rest, setting
-        )
-        return matching(self.rows.table, own, setting) & matching(self.forest.table, rest, setting)[self.index.stand]
-
-    def whole_schedules(self, rows: np.ndarray) -> np.ndarray:
-        """The schedules with all of their rows among these."""
-        chosen = np.zeros(self.index.start[-1], dtype=bool)
-        chosen[self.index.schedule[rows]] = True
-        chosen[self.index.schedule[~rows]] = False
-        return chosen
-
-    def _matrix(self, columns: list[np.ndarray], period: np.ndarray, width: int) -> csr_array:
+    def matrix(self, columns: list[np.ndarray], period: np.ndarray, width: int) -> csr_array:
         """Values for each row, with a later column in each later period."""
         values = np.column_stack(columns)
         row, later = np.nonzero(values)
@@ -180,32 +173,36 @@ class _Source:
         return coo_array((values[row, later], places), shape=(self.index.start[-1], width)).tocsr()
 
     def _opens(self, periods: int) -> csr_array:
-        opens = [self.matching(where, "schedules.opens") for where in self.settings.opens]
-        return self._matrix(opens or [np.zeros(len(self.index.period), dtype=bool)], self.index.period, periods)
+        opens = [self.filters.matching(where, "schedules.opens") for where in self.settings.opens]
+        return self.matrix(opens or [np.zeros(len(self.index.period), dtype=bool)], self.index.period, periods)
 
     def account(self, indicator: Indicator, setting: str, key: str) -> Account:
         table, index, setting_key = self.rows.table, self.index, f"{setting}.{key}"
         listed = not isinstance(indicator.of, str)
         columns = [table.need(name, setting_key) for name in as_list(indicator.of)]
-        needed = self.matching(indicator.where, f"{setting}.where")
-        if not needed.any():
+        kept = self.filters.matching(indicator.where, f"{setting}.where")
+        if not kept.any():
             self.forest.notes.append(f"{setting}.where matches no stand, so that indicator is always 0.")
-        period, width, by_period = index.period, len(columns), listed
+        period, width, by_period, needed = index.period, len(columns), listed, [kept] * len(columns)
         if index.periods is not None and all(fold(column) in self.rows.timeless for column in columns):
-            period, needed = np.zeros_like(period), needed & (period == 0)
             if listed and len(columns) != len(index.periods):
                 raise InputError(
                     f"{setting_key}: lists {len(columns)} columns for {len(index.periods)} periods. Match them."
                 )
+            # A joined column is repeated in each period's row, and counts once.
+            needed = [kept & (period == own) for own in range(width)] if listed else [self.filters.first_of(kept)]
+            period = np.zeros_like(period)
         elif index.periods is not None:
             if listed:
                 raise InputError(f"{setting_key}: lists columns, but {table.name} has a row for each period. Name one.")
             width, by_period = len(index.periods), True
             if indicator.across in ("first", "last"):  # the other periods' cells may be empty
-                needed &= period == (0 if indicator.across == "first" else width - 1)
+                chosen = self.filters.chosen_periods(indicator, setting) or range(width)
+                needed = [kept & (period == chosen[0 if indicator.across == "first" else -1])]
         area = self.forest.area[index.stand]
         per = {"stand": 1.0, "ha": area, "acre": area / HECTARES["acres"]}[self.settings.per]
-        amounts = self._matrix([self._numbers(column, needed) * per for column in columns], period, width)
+        numbers = [self._numbers(column, rows) * per for column, rows in zip(columns, needed, strict=True)]
+        amounts = self.matrix(numbers, period, width)
         if not np.abs(amounts.data).max(initial=0) < LARGEST_AMOUNT:
             raise InputError(f"{table.name}: the values for {setting_key} are too large to add up. Check their unit.")
         return Account(amounts, by_period)
@@ -228,10 +225,16 @@ class _Source:
         cash = csr_array(table.opens.shape)
         for name, product in settings.products.items():
             place = f"products.{name}"
-            volume = self.account(Indicator(of=product.volume), place, "volume") if product.volume else None
+            of_rows = {key: test for key, test in product.where.items() if self.filters.varies_in_a_stand(key)}
+            of_stands = product.model_copy(
+                update={"where": {k: v for k, v in product.where.items() if k not in of_rows}}
+            )
+            volume = (
+                self.account(Indicator(of=product.volume, where=of_rows), place, "volume") if product.volume else None
+            )
             if volume is None or not volume.by_period:
                 raise InputError(f"{place}.volume: needs a long table's column, or a list with one for each period.")
-            amounts = csr_array(volume.amounts * product_share(forest, name, product)[table.stand, None])
+            amounts = csr_array(volume.amounts * product_share(forest, name, of_stands)[table.stand, None])
             accounts[product_account(name)] = Account(amounts, by_period=True)
             cut = table.by_stand(np.logical_or, amounts.sum(axis=1) != 0)
             cash += amounts * stumpage(forest, name, product, cut)[table.stand, None]

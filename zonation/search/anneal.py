@@ -27,6 +27,7 @@ BRIEF_ROUNDS, BRIEF_TRIES = 12, 5
 COLD_SHARE, TRIAL_SHARE = 0.5, 0.01
 SECONDS_A_GENERATION = 0.25  # under a time limit: often enough for progress and Ctrl-C
 FEWEST_TRIES = 5000
+MOST_ROUNDS = 10**9  # that a checkpoint may claim
 WINDOWS_FROM = 0.75  # of the rounds
 LEAST_SECONDS, LEAST_EFFORT = 2.0, 4e6  # of a search that has windows
 LP_SHARE = 0.4  # of a time limit, at most
@@ -57,14 +58,22 @@ class Annealing:
         self.by_region = suits_regions(self.landscape, run.model.goals, self.guide)
         self.by_region &= not run.resumed or "0.regions" in run.resumed  # an earlier release's search goes on as it was
         self.windows = self._windows()
-        self.rounds = int(run.resumed["place"][2]) if run.resumed else self._count_rounds()
+        self.rounds = self._saved_rounds() if run.resumed else self._count_rounds()
         self.cold_rounds = 0 if polish else np.ceil(self.rounds * COLD_SHARE)
         self.at = 0.0  # in rounds
         self.chains: list[Chain | None] = [None] * (CHAINS if self.planned else self.threads)
         if self.by_region:  # one chain has all the effort and all the workers
             self.chains, self.moves, self.tries = [None], CHAINS * self.moves, self.tries and CHAINS * self.tries
         if run.resumed:
-            self._restore(run.resumed)
+            with run.taking_up():
+                self._restore(run.resumed)
+
+    def _saved_rounds(self) -> int:
+        with self.run.taking_up():
+            at, _, rounds = self.run.resumed["place"]
+            if not 0 <= at <= rounds + 1 or not 1 <= rounds <= (self.planned or MOST_ROUNDS) + 1:
+                raise ValueError("its place in the search can't be right")
+            return int(rounds)
 
     def _windows(self) -> Windows | None:
         """A short search is better spent on annealing, and a count of evaluations can't count what HiGHS does."""

@@ -37,6 +37,20 @@ class Incumbent:
         if (row := self._lead(penalty, violation, values)) is not None:
             self.plans, self.values = plans[[row]], values[[row]]
 
+    def costs(self, values: np.ndarray) -> np.ndarray:
+        """For each plan, a row of all that it is judged by."""
+        return np.column_stack([self.model.limits.total(values), self.model.goals.total(values)])
+
+    def is_bettered_by(self, values: np.ndarray) -> bool:
+        """By one feasible plan."""
+        kept, own = self.costs(self.values), self.costs(values[None])[0]
+        return bool(own[0] == 0 and tuple(own) < min(map(tuple, kept)))
+
+    def replace(self, plans: np.ndarray, values: np.ndarray) -> None:
+        """Hold these in place of its own plans, than which they are no worse."""
+        self.plans, self.values, self.score = self.plans[:0], self.values[:0], (np.inf, np.inf)
+        self.add(plans, values, self.model.goals.total(values), self.model.limits.total(values))
+
     def finish(self) -> None:
         pass
 
@@ -47,9 +61,11 @@ class Incumbent:
     def state(self) -> dict[str, np.ndarray]:
         return {"plans": self.plans, "values": self.values, "score": np.array(self.score), "leader": self.leader}
 
-    def restore(self, state: dict[str, np.ndarray]) -> None:
-        self.plans, self.values, self.leader = state["plans"].astype(GENE), state["values"], state["leader"]
-        self.score = (float(state["score"][0]), float(state["score"][1]))
+    def restore(self, plans: np.ndarray, values: np.ndarray, leader: np.ndarray) -> None:
+        self.plans, self.values = plans, values
+        if len(plans):
+            self.leader = leader.reshape(len(self.model.columns)) if len(plans) > 1 else values[0]
+            self.score = (float(self.model.limits.total(self.leader)), float(self.model.goals.total(self.leader)))
 
 
 class Nearest(Incumbent):
@@ -59,8 +75,16 @@ class Nearest(Incumbent):
         super().__init__(model)
         self.levels, self._rank = levels, (np.inf, np.inf, np.inf)
 
+    def costs(self, values: np.ndarray) -> np.ndarray:
+        violation, penalty = super().costs(values).T
+        return np.column_stack([violation + self.levels.violation(values), self.levels.achievement(values), penalty])
+
+    def replace(self, plans: np.ndarray, values: np.ndarray) -> None:
+        self._rank = (np.inf, np.inf, np.inf)
+        super().replace(plans, values)
+
     def _lead(self, penalty: np.ndarray, violation: np.ndarray, values: np.ndarray) -> int | None:
-        ranks = np.array([violation + self.levels.violation(values), self.levels.achievement(values), penalty])
+        ranks = self.costs(values).T
         row = int(np.lexsort(ranks[::-1])[0])
         if (rank := tuple(ranks[:, row].tolist())) >= self._rank:
             return None
@@ -79,6 +103,15 @@ class Archive(Incumbent):
         super().__init__(model)
         self.objectives, self.size = objectives, size
         self.space, self._side_plans = WeightSpace(model, objectives), False
+
+    def costs(self, values: np.ndarray) -> np.ndarray:
+        return np.column_stack([super().costs(values), self.objectives.of(values)])
+
+    def is_bettered_by(self, values: np.ndarray) -> bool:
+        """Or by one that beats some plan of the front on every objective."""
+        kept, own = self.objectives.of(self.values), self.objectives.of(values)
+        beats = ((own <= kept).all(axis=1) & (own < kept).any(axis=1)).any()
+        return super().is_bettered_by(values) or bool(beats and self.model.limits.total(values) == 0)
 
     def keep_side_plans(self) -> None:
         self._side_plans = self.size >= FULL_FRONT

@@ -10,16 +10,18 @@ import numpy as np
 from zonation.errors import InputError, some, warn
 from zonation.files.atomic import load_arrays, save_arrays
 from zonation.model.model import Model
-from zonation.model.terms import LIMIT_TOLERANCE
+from zonation.model.terms import Term, flow_size
 from zonation.schedules.schedule_table import GENE, indicator_account
 from zonation.schedules.single_cut import SingleCuts
+from zonation.search.description import described, differences, without_state
+from zonation.search.saved_state import ADVICE, LATER_OUTCOMES, refuse_changes, taking_up
 
 State = dict[str, np.ndarray]
 FIRST_AFTER, THEN_EVERY = 0.5, 2.0  # seconds
 PROBES = 32
-_ADVICE = "Start again without resuming."
 _RULES = ("min_harvest_age", "green_up", "max_opening", "oversized", "old_forest_age")  # the others shape the table
-_NOT_SHOWN = ("problem", "choice of runs", "list of algorithms")
+_NOT_SHOWN = ("problem", "choice of runs", "list of algorithms", "start", "direction of an objective")
+_LATER_SETTINGS = ("start", "front size", "direction of an objective")  # the first checkpoints of format 1 lack them
 
 
 def within(name: str, state: State) -> State:
@@ -40,7 +42,8 @@ def fingerprint(model: Model) -> str:
             account.amounts.data for name in settings.indicators if (account := table.account(indicator_account(name)))
         ]
     else:
-        matrices = [table.opens, *(account.amounts for account in table.accounts.values())]
+        accounts = (account for name, account in table.accounts.items() if name not in LATER_OUTCOMES)
+        matrices = [table.opens, *(account.amounts for account in accounts)]
         arrays = [table.start, table.allowed, table.reserve, table.calendar.midpoints]
         arrays += [part for matrix in matrices for part in (matrix.data, matrix.indices, matrix.indptr)]
     for array in (
@@ -53,7 +56,8 @@ def fingerprint(model: Model) -> str:
         *table.selections.values(),
     ):
         digest.update(b"" if array is None else np.ascontiguousarray(array).tobytes())
-    terms = ([term[: None if term.factor else -2] for term in terms.rows()] for terms in (model.goals, model.limits))
+    limits = [_as_fingerprinted(term, model) for term in model.limits.rows()]
+    terms = ([term[: None if term.factor else -2] for term in rows] for rows in (model.goals.rows(), limits))
     rules = ", ".join(f"{name}={getattr(settings.rules, name)!r}" for name in _RULES)
     digest.update(
         f"({', '.join([*map(repr, terms), f'Rules({rules})', *map(repr, settings.indicators.items())])})".encode()
@@ -61,25 +65,21 @@ def fingerprint(model: Model) -> str:
     return digest.hexdigest()
 
 
+def _as_fingerprinted(limit: Term, model: Model) -> Term:
+    """With the weight and the slack of format 1, which judge no plan. They follow from the limit, and add nothing."""
+    is_flow = limit.factor or limit.base
+    size = (flow_size(model.outcomes[limit.name], model.schedules) if is_flow else 0) or max(abs(limit.target), 1.0)
+    return limit._replace(under=bool(limit.under) / size, over=bool(limit.over) / size, slack=max(1e-9 * size, 1e-7))
+
+
+def plans_digest(plans: np.ndarray | None) -> str | None:
+    return None if plans is None else hashlib.sha256(np.unique(plans.astype(GENE), axis=0).tobytes()).hexdigest()
+
+
 def probe(model: Model) -> dict[str, float]:
     """What some random plans achieve. It shows changes that `fingerprint` can't see, as in ages or a Python goal."""
     values = model.measure(model.genome.random_plans(np.random.default_rng(0), PROBES))
     return dict(zip(model.columns, (np.linspace(1, 2, PROBES) @ values).tolist(), strict=True))
-
-
-def check_scores(model: Model, plans: np.ndarray, values: np.ndarray, path: Path) -> None:
-    """Saved plans must still achieve what they did. The first release's checkpoints have nothing else to go by."""
-    if len(plans):
-        _refuse_changes(model.columns, values, model.measure(plans.astype(GENE)), path.parent)
-
-
-def _refuse_changes(columns: list[str], then: np.ndarray, now: np.ndarray, folder: Path) -> None:
-    same = np.isclose(then, now, LIMIT_TOLERANCE, 0).all(axis=0) if then.shape == now.shape else [False] * len(columns)
-    if changed := [column for column, kept in zip(columns, same, strict=True) if not kept]:
-        raise InputError(
-            f"{folder}: was saved with another problem: the same plans now differ in {some(changed, 4)}. "
-            "Match it, or start afresh."
-        )
 
 
 def clear(folder: Path) -> None:
@@ -104,27 +104,58 @@ def _shown(setting: Any) -> str:
 
 
 class Checkpoint:
-    """`settings` are whatever must be the same for the search to go on where it stopped."""
+    """`settings` are whatever must be the same for the search to go on where it stopped.
+
+    So must the `algorithms` of the user's own, by label, in all but the parts that change as they run.
+    """
 
     def __init__(
-        self, folder: Path, settings: dict[str, Any], probed: dict[str, float], resume: bool, name: str = "search"
+        self,
+        folder: Path,
+        settings: dict[str, Any],
+        probed: dict[str, float],
+        resume: bool,
+        name: str = "search",
+        algorithms: dict[str, Any] | None = None,
     ) -> None:
-        self.settings, self.probed, self.path = settings, probed, folder / f"{name}.npz"
+        self.settings, self.probed = settings, probed
+        self._path = str(folder / f"{name}.npz")  # as text, since it may go to a worker
+        self._algorithms, self._described = algorithms, described(algorithms or {})
         self.state: State = {}
         self.facts: dict[str, Any] = {}
         self._due: float | None = None
-        if not resume:
+        if resume and self.path.exists():
+            self.state, self.facts = load_arrays(self.path, ADVICE)
+            with taking_up(self.path):
+                self._refuse_other_settings(folder)
+        elif name == "search":  # without it, nothing says what the other files belong to
             clear(folder)
-        elif self.path.exists():
-            self.state, self.facts = load_arrays(self.path, _ADVICE)
-            earlier = {"operators": "plain"} | self.facts.get("settings", {})
-            changed = [name for name, value in settings.items() if earlier.get(name) != value]
-            if changed:
-                then = [name if name in _NOT_SHOWN else f"{name} ({_shown(earlier.get(name))})" for name in changed]
-                raise InputError(f"{folder}: was saved with another {' and '.join(then)}. Match it, or start afresh.")
-            columns = [column for column in self.facts.get("probe", ()) if column in probed]
-            before, now = (np.array([[one[c] for c in columns]]) for one in (self.facts.get("probe", {}), probed))
-            _refuse_changes(columns, before, now, folder)
+
+    @property
+    def path(self) -> Path:
+        return Path(self._path)
+
+    def _refuse_other_settings(self, folder: Path) -> None:
+        if not isinstance(self.facts["seed"], int) or self.facts["seed"] < 0:
+            raise ValueError("its seed can't be right")
+        now, earlier = self.settings, self.facts.get("settings", {})
+        unknown = {name: now[name] for name in _LATER_SETTINGS if name in now}
+        earlier = ({"operators": "plain"} if now else {}) | unknown | earlier
+        if now.get("start") == plans_digest(self.state.get("kept.plans")) is not None:
+            earlier["start"] = now["start"]  # it is read from the folder, which has since got this search's result
+        changed = [name for name in now | earlier if earlier.get(name) != now.get(name)]
+        then = [name if name in _NOT_SHOWN else f"{name} ({_shown(earlier.get(name))})" for name in changed]
+        if not then and (parts := differences(self.facts.get("algorithms", self._described), self._described)):
+            then = [f"algorithm, which differs in {some(parts, 4)}"]
+        if then:
+            raise InputError(f"{folder}: was saved with another {' and '.join(then)}. Match it, or start afresh.")
+        self._described |= {name: None for name, part in self.facts.get("algorithms", {}).items() if part is None}
+        columns = [column for column in self.facts.get("probe", ()) if column in self.probed]
+        before, after = (np.array([[one[c] for c in columns]]) for one in (self.facts.get("probe", {}), self.probed))
+        refuse_changes(columns, before, after, folder)
+
+    def algorithms_have_state(self) -> bool:
+        return described(self._algorithms or {}) != self._described
 
     def is_due(self) -> bool:
         if self._due is None:
@@ -133,5 +164,7 @@ class Checkpoint:
 
     def save(self, state: State, facts: dict[str, Any]) -> None:
         began = perf_counter()
-        save_or_say(self.path, state, facts | {"settings": self.settings, "probe": self.probed})
+        self._described = without_state(self._described, described(self._algorithms or {}))
+        asked = {"settings": self.settings, "probe": self.probed, "algorithms": self._described}
+        save_or_say(self.path, state, facts | asked)
         self._due = perf_counter() + max(THEN_EVERY, 50 * (perf_counter() - began))

@@ -23,7 +23,7 @@ from zonation.adapters import genetics
 from zonation.adapters.operators import OnePointCrossover, RandomReset, SameGenome, UniformSampling, pymoo_operators
 from zonation.adapters.pymoo_problem import PymooProblem
 from zonation.errors import InputError
-from zonation.search.plugins import described
+from zonation.search.description import described
 from zonation.search.run import Run
 
 _REPLACED = {  # pymoo's default, and the plain ones
@@ -139,12 +139,16 @@ def _take_over(ours: Any, theirs: Any, run: Run) -> None:
 
 def _apply_options(algorithm: Any, run: Run) -> None:
     """A population or mutation rate that the user gave wins over the object's own."""
-    name = type(algorithm).__name__
+    name, directions = type(algorithm).__name__, getattr(algorithm, "ref_dirs", None)
     if run.population and hasattr(algorithm, "pop_size") and not hasattr(algorithm, "ref_dirs"):
         if getattr(algorithm, "n_offsprings", None) == algorithm.pop_size:
             algorithm.n_offsprings = run.population
         algorithm.pop_size = run.population
-    elif run.population not in (None, getattr(algorithm, "pop_size", None), len(getattr(algorithm, "ref_dirs", ()))):
+    elif run.population not in (
+        None,
+        getattr(algorithm, "pop_size", None),
+        0 if directions is None else len(directions),
+    ):
         run.overrule(f"population: plays no part, as {name} has none, or has a plan for each of its own directions.")
     if run.mutation_rate is not None:
         mutation: Any = getattr(getattr(algorithm, "mating", None), "mutation", None)

@@ -3,6 +3,7 @@
 from zonation.adapters import genetics
 from zonation.adapters.forest_operators import GENERATIONS, POPULATION, ForestOperators
 from zonation.search.run import Run
+from zonation.search.saved_state import checked_people
 
 
 def thesis_ga(run: Run) -> None:
@@ -11,6 +12,12 @@ def thesis_ga(run: Run) -> None:
     forest = ForestOperators(run.model, None, run, run.workers) if run.operators == "forest" else None
     size = run.population or (POPULATION["weighted"] if forest else genetics.POPULATION)
     people = dict(run.resumed)
+    if people:
+        with run.taking_up():
+            checked_people(run.model, people["genomes"], people["penalty"], people["violation"])
+            people["genomes"] = people["genomes"].astype(genome.dtype)
+            values = run.model.measure(genome.plans(people["genomes"]))
+        people.update(penalty=run.model.goals.total(values), violation=run.model.limits.total(values))
     for _ in run.generations(GENERATIONS if forest else genetics.GENERATIONS, lambda: people):
         if not people:
             born = genome.of(forest.sample(size, run.rng)) if forest else genome.random(run.rng, size)

@@ -1,14 +1,16 @@
 """Start a search, once or many times, with a seed, workers and a checkpoint as the user gave them."""
 
 import secrets
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from concurrent.futures import Executor
+from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from zonation.errors import InputError
 from zonation.kernels.threads import core_count
+from zonation.search.checkpoint import Checkpoint
 from zonation.search.repeat import open_executor, repeat, score
 from zonation.search.run import Progress
 from zonation.search.task import Found, Task, check_count
@@ -42,6 +44,18 @@ def run_once(
     return task.run(_seed(task.algorithm, seed, saved.facts if saved else {}), worker_count(workers), saved, progress)
 
 
+@contextmanager
+def _on_record(saved: Checkpoint | None, seed: int) -> Iterator[None]:
+    """What repeated runs were asked for. Only at their end does it show which parts of an algorithm are state."""
+    if saved and not saved.facts:
+        saved.save({}, {"seed": seed})
+    try:
+        yield
+    finally:
+        if saved and saved.algorithms_have_state():
+            saved.save({}, {"seed": seed})
+
+
 def run_often(
     task: Task,
     runs: int,
@@ -54,12 +68,10 @@ def run_often(
 ) -> tuple[list[Found], bool]:
     """The runs in the order of their seeds, and whether Ctrl-C cut them short."""
     workers, place = worker_count(workers), None if folder is None else Path(folder)
-    saved = place and task.checkpoint(place, seed, resume, repeated=True)
+    saved = task.checkpoint(place, seed, resume, repeated=True) if place else None
     first = _seed(task.algorithm, seed, saved.facts if saved else {})
     task.prepare()  # compile once here, and the workers find it in the cache
-    with open_executor(cluster, min(workers, runs)) as executor:
-        if saved and not saved.facts:
-            saved.save({}, {"seed": first})
+    with open_executor(cluster, min(workers, runs)) as executor, _on_record(saved, first):
         each = {str(one): (task, one) for one in range(first, first + runs)}
         done, unfinished = repeat(each, executor, workers if cluster is None else None, place, progress)
     if unfinished is not None:  # one would skew the spread, so it counts only if it has the best plan of all
@@ -90,15 +102,12 @@ def run_each(
         None if folder is None else Path(folder),
         next(iter(tasks.values())),
     )
-    entries = [f"{label}:{task.digest()}" for label, task in tasks.items()]
-    saved = place and any_task.checkpoint(place, seed, resume, repeated=True, more={"list of algorithms": entries})
+    saved = any_task.checkpoint(place, seed, resume, repeated=True, compared=tasks) if place else None
     first = _seed(None, seed, saved.facts if saved else {})
     for task in tasks.values():
         task.prepare()
     each = {f"{s}-{i}": (task, s) for s in range(first, first + runs) for i, task in enumerate(tasks.values())}
-    with open_executor(cluster, min(workers, len(each))) as executor:
-        if saved and not saved.facts:
-            saved.save({}, {"seed": first})
+    with open_executor(cluster, min(workers, len(each))) as executor, _on_record(saved, first):
         done, unfinished = repeat(each, executor, workers if cluster is None else None, place, progress, in_parts=False)
     found = {label: [one for name, one in done.items() if each[name][0] is task] for label, task in tasks.items()}
     return found, unfinished is not None

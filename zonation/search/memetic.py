@@ -19,6 +19,7 @@ from zonation.model.terms import Terms
 from zonation.search.archive import Archive
 from zonation.search.checkpoint import State
 from zonation.search.run import Run
+from zonation.search.saved_state import scored_again
 
 GENERATIONS, POPULATION = 50, 200
 SEEDS_A_GENERATION, CHILDREN_A_GENERATION = 4, 16
@@ -42,9 +43,17 @@ class Memetic:
         self.planned, self.threads = run.planned(GENERATIONS), self.operators.threads
         self.seed_moves = min(SEED_SWEEPS * max(len(run.model.genome), 20), self.space.landscape.pace)
         empty: State = {"plans": self.archive.plans[:0], "values": self.archive.values[:0], "seeded": np.array(0)}
-        self.state: State = dict(run.resumed) or empty  # the population, best first
+        self.state = self._resumed() if run.resumed else empty  # the population, best first
         if not run.resumed and (start := run.take_start(run.population or POPULATION)) is not None:
             self._survive(start, run.model.measure(start))
+
+    def _resumed(self) -> State:
+        saved = self.run.resumed
+        with self.run.taking_up() as path:
+            plans, values = scored_again(self.run.model, saved["plans"], saved["values"], path)
+            if not len(plans) or int(saved["seeded"]) < 0:
+                raise ValueError("its population can't be right")
+            return {"plans": plans, "values": values, "seeded": saved["seeded"]}
 
     def search(self) -> None:
         run = self.run
@@ -93,7 +102,7 @@ class Memetic:
             goals = self._goals(kind)
             plan = self.archive.plans[goals.total(values).argmin()]
         if rng.random() < CROSSING_SHARE:
-            plan = self.operators.regions.cross(plan, plans[second], rng)
+            plan = self.operators.crossover().cross(plan, plans[second], rng)
         return self.operators.job(plan, goals, rng)
 
     def _goals(self, kind: str) -> Terms:

@@ -7,7 +7,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from hashlib import sha256
 from pathlib import Path
-from types import CodeType, FunctionType, ModuleType
+from threading import RLock
+from types import ModuleType
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,8 @@ from zonation.errors import InputError
 from zonation.files.decode import read_text
 from zonation.limits import MAX_PROBLEM_BYTES
 from zonation.search.run import Run
+
+_GLOBAL_GENERATORS = RLock()
 
 
 @dataclass(frozen=True)
@@ -57,32 +60,25 @@ class PluginFile:
 
 @contextmanager
 def seeded_globals(seed: int) -> Iterator[None]:
-    """DEAP and many scripts draw from the global generators. Seed both, and put them back afterwards."""
-    python, numpy = random.getstate(), np.random.get_state()
-    random.seed(seed)
-    np.random.seed(seed % 2**32)
-    try:
-        yield
-    finally:
-        random.setstate(python)
-        np.random.set_state(numpy)
+    """DEAP and many scripts draw from the global generators. Seed both, and put them back afterwards.
+
+    A process has only one of each, so runs in a worker's threads take turns.
+    """
+    with _GLOBAL_GENERATORS:
+        python, numpy = random.getstate(), np.random.get_state()
+        random.seed(seed)
+        np.random.seed(seed % 2**32)
+        try:
+            yield
+        finally:
+            random.setstate(python)
+            np.random.set_state(numpy)
 
 
 def run_function(run: Run, search: Callable[..., Any]) -> None:
     returned = search(run.problem, run)
     if returned is not None:
+        run.is_given = not run.evaluations
         run.evaluate(returned)
     if not len(run.archive.plans) and not run.interrupted:
         raise InputError("The search gave no plan that obeys the locks. Pass plans to run.evaluate, or return them.")
-
-
-def described(part: Any, depth: int = 4) -> Any:
-    """Something to compare, in this process or another, as functions and pymoo's objects know no equality."""
-    if isinstance(part, FunctionType | CodeType):
-        code: Any = getattr(part, "__code__", part)
-        return code.co_code, code.co_names, described(code.co_consts, depth)
-    if isinstance(part, list | tuple | np.ndarray) and depth:
-        return [described(item, depth - 1) for item in part]
-    if hasattr(part, "__dict__") and depth:
-        return type(part).__name__, {name: described(value, depth - 1) for name, value in vars(part).items()}
-    return part if isinstance(part, int | float | str | None) else type(part).__name__

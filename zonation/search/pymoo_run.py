@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from copy import deepcopy
 from pathlib import Path
 from traceback import walk_tb
 from typing import Any
@@ -21,7 +20,9 @@ from zonation.adapters.pymoo_problem import PymooProblem
 from zonation.errors import InputError
 from zonation.search.checkpoint import State
 from zonation.search.fitting import fit, own_termination
+from zonation.search.observers import working_copy
 from zonation.search.run import Run
+from zonation.search.saved_state import checked_people
 
 _RESUMED = ("X", "F", "G", "rank", "crowding")
 _LIBRARIES = ("pymoo", "zonation", "numpy", "scipy", "moocore", "cma")
@@ -49,7 +50,7 @@ class _Watched(PymooProblem):
 
     def _evaluate(self, x: np.ndarray, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
         self.algorithm = kwargs.get("algorithm")
-        values, _, violation = self.run.measure(self.scorer.plans(np.clip(x, self.xl, self.xu)))
+        values, _, violation = self.run.measure(self.scorer.nearest_plans(x))
         self.run.stop_if_overdue()
         out["F"], broken = self.scorer.judge(values)
         if self.n_ieq_constr:
@@ -100,8 +101,8 @@ def _seeded(rng: np.random.Generator) -> Iterator[None]:
 
 
 def run_object(run: Run, given: Algorithm) -> None:
-    """A user's own object, which is left as it was."""
-    name, algorithm = type(given).__name__, deepcopy(given)
+    """A user's own object, which is left as it was, but for what its callback and its history record."""
+    name, algorithm = type(given).__name__, working_copy(given)
     if given.seed not in (None, run.seed):
         run.overrule(f"{name}'s own seed, {given.seed}, gives way to the search's, {run.seed}.")
     ending = own_termination(algorithm)
@@ -145,6 +146,15 @@ def run_pymoo(run: Run, algorithm: Algorithm, ending: Any = None, told: list[str
         algorithm.setup(problem, verbose=algorithm.verbose, seed=run.seed, termination=_Forecast(ending))
         algorithm.random_state = run.rng
         if run.resumed:
+            with run.taking_up():
+                checked_people(run.model, *(run.resumed[name] for name in _RESUMED))
+                if [run.resumed[name].shape[1:] for name in _RESUMED[1:]] != [
+                    (problem.n_obj,),
+                    (problem.n_ieq_constr,),
+                    (),
+                    (),
+                ]:
+                    raise ValueError("its population's scores have the wrong shape")
             algorithm._initialize()  # noqa: SLF001 - pymoo has no public way to take up a saved population
             algorithm.pop, algorithm.is_initialized = Population.new(**run.resumed), True
             algorithm.n_iter = run.generation + 1

@@ -12,11 +12,12 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from zonation.errors import InputError
-from zonation.files.atomic import load_arrays, table_as_facts, table_from_facts
+from zonation.files.atomic import load_arrays, reading_stored, table_as_facts, table_from_facts
 from zonation.model.model import Model
-from zonation.schedules.schedule_table import GENE
-from zonation.search.checkpoint import Checkpoint, check_scores, save_or_say
+from zonation.search.checkpoint import Checkpoint, save_or_say
+from zonation.search.observers import hand_over, is_observed
 from zonation.search.run import Progress
+from zonation.search.saved_state import scored_again
 from zonation.search.task import Found, Task
 
 CONNECT_SECONDS, STOPPING_SECONDS, WATCH_SECONDS = 10, 5, 0.5
@@ -24,13 +25,15 @@ CONNECT_SECONDS, STOPPING_SECONDS, WATCH_SECONDS = 10, 5, 0.5
 
 def _serve(parent: int) -> None:
     """In a worker: leave Ctrl-C to the parent, and end if that is killed. loky's workers would wait for ever."""
+    import psutil  # it knows a process from a later one with its number. On Windows, os.getppid() never changes
 
     def watch() -> None:
-        while os.getppid() == own_parent:
-            time.sleep(WATCH_SECONDS)
+        with suppress(psutil.NoSuchProcess):
+            process = psutil.Process(parent)
+            while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+                time.sleep(WATCH_SECONDS)
         os._exit(1)
 
-    own_parent = os.getppid() if os.name == "nt" else parent  # a virtual environment's launcher stands between there
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=watch, daemon=True).start()
 
@@ -91,7 +94,7 @@ def repeat(
                     own = None
                     if folder and workers and in_parts:
                         own = Checkpoint(folder, {}, {}, True, f"seed-{name}-unfinished")
-                    running[executor.submit(task.run, seed, 1, own, partial(_stop_at, stop))] = name
+                    running[executor.submit(task.run_apart, seed, own, partial(_stop_at, str(stop)))] = name
                 for future in wait(running, 0.2, FIRST_COMPLETED).done:
                     name = running.pop(future)
                     done[name] = future.result()
@@ -105,12 +108,18 @@ def repeat(
         finally:
             for future in running:
                 future.cancel()
-    return {name: done[name] for name in runs if name in done}, unfinished
+    done = {name: done[name] for name in runs if name in done}
+    for algorithm in {id(task.algorithm): task.algorithm for task, _ in runs.values()}.values():
+        if is_observed(algorithm):
+            hand_over(
+                algorithm, (found.observed for name, found in done.items() if runs[name][0].algorithm is algorithm)
+            )
+    return done, unfinished
 
 
-def _stop_at(sign: Path, *_: float) -> None:
-    """A file carries Ctrl-C to every worker that can see it."""
-    if sign.exists():
+def _stop_at(sign: str, *_: float) -> None:
+    """A file carries Ctrl-C to every worker that can see it. It is named as text, which any system can unpickle."""
+    if os.path.exists(sign):
         raise KeyboardInterrupt
 
 
@@ -133,11 +142,10 @@ def _save(path: Path, found: Found) -> None:
 
 
 def _load(path: Path, model: Model) -> Found:
-    arrays, facts = load_arrays(path, "Delete it, and that run is made again.")
-    check_scores(model, arrays["plans"], arrays["values"], path)
-    return Found(
-        plans=arrays["plans"].astype(GENE),
-        values=arrays["values"],
-        history=table_from_facts(facts["history"]),
-        facts=facts["facts"],
-    )
+    advice = "Delete it, and that run is made again."
+    arrays, facts = load_arrays(path, advice)
+    with reading_stored(path, advice):
+        plans, values = scored_again(model, arrays["plans"], arrays["values"], path)
+        if not len(plans):
+            raise ValueError("it has no plan")
+        return Found(plans=plans, values=values, history=table_from_facts(facts["history"]), facts=facts["facts"])

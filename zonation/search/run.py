@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from copy import copy
 from dataclasses import dataclass
+from pathlib import Path
 from time import perf_counter
 from typing import Any
 
@@ -17,8 +18,9 @@ from zonation.model.evaluation import Evaluation, evaluate_plans
 from zonation.model.model import HasModel
 from zonation.model.objectives import Objectives
 from zonation.search.archive import Archive, Incumbent
-from zonation.search.checkpoint import Checkpoint, State, check_scores, section, within
+from zonation.search.checkpoint import Checkpoint, State, section, within
 from zonation.search.interrupts import gentle_ctrl_c
+from zonation.search.saved_state import scored_again, taking_up, widened
 
 MOST_HISTORY = 4000
 Progress = Callable[[float, float], None]  # the share done, and the best penalty so far
@@ -77,6 +79,7 @@ class Run(Host):
         self.population, self.mutation_rate = options.population, options.mutation_rate
         self.rng = np.random.default_rng(seed)
         self.generation, self.interrupted = 0, False
+        self.is_given = False  # whether a user's function only returned its plans, and searched for none
         self.notes: list[str] = []  # for the result's account
         self.overruled: list[str] = []
         self.resumed: State = {}  # the algorithm's own part of a checkpoint
@@ -85,8 +88,10 @@ class Run(Host):
         self._history: list[np.ndarray] = []
         self._spent: dict[int, int] = {}  # evaluations, by generation
         self._stride, self._earlier, self._started = 1, 0.0, perf_counter()
+        self.is_resumed = bool(checkpoint and checkpoint.state)
         if checkpoint and checkpoint.state:
-            self._restore(checkpoint)
+            with self.taking_up():
+                self._restore(checkpoint)
 
     def start_clock(self) -> None:
         self._started = perf_counter()
@@ -225,13 +230,26 @@ class Run(Host):
         )
 
     def _restore(self, checkpoint: Checkpoint) -> None:
-        self.generation, self._stride, self._earlier = checkpoint.facts["counts"]
-        self.measured, self.scored, self.moves = checkpoint.facts.get("tally", (0, 0, 0))
-        self.rng.bit_generator.state = checkpoint.facts["rng"]
-        self._history = list(checkpoint.state["history"])
-        self.archive.restore(section(checkpoint.state, "kept"))
-        check_scores(self.model, self.archive.plans, self.archive.values, checkpoint.path)
-        self.resumed = section(checkpoint.state, "search")
+        facts, state = checkpoint.facts, checkpoint.state
+        generation, stride, seconds = facts["counts"]
+        if not (generation >= 0 and stride >= 1 and seconds >= 0):
+            raise ValueError("its counts can't be right")
+        self.generation, self._stride, self._earlier = int(generation), int(stride), float(seconds)
+        self.measured, self.scored, self.moves = map(int, facts.get("tally", (0, 0, 0)))
+        self.rng.bit_generator.state = facts["rng"]
+        plans, values = scored_again(self.model, state["kept.plans"], state["kept.values"], checkpoint.path)
+        self.archive.restore(plans, values, widened(self.model, state["kept.leader"]))
+        if len(rows := state["history"]):
+            rows = np.hstack([rows[:, :2], widened(self.model, rows[:, 2:])])
+            self._history = list(rows.reshape(len(rows), 2 + len(self.model.columns)))
+        self.resumed = section(state, "search")
+
+    @contextmanager
+    def taking_up(self) -> Iterator[Path]:
+        """For an algorithm to read its part of the checkpoint in. What doesn't fit is refused as damage."""
+        assert self._checkpoint is not None
+        with taking_up(self._checkpoint.path):
+            yield self._checkpoint.path
 
     @contextmanager
     def stopping_on_ctrl_c(self) -> Iterator[None]:

@@ -1,8 +1,8 @@
 """A search, described fully enough to run here or in another process."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import nullcontext
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from hashlib import sha256
 from math import isfinite
 from pathlib import Path
@@ -13,7 +13,7 @@ import pandas as pd
 
 from zonation.adapters import genetics
 from zonation.annealing.local_search import compile_annealer
-from zonation.errors import InputError, suggest
+from zonation.errors import InputError, optional_step, suggest
 from zonation.files.atomic import check_writable
 from zonation.limits import MAX_OBJECTIVES
 from zonation.model.levels import Levels
@@ -21,9 +21,11 @@ from zonation.model.model import HasModel, Model
 from zonation.model.objectives import Objectives
 from zonation.search.anneal import anneal, polish
 from zonation.search.archive import Archive, Incumbent, Nearest
-from zonation.search.checkpoint import Checkpoint, fingerprint, probe
+from zonation.search.checkpoint import Checkpoint, fingerprint, plans_digest, probe
+from zonation.search.ending import release_spare_reserve, tell_of_unused_operators, weigh_doing_nothing
 from zonation.search.ga import thesis_ga
-from zonation.search.plugins import PluginFile, described, run_function, seeded_globals
+from zonation.search.observers import Observed, is_observed, with_own_observers
+from zonation.search.plugins import PluginFile, run_function, seeded_globals
 from zonation.search.pursuit import pursue
 from zonation.search.run import Options, Progress, Run
 
@@ -39,6 +41,7 @@ class Found:
     history: pd.DataFrame | None
     facts: dict[str, Any]
     interrupted: bool = False
+    observed: Observed | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,6 +54,7 @@ class Task:
     levels: Levels | None = None  # aims, and limits that the model can't hold
     start: np.ndarray | None = None  # a row for each plan
     problem: HasModel | None = None  # the user's own view of the model, to hand to a plug-in
+    may_do_nothing: bool = True  # whether the plan that cuts nothing competes with the algorithm's own
 
     def __post_init__(self) -> None:
         options = self.options
@@ -81,19 +85,42 @@ class Task:
         return {"algorithm": self.name, **options, **objectives}
 
     def digest(self) -> str:
-        """Changes with the settings, the start, a plug-in's text or a pymoo object's own settings."""
-        parts = [self.settings(), None if self.start is None else self.start.tolist()]
-        return sha256(repr([*parts, described(self.algorithm)]).encode()).hexdigest()
+        """Changes with the settings, the start or a plug-in's text. It must stay the same from release to release."""
+        algorithm = self.algorithm
+        own = ("PluginFile", vars(algorithm)) if isinstance(algorithm, PluginFile) else self.name
+        parts = [self.settings(), None if self.start is None else self.start.tolist(), own]
+        return sha256(repr(parts).encode()).hexdigest()
 
     def checkpoint(
-        self, folder: Path, seed: int | None, resume: bool, repeated: bool = False, more: dict | None = None
+        self,
+        folder: Path,
+        seed: int | None,
+        resume: bool,
+        repeated: bool = False,
+        compared: Mapping[str, "Task"] | None = None,
     ) -> Checkpoint:
         check_writable(folder)
-        settings = self.settings() | {"problem": fingerprint(self.model), "choice of runs": repeated} | (more or {})
-        checkpoint = Checkpoint(folder, settings, probe(self.model), resume)
+        tasks = compared or {self.name: self}
+        settings = self.settings() | {"problem": fingerprint(self.model), "choice of runs": repeated}
+        settings |= {"start": plans_digest(self.start), "front size": self.front_size or None}
+        aims = (task.objectives for task in tasks.values() if task.objectives is not None)
+        settings["direction of an objective"] = [one.terms.over.tolist() for one in aims]
+        if compared:
+            settings["list of algorithms"] = [f"{label}:{task.digest()}" for label, task in compared.items()]
+        own = {label: task.algorithm for label, task in tasks.items()}
+        own = {label: one.source.splitlines() if isinstance(one, PluginFile) else one for label, one in own.items()}
+        checkpoint = Checkpoint(folder, settings, probe(self.model), resume, algorithms=own)
         if checkpoint.facts and seed not in (None, checkpoint.facts["seed"]):
             raise InputError(f"{folder}: was saved with the seed {checkpoint.facts['seed']}. Give that seed, or none.")
         return checkpoint
+
+    def run_apart(self, seed: int, checkpoint: Checkpoint | None, progress: Progress) -> Found:
+        """One of several runs, on one core. What a pymoo object observes comes back with the result."""
+        if not is_observed(self.algorithm):
+            return self.run(seed, 1, checkpoint, progress)
+        own = with_own_observers(self.algorithm)
+        found = replace(self, algorithm=own).run(seed, 1, checkpoint, progress)
+        return replace(found, observed=Observed(own.callback, own.history))
 
     def run(
         self, seed: int, workers: int, checkpoint: Checkpoint | None = None, progress: Progress | None = None
@@ -120,12 +147,18 @@ class Task:
                     run.measure(model.genome.fixed[None])
         if not len(archive.plans):
             raise KeyboardInterrupt
+        if self.may_do_nothing and not run.is_given:
+            with optional_step("The trial of the plan that cuts nothing"):
+                weigh_doing_nothing(run)
+        if not run.is_given:
+            with optional_step("The release of reserve that nothing rewards"):
+                release_spare_reserve(archive)
         archive.finish()
         facts = {"settings": self.settings() | {"workers": workers}, "seed": seed, "seconds": run.seconds}
         facts |= {"generations": run.generation, "status": "interrupted" if run.interrupted else "finished"}
         facts |= {"evaluations": run.evaluations, "moves": run.moves}
-        if self.options.operators == "forest" and not run.moves and len(model.genome) and not run.interrupted:
-            run.overrule(f"Forest operators played no part, as {self.name} has operators of its own, or had no time.")
+        if self.options.operators == "forest" and self.algorithm not in _ANNEALING:
+            tell_of_unused_operators(run, self.name)
         facts |= {key: lines for key, lines in {"notes": run.notes, "overruled": run.overruled}.items() if lines}
         return Found(
             plans=archive.plans, values=archive.values, history=run.history(), facts=facts, interrupted=run.interrupted

@@ -13,6 +13,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from zonation.annealing.guide import Guide, limits_a_sum
+from zonation.errors import optional_step
 from zonation.exact.resolve import Resolved, alternatives, can_resolve, resolve
 from zonation.kernels.threads import in_threads
 from zonation.model.model import Model
@@ -104,7 +105,10 @@ class Windows:
         return partial(self._solve, kind, plan, np.union1d(own, chosen), int(rng.integers(2**31)))
 
     def _solve(self, kind: int, plan: np.ndarray, offered: np.ndarray, seed: int, seconds: float) -> _Try:
-        return _Try(kind=kind, before=plan, found=resolve(self.model, plan, offered, seed, seconds))
+        found = Resolved(plan=plan, proven=False)
+        with optional_step("An exact search of a part of the plan"):
+            found = resolve(self.model, plan, offered, seed, seconds)
+        return _Try(kind=kind, before=plan, found=found)
 
     def _by_period(self, own: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         """Periods join one by one. An alternative comes in with the last of those in which it changes anything."""
@@ -145,6 +149,10 @@ class Windows:
 
     def restore(self, saved: State) -> None:
         failures, self.credit, violation, penalty = saved["counts"].tolist()
+        if not all(
+            (saved["kinds"][field] >= least).all() for field, least in {"size": 1, "tried": 1, "paid": 0}.items()
+        ):
+            raise ValueError("its record of windows can't be right")
         self.kinds[:], self.failures, self.score = saved["kinds"], int(failures), (violation, penalty)
 
 

@@ -6,12 +6,12 @@ const setAims = () => (state.method === "aims" ? state.aims.filter(({ value }) =
 function levelsOf({ columns, way, value }) {
   return columns.flatMap((column) => {
     const [low, high] = extent([column], range(data.count));
-    const span = high - low > 1e-9 * Math.abs(value) ? high - low : Math.max(Math.abs(value), 1);
+    const span = high - low > slack(value, column) ? high - low : Math.abs(value) || 1;
     return (way ? [-way] : [1, -1]).map((sign) => ({ column, sign, span, bound: sign * value + data.aimRule.near * Math.abs(value) * !way }));
   });
 }
 const excessOf = ({ column, sign, bound }, plan) => sign * valueOf(plan, column) - bound;
-const isMet = (level, plan) => excessOf(level, plan) <= slack(level.bound);
+const isMet = (level, plan) => excessOf(level, plan) <= slack(level.bound, level.column);
 
 function achievement(levels, plan) {
   if (!levels.length) return 0;

@@ -29,11 +29,11 @@ function amount(term, plan) {
 const penaltyOf = (plan) => state.terms.reduce((total, term) => total + amount(term, plan), 0);
 
 // Sums in another order may differ slightly, so a limit forgives that much.
-const slack = (bound) => Math.max(1e-9 * Math.max(Math.abs(bound), 1), 1e-7);
+const slack = (bound, column) => Math.max(data.limitRule.tolerance * Math.abs(bound), data.limitRule.rounding[column]);
 const meets = ({ columns, min, max }, plan) =>
   columns.every((column) => {
     const value = valueOf(plan, column);
-    return (min === null || min - value <= slack(min)) && (max === null || value - max <= slack(max));
+    return (min === null || min - value <= slack(min, column)) && (max === null || value - max <= slack(max, column));
   });
 const setLimits = () => state.limits.filter(({ min, max }) => min !== null || max !== null);
 
@@ -81,8 +81,16 @@ function whyNoPlan() {
 
 // Double quotes work in every shell, but only single quotes stop all expansion.
 function quoted(word) {
+  if (/^Win/.test(navigator.platform)) return quotedForCmd(word);
   if (/^[\w.\/:=+-]+$/.test(word)) return word;
   return /^[\w.\/:=+<> -]+$/.test(word) ? `"${word}"` : `'${word.replaceAll("'", "'\\''")}'`;
+}
+
+// cmd.exe knows only double quotes, and expands %NAME% even inside them. So each % stands outside, escaped.
+function quotedForCmd(word) {
+  if (/^[\w.\/:=+-]+$/.test(word)) return word;
+  const inQuotes = (part) => `"${part.replace(/(\\*)"/g, '$1$1""').replace(/\\+$/, "$&$&").replace(/[\r\n]/g, " ")}"`;
+  return word.split("%").map((part) => part && inQuotes(part)).join("^%");
 }
 
 // The file holds no path, as it gets passed on. The result's folder is the one that it was opened from.
@@ -111,5 +119,6 @@ function planCsv() {
     const row = scheduleOf(state.chosen, stand);
     return `${cell(data.csvIds[stand] ?? id)},${data.rowPeriod[row]},${cell(data.csvZones[data.rowZone[row]])},${cell(data.csvNames[data.rowName[row]])}\n`;
   };
-  return `stand_id,period,zone,schedule\n${data.ids.map(line).join("")}`;
+  const text = `stand_id,period,zone,schedule\n${data.ids.map(line).join("")}`;
+  return /[^\0-\x7f]/.test(text) ? `\ufeff${text}` : text; // Excel takes a file for UTF-8 only if it has this mark
 }

@@ -1,0 +1,66 @@
+"""Check what result.npz holds. Kernels trust their arrays, and readers trust the figures."""
+
+import numpy as np
+
+from zonation.forest.forest import Forest
+from zonation.model.model import Model
+from zonation.model.tolerance import LIMIT_TOLERANCE, magnitude_of
+from zonation.schedules.schedule_table import GENE, ScheduleTable
+
+LP_TOLERANCE = 1e-5  # of an outcome's size: HiGHS's figures and its shares agree only so far
+
+
+def need(holds: object, what: str) -> None:
+    if not holds:
+        raise ValueError(f"its {what} can't be right")
+
+
+def _within(places: np.ndarray, count: int) -> bool:
+    return places.dtype.kind in "iu" and not ((places < 0) | (places >= count)).any()
+
+
+def check_forest(forest: Forest) -> None:
+    count = len(forest)
+    for name, shape in {"area": (), "quality": (), "age": (), "xy": (2,), "native_xy": (2,)}.items():
+        array = getattr(forest, name)
+        if array is not None or name in ("area", "quality"):
+            need(array is not None and array.shape == (count, *shape) and array.dtype.kind in "fiu", name)
+    need(forest.xy is None or np.isfinite(forest.xy).all(), "coordinates")
+    need(forest.shapes is None or len(forest.shapes) == count, "polygons")
+    if (pairs := forest.pairs) is not None:
+        need(pairs.shape[1:] == (2,) and _within(pairs, count) and (pairs[:, 0] != pairs[:, 1]).all(), "neighbours")
+
+
+def check_table(table: ScheduleTable, stands: int) -> None:
+    start, periods = table.start, table.calendar.periods
+    need(start.shape == (stands + 1,) and start.dtype.kind == "i" and start[0] == 0, "lists of schedules")
+    need(_within(table.counts - 1, np.iinfo(GENE).max), "lists of schedules")
+    for name, count in {"forested": stands, "allowed": len(table), "reserve": len(table)}.items():
+        need(getattr(table, name).shape == (count,) and getattr(table, name).dtype == bool, f"array {name}")
+    need(table.by_stand(np.logical_or, table.allowed).all(), "allowed schedules")
+    need(table.opens.shape == (len(table), periods), "openings")
+    for name, account in table.accounts.items():
+        rows, columns = account.amounts.shape
+        need(rows == len(table) and columns in (1, periods) and np.isfinite(account.amounts.data).all(), name)
+    for labels in filter(None, (table.names, table.regimes, table.own_zones)):
+        need(labels.codes.shape == (len(table),) and _within(labels.codes, len(labels.texts)), "names of schedules")
+    need(all(kept.shape == (len(table),) for kept in table.selections.values()), "filters")
+    need(table.workable is None or table.workable.shape == (stands,), "netdown")
+    if table.cutover is not None:
+        need(table.cutover.shape == (stands,) and _within(table.cutover, periods + 1), "cutovers")
+
+
+def measured_again(model: Model, genes: np.ndarray | None, shares: np.ndarray | None, stored: np.ndarray) -> np.ndarray:
+    """The stored values, but for those that aren't their plans'. The model has no Python function to ask."""
+    if genes is not None:
+        values = stored.copy()
+        built_in = [outcome.name not in model.functions for outcome in model.outcome_at]
+        values[:, built_in] = model.measure_built_in(np.atleast_2d(genes))[:, built_in]
+        tolerance = LIMIT_TOLERANCE
+    else:
+        assert shares is not None
+        values = model.measure_shares(shares)[None]
+        tolerance = LP_TOLERANCE
+    sizes = {name: magnitude_of(outcome, model.schedules).size for name, outcome in model.outcomes.items()}
+    error = tolerance * np.array([sizes[outcome.name] for outcome in model.outcome_at])
+    return np.where(np.isclose(stored, values, 0, error, equal_nan=True), stored, values)

@@ -1,0 +1,41 @@
+"""What is done with the plans of any search, once its algorithm has stopped."""
+
+from zonation.adapters.host import CROSSOVER, FOREST_OPERATORS, LOCAL_SEARCH, SAMPLING
+from zonation.errors import some
+from zonation.model.idle import idle_plans
+from zonation.model.spare_reserve import SpareReserve, may_have_spare_reserve
+from zonation.search.archive import Archive, Incumbent
+from zonation.search.run import Run
+
+
+def weigh_doing_nothing(run: Run) -> None:
+    """Last, so that it changes no search that does better."""
+    plans = idle_plans(run.model)
+    values = run.model.measure(plans)
+    better = [run.archive.is_bettered_by(row) for row in values]
+    if any(better):
+        run.keep(plans[better], values[better])
+        if not isinstance(run.archive, Archive) or len(run.archive.plans) == 1:
+            run.notes.append(
+                "The search found nothing better than to leave every stand alone, as far as the locks allow. "
+                "Search for longer, or loosen the limits."
+            )
+
+
+def release_spare_reserve(archive: Incumbent) -> None:
+    if may_have_spare_reserve(archive.model):
+        plans, values = SpareReserve(archive.model, archive.costs).from_plans(archive.plans, archive.values)
+        if (plans != archive.plans).any():
+            archive.replace(plans, values)
+
+
+def tell_of_unused_operators(run: Run, algorithm: str) -> None:
+    """Or an algorithm would get the credit for first plans that the annealer made."""
+    if run.interrupted or not len(run.model.genome):
+        return
+    used = [name for name in FOREST_OPERATORS if name in run.operators_used]
+    wanted = [SAMPLING] * (not run.is_resumed) + [CROSSOVER, LOCAL_SEARCH] * (run.generation != 1)
+    if not run.moves:
+        run.overrule(f"Forest operators played no part, as {algorithm} has operators of its own, or had no time.")
+    elif unused := [name for name in wanted if name not in used]:
+        run.overrule(f"Of the forest operators, {algorithm} used {some(used)}. It did not use {' or '.join(unused)}.")

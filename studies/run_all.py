@@ -1,7 +1,6 @@
 """Run the five studies of the thesis. Arguments, such as --quick, are passed on to each."""
 
-import subprocess
-import sys
+import runpy
 from pathlib import Path
 from time import perf_counter
 
@@ -10,6 +9,5 @@ STUDIES = ("exact_models", "weight_sets", "final_run", "ga_settings", "trade_off
 began = perf_counter()
 for name in STUDIES:
     print(f"\n==== {name}", flush=True)
-    if code := subprocess.call([sys.executable, str(Path(__file__).with_name(f"{name}.py")), *sys.argv[1:]]):
-        sys.exit(code)
+    runpy.run_path(str(Path(__file__).with_name(f"{name}.py")), run_name="__main__")
 print(f"\nAll five took {(perf_counter() - began) / 60:.1f} minutes.")

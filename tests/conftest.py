@@ -1,7 +1,9 @@
 import os
 import shutil
+import signal
 import subprocess
 import sys
+from functools import partial
 
 import matplotlib
 import pytest
@@ -11,7 +13,15 @@ from zonation.advice.example_files import write_example
 from zonation.cli.app import main
 
 matplotlib.use("Agg")
-COMMAND = [sys.executable, "-m", "zonation"]
+# Windows can't send Ctrl-C to a single process. There a command raises it in itself, once a file tells it to.
+LISTENING = """import os, runpy, signal, sys, threading, time
+def listen(sign=sys.argv.pop(1)):
+    while not os.path.exists(sign):
+        time.sleep(0.02)
+    signal.raise_signal(signal.SIGINT)
+threading.Thread(target=listen, daemon=True).start()
+runpy.run_module("zonation", run_name="__main__")
+"""
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 QUIET = ["--disable-gpu", "--disable-background-networking", "--disable-component-update", "--disable-sync"]
 
@@ -55,13 +65,21 @@ def cli(monkeypatch, capsys, tmp_path):
 
 @pytest.fixture
 def launch(tmp_path):
-    """Starts a command in a process of its own."""
+    """Starts a command in a process of its own, which has a method `press_ctrl_c`."""
     started = []
 
     def start(*words):
         options = {"cwd": tmp_path, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-        started.append(subprocess.Popen([*COMMAND, *map(str, words)], **options))
-        return started[-1]
+        if sys.platform == "win32":
+            sign = tmp_path / f"ctrl-c-{len(started)}"
+            process = subprocess.Popen([sys.executable, "-c", LISTENING, sign, *map(str, words)], **options)
+            process.press_ctrl_c = sign.touch
+        else:  # a test run in the background ignores Ctrl-C, and would pass that on
+            options["preexec_fn"] = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+            process = subprocess.Popen([sys.executable, "-m", "zonation", *map(str, words)], **options)
+            process.press_ctrl_c = partial(process.send_signal, signal.SIGINT)
+        started.append(process)
+        return process
 
     yield start
     for process in started:

@@ -1,5 +1,4 @@
 import json
-import signal
 import time
 
 import numpy as np
@@ -8,6 +7,7 @@ import pytest
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.algorithms.soo.nonconvex.ga import GA
 from real_forests import ROOT
+from systems import needs_dask
 
 import zonation
 
@@ -70,7 +70,7 @@ def test_a_killed_comparison_repeats_no_finished_run(launch, cli, problem_file, 
     while len(finished := list(saved.glob("seed-*-0.npz"))) < 2:
         assert process.poll() is None
         time.sleep(0.02)
-    process.send_signal(signal.SIGKILL)
+    process.kill()
     process.communicate(timeout=30)  # its workers hold the pipes until they have ended too
     assert "--resume" in cli(*words, code=2).err
     assert "another list of algorithms" in cli(*words, "--algorithm", "anneal", "--resume", code=2).err
@@ -81,6 +81,7 @@ def test_a_killed_comparison_repeats_no_finished_run(launch, cli, problem_file, 
     assert not saved.exists()
 
 
+@needs_dask
 def test_on_a_dask_cluster(small):
     distributed = pytest.importorskip("distributed")
     budget = {"runs": 2, "generations": 1, "seed": 1}

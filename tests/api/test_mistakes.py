@@ -5,6 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import shapely
+from systems import needs_workbooks
 
 import zonation
 
@@ -126,6 +127,7 @@ def test_evaluate_says_what_it_passes_over(cli, write, tmp_path):
     assert "disagree for stand a." in notes
 
 
+@needs_workbooks
 def test_a_results_workbook_reads_back_as_a_plan(write, tmp_path):
     problem = zonation.load(write(GOALS + "[constraints]\nreserve_area = { min = 4, max = 4.5 }"))
     result = zonation.solve(problem, seed=1, generations=3)
@@ -147,6 +149,7 @@ def test_a_weight_on_an_outcome_with_no_goal_points_to_limits(front):
         front.pick({"reserve_area": 1})
 
 
+@needs_workbooks
 def test_init_finds_a_neighbours_sheet_and_the_ids_that_it_uses(cli, write, tmp_path):
     write()
     stands = pd.read_csv("stands.csv").rename(columns={"Stand No.": "map_no."}).assign(id=[11, 12, 13])

@@ -3,8 +3,8 @@
 import http.client
 import json
 import re
-import signal
 import socket
+from contextlib import suppress
 from urllib.parse import urlsplit
 
 import numpy as np
@@ -48,7 +48,7 @@ def send(address, path, body=None, **headers):
 
 
 def stop(process):
-    process.send_signal(signal.SIGINT)
+    process.press_ctrl_c()
     out, err = process.communicate(timeout=30)
     assert process.returncode == 0 and "Traceback" not in err
     assert "Stopped" in out
@@ -158,7 +158,10 @@ def test_nothing_is_overwritten_or_written_through_a_link(weak, folder, tmp_path
     weak.save(folder, force=True)
     assert np.array_equal(Workbench(weak, folder, 1).shelf.kept("a").genes, genes)
     (folder / "explore").rename(tmp_path / "elsewhere")
-    (folder / "explore").symlink_to(tmp_path / "elsewhere")
+    with suppress(OSError):
+        (folder / "explore").symlink_to(tmp_path / "elsewhere")
+    if not (folder / "explore").is_symlink():
+        pytest.skip("this user may not make links")
     with pytest.raises(zonation.InputError, match="leads out"):
         Workbench(weak, folder, 1)
 

@@ -15,6 +15,7 @@ import shapely
 import xlrd
 import xlsxwriter
 import xlwt
+from systems import needs_workbooks
 
 import zonation
 from zonation.files.formula_errors import formula_errors
@@ -61,6 +62,7 @@ def test_a_shapefile_in_a_code_page_that_does_not_say_so(tmp_path):
 
 
 @pytest.mark.parametrize("shown", ["#DIV/0!", "#N/A", "#REF!"])
+@needs_workbooks
 def test_an_error_cell_is_not_an_empty_one(tmp_path, shown):
     with xlsxwriter.Workbook(path := tmp_path / "stands.xlsx") as book:
         book.add_worksheet("empty")
@@ -73,6 +75,7 @@ def test_an_error_cell_is_not_an_empty_one(tmp_path, shown):
         load(path, "empty_volume = 0")
 
 
+@needs_workbooks
 def test_a_formula_that_was_never_calculated(tmp_path):
     book = openpyxl.Workbook()
     for cells in [("stand_id", "area_ha", "m3"), ("a", 4, 7), ("b", 5, "=B3*2")]:

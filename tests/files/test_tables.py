@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from systems import needs_workbooks
 
 import zonation
 from zonation.files.numbers import readings
@@ -77,6 +78,7 @@ def test_no_break_spaces_wide_digits_and_a_stray_byte(load, tmp_path):
     assert_clean(zonation.load(tmp_path / "p.toml"))
 
 
+@needs_workbooks
 def test_a_chosen_sheet_of_a_workbook(load, tmp_path):
     rows = [
         ["Inventory", None, None],

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 from matplotlib.figure import Figure
 from real_forests import ROOT
+from systems import needs_workbooks
 from tiny_table import TinyTable
 
 import zonation
@@ -21,6 +22,7 @@ def problem():
     return tiny.problem(tiny.table.replace({"schedule": NAMES}))
 
 
+@needs_workbooks
 def test_a_saved_plan_reads_back_from_each_of_its_files(problem, tmp_path):
     result = zonation.solve(problem, lambda problem, run: np.arange(12) % 6)
     folder = result.save(tmp_path, excel=True)

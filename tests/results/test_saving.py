@@ -17,6 +17,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import shapely
+from systems import WINDOWS
 
 import zonation
 from zonation.errors import Note
@@ -139,7 +140,15 @@ def test_a_checkpoint_that_cannot_be_saved_stops_no_search(small, tmp_path, monk
         assert zonation.solve(small, seed=1, generations=20, checkpoint=tmp_path, progress=spoil).status == "finished"
 
 
-@pytest.mark.parametrize("name", ["final!", "what?", "a;b #1", "{x}.zip"])
+@pytest.mark.parametrize(
+    "name",
+    [
+        "final!",
+        pytest.param("what?", marks=pytest.mark.skipif(WINDOWS, reason="no name may have a ?")),
+        "a;b #1",
+        "{x}.zip",
+    ],
+)
 @pytest.mark.parametrize("suffix", [".gpkg", ".shp", ".zip"])
 def test_characters_that_gdal_reads_as_syntax(tmp_path, name, suffix):
     (tmp_path / "plain").mkdir()
@@ -226,7 +235,7 @@ def test_a_report_holds_no_folder_of_its_author(cli, tmp_path):
     stored = zonation.load_result(data / "secret front")
     stored.problem.forest.notes.append(f"Repaired 1 polygon in {data}/old.shp: 4 m3/ha.")  # as 0.1.0 wrote notes
     for folder in (data / "secret front", stored.save(tmp_path / "again")):
-        page = (folder / "report.html").read_text()
+        page = (folder / "report.html").read_text("utf-8")
         inside = gzip.decompress(base64.b64decode(re.search(r"H4sI[\w+/=]+", page)[0])).decode("latin-1")
         assert "stands.csv is not UTF-8" in inside
         assert "secret" not in page + inside

@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from systems import needs_workbooks
 from tiny_table import TinyTable
 
 import zonation
@@ -69,7 +70,7 @@ WRITERS = {
 }
 
 
-@pytest.mark.parametrize("name", WRITERS)
+@pytest.mark.parametrize("name", [pytest.param(name, marks=[needs_workbooks] * ("xls" in name)) for name in WRITERS])
 def test_each_kind_of_file_gives_the_same_problem(tmp_path, name):
     WRITERS[name](tmp_path / name)
     assert_is_the_long_table(problem_of(tmp_path / name))

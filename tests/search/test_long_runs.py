@@ -1,14 +1,14 @@
 """Repeated runs, Ctrl-C, kills and clusters."""
 
 import json
-import os
-import signal
 import time
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pandas as pd
+import psutil
 import pytest
+from systems import needs_dask
 from tiny_table import TinyTable
 
 import zonation
@@ -65,14 +65,14 @@ def test_resuming_another_problem_is_refused(small, tmp_path, monkeypatch):
         zonation.solve(small.with_weights({"npv": 2}), "ga", generations=2, checkpoint=tmp_path, resume=True)
 
 
-@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.parametrize("stop", ["press_ctrl_c", "kill"])
 def test_a_stopped_command_goes_on_with_resume(launch, cli, problem_file, tmp_path, stop):
     words = ["solve", problem_file, "--algorithm", "ga", "--seed", 1, "--generations", 8000, "--out", "plan"]
     process = launch(*words)
     wait_for((tmp_path / "plan" / "checkpoint" / "search.npz").exists)
-    process.send_signal(stop)
+    getattr(process, stop)()
     assert "Traceback" not in process.communicate()[1]
-    if stop == signal.SIGINT:
+    if stop == "press_ctrl_c":
         assert process.returncode == 130
         assert json.loads((tmp_path / "plan" / "summary.json").read_text())["status"] == "interrupted"
     assert "--resume" in cli(*words, code=2).err
@@ -85,7 +85,7 @@ def test_a_stopped_command_goes_on_with_resume(launch, cli, problem_file, tmp_pa
 def test_ctrl_c_keeps_the_best_of_unfinished_runs(launch, problem_file, tmp_path):
     process = launch("solve", problem_file, "--runs", 5, "--seed", 1, "--time-limit", 600, "--out", "plan")
     wait_for((tmp_path / "plan" / "checkpoint" / "seed-1-unfinished.npz").exists)
-    process.send_signal(signal.SIGINT)
+    process.press_ctrl_c()
     assert "Traceback" not in process.communicate()[1]
     assert process.returncode == 130
     assert zonation.load_result(tmp_path / "plan").status == "interrupted"
@@ -115,6 +115,7 @@ def test_finished_runs_are_not_made_again(small, tmp_path):
     pd.testing.assert_frame_equal(first.runs, again.runs, check_exact=False, atol=1)
 
 
+@needs_dask
 def test_a_dask_cluster_loses_no_run_when_a_worker_is_killed(small, tmp_path):
     distributed = pytest.importorskip("distributed", reason="needs the cluster extra")
     evidence = tmp_path / "killed"
@@ -122,7 +123,7 @@ def test_a_dask_cluster_loses_no_run_when_a_worker_is_killed(small, tmp_path):
     def search(problem, run):
         if run.seed == 3 and not evidence.exists():
             evidence.touch()
-            os.kill(os.getpid(), signal.SIGKILL)
+            psutil.Process().kill()
         return problem.random_plans(50, run.rng)
 
     options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}

@@ -160,7 +160,7 @@ def show_front(front: Front) -> None:
     rows = [
         (name, cells.min(), cells.median(), cells.max(), cells[1], units.get(name, "")) for name, cells in table.items()
     ]
-    show.table(["Outcome", "Lowest", "Median", "Highest", "Plan 1", "Unit"], rows)
+    show.table(["Outcome", "Lowest", "Median", "Highest", "Plan 1", "Unit"], rows, front.model.noise)
     show.say(f"{len(front):,} plan(s), with seed {front.seed}, in {front.seconds:.1f} s.")
     show.say("Plan 1 is the best for the problem's own weights.", *warnings_about(front.plan(1)))
     show.say(*how_chosen(front), *front.facts.get("notes", []))

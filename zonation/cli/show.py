@@ -35,17 +35,17 @@ def note(*lines: str) -> None:
         print(printable(line), file=sys.stderr, flush=True)
 
 
-def table(heads: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+def table(heads: Sequence[str], rows: Iterable[Sequence[object]], noise: float = NOISE) -> None:
     shown = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
     for place, head in enumerate(heads):
         shown.add_column(Text(printable(head)), justify="right" if place else "left", overflow="fold")
     for row in rows:
-        shown.add_row(*(Text(printable(cell if isinstance(cell, str) else _figure(cell))) for cell in row))
+        shown.add_row(*(Text(printable(cell if isinstance(cell, str) else _figure(cell, noise))) for cell in row))
     Console(width=None if sys.stdout.isatty() else 200).print(shown)
 
 
-def _figure(value: object) -> str:
-    return "-" if pd.isna(value) else number(float(value))  # type: ignore[arg-type]
+def _figure(value: object, noise: float) -> str:
+    return "-" if pd.isna(value) else number(float(value), noise)  # type: ignore[arg-type]
 
 
 def goals(found: Evaluation) -> None:
@@ -64,7 +64,7 @@ def goals(found: Evaluation) -> None:
         for name, row in scored.iterrows()
     ]
     rows += [(str(name), "", value, units[name], "", "") for name, value in values.drop(scored.index).items()]
-    table(["Goal or outcome", "Target", "Achieved", "Unit", "Penalty", "Share"], rows)
+    table(["Goal or outcome", "Target", "Achieved", "Unit", "Penalty", "Share"], rows, found.model.noise)
     if pd.notna(found.penalty):
         say(f"Penalty: {number(found.penalty, 0)}")
 

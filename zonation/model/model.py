@@ -8,6 +8,7 @@ from typing import Protocol
 import numpy as np
 import pandas as pd
 
+from zonation.files.numbers import NOISE
 from zonation.files.spec import ProblemSettings
 from zonation.forest.forest import Forest
 from zonation.kernels.evaluate import evaluate
@@ -78,6 +79,12 @@ class Model:
         sizes = np.array([known[name].size for name in terms.name])
         errors = np.array([known[name].rounding for name in terms.name]) + ROUNDING * np.abs(terms.target)
         return Magnitude(size=float(weights @ sizes**terms.power) or 1.0, rounding=float(weights @ errors**terms.power))
+
+    @cached_property
+    def noise(self) -> float:
+        """Figures below this are shown as 0. It is lower for a problem with an outcome in tiny units."""
+        sizes = (magnitude_of(outcome, self.schedules).size for outcome in self.outcomes.values())
+        return NOISE * min([1.0, *sizes])
 
     def frame(self, values: np.ndarray) -> pd.DataFrame:
         """A row for each row of values: its penalty, and a column for each slot."""

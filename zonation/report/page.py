@@ -126,6 +126,7 @@ def _model_data(model: Model) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
         "periodNames": calendar.names,
         "span": calendar.span,
         "periodAxis": period_axis(calendar),
+        "noise": model.noise,
         "hasArea": forest.has_area,
         "hasReserve": model.schedules.has_reserve,
         "products": list(model.settings.products),

@@ -58,7 +58,7 @@ function legend(id, entries) {
 
 const formats = [0, 2].map((digits) => new Intl.NumberFormat("en-US", { maximumFractionDigits: digits }));
 function number(value) {
-  return figure(value, 1e-9);
+  return figure(value, data.noise);
 }
 function figure(value, noise) {
   if (!Number.isFinite(value)) return "–";
@@ -66,7 +66,7 @@ function figure(value, noise) {
   if (size <= noise) return "0";
   return size < 1 ? String(+value.toPrecision(3)) : formats[size < 1000 ? 1 : 0].format(value);
 }
-const signed = (change) => (Math.abs(change) < 1e-9 ? "same" : `${change > 0 ? "+" : "−"}${number(Math.abs(change))}`);
+const signed = (change) => (Math.abs(change) < data.noise ? "same" : `${change > 0 ? "+" : "−"}${number(Math.abs(change))}`);
 function short(value) {
   const size = Math.abs(value);
   if (size >= 1e12) return value.toExponential(2);

@@ -1,0 +1,27 @@
+"""Run every study and benchmark at a small size, to see that it works. Arguments, such as --out, are passed on."""
+
+import io
+import runpy
+import sys
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import redirect_stdout
+from pathlib import Path
+from time import perf_counter
+
+HERE = Path(__file__).parent
+
+
+def try_one(script: Path, arguments: list[str]) -> str:
+    """In a worker that runs many, so that the libraries and kernels are loaded only once."""
+    began = perf_counter()
+    sys.argv = [str(script), "--quick", *arguments]
+    with redirect_stdout(io.StringIO()):
+        runpy.run_path(str(script), run_name="__main__")
+    return f"{script.name} ran in {perf_counter() - began:.0f} s"
+
+
+if __name__ == "__main__":
+    scripts = [HERE / "run_all.py", HERE / "triad.py", *sorted(HERE.glob("bench_*.py"))]
+    with ProcessPoolExecutor(2) as pool:
+        for line in pool.map(try_one, scripts, [sys.argv[1:]] * len(scripts)):
+            print(line, flush=True)

@@ -1,4 +1,4 @@
-"""Tabu search (Glover 1989) on the bare problem: take the best sampled change, and then leave that stand alone.
+"""Tabu search (Glover 1989): take the best of some sampled moves, and then leave that stand alone for a while.
 
 zonation solve problems/thesis.toml --algorithm algorithms/tabu_search.py --out plan
 """
@@ -13,14 +13,14 @@ SAMPLE, TENURE = 200, 15
 
 
 def search(problem: zonation.Problem, run: Any) -> None:
-    plan = problem.random_plans(1, run.rng)[0]
-    stands, choices = np.nonzero(problem.allowed)
-    free_from = np.zeros(len(plan))
+    state = run.state(run.start[0] if len(run.start) else problem.random_plans(1, run.rng)[0])
+    stands, genes = np.nonzero(problem.allowed)
+    free_from = np.zeros(len(problem.forest))
     for generation in run.generations(default=2000):
-        moves = run.rng.permutation(np.flatnonzero(plan[stands] != choices))[:SAMPLE]
-        neighbours = np.tile(plan, (len(moves), 1))
-        neighbours[np.arange(len(moves)), stands[moves]] = choices[moves]
-        found = run.evaluate(neighbours)  # the run keeps the best plan that it sees, tabu or not
+        moves = run.rng.integers(len(stands), size=SAMPLE)
+        change = state.delta(stands[moves], genes[moves])
+        is_idle = state.plan[stands[moves]] == genes[moves]
         is_tabu = free_from[stands[moves]] > generation
-        best = np.lexsort((found.penalty, found.violation, is_tabu))[0]
-        plan, free_from[stands[moves[best]]] = neighbours[best], generation + TENURE
+        best = moves[np.lexsort((change.penalty, change.violation, is_tabu, is_idle))[0]]
+        state.apply(stands[best], genes[best])  # the run keeps the best plan that the state passes
+        free_from[stands[best]] = generation + TENURE

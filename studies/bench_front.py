@@ -26,7 +26,9 @@ fronts = {
     for seed in seeds
 }
 joint = next(iter(fronts.values()))
-volumes = front_quality(WeightSpace(joint.model, joint.aims), [front.values for front in fronts.values()]).hypervolume
+volumes = front_quality(
+    WeightSpace(joint.model, joint.criteria), [front.values for front in fronts.values()]
+).hypervolume
 rows = {}
 for (key, front), volume in zip(fronts.items(), volumes, strict=True):
     picked = np.array([front.pick(weights).penalty for weights in weight_sets])

@@ -22,6 +22,13 @@ jobs = {
 for line in sys.stdin:
     print(hash(tuple(jobs[line.strip()]())), flush=True)
 """
+COMMANDS = {
+    "check": "check|{problem}",
+    "evaluate": "evaluate|{problem}|{plan}",
+    "first GA": "solve|{problem}|--algorithm|ga|--seed|1|--out|plan",
+    "first solve": "solve|{problem}|--seed|1|--out|plan",
+    "first demo": "demo",
+}
 
 
 def ask(worker: subprocess.Popen, job: str) -> str:
@@ -29,10 +36,13 @@ def ask(worker: subprocess.Popen, job: str) -> str:
     return worker.stdout.readline()
 
 
-def first_demo(python: str) -> None:
+def command(python: str, words: str, first: bool) -> None:
+    """A `first` run finds nothing compiled."""
     with TemporaryDirectory() as folder:
-        empty_cache = os.environ | {"NUMBA_CACHE_DIR": folder}
-        subprocess.run([python, "-m", "zonation", "demo"], cwd=folder, env=empty_cache, capture_output=True, check=True)
+        cache = {"NUMBA_CACHE_DIR": folder} if first else {}
+        given = words.format(problem=study.folder / "forest" / "problem.toml", plan=study.folder / "plan" / "plan.csv")
+        run = [python, "-m", "zonation", *given.split("|")]
+        subprocess.run(run, cwd=folder, env=os.environ | cache, capture_output=True, check=True)
 
 
 study, rows = Study(__file__, __doc__), {}
@@ -46,6 +56,11 @@ for job in ("evaluator", "GA", "annealer"):
 for worker in workers.values():
     worker.communicate()
 if not study.given.quick:
-    rows["first demo"] = dict(seconds({name: partial(first_demo, python) for name, python in pythons.items()}, 2))
+    for words in (["example", "forest"], ["solve", "forest/problem.toml", "--out", "plan"]):
+        subprocess.run([sys.executable, "-m", "zonation", *words, "--force"], cwd=study.folder, capture_output=True)
+    for job, words in COMMANDS.items():
+        first = job.startswith("first")
+        jobs = {name: partial(command, python, words, first) for name, python in pythons.items()}
+        rows[job] = dict(seconds(jobs, 2 if first else 15))
 table = pd.DataFrame.from_dict(rows, "index")
 study.table("release", table.assign(ratio=table["this"] / table["earlier"]))

@@ -17,7 +17,7 @@ def test_no_two_modules_share_a_name():
 
 
 def test_the_package_exact_does_not_hide_the_function():
-    script = "import zonation.exact.highs, zonation; from zonation import exact; print(exact.__name__)"
+    script = "import zonation.exact.bound, zonation; from zonation import exact; print(exact.__name__)"
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "exact"
 
 

@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from zonation.errors import InputError, NoPlanError
     from zonation.files.spec import Goal, Indicator, Limit, Lock, Product, Regime, Rules, Schedules, YieldCurves
     from zonation.forest.forest import Forest
+    from zonation.measures.local.local_measure import Local
 
 __all__ = [
     "Archive",
@@ -38,6 +39,7 @@ __all__ = [
     "Interrupted",
     "Limit",
     "LimitRepair",
+    "Local",
     "LocalSearch",
     "Lock",
     "NoPlanError",
@@ -87,6 +89,7 @@ _HOMES = {
     "errors": ["InputError", "NoPlanError"],
     "files.spec": ["Goal", "Indicator", "Limit", "Lock", "Product", "Regime", "Rules", "Schedules", "YieldCurves"],
     "forest.forest": ["Forest"],
+    "measures.local.local_measure": ["Local"],
 }
 
 

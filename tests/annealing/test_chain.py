@@ -1,4 +1,4 @@
-"""A chain's running values against the evaluator's, and its guide against SciPy."""
+"""A chain's running values against the evaluator's, and its lp against SciPy."""
 
 import numpy as np
 import pytest
@@ -8,8 +8,8 @@ from tiny_table import TinyTable
 import zonation
 from zonation.annealing.chain import Chain
 from zonation.annealing.cooling import COLD_START, cooling_for
-from zonation.annealing.guide import find_guide
 from zonation.annealing.landscape import Landscape
+from zonation.annealing.relaxation import solve_relaxation
 from zonation.exact.shadow_prices import shadow_prices
 
 GOALS = {"profit": {"maximize": 1}, "lowest_harvest": {"maximize": 5}}
@@ -28,13 +28,13 @@ CASES = {
 def test_incremental_outcomes_stay_exact(case, seed, guided):
     problem = TinyTable(seed, np.random.default_rng(seed).integers(1, 25, 60), **CASES[case]).problem()
     model, landscape = problem.model, Landscape(problem.model)
-    guide = find_guide(landscape, model.goals) if guided else None
-    assert (guide is not None) == guided
-    chain = Chain(landscape, model.goals, problem.random_plans(1, 1)[0], 1, cooling_for(guide, True, seed), guide)
+    lp = solve_relaxation(landscape, model.goals) if guided else None
+    assert (lp is not None) == guided
+    chain = Chain(landscape, model.goals, problem.random_plans(1, 1)[0], 1, cooling_for(lp, True, seed), lp)
     slots = np.append(model.goals.slot, model.limits.slot)
     for step in range(10):
         chain.cool(step / 10, (step + 1) / 10, 3000)
-        np.testing.assert_allclose(chain.state.values[slots], problem.evaluate(chain.current).values[slots], atol=1e-5)
+        np.testing.assert_allclose(chain.board.values[slots], problem.evaluate(chain.current).values[slots], atol=1e-5)
     best = problem.evaluate(chain.best)
     assert chain.score == pytest.approx((best.violation, best.penalty))
 

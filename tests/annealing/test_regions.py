@@ -67,8 +67,8 @@ def test_between_passes_sums_stay_exact_and_the_tree_stays_close(thesis):
     for step in range(31):
         chain.cool(step / 100, (step + 1) / 100, 700)
         exact = thesis.evaluate(chain.current).values
-        np.testing.assert_allclose(chain.state.values[others], exact[others], atol=1e-4)
-        assert chain.state.values[tree] == pytest.approx(exact[tree], rel=0.03)
+        np.testing.assert_allclose(chain.board.values[others], exact[others], atol=1e-4)
+        assert chain.board.values[tree] == pytest.approx(exact[tree], rel=0.03)
     assert chain.score[1] == pytest.approx(thesis.evaluate(chain.best).penalty)
     assert chain.score[1] < 0.5 * thesis.evaluate(start).penalty
 
@@ -81,7 +81,7 @@ def test_one_region_sees_its_trees_exactly(monkeypatch):
     chain.cool(0.986, 0.987, 500)
     assert (chain.current != before).sum() > 20
     slots = problem.model.goals.slot
-    np.testing.assert_allclose(chain.state.values[slots], problem.evaluate(chain.current).values[slots])
+    np.testing.assert_allclose(chain.board.values[slots], problem.evaluate(chain.current).values[slots])
 
 
 def scipy_tree(xy):
@@ -101,7 +101,7 @@ def test_a_region_prices_its_tree_as_the_whole_forest_does(stands, regions, seed
         before = chain.current
         chain.cool(0.986, 0.987, 300)  # one region at a time
         assert ((chain.current == 0) != (before == 0)).any()
-        seen = chain.state.values[model.outcomes["reserve_mst"].start]
+        seen = chain.board.values[model.outcomes["reserve_mst"].start]
         assert seen == pytest.approx(scipy_tree(xy[forested & (chain.current == 0)]), abs=1e-6)
 
 

@@ -17,9 +17,9 @@ def test_a_long_search_is_never_silent_for_long(monkeypatch, capsys):
 def test_reading_is_told_of_only_if_it_is_slow(monkeypatch):
     told = Event()
     monkeypatch.setattr(show, "note", lambda line: told.set())
-    with show.progress("Reading", measured=False, if_slow=True):
+    with show.progress("Reading", if_slow=True):
         pass
     assert not told.is_set()
     monkeypatch.setattr(show, "SLOW_SECONDS", 0)
-    with show.progress("Reading", measured=False, if_slow=True):
+    with show.progress("Reading", if_slow=True):
         assert told.wait(30)

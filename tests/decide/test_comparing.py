@@ -84,8 +84,8 @@ def test_penalties_that_differ_by_rounding_are_ties():
 def test_regret_is_finite_beside_a_front_that_meets_every_target():
     forest = zonation.Forest.from_dataframe(pd.DataFrame({"area_ha": [1, 2, 3], "m3": 10}))
     goals = {"timber": {"target": 20, "under": 1}, "reserve_area": {"target": 3, "under": 1}}
-    model, aims = choose_objectives(
+    model, criteria = choose_objectives(
         zonation.Problem(forest, periods=1, products={"timber": {"volume": "m3"}}, goals=goals).model
     )
     fronts = [model.measure(np.array([plan], np.uint16)) for plan in ([0, 1, 0], [1, 0, 0], [0, 0, 0])]
-    assert front_quality(WeightSpace(model, aims), fronts)["regret"].tolist() == pytest.approx([0, 0.5, 1])
+    assert front_quality(WeightSpace(model, criteria), fronts)["regret"].tolist() == pytest.approx([0, 0.5, 1])

@@ -6,7 +6,7 @@ from reference import Tiny
 from standin_scorer import STANDIN
 
 import zonation
-from zonation.exact import bound
+from zonation.measures.trees import tree_bound
 
 
 @pytest.fixture
@@ -88,7 +88,7 @@ def test_an_exported_model_has_the_same_optimum(tmp_path, name):
 @pytest.mark.parametrize("nearest", [3, 24])
 @pytest.mark.parametrize("seed", range(4))
 def test_the_tree_bound_is_valid_and_beats_zero(seed, nearest, monkeypatch):
-    monkeypatch.setattr(bound, "MOST_NEAREST", nearest)
+    monkeypatch.setattr(tree_bound, "NEAREST", (3, nearest))
     goals = {"reserve_mst": {"target": 0, "over": 1}}
     tiny = Tiny(seed, count=10, periods=1, goals=goals, constraints={"reserve_area": {"min": 45}})
     optimum = min(map(tiny.penalty, tiny.feasible_plans().values()))

@@ -8,9 +8,8 @@ from reference import Tiny, group_areas
 from scipy.optimize import linprog
 
 import zonation
-from zonation.exact import cluster_cuts, opening_limit
 from zonation.exact.linear_model import LinearModel
-from zonation.model.openings import nearly_open, neighbour_sets
+from zonation.measures.openings import cluster_cuts, opening_limit
 
 LIMIT, NPV = 20, {"npv": {"target": 1e6, "under": 1}}
 
@@ -27,7 +26,7 @@ def relaxation(tiny):
     model = tiny.problem().model
     linear = LinearModel(model)
     linear.add_goals(model.goals)
-    return linear, cluster_cuts.cluster_cuts(linear, neighbour_sets(linear.layout), np.inf)
+    return linear, cluster_cuts.cluster_cuts(linear.rows_of("opening_excess").open, np.inf)
 
 
 def subsets(count, most):
@@ -46,7 +45,7 @@ def test_the_cuts_give_the_bound_of_the_whole_cluster_formulation(seed):
     best = -linprog([-sum(value[i] for i in cluster) for cluster in clusters], touches, np.ones(len(cliques))).fun
     linear, cuts = relaxation(tiny)
     assert (cuts.solved, cuts.left_out) == (True, 0)
-    linear.limit_open_worth(cuts.worth, cuts.most)
+    linear.rows_of("opening_excess").open.limit_open_worth(cuts.worth, cuts.most)
     assert 1e6 - linear.program.solve().objective == pytest.approx(best, rel=2e-4)
     assert best < 0.9 * sum(value)
 
@@ -88,9 +87,9 @@ def test_rows_added_late_give_the_same_optimum(monkeypatch):
 def test_a_fractional_solution_shows_the_row_that_it_breaks():
     tiny = Tiny(0, count=5, periods=1, rules={"max_opening": LIMIT})
     tiny.stands["area_ha"], tiny.pairs = [1, 8, 8, 8, 8], [(0, 1), (1, 2), (2, 3), (3, 4)]
-    layout = tiny.problem().model.evaluator.map
-    assert nearly_open(layout, neighbour_sets(layout), np.array([1, 0.9, 0.7, 0.6, 0.5])) == [[1, 2, 3]]
-    assert nearly_open(layout, neighbour_sets(layout), np.array([1, 0.7, 0.7, 0.6, 0.7])) == []
+    rule = tiny.problem().model.outcomes["opening_excess"].measure.rule
+    assert rule.nearly_open(np.array([1, 0.9, 0.7, 0.6, 0.5])) == [[1, 2, 3]]
+    assert rule.nearly_open(np.array([1, 0.7, 0.7, 0.6, 0.7])) == []
 
 
 def test_a_start_changes_no_bound_even_if_it_breaks_the_limit():

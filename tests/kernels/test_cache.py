@@ -1,32 +1,30 @@
-"""Compiled kernels, in a package of two small ones that uses the real jit.py."""
+"""Compiled kernels, in a package of two small ones of its own."""
 
 import os
-import shutil
 import subprocess
 import sys
 
 import pytest
 
-from zonation.kernels import jit
-
 OUTER = """from toy.inner import part
-from toy.jit import entry
+from zonation.kernels.jit import kernel
 
-@entry
-def whole():
-    return part()
+@kernel()
+def whole(times: int):
+    return times * part()
 """
 
 
 @pytest.fixture
 def run(tmp_path):
     (toy := tmp_path / "toy").mkdir()
-    shutil.copy(jit.__file__, toy)
     (toy / "outer.py").write_text(OUTER)
 
     def with_answer(answer, **variables):
-        (toy / "inner.py").write_text(f"from toy.jit import helper\n\n@helper\ndef part():\n    return {answer}\n")
-        script = "from toy.outer import whole; print(whole(), sum(whole.stats.cache_hits.values()))"
+        (toy / "inner.py").write_text(
+            f"from zonation.kernels.jit import helper\n\n@helper\ndef part():\n    return {answer}\n"
+        )
+        script = "from toy.outer import *; print(whole.needs_compiling, whole(1), bool(part.signatures))"
         env = {name: value for name, value in os.environ.items() if name != "NUMBA_CACHE_DIR"} | variables
         return subprocess.run([sys.executable, "-Bc", script], cwd=tmp_path, env=env, capture_output=True, text=True)
 
@@ -35,7 +33,7 @@ def run(tmp_path):
 
 def test_a_cache_elsewhere_does_not_outlive_a_change_to_a_called_kernel(run, tmp_path):
     printed = [run(answer, NUMBA_CACHE_DIR=str(tmp_path / "cache")).stdout for answer in (1, 1, 2)]
-    assert printed == ["1 0\n", "1 1\n", "2 0\n"]
+    assert printed == ["True 1.0 True\n", "False 1.0 False\n", "True 2.0 True\n"]
     assert len(list(tmp_path.glob("cache/*/*.nbi"))) == 1
 
 
@@ -43,5 +41,5 @@ def test_a_cache_elsewhere_does_not_outlive_a_change_to_a_called_kernel(run, tmp
 def test_with_nowhere_to_write_kernels_compile_and_say_so(run, tmp_path):
     (blocked := tmp_path / "toy" / "__pycache__").touch()  # a file in a folder's place stops even root
     done = run(3, HOME=str(blocked), XDG_CACHE_HOME=str(blocked))
-    assert done.stdout == "3 0\n"
+    assert done.stdout == "True 3.0 True\n"
     assert "Set NUMBA_CACHE_DIR" in done.stderr

@@ -96,8 +96,8 @@ def test_incremental_outcomes_stay_exact(case, seed):
     chain = Chain(Landscape(problem.model), problem.model.goals, problem.random_plans(1, 1)[0], 1, COLD_START)
     for step in range(10):
         chain.cool(step / 10, (step + 1) / 10, 3000)
-        slots = chain.state.terms["slot"]
-        np.testing.assert_allclose(chain.state.values[slots], problem.evaluate(chain.current).values[slots], atol=1e-5)
+        slots = chain.terms["slot"]
+        np.testing.assert_allclose(chain.board.values[slots], problem.evaluate(chain.current).values[slots], atol=1e-5)
         assert problem.allowed[np.arange(70), chain.current].all()
     assert chain.score[1] == pytest.approx(problem.evaluate(chain.best).penalty)
 
@@ -116,7 +116,7 @@ def test_oversized_stands_are_named():
 
 
 def test_unused_outcomes_are_not_measured(small):
-    assert [name for name, slot in small.model.layout.slots._asdict().items() if slot >= 0] == [
+    assert [name for name, outcome in small.model.outcomes.items() if not outcome.measure.is_linear] == [
         "adjacency",
         "reserve_mst",
     ]

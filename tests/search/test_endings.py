@@ -143,8 +143,8 @@ def test_every_search_goes_on_without_highs(monkeypatch, how):
 
 def test_a_window_that_fails_is_skipped(monkeypatch):
     monkeypatch.setattr("zonation.search.anneal.LEAST_EFFORT", 0)
-    monkeypatch.setattr("zonation.search.windows.WINDOW_EFFORT", 1000)
-    monkeypatch.setattr("zonation.search.windows.resolve", lambda *_: 1 / 0)
+    monkeypatch.setattr("zonation.search.subproblems.SUBPROBLEM_EFFORT", 1000)
+    monkeypatch.setattr("zonation.search.subproblems.resolve", lambda *_: 1 / 0)
     with pytest.warns(Note, match="a part of the plan failed"):
         assert zonation.solve(limited(), seed=1, generations=8).feasible
 

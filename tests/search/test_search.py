@@ -15,8 +15,10 @@ import zonation
 from zonation.adapters.regions import Regions
 from zonation.model.objectives import choose_objectives
 from zonation.search.archive import Archive
-from zonation.search.task import FOR_A_FRONT, FOR_A_PLAN
+from zonation.search.named import NAMED
 
+FOR_A_PLAN = [one.name for one in NAMED if one.mode == "weighted"]
+FOR_A_FRONT = [one.name for one in NAMED if one.mode == "pareto"]
 PLUGINS = sorted((ROOT / "algorithms").glob("*.py"))
 
 

@@ -34,7 +34,7 @@ def mut_local_search(toolbox: Any, individual: Any, effort: int | None = None) -
 
     def genes() -> list[int]:
         found = walk()
-        scorer.host.moves += found.moves
+        scorer.context.moves += found.moves
         return scorer.genome.of(found.plans[-1]).tolist()
 
     set_later(individual, genes)

@@ -8,13 +8,12 @@ import numpy as np
 from deap import base, tools
 
 from zonation.adapters import genetics
+from zonation.adapters.context import check_kind
 from zonation.adapters.deap_forest import cx_region, init_forest, mut_local_search, repair_limits
 from zonation.adapters.forest_operators import check_effort
-from zonation.adapters.host import check_kind
 from zonation.adapters.individuals import Individual
 from zonation.adapters.scorer import Scorer
 from zonation.model.model import HasModel
-from zonation.model.tolerance import magnitude_of
 
 # DEAP's selections know no constraints. A plan that breaks a limit gets this times (1 + violation) as its fitness.
 INFEASIBLE = 1e30
@@ -28,7 +27,7 @@ def _infeasible_from(scorer: Scorer) -> float:
     if not len(model.limits):
         return np.inf
     terms = model.goals if scorer.objectives is None else scorer.objectives.terms
-    sizes = {name: magnitude_of(model.outcomes[name], model.schedules).size for name in set(terms.name)}
+    sizes = {name: model.outcomes[name].magnitude.size for name in set(terms.name)}
     farthest = np.abs(terms.target) + np.array([sizes[name] for name in terms.name]) * model.schedules.counts.max()
     most = np.maximum(np.abs(terms.under), np.abs(terms.over)) @ farthest**terms.power
     return max(INFEASIBLE, HEADROOM * float(most))
@@ -54,7 +53,7 @@ class _Tools:
 
     def population(self, n: int) -> list[Individual]:
         """Under a search that has plans to start from, the first population begins with them."""
-        start = self.scorer.host.take_start(n)
+        start = self.scorer.context.take_start(n)
         given = [] if start is None else self.individuals(start)
         return given + self.sample(n - len(given))
 
@@ -151,7 +150,7 @@ def deap_toolbox(
     with this `effort`. They are plain by default, except in a plug-in that is run with forest operators.
     """
     scorer, toolbox = Scorer(problem, mode, objectives, per_period, workers), base.Toolbox()
-    inherited = operators is None and scorer.host.operators == "forest"  # the plug-in's own rate then gives way
+    inherited = operators is None and scorer.context.operators == "forest"  # the plug-in's own rate then gives way
     own = _Tools(scorer, mutation_rate, seed)
     if inherited or check_kind(operators or "plain", mutation_rate, effort) == "forest":
         own = _ForestTools(scorer, mutation_rate, seed)

@@ -5,13 +5,14 @@ from functools import cached_property, partial
 
 import numpy as np
 
+from zonation.adapters.context import CROSSOVER, LOCAL_SEARCH, REPAIR, SAMPLING, SearchContext
 from zonation.adapters.genetics import draw_parents
-from zonation.adapters.host import CROSSOVER, LOCAL_SEARCH, REPAIR, SAMPLING, Host
 from zonation.adapters.regions import Regions
 from zonation.annealing.landscape import Landscape
-from zonation.annealing.local_search import Annealer, Job, Walk, compile_annealer
+from zonation.annealing.local_search import Annealer, Job, Walk, annealer_kernels
 from zonation.annealing.weights import WeightSpace
 from zonation.errors import InputError
+from zonation.kernels.compiling import compile_all
 from zonation.kernels.threads import in_threads
 from zonation.model.model import Model
 from zonation.model.terms import Terms
@@ -22,7 +23,7 @@ GENERATIONS = 20
 SAMPLE_SWEEPS, CHILD_SWEEPS, FEWEST_STANDS = 1000, 500, 20
 SAMPLING_SHARE, GENERATION_SHARE = 0.3, 0.1
 CROSSING_SHARE = 0.5  # the other children are one parent, annealed again
-LEVEL_SHARE = 0.8  # of the aims that rest on no goal. Weights alone find only the ends of a flat front
+LEVEL_SHARE = 0.8  # of the weights that rest on no goal. Weights alone find only the ends of a flat front
 WEIGHTS_OFFERED = 3  # a child takes the best suited of so many. More would keep it where it already is
 Stresses = Sequence[np.ndarray | None]  # for each plan, how much each objective counts, where its algorithm says so
 
@@ -36,18 +37,18 @@ def check_effort(effort: int | None) -> int | None:
 class ForestOperators:
     """Each makes jobs from one generator, and only then runs them, so the number of workers changes no result."""
 
-    def __init__(self, model: Model, space: WeightSpace | None, host: Host, workers: int) -> None:
-        with host.off_the_clock():
-            compile_annealer(model)
-        self.model, self.host, self._regions = model, host, Regions(model.forest)
-        self.threads = 1 if model.functions else workers
+    def __init__(self, model: Model, space: WeightSpace | None, context: SearchContext, workers: int) -> None:
+        with context.off_the_clock():
+            compile_all(annealer_kernels(model))
+        self.model, self.context, self._regions = model, context, Regions(model.forest)
+        self.threads = 1 if model.is_slow else workers
         self.space = space
         self.landscape = self.space.landscape if self.space else Landscape(model)
         self.goals = self.space.terms(self.space.corners()[0]) if self.space else model.goals
-        self.annealer = Annealer(self.landscape, self.goals, host.must_stop, host.seconds_left * SAMPLING_SHARE)
+        self.annealer = Annealer(self.landscape, self.goals, context.must_stop, context.seconds_left * SAMPLING_SHARE)
 
     def crossover(self) -> Regions:
-        self.host.operators_used.add(CROSSOVER)
+        self.context.operators_used.add(CROSSOVER)
         return self._regions
 
     def job(self, plan: np.ndarray | None, goals: Terms, rng: np.random.Generator) -> Job:
@@ -58,7 +59,7 @@ class ForestOperators:
     def run(self, work: Callable[[Job], Walk], jobs: Sequence[Job]) -> list[np.ndarray]:
         """For each job, the plans that it passed, with its best last."""
         walks = in_threads(work, jobs, self.threads)
-        self.host.moves += sum(walk.moves for walk in walks)
+        self.context.moves += sum(walk.moves for walk in walks)
         return [walk.plans for walk in walks]
 
     def _best(self, work: Callable[[Job], Walk], jobs: Sequence[Job]) -> np.ndarray:
@@ -66,23 +67,23 @@ class ForestOperators:
 
     def _effort(self, given: int | None, sweeps: int, jobs: int, share: float) -> int:
         usual = min(sweeps * max(len(self.model.genome), FEWEST_STANDS), self.landscape.pace)
-        return max(int(min(given or usual, self.host.most_effort(jobs, share))), 1)
+        return max(int(min(given or usual, self.context.most_effort(jobs, share))), 1)
 
     def sample(
         self, count: int, rng: np.random.Generator, effort: int | None = None, stresses: Stresses = ()
     ) -> np.ndarray:
-        """Plans annealed from nothing. For a front, each has its own aim, and the extremes come first.
+        """Plans annealed from nothing. For a front, each has its own weights, and the extremes come first.
 
         If the search's time for this runs out, the rest are copies.
         """
-        self.host.operators_used.add(SAMPLING)
+        self.context.operators_used.add(SAMPLING)
         work = partial(self.annealer.anneal, effort=self._effort(effort, SAMPLE_SWEEPS, count, SAMPLING_SHARE))
-        keep_for_later, plans = (1 - SAMPLING_SHARE) * self.host.seconds_left, list[np.ndarray]()
+        keep_for_later, plans = (1 - SAMPLING_SHARE) * self.context.seconds_left, list[np.ndarray]()
         if (space := self.space) and count > len(space.corners()) and not len(stresses):
             plans += list(self._corners(space, work, rng))
-        while len(plans) < count and not (plans and self.host.seconds_left < keep_for_later):
+        while len(plans) < count and not (plans and self.context.seconds_left < keep_for_later):
             rows = range(len(plans), min(count, len(plans) + 2 * self.threads) if keep_for_later < np.inf else count)
-            plans += list(self._best(work, [self.job(None, self._aim(row, stresses, rng), rng) for row in rows]))
+            plans += list(self._best(work, [self.job(None, self._goals_for(row, stresses, rng), rng) for row in rows]))
         return np.resize(plans, (count, len(self.model.forest)))
 
     def _corners(self, space: WeightSpace, work: Callable[[Job], Walk], rng: np.random.Generator) -> np.ndarray:
@@ -98,7 +99,7 @@ class ForestOperators:
         work = partial(self.annealer.anneal, effort=effort)
         return self.model.measure(self._corners(self.space, work, np.random.default_rng(0)))
 
-    def _aim(
+    def _goals_for(
         self,
         row: int,
         stresses: Stresses,
@@ -129,8 +130,10 @@ class ForestOperators:
         stresses: Stresses = (),
     ) -> tuple[Callable[[Job], Walk], list[Job]]:
         """What `improve` runs. `among` are the values of the plans that these compete with."""
-        self.host.operators_used.add(LOCAL_SEARCH)
-        goals = [self._aim(row, stresses, rng, values, among) for row, values in enumerate(self.model.measure(plans))]
+        self.context.operators_used.add(LOCAL_SEARCH)
+        goals = [
+            self._goals_for(row, stresses, rng, values, among) for row, values in enumerate(self.model.measure(plans))
+        ]
         effort = self._effort(effort, CHILD_SWEEPS, max(len(plans), POPULATION["weighted"]), GENERATION_SHARE)
         jobs = [self.job(plan, one, rng) for plan, one in zip(plans, goals, strict=True)]
         return partial(self.annealer.anneal, effort=effort), jobs
@@ -165,7 +168,7 @@ class ForestOperators:
             return plans
         plans, broken = plans.copy(), np.flatnonzero(self.model.limits.total(self.model.measure(plans)) > 0)
         if len(broken):
-            self.host.operators_used.add(REPAIR)
+            self.context.operators_used.add(REPAIR)
             effort = self._effort(effort, CHILD_SWEEPS, max(len(plans), POPULATION["weighted"]), GENERATION_SHARE)
             jobs = [self.job(plan, self.goals, rng) for plan in plans[broken]]
             plans[broken] = self._best(partial(self.annealer.repair, effort=effort), jobs)

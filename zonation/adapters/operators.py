@@ -8,8 +8,8 @@ from pymoo.core.duplicate import DuplicateElimination, NoDuplicateElimination
 from pymoo.core.mutation import Mutation
 from pymoo.core.sampling import Sampling
 
+from zonation.adapters.context import check_kind
 from zonation.adapters.genetics import MUTATION_RATE, cross, mutate
-from zonation.adapters.host import check_kind
 from zonation.adapters.pymoo_forest import ForestSampling, LimitRepair, LocalSearch, RegionCrossover
 
 

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from zonation.adapters.context import SearchContext
 from zonation.adapters.forest_operators import ForestOperators
-from zonation.adapters.host import Host
 from zonation.annealing.weights import WeightSpace
 from zonation.errors import InputError, suggest
 from zonation.kernels.threads import core_count
@@ -22,7 +22,7 @@ class Scorer:
     def __init__(
         self, problem: HasModel, mode: str, objectives: Sequence[str] | None, per_period: bool, workers: int | None
     ) -> None:
-        model, self.host = problem.model, getattr(problem, "host", None) or Host()
+        model, self.context = problem.model, getattr(problem, "context", None) or SearchContext()
         if mode not in MODES:
             raise InputError(f"mode: {mode!r} is unknown. {suggest(str(mode), MODES)}")
         if mode == "weighted" and (objectives or per_period):
@@ -30,7 +30,7 @@ class Scorer:
         self.objectives: Objectives | None = None
         if mode == "pareto":
             model, self.objectives = choose_objectives(model, objectives, per_period)
-        self.model, self.genome, self.workers = model, model.genome, workers or self.host.workers or core_count()
+        self.model, self.genome, self.workers = model, model.genome, workers or self.context.workers or core_count()
         self.names = ["penalty"] if self.objectives is None else self.objectives.columns
 
     def __deepcopy__(self, memo: dict) -> "Scorer":
@@ -42,7 +42,7 @@ class Scorer:
     @cached_property
     def forest_operators(self) -> ForestOperators:
         space = None if self.objectives is None else WeightSpace(self.model, self.objectives)
-        return ForestOperators(self.model, space, self.host, self.workers)
+        return ForestOperators(self.model, space, self.context, self.workers)
 
     def genomes(self, plans: Any) -> np.ndarray:
         return self.genome.of(allowed_plans(self.model, plans)).astype(np.int64)
@@ -56,7 +56,7 @@ class Scorer:
 
     def score(self, genomes: Any) -> tuple[np.ndarray, np.ndarray]:
         """For each genome, a row of objectives to minimise, and a row of how far each hard limit is broken."""
-        self.host.scored += len(genomes)
+        self.context.scored += len(genomes)
         return self.judge(self.model.measure(self.plans(genomes), self.workers))
 
     def judge(self, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -7,7 +7,7 @@ from zonation.errors import some
 from zonation.files.numbers import number
 from zonation.files.reader import Reader
 from zonation.forest.forest import Forest
-from zonation.kernels.patches import AREA_TOLERANCE
+from zonation.kernels.layout import AREA_TOLERANCE
 from zonation.model.model import Model
 from zonation.schedules.economics import product_share, volume_basis
 from zonation.schedules.growth import Growth
@@ -57,7 +57,7 @@ def describe(model: Model) -> list[tuple[str, str]]:
         lines.append(("Quality", f"of the reserve, from {source}"))
     for name in settings.products:
         most = (
-            model.outcomes[name].spans(table)[:, 1]
+            model.outcomes[name].spans[:, 1]
             if table.names is not None
             else table.accounts[product_account(name)].amounts.sum(axis=0)
         )
@@ -90,7 +90,7 @@ def describe(model: Model) -> list[tuple[str, str]]:
 def _indicators(model: Model) -> list[tuple[str, str]]:
     lines = []
     for outcome in (model.outcomes[name] for name in model.settings.all_indicators):
-        spans = outcome.spans(model.schedules)
+        spans = outcome.spans
         reach = f"{number(spans[:, 0].min())} to {number(spans[:, 1].max())} {outcome.unit}".strip()
         lines.append((outcome.name, f"within {reach}" + " a period" * (outcome.periods is not None)))
     return lines

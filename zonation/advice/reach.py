@@ -9,12 +9,8 @@ from zonation.exact.conflicts import NAMING_SECONDS, conflict_among, limit_rules
 from zonation.exact.linear_model import LinearModel
 from zonation.exact.shadow_prices import shadow_prices
 from zonation.files.numbers import number, number_beside
-from zonation.model.catalogue import ADJACENCY, OPENING_EXCESS
 from zonation.model.model import Model
-from zonation.model.openings import conflicting_pairs, oversized_stands
-from zonation.model.outcomes import Total
 from zonation.model.terms import Terms
-from zonation.model.tolerance import magnitude_of
 
 LP_SECONDS, LP_SCHEDULES = 15, 300_000  # `check` should answer while its user waits
 
@@ -30,7 +26,7 @@ def out_of_reach(model: Model) -> Reach:
     goals = goals.take(np.array([model.settings.goals[name].target is not None for name in goals.name], dtype=bool))
     spans = np.tile([-np.inf, np.inf], (len(model.columns), 1))
     for name in {*goals.name, *limits.name}:
-        spans[model.outcomes[name].slots] = model.outcomes[name].spans(model.schedules)
+        spans[model.outcomes[name].slots] = model.outcomes[name].spans
     by_locks = _beyond_locks(model, spans)
     missed = _beyond(model, goals, spans, "target", found.targets)
     _beyond(model, limits.take(limits.factor == 0), spans, "limit", found.limits)
@@ -52,8 +48,9 @@ def why_infeasible(model: Model) -> str | None:
 
 def _beyond_locks(model: Model, spans: np.ndarray) -> list[str]:
     """Raise the least conflicts to those among stands with no choice, and name the stands if that breaks a limit."""
-    table, limits, ids = model.schedules, model.limits, model.forest.ids
-    conflicts = [outcome for outcome in model.outcomes.values() if outcome.is_conflict]
+    table = model.schedules
+    limits = model.limits
+    conflicts = [outcome for outcome in model.outcomes.values() if outcome.measure.is_conflict]
     # Every other stand stays closed, by a schedule that is allowed or not. Where it has none, nothing is proven.
     closed = table.first_opening == 0
     if not conflicts or not table.by_stand(np.logical_or, closed)[model.genome.stands].all():
@@ -64,13 +61,8 @@ def _beyond_locks(model: Model, spans: np.ndarray) -> list[str]:
     for outcome in conflicts:
         spans[outcome.start, 0] = values[outcome.start]
     broken = set(limits.name[(limits.amounts(values) > 0) & (limits.over > 0)])
-    if ADJACENCY in broken:
-        pairs = some(f"{a} and {b}" for a, b in ids[conflicting_pairs(model.layout, plan)])
-        return [f"Locks have these neighbours cut together, or within the green-up: {pairs}."]
-    if OPENING_EXCESS in broken:
-        stands = some(ids[oversized_stands(model.layout, plan, values)])
-        return [f"Locks put these stands in too large an opening: {stands}."]
-    return []
+    blamed = (outcome.measure.blame(plan) for outcome in conflicts if outcome.name in broken)
+    return list(filter(None, blamed))[:1]
 
 
 def _beyond(model: Model, terms: Terms, spans: np.ndarray, kind: str, lines: list[str]) -> list[str]:
@@ -79,7 +71,7 @@ def _beyond(model: Model, terms: Terms, spans: np.ndarray, kind: str, lines: lis
     for name in dict.fromkeys(terms.name):
         own, outcome = terms.take(terms.name == name), model.outcomes[name]
         low, high = spans[own.slot].T
-        magnitude, unit = magnitude_of(outcome, table), f" {outcome.unit}".rstrip()
+        magnitude, unit = outcome.magnitude, f" {outcome.unit}".rstrip()
         margin = np.array([magnitude.slack(target) for target in own.target])
         short, over = (own.under > 0) & (own.target > high + margin), (own.over > 0) & (own.target < low - margin)
         if (short | over).any():
@@ -93,8 +85,8 @@ def _beyond(model: Model, terms: Terms, spans: np.ndarray, kind: str, lines: lis
                 f"{model.columns[own.slot[term]]}: the {kind} of {number_beside(target, best)} is out of reach. "
                 f"Any plan has at {word} {number_beside(best, target)}{unit}."
             )
-        elif isinstance(outcome.form, Total) and (own.under > 0).sum() == len(outcome.slots) > 1:
-            together = np.where(table.allowed, outcome.form.matrix.sum(axis=1), -np.inf)
+        elif outcome.measure.matrix is not None and (own.under > 0).sum() == len(outcome.slots) > 1:
+            together = np.where(table.allowed, outcome.measure.matrix.sum(axis=1), -np.inf)
             asked, supply = own.target[own.under > 0].sum(), table.by_stand(np.maximum, together).sum()
             if asked <= supply + margin[own.under > 0].sum():
                 continue
@@ -110,12 +102,12 @@ def _beyond(model: Model, terms: Terms, spans: np.ndarray, kind: str, lines: lis
 
 def _together(model: Model, goals: Terms, found: Reach) -> None:
     """An LP, so what it can't do no plan can."""
-    goals = goals.take(np.array([isinstance(model.outcomes[name].form, Total) for name in goals.name], dtype=bool))
+    goals = goals.take(model.are_sums(goals))
     if not len(goals) and (not len(model.limits) or _limits_can_be_met(model)):
         return
     linear = LinearModel(model)
     linear.add_limits(model.limits)
-    least = [min(magnitude_of(model.outcomes[name], model.schedules).size, 1) for name in goals.name]
+    least = [min(model.outcomes[name].magnitude.size, 1) for name in goals.name]
     size = np.maximum(np.abs(goals.target), least)
     weights = {"under": (goals.under > 0) / size, "over": (goals.over > 0) / size, "power": np.ones(len(goals))}
     relative = replace(goals, **weights, slack=size * 1e-6)

@@ -12,8 +12,7 @@ from zonation.api.proofs import exact
 from zonation.errors import NoPlanError
 from zonation.files.spec import Horizon
 from zonation.forest.forest import Forest
-from zonation.model.catalogue import rule_limits
-from zonation.model.outcomes import LESS
+from zonation.measures.declaration import LESS
 from zonation.schedules.growth import Growth
 from zonation.schedules.schedule_table import GENE, PERIOD_YEARS, product_account
 from zonation.schedules.single_cut import SingleCuts
@@ -123,7 +122,8 @@ def _even_flow(problem: Problem) -> np.ndarray | None:
 def _spatial_goals(problem: Problem, worth: float) -> Proposed:
     forest, table, goals = problem.forest, problem.model.schedules, Proposed()
     area, quality = forest.area[table.forested], np.nan_to_num(forest.quality[table.forested])
-    if forest.pairs is not None and not rule_limits(problem.model.settings):
+    rules = problem.model.settings.rules
+    if forest.pairs is not None and rules.max_opening is None and rules.green_up is None:
         reason = "for each two neighbours cut together; remove this if you set max_opening"
         goals.append(("adjacency", {"target": 0, "over": _round(20 * worth / len(area), 1)}, reason))
     if forest.xy is not None and (length := _scattered_tree(problem)) > 0:

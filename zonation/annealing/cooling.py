@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from zonation.annealing.guide import Guide
+from zonation.annealing.relaxation import Relaxation
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,20 +37,20 @@ FINE = Cooling(first_heat=0.01, last_heat=0.0002, first_width=1.5, last_width=0.
 FINEST = replace(FINE, first_heat=0.001, first_width=0.1, last_width=0.003, learning=0.001, swapping=True)
 
 
-def cooling_for(guide: Guide | None, cold: bool, turn: int) -> Cooling:
+def cooling_for(lp: Relaxation | None, cold: bool, turn: int) -> Cooling:
     """The LP can't tell how far from its own plan the best whole one lies, so chains take turns at several heats."""
-    if guide is None:
+    if lp is None:
         return COLD_START if cold else WARM_START
     turns = [PRICED_WARM, PRICED_COLD, PRICED_WARM, PRICED_HOT] if cold else [PRICED_WARM] * 4
-    if guide.complete:
+    if lp.complete:
         turns = [NEAR_LP, FARTHER_FROM_LP, NEAR_LP, PRICED_WARM, NEAR_LP, turns[1]]
     return turns[turn % len(turns)]
 
 
-def cooling_under_limits(guide: Guide, cold: bool, turn: int) -> Cooling:
+def cooling_under_limits(lp: Relaxation, cold: bool, turn: int) -> Cooling:
     """For a search of many rounds under limits on sums, in which a fine cooling that breaks them costs little."""
     fine = [FINE, replace(FINE, swapping=True)] + ([] if cold else [FINEST])
     usual = 2 if cold else 3  # one turn in so many
     if turn % usual == 0:
-        return cooling_for(guide, cold, turn // usual)
+        return cooling_for(lp, cold, turn // usual)
     return fine[(turn - turn // usual - 1) % len(fine)]

@@ -7,9 +7,8 @@ import numpy as np
 from zonation.annealing.partition import Partition, partitions
 from zonation.kernels import moves
 from zonation.kernels.moves import Neighbourhood
-from zonation.model.catalogue import ADJACENCY, OPENING_EXCESS
 from zonation.model.model import Model
-from zonation.schedules.schedule_table import GENE, product_account
+from zonation.schedules.schedule_table import product_account
 
 SAMPLED_MOVES = 400
 # The share of each kind of move. Where stands have one schedule for each pattern, they can trade those.
@@ -22,7 +21,6 @@ SWAPPING = {
 }
 CHANGING = {moves.SINGLE: 0.6, moves.DOUBLE: 0.4}
 EJECTING = {moves.SINGLE: 0.45, moves.DOUBLE: 0.3, moves.EJECTION: 0.25}
-KEEPING_APART = {ADJACENCY, OPENING_EXCESS}
 SHARED_PATTERNS = 0.2  # swaps need the typical stand to have at least this share of all patterns
 # Plain moves a second, roughly. They size budgets; only the clock keeps a time limit.
 COMPILED_PACE, PYTHON_PACE = 3e6, 3e4
@@ -38,8 +36,10 @@ class Landscape:
     """`step` is how far a move typically shifts each slot, and `frequency` how often it does."""
 
     def __init__(self, model: Model) -> None:
-        self.model, self.stands = model, model.evaluator.map.stands
-        table, patterns = model.schedules, model.evaluator.map.patterns
+        self.model = model
+        self.stands = model.stands.map.stands
+        table = model.schedules
+        patterns = model.stands.map.patterns
         self.rows, self.place = table.on_offer
         counts = np.bincount(self.place)
         free = np.flatnonzero(counts > 1)
@@ -47,25 +47,25 @@ class Landscape:
         if SHARED_PATTERNS * len(counts) * patterns.members.shape[1] <= len(table):
             gene_for = np.full((len(counts), patterns.members.shape[1]), -1, np.int32)
             gene_for[self.place, patterns.of_schedule[self.rows]] = table.gene[self.rows]
-        self.keeps_apart = bool(KEEPING_APART & {*model.goals.name, *model.limits.name})
+        self.keeps_apart = any(measure.is_conflict for measure in model.measures_of(model.goals + model.limits))
         self.shares = (
             SWAPPING if (gene_for >= 0).sum() == len(self.rows) else EJECTING if self.keeps_apart else CHANGING
         )
         self.neighbourhood = Neighbourhood(
             mix=move_mix(self.shares),
             free=free[np.argsort(self._sizes()[self.stands[free]], kind="stable")].astype(np.uint32),
-            menu_start=np.append(0, counts.cumsum()),
+            menu_start=np.append(0, counts.cumsum()).astype(np.int64),
             menu=table.gene[self.rows],
             gene_for=gene_for,
             ranked=np.empty((0, 2), np.uint32),
             reduced_cost=np.empty(0),
         )
         self.step, self.frequency = self._sample_moves()
-        self.pace = PYTHON_PACE if model.functions else COMPILED_PACE
+        self.pace = PYTHON_PACE if model.is_slow else COMPILED_PACE
 
     @cached_property
     def partitions(self) -> list[Partition]:
-        return partitions(self.model.evaluator.map, self.neighbourhood.free)
+        return partitions(self.model.stands, self.neighbourhood.free)
 
     def _sizes(self) -> np.ndarray:
         """The most that each stand can yield: of its products or, without any, of its first account."""
@@ -74,12 +74,6 @@ class Landscape:
         return table.by_stand(
             np.maximum, sum((table.accounts[name].amounts.sum(axis=1) for name in names), np.zeros(len(table)))
         )
-
-    def whole(self, genes: np.ndarray) -> np.ndarray:
-        """A plan from the genes of the stands on the map."""
-        plan = np.zeros(len(self.model.forest), GENE)
-        plan[self.stands] = genes
-        return plan
 
     def _sample_moves(self) -> tuple[np.ndarray, np.ndarray]:
         genome, rng = self.model.genome, np.random.default_rng(0)

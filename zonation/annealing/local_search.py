@@ -8,13 +8,14 @@ from time import perf_counter
 import numpy as np
 
 from zonation.annealing.chain import Chain
-from zonation.annealing.cooling import COLD_START, PRICED_WARM, WARM_START, cooling_for
-from zonation.annealing.guide import Guide, find_guide, is_all_sums, needs_a_guide
+from zonation.annealing.cooling import PRICED_WARM, WARM_START, cooling_for
 from zonation.annealing.landscape import Landscape
 from zonation.annealing.regional_chain import FEWEST_STANDS, RegionalChain, suits_regions
+from zonation.annealing.relaxation import Relaxation, is_all_sums, needs_relaxation, solve_relaxation
+from zonation.kernels.jit import Kernel
+from zonation.kernels.lagrangian import retune
 from zonation.kernels.metropolis import advance
-from zonation.kernels.region import enter_region
-from zonation.model.example import example_model
+from zonation.kernels.region import enter_region, steer
 from zonation.model.model import Model
 from zonation.model.terms import Terms
 
@@ -37,51 +38,48 @@ class Walk:
     moves: int
 
 
-def compile_annealer(model: Model) -> None:
-    large = len(model.genome) >= FEWEST_STANDS
-    if len(model.genome) and not (advance.signatures and (enter_region.signatures or not large)):
-        model = example_model(30, 0) if large else model  # any will do, and a large one is slow to set up
-        kind = RegionalChain if large else Chain
-        kind(Landscape(model), model.goals, model.genome.fixed, 0, COLD_START).cool(0, 1, 1)
+def annealer_kernels(model: Model) -> list[Kernel]:
+    """All that chains on this model may need, whatever their goals."""
+    regions = len(model.genome) >= FEWEST_STANDS
+    own = [advance, retune, *[steer, enter_region] * regions, *model.evaluator.kernels(moves=True, regions=regions)]
+    return own if len(model.genome) else []
 
 
 class Annealer:
     """`goals` are those that many jobs share, so that their LP is solved only once. `stop` says when to give up."""
 
     def __init__(self, landscape: Landscape, goals: Terms, stop: Callable[[], bool], lp_seconds: float) -> None:
-        self.landscape, self.model, self.goals, self.stop, self.lp_seconds = (
-            landscape,
-            landscape.model,
-            goals,
-            stop,
-            lp_seconds,
-        )
-        self._guides: list[Guide | None] = []
+        self.landscape = landscape
+        self.model = landscape.model
+        self.goals = goals
+        self.stop = stop
+        self.lp_seconds = lp_seconds
+        self._relaxations: list[Relaxation | None] = []
 
-    def _find_guide(self, goals: Terms) -> Guide | None:
-        return find_guide(self.landscape, goals, perf_counter() + self.lp_seconds)
+    def _solve_relaxation(self, goals: Terms) -> Relaxation | None:
+        return solve_relaxation(self.landscape, goals, perf_counter() + self.lp_seconds)
 
-    def _guide(self, job: Job) -> Guide | None:
+    def _relaxation(self, job: Job) -> Relaxation | None:
         """An LP for one short job pays only if it has the whole problem, or if the job has no plan to go by."""
-        if not needs_a_guide(self.model, job.goals):
+        if not needs_relaxation(self.model, job.goals):
             return None
         if job.goals is self.goals:
-            self._guides = self._guides or [self._find_guide(job.goals)]
-            return self._guides[0]
-        return self._find_guide(job.goals) if job.cold or is_all_sums(self.model, job.goals) else None
+            self._relaxations = self._relaxations or [self._solve_relaxation(job.goals)]
+            return self._relaxations[0]
+        return self._solve_relaxation(job.goals) if job.cold or is_all_sums(self.model, job.goals) else None
 
     def anneal(self, job: Job, effort: int, seconds: float | None = None) -> Walk:
         """For this effort or, if they are given, these seconds. The best is never worse than the job's own plan."""
         if self.stop():
             return Walk(job.plan[None], 0)
-        guide, plan, cold = self._guide(job), job.plan, job.cold
-        if guide is not None:
-            effort = int(min(effort, guide.enough_moves))
-            seconds = seconds and min(seconds, guide.enough_moves / self.landscape.pace)
-            if cold or (guide.complete and job.goals is not self.goals):
-                plan, cold = guide.prices.plan, True
-        kind = RegionalChain if suits_regions(self.landscape, job.goals, guide) else Chain
-        chain, found = kind(self.landscape, job.goals, plan, job.seed, cooling_for(guide, cold, job.seed), guide), []
+        lp, plan, cold = self._relaxation(job), job.plan, job.cold
+        if lp is not None:
+            effort = int(min(effort, lp.enough_moves))
+            seconds = seconds and min(seconds, lp.enough_moves / self.landscape.pace)
+            if cold or (lp.complete and job.goals is not self.goals):
+                plan, cold = lp.prices.plan, True
+        kind = RegionalChain if suits_regions(self.landscape, job.goals, lp) else Chain
+        chain, found = kind(self.landscape, job.goals, plan, job.seed, cooling_for(lp, cold, job.seed), lp), []
         for first, last in zip((0, *SNAPSHOTS), SNAPSHOTS, strict=False):
             if seconds is None:
                 chain.cool(first, last, max(int(effort * (last - first)), 1))
@@ -99,9 +97,9 @@ class Annealer:
 
     def repair(self, job: Job, effort: int) -> Walk:
         """Stop at the first plan that meets the hard limits, or else give the least-violating one."""
-        guide, plan, moves = self._guide(job), job.plan, 0
+        lp, plan, moves = self._relaxation(job), job.plan, 0
         for turn, start in enumerate(REPAIRS_FROM):
-            chain = Chain(self.landscape, job.goals, plan, job.seed + turn, PRICED_WARM if guide else WARM_START, guide)
+            chain = Chain(self.landscape, job.goals, plan, job.seed + turn, PRICED_WARM if lp else WARM_START, lp)
             stages = np.linspace(start, 1, REPAIR_SLICES + 1)
             for first, last in pairwise(stages):
                 if chain.score[0] > 0 and not self.stop():

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import csr_array, eye_array
 from scipy.sparse.csgraph import connected_components, dijkstra
 
-from zonation.kernels.layout import Layout
+from zonation.schedules.stand_map import StandMap, incidence
 
 REGION_STANDS = 300  # with a choice. So many give a move the cost that it has in a small forest
 MARGIN_STANDS = 24  # a region's trees take in this many of the nearest to each of its stands
@@ -19,23 +19,21 @@ class Partition:
     """Each matrix has a row for each region and a column for each stand on the map."""
 
     region_of: np.ndarray
-    window: csr_array  # its stands with a choice, and a margin: all that its moves may change, and its trees span
+    reach: csr_array  # its stands with a choice, and a margin: all that its moves may change, and its trees span
     surroundings: csr_array  # itself and the regions beside it: as far as it follows an opening or a patch
     beyond: csr_array  # the part of those that its moves can't change, through which it sees detours
-    batches: list[np.ndarray]  # of regions, none of which changes another's window
+    batches: list[np.ndarray]  # of regions, none of which changes another's reach
 
 
 def row(matrix: csr_array, region: int) -> np.ndarray:
-    return matrix.indices[matrix.indptr[region] : matrix.indptr[region + 1]]
+    return matrix.indices[matrix.indptr[region] : matrix.indptr[region + 1]].astype(np.uint32)
 
 
-def incidence(rows: np.ndarray, columns: np.ndarray, shape: tuple[int, int]) -> csr_array:
-    return csr_array((np.ones(len(rows), bool), (rows, columns)), shape=shape)
-
-
-def partitions(layout: Layout, free: np.ndarray) -> list[Partition]:
-    count, space = len(layout.stands), layout.space
-    touching = incidence(layout.pairs.ravel(), layout.pairs[:, ::-1].ravel(), (count, count))
+def partitions(stands: StandMap, free: np.ndarray) -> list[Partition]:
+    count = len(stands.map.stands)
+    space = stands.space
+    pairs = stands.map.pairs
+    touching = incidence(pairs.ravel(), pairs[:, ::-1].ravel(), (count, count))
     beside = touching + eye_array(count, dtype=bool, format="csr")
     owner = np.repeat(np.arange(len(space.x)), np.diff(space.near_start))
     nearest = np.arange(len(owner)) - space.near_start[owner] < MARGIN_STANDS
@@ -50,13 +48,13 @@ def partitions(layout: Layout, free: np.ndarray) -> list[Partition]:
         whole = incidence(region_of, np.arange(count), (regions, count))
         own = incidence(region_of[free], free, (regions, count))
         changing = own @ beside  # a move may push a neighbour aside
-        window = changing + own @ near
-        meeting = (window + changing @ beside) @ changing.T
-        surroundings = (meeting + whole @ beside @ whole.T) @ whole + window
+        reach = changing + own @ near
+        meeting = (reach + changing @ beside) @ changing.T
+        surroundings = (meeting + whole @ beside @ whole.T) @ whole + reach
         found.append(
             Partition(
                 region_of=region_of,
-                window=window.sorted_indices(),
+                reach=reach.sorted_indices(),
                 surroundings=surroundings,
                 beyond=surroundings > changing,
                 batches=_batches(meeting + meeting.T),

@@ -1,15 +1,16 @@
 """One thread's part in a regional chain: it anneals a region at a time, on its own copy of the plan."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from zonation.annealing.chain import Chain, chain_state
+from zonation.annealing.live_plan import LivePlan
 from zonation.annealing.partition import Partition
-from zonation.kernels.layout import Layout
-from zonation.kernels.metropolis import ChainState, advance, empty_trees
-from zonation.kernels.moves import Neighbourhood, empty_move
-from zonation.kernels.patches import flood_work
-from zonation.kernels.region import NEVER, enter_region
+from zonation.kernels.board import Region
+from zonation.kernels.metropolis import advance
+from zonation.kernels.moves import MOVE_ROOM, Neighbourhood
+from zonation.kernels.region import NEVER, SharedPrices, enter_region
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,64 +27,61 @@ def neighbourhoods(whole: Neighbourhood, partition: Partition) -> list[Neighbour
 
     def by_region(stands: np.ndarray) -> list[np.ndarray]:
         region = partition.region_of[stands]
-        ends = np.bincount(region, minlength=partition.window.shape[0]).cumsum()
+        ends = np.bincount(region, minlength=partition.reach.shape[0]).cumsum()
         return np.split(np.argsort(region, kind="stable"), ends[:-1])
 
     return [
-        whole._replace(free=whole.free[free], ranked=whole.ranked[ranked], reduced_cost=whole.reduced_cost[ranked])
+        replace(whole, free=whole.free[free], ranked=whole.ranked[ranked], reduced_cost=whole.reduced_cost[ranked])
         for free, ranked in zip(by_region(whole.free), by_region(whole.ranked[:, 0]), strict=True)
     ]
 
 
 class RegionWorker:
-    """`shared` is the whole plan's state, which stays as it is while any worker is busy."""
+    """`chain` has the whole plan, which stays as it is while any worker is busy."""
 
-    def __init__(self, layout: Layout, whole: Neighbourhood, shared: ChainState, slots: np.ndarray) -> None:
-        self.layout, self.shared, self.slots = layout, shared, slots
-        own = {name: part.copy() for name, part in shared._asdict().items() if isinstance(part, np.ndarray)}
-        self.state = shared._replace(
-            **own | {"true_terms": shared.true_terms[:0]},  # a region can't judge a plan, so it keeps no best one
-            move=empty_move(),
-            flood=flood_work(len(layout.stands)),
-            trees=empty_trees(layout, len(shared.trees.size), regional=True),
-        )
-        self.state.status["best_violation"], self.state.status["best_penalty"] = 0, -np.inf
-        self.state.flood.mark[:-1] = NEVER
-        self.floods = layout.slots.opening_excess >= 0 or layout.slots.reserve_patches >= 0
-        self.gene_for = np.full_like(whole.gene_for, -1)  # no swap or chain of swaps leaves the region
+    def __init__(self, chain: Chain) -> None:
+        self.chain = chain
+        # A region can't judge a plan, so it has no true terms, and keeps no best one.
+        self.live = LivePlan(chain.model, chain.live.desk.layout, chain.terms[:0], MOVE_ROOM)
+        self.board = self.live.board
+        self.board.plan[:] = chain.board.plan
+        self.state = chain_state(self.live, chain.terms.copy(), 0)
+        self.state.status["best_penalty"] = -np.inf
+        self.gene_for = np.full_like(chain.neighbourhood.gene_for, -1)  # no swap or chain of swaps leaves the region
 
     def catch_up(self) -> None:
-        for name in ("plan", "pattern", "cooling"):
-            getattr(self.state, name)[:] = getattr(self.shared, name)
+        self.board.plan[:] = self.chain.board.plan
+        self.board.pattern[:] = self.chain.board.pattern
+        self.state.controls.cooling[:] = self.chain.cooling
 
-    def visit(
-        self,
-        options: Neighbourhood,
-        spanned: np.ndarray,
-        around: np.ndarray,
-        beyond: np.ndarray,
-        misses: np.ndarray,
-        seed: int,
-        effort: int,
-    ) -> Change:
+    def visit(self, options: Neighbourhood, region: Region, prices: SharedPrices, seed: int, effort: int) -> Change:
         """Anneal one region at one temperature, and then put this copy of the plan back as it was."""
-        state, shared = self.state, self.shared
-        swapping, around = options.free[: len(self.gene_for)], around[: len(around) * self.floods]
-        self.gene_for[swapping], state.flood.mark[around] = options.gene_for[swapping], 0
-        state.values[:], state.terms[:], state.random[0] = shared.values, shared.terms, seed
-        state.status["tried"] = state.status["changed"] = 0
-        spanned, beyond = spanned.astype(np.uint32), beyond.astype(np.uint32)
-        enter_region(self.layout, state, self.slots, misses, options.free, spanned, beyond, options.reduced_cost)
-        before = state.values.copy()
-        advance(self.layout, options._replace(gene_for=self.gene_for), state, 0.0, 0.0, effort, NEVER, False)
-        stands = state.changed[: state.status["changed"][0]].copy()
+        state = self.state
+        board = self.board
+        shared = self.chain.board
+        swapping = options.free[: len(self.gene_for)]
+        self.gene_for[swapping] = options.gene_for[swapping]
+        board.values[:] = shared.values
+        for part in self.live.desk.parts:
+            part.enter(region)
+        enter_region(prices, board, state.controls)
+        state.random[0] = seed
+        status = state.status[0]
+        status["tried"] = status["changed"] = status["points"] = 0
+        status["until_retune"] = NEVER
+        before = board.values.copy()
+        advance(state, replace(options, gene_for=self.gene_for), 0.0, 0.0, effort, NEVER)
+        self.live.desk.check()
+        stands = state.changed[: status["changed"]].copy()
         change = Change(
             stands=stands,
-            genes=state.plan[stands],
-            patterns=state.pattern[stands],
-            shift=state.values - before,
-            moves=int(state.status["tried"][0]),
+            genes=board.plan[stands],
+            patterns=board.pattern[stands],
+            shift=board.values - before,
+            moves=int(status["tried"]),
         )
-        state.plan[stands], state.pattern[stands] = shared.plan[stands], shared.pattern[stands]
-        self.gene_for[swapping], state.flood.mark[around], state.is_changed[stands] = -1, NEVER, False
+        board.plan[stands] = shared.plan[stands]
+        board.pattern[stands] = shared.pattern[stands]
+        self.gene_for[swapping] = -1
+        state.is_changed[stands] = False
         return change

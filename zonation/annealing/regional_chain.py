@@ -1,41 +1,43 @@
 """One chain on a large plan, annealed a few regions at a time on every core, under shared prices."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from time import perf_counter
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.spatial import cKDTree
 
 from zonation.annealing.chain import RETUNES, Chain
 from zonation.annealing.cooling import Cooling
-from zonation.annealing.guide import Guide
 from zonation.annealing.landscape import Landscape
-from zonation.annealing.partition import REGION_STANDS, incidence, row
+from zonation.annealing.partition import REGION_STANDS, row
 from zonation.annealing.region_worker import Change, RegionWorker, neighbourhoods
-from zonation.kernels.lagrangian import EXACT_FROM
-from zonation.kernels.region import steer
+from zonation.annealing.relaxation import Relaxation
+from zonation.kernels.board import Region
+from zonation.kernels.lagrangian import EXACT_FROM, retune
+from zonation.kernels.region import SharedPrices, steer
 from zonation.kernels.threads import in_threads
 from zonation.model.terms import Terms
 
 FEWEST_STANDS = 4000  # with a choice. With fewer, whole chains side by side do as well
 PASSES, SWEEPS_A_VISIT = 100, (3, 60)  # over the map in one cooling, as far as that leaves a visit worth its cost
 MOST_RETUNES = 10  # in a step, from the same outcomes. More would overshoot
-QUENCH = 0.01  # of the last heat. It falls by so much while the bowls stay, and every region settles
-# At the end, regions go one at a time: first while the bowls narrow by this factor, and then for the true targets.
+QUENCH = 0.01  # of the last heat. It falls by so much while the widths stay, and every region settles
+# At the end, regions go one at a time: first while the widths shrink by this factor, and then for the true targets.
 CLOSING_FROM, NARROWING, RIGID_FROM = 0.985, 0.02, 0.995
-LEEWAY, FIRM_FROM = 0.5, 0.85  # the mean region may have half a conflict, so that plans slip through walls; until then
+LEEWAY, FIRM_FROM = (
+    0.5,
+    0.85,
+)  # the mean region may have half a conflict, so that plans slip through barriers; until then
 LAST_VISITS = 20
 STANDS_A_JUDGING = 20_000  # to measure so many costs about a visit
-NEAREST_MEMBERS = 4  # of a tree, for a region that has none near it
 
 
-def suits_regions(landscape: Landscape, goals: Terms, guide: Guide | None) -> bool:
+def suits_regions(landscape: Landscape, goals: Terms, lp: Relaxation | None) -> bool:
     """Not if the LP has the whole problem, since few stands matter near its plan; nor if no region can see a term."""
-    model, names = landscape.model, {*goals.weighted().name, *landscape.model.limits.name}
-    local = not names & {*model.functions, "largest_reserve_patch"}
-    return local and len(model.genome) >= FEWEST_STANDS and not (guide and guide.complete)
+    model = landscape.model
+    local = all(measure.is_regional for measure in model.measures_of(goals.weighted() + model.limits))
+    return local and len(model.genome) >= FEWEST_STANDS and not (lp and lp.complete)
 
 
 class RegionalChain(Chain):
@@ -51,24 +53,25 @@ class RegionalChain(Chain):
         plan: np.ndarray,
         seed: int,
         cooling: Cooling,
-        guide: Guide | None = None,
+        lp: Relaxation | None = None,
         workers: int = 1,
     ) -> None:
-        super().__init__(landscape, goals, plan, seed, cooling, guide)
-        # The regions' misses cancel out, so none has to be exact, and the bowls need grow no stiffer as the heat falls.
+        super().__init__(landscape, goals, plan, seed, cooling, lp)
+        # The regions' misses cancel out, so none has to be exact, and the penalties need not stiffen as the heat falls.
         self.last_width = cooling.first_width * np.sqrt(cooling.last_heat / cooling.first_heat)
-        self.partitions, terms = landscape.partitions, self.state.terms
+        self.partitions = landscape.partitions
         self.options = [neighbourhoods(self.neighbourhood, partition) for partition in self.partitions]
         self.at_once = max(len(batch) for partition in self.partitions for batch in partition.batches)
-        self.slots, self.weights = terms["slot"].copy(), terms[["under", "over"]].copy()
-        terms["slot"], self.misses = np.arange(len(terms)), np.zeros(len(terms))
-        self.workers = [
-            RegionWorker(self.layout, self.neighbourhood, self.state, self.slots)
-            for _ in range(min(workers, self.at_once))
-        ]
+        self.workers = [RegionWorker(self) for _ in range(min(workers, self.at_once))]
+        self.weights = self.terms[["under", "over"]].copy()
+        mean_region = replace(self.state.controls, values=np.zeros(len(self.terms)))
+        self.prices = SharedPrices(
+            controls=mean_region, retune=retune, board=self.board, slots=self.terms["slot"].copy()
+        )
+        self.terms["slot"] = np.arange(len(self.terms))
         self.place = np.zeros(3, np.int64)  # passes made, steps into this one, and single visits made
         self.pace = landscape.pace * len(self.workers) / 2
-        self.judging = 1 + len(self.layout.stands) // STANDS_A_JUDGING
+        self.judging = 1 + len(self.live.stands) // STANDS_A_JUDGING
         self._survey()
 
     @property
@@ -76,25 +79,17 @@ class RegionalChain(Chain):
         return int(self.place[0] % len(self.partitions))
 
     def _survey(self) -> None:
-        """Tie each region's trees to the rest: by the links that leave it, and by the members nearest to it."""
-        self.surveyed, trees, space = self.state.plan.copy(), self.state.trees, self.layout.space
-        self.spanned: csr_array = self.partitions[self._turn].window
-        window, ties = self.spanned, []
-        for nodes in (trees.nodes[group, 0, :size] for group, size in enumerate(trees.size[:, 0]) if size):
-            ends = nodes["point"], nodes["parent"]
-            ties.append(window @ incidence(np.append(*ends), np.append(*ends[::-1]), (window.shape[1],) * 2))
-            centres = np.column_stack([window @ space.x, window @ space.y]) / np.diff(window.indptr)[:, None]
-            members = cKDTree(np.column_stack([space.x[ends[0]], space.y[ends[0]]]), balanced_tree=False)
-            nearest = members.query(centres, list(range(1, min(NEAREST_MEMBERS, len(nodes)) + 1)))[1]
-            ties.append(incidence(np.indices(nearest.shape)[0].ravel(), ends[0][nearest.ravel()], window.shape))
-        self.spanned = sum(ties, window)
+        """Let each measure tie the regions to what they must see of the rest."""
+        self.surveyed = self.board.plan.copy()
+        reach = self.partitions[self._turn].reach
+        self.spanned = sum((ties for part in self.live.desk.parts for ties in part.ties(reach)), reach)
 
     def _judge(self) -> None:
         self._measure()
-        state = self.state
-        score = float(self.model.limits.total(state.values)), float(self.goals.total(state.values))
+        score = float(self.model.limits.total(self.board.values)), float(self.goals.total(self.board.values))
         if score < self.score:
-            state.best[:], (state.status["best_violation"], state.status["best_penalty"]) = state.plan, score
+            self.state.best[:] = self.board.plan
+            self.status["best_violation"], self.status["best_penalty"] = score
 
     def cool(self, first: float, last: float, moves: int) -> None:
         visit, spent = self._visit_for(moves / max(last - first, 1e-9)), 0
@@ -117,7 +112,7 @@ class RegionalChain(Chain):
         """A short cooling may end just outside a limit, having had too few regions in which to mend that."""
         self._judge()
         for _ in range(LAST_VISITS):
-            if self.model.limits.total(self.state.values) > 0:
+            if self.model.limits.total(self.board.values) > 0:
                 self._step(1.0, visit, visit[0])
                 self._judge()
 
@@ -129,8 +124,9 @@ class RegionalChain(Chain):
 
     def _step(self, progress: float, visit: tuple[int, int], most: int) -> int:
         """Returns the effort spent, which is about `most` at most."""
-        state, partition, closing = self.state, self.partitions[self._turn], progress >= CLOSING_FROM
-        rng = np.random.default_rng([state.random[0], *self.place.astype(np.uint64)])
+        partition = self.partitions[self._turn]
+        closing = progress >= CLOSING_FROM
+        rng = np.random.default_rng([self.state.random[0], *self.place.astype(np.uint64)])
         if progress >= RIGID_FROM and self.place[2] % self.judging == 0:
             self._judge()
         if closing:
@@ -142,9 +138,10 @@ class RegionalChain(Chain):
         waiting = iter(list(zip(regions.tolist(), rng.integers(2**63, size=len(regions)).tolist(), strict=True)))
         in_threads(partial(self._work, waiting, effort, changes), self.workers[: len(regions)], len(self.workers))
         for change in (changes[region] for region in regions.tolist()):  # in a fixed order, whoever did which
-            state.plan[change.stands], state.pattern[change.stands] = change.genes, change.patterns
-            state.values[:] += change.shift
-            state.status["tried"] += change.moves
+            self.board.plan[change.stands] = change.genes
+            self.board.pattern[change.stands] = change.patterns
+            self.board.values[:] += change.shift
+            self.status["tried"] += change.moves
         self.place[1] += not closing
         if self.place[1] == len(partition.batches):
             self.place[:2] = self.place[0] + 1, 0
@@ -153,39 +150,45 @@ class RegionalChain(Chain):
         return effort * len(regions)
 
     def _steer(self, progress: float, retunes: int) -> None:
-        state, closing = self.state, max(progress - CLOSING_FROM, 0) / (RIGID_FROM - CLOSING_FROM)
+        closing = max(progress - CLOSING_FROM, 0) / (RIGID_FROM - CLOSING_FROM)
         regions, retunes = (1, 1) if progress >= CLOSING_FROM else (self.at_once, retunes)
         for side in ("under", "over"):
-            state.terms[side] = self.weights[side] * np.where(state.terms["squared"], regions, 1)
-        state.cooling["last_width"] = self.last_width * NARROWING**closing
+            self.terms[side] = self.weights[side] * np.where(self.terms["squared"], regions, 1)
+        self.cooling["last_width"] = self.last_width * NARROWING**closing
         seen = progress if progress >= RIGID_FROM else min(progress, np.nextafter(EXACT_FROM, 0))
-        sums, leeway = self.layout.sums, LEEWAY if progress < FIRM_FROM else -1.0
-        steer(sums, state.values, self.slots, state.terms, self.misses, state.cooling, seen, regions, retunes, leeway)
+        self.cooling["progress"] = seen
+        steer(self.prices, regions, retunes, LEEWAY if progress < FIRM_FROM else -1.0)
         if seen < progress:
-            state.cooling["temperature"] *= QUENCH ** ((progress - EXACT_FROM) / (CLOSING_FROM - EXACT_FROM))
+            self.cooling["temperature"] *= QUENCH ** ((progress - EXACT_FROM) / (CLOSING_FROM - EXACT_FROM))
 
     def _work(
         self, waiting: Iterator[tuple[int, int]], effort: int, changes: dict[int, Change], worker: RegionWorker
     ) -> None:
         worker.catch_up()
         partition = self.partitions[self._turn]
-        for region, seed in waiting:
-            around, beyond = row(partition.surroundings, region), row(partition.beyond, region)
-            options, spanned = self.options[self._turn][region], row(self.spanned, region)
-            changes[region] = worker.visit(options, spanned, around, beyond, self.misses, seed, effort)
+        for number, seed in waiting:
+            options = self.options[self._turn][number]
+            region = Region(
+                free=options.free,
+                reach=row(self.spanned, number),
+                around=row(partition.surroundings, number),
+                beyond=row(partition.beyond, number),
+            )
+            changes[number] = worker.visit(options, region, self.prices, seed, effort)
 
     def saved(self) -> dict[str, np.ndarray]:
-        return super().saved() | {"regions": self.place, "surveyed": self.surveyed, "values": self.state.values}
+        return super().saved() | {"regions": self.place, "surveyed": self.surveyed, "values": self.board.values}
 
     def restore(self, saved: dict[str, np.ndarray]) -> None:
         self.check_genes(saved["surveyed"], saved["plan"])
-        self.place[:], self.state.plan[:] = saved["regions"], saved["surveyed"]
+        self.place[:] = saved["regions"]
         if self.place.min() < 0 or self.place[1] >= len(self.partitions[self._turn].batches):
             raise ValueError("its place among the regions can't be right")
+        self.board.plan[:] = saved["surveyed"]
         self._measure()
         self._survey()
-        self.state.plan[:] = saved["plan"]
+        self.board.plan[:] = saved["plan"]
         self._measure()
         super().restore(saved)
-        if saved["values"].shape == self.state.values.shape:  # or else an outcome has been added since
-            self.state.values[:] = saved["values"]
+        if saved["values"].shape == self.board.values.shape:  # or else an outcome has been added since
+            self.board.values[:] = saved["values"]

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from zonation.adapters.host import OPERATORS, check_operators
+from zonation.adapters.context import OPERATORS, check_operators
 from zonation.adapters.scorer import MODES
 from zonation.annealing.weights import WeightSpace
 from zonation.api.problem import Problem, model_of
@@ -20,11 +20,13 @@ from zonation.errors import InputError, suggest
 from zonation.report.comparison_page import comparison_html
 from zonation.report.folder import save_comparison
 from zonation.results.comparison_record import ComparisonRecord
-from zonation.search.launch import run_each
-from zonation.search.plugins import PluginFile
+from zonation.search.algorithm import Algorithm
+from zonation.search.budget import Budget, check_count
+from zonation.search.launch import Launch
+from zonation.search.named import choose_algorithm
 from zonation.search.repeat import score
-from zonation.search.run import Options, Progress
-from zonation.search.task import FOR_A_FRONT, FOR_A_PLAN, Found, Task, algorithm_name, check_count, choose_algorithm
+from zonation.search.run import Progress
+from zonation.search.task import Found, Task
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -42,6 +44,11 @@ class Comparison(ComparisonRecord):
     medians : for each measure and algorithm, the median with its interval, and the mean rank.
     tests : for each measure and pair of algorithms, the effect size, and p before and after its correction.
     """
+
+    @property
+    def aims(self) -> Any:
+        """The name that `criteria` had in 0.2.0."""
+        return self.criteria
 
     def save(self, folder: str | PathLike[str], *, force: bool = False) -> Path:
         """Write the tables, the pictures and the page. A folder that holds results is replaced only with `force`."""
@@ -94,64 +101,59 @@ def compare(
     model_of(problem)
     check_count("runs", runs)
     time_limit = TIME_LIMIT if (time_limit, evaluations, generations) == (None, None, None) else time_limit
-    options = Options(generations=generations, time_limit=time_limit, evaluations=evaluations)
+    budget = Budget.of(generations, time_limit, evaluations)
     entries = _entries(algorithms, check_operators(operators))
     modes = _modes(entries, mode, bool(objectives or per_period))
     tasks = {}
-    for label, (algorithm, kind) in entries.items():
-        own = replace(options, operators=kind)
+    for label, algorithm in entries.items():
         if modes[label] == "weighted":
-            task = plan_task(problem, algorithm, own, start)
+            task = plan_task(problem, algorithm, budget, start)
         else:
-            task = front_task(problem, algorithm, own, start, objectives, per_period, None)
+            task = front_task(problem, algorithm, budget, start, objectives, per_period, None)
         tasks[label] = replace(task, may_do_nothing=False)  # an algorithm is judged by what it finds itself
-    found, interrupted = run_each(tasks, int(runs), cluster, seed, workers, checkpoint, resume, progress)
-    if not any(found.values()):
+    launch = Launch(
+        seed=seed, workers=workers, cluster=cluster, checkpoint=checkpoint, resume=resume, progress=progress
+    )
+    made = launch.many(tasks, int(runs), compared=True)
+    if not any(made.finished.values()):
         raise KeyboardInterrupt
-    settings = {key: getattr(options, key) for key in ("time_limit", "evaluations", "generations")}
+    settings = budget.keywords()
     settings |= {"runs": int(runs), "algorithms": {label: task.settings() for label, task in tasks.items()}}
-    comparison = _gathered(tasks, found, {"settings": settings, "status": "interrupted" if interrupted else "finished"})
-    if interrupted:
+    status = "interrupted" if made.interrupted else "finished"
+    comparison = _gathered(tasks, made.finished, {"settings": settings, "status": status})
+    if made.interrupted:
         raise Interrupted(comparison)
     return comparison
 
 
-def _entries(given: Any, operators: str) -> dict[str, tuple[Any, str]]:
-    """Each algorithm and its operators, by label."""
+def _entries(given: Any, operators: str) -> dict[str, Algorithm]:
+    """By label."""
     listed = [given] if isinstance(given, str | Path) or not isinstance(given, Sequence | Mapping) else given
     if not listed:
         raise InputError("algorithms: give one or more to compare.")
-    entries: dict[str, tuple[Any, str]] = {}
+    entries: dict[str, Algorithm] = {}
     labelled: Any = listed.items() if isinstance(listed, Mapping) else ((None, one) for one in listed)
     for label, algorithm in labelled:
         if isinstance(algorithm, str) and algorithm.rpartition("+")[2].strip().lower() in OPERATORS:
             algorithm = tuple(part.strip() for part in algorithm.rpartition("+")[::2])
         own = isinstance(algorithm, tuple) and len(algorithm) == 2
         algorithm, kind = (algorithm[0], check_operators(algorithm[1])) if own else (algorithm, operators)
-        algorithm = choose_algorithm(algorithm, (*FOR_A_PLAN, *FOR_A_FRONT))
-        name = algorithm_name(algorithm) + f"+{kind}" * own if label is None else str(label)
+        algorithm = choose_algorithm(algorithm, operators=kind)
+        name = algorithm.name + f"+{kind}" * own if label is None else str(label)
         twins = (f"{name} ({number})" if number > 1 else name for number in range(1, len(entries) + 2))
-        entries[next(twin for twin in twins if twin not in entries)] = algorithm, kind
+        entries[next(twin for twin in twins if twin not in entries)] = algorithm
     return entries
 
 
-def _modes(entries: Mapping[str, tuple[Any, str]], mode: str | None, has_objectives: bool) -> dict[str, str]:
+def _modes(entries: Mapping[str, Algorithm], mode: str | None, has_objectives: bool) -> dict[str, str]:
     if mode not in (None, *MODES):
         raise InputError(f"mode: {mode!r} is unknown. {suggest(str(mode), MODES)}")
-    known = {label: _own_mode(algorithm) for label, (algorithm, _) in entries.items()}
+    known = {label: algorithm.mode for label, algorithm in entries.items()}
     usual = mode or ("pareto" if has_objectives or set(known.values()) - {None} == {"pareto"} else "weighted")
     modes = {label: own or usual for label, own in known.items()}
     if has_objectives and "pareto" not in modes.values():
         raise InputError("objectives: are for fronts, and these algorithms each search for one plan. Leave them out.")
     return modes
-
-
-def _own_mode(algorithm: Any) -> str | None:
-    if isinstance(algorithm, str):
-        return "weighted" if algorithm in FOR_A_PLAN else "pareto"
-    kinds = type(algorithm.load() if isinstance(algorithm, PluginFile) else algorithm).__mro__
-    homes = {part for kind in kinds for part in kind.__module__.split(".")}
-    return "pareto" if "moo" in homes else "weighted" if homes & {"soo", "weighted_ga"} else None
 
 
 def _gathered(tasks: Mapping[str, Task], found: Mapping[str, list[Found]], facts: dict[str, Any]) -> Comparison:
@@ -167,9 +169,9 @@ def _gathered(tasks: Mapping[str, Task], found: Mapping[str, list[Found]], facts
             histories.append(run.history)
             notes += [f"{label}: {note}" for note in run.facts.get("overruled", ())]
     table, chief = pd.DataFrame(rows), max(tasks.values(), key=lambda task: task.objectives is not None)
-    if aims := chief.objectives:
-        quality = front_quality(WeightSpace(chief.model, aims), list(fronts.values()))
+    if criteria := chief.objectives:
+        quality = front_quality(WeightSpace(chief.model, criteria), list(fronts.values()))
         table = table.join(quality.astype({"plans": "Int64"}).set_axis(list(fronts)))
-        fronts = {row: aims.of(values) for row, values in fronts.items()}
+        fronts = {row: criteria.of(values) for row, values in fronts.items()}
     facts |= {"seed": int(table["seed"].min()), "notes": list(dict.fromkeys(notes))}
-    return Comparison(model=chief.model, aims=aims, runs=table, histories=histories, fronts=fronts, facts=facts)
+    return Comparison(model=chief.model, criteria=criteria, runs=table, histories=histories, fronts=fronts, facts=facts)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from zonation.api.own_functions import with_functions
 from zonation.api.problem import Problem, problem_of
 from zonation.api.result import Interrupted, Result, as_fields
 from zonation.decide.choice import Choice
@@ -21,9 +22,9 @@ from zonation.report.folder import save
 from zonation.report.notebook import front_html
 from zonation.results.records import FrontRecord
 from zonation.results.store import load_record
-from zonation.search.launch import run_once
-from zonation.search.run import Options, Progress
-from zonation.search.task import check_count
+from zonation.search.budget import Budget, check_count
+from zonation.search.launch import Launch
+from zonation.search.run import Progress
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
@@ -40,6 +41,11 @@ class Front(FrontRecord):
     """
 
     problem: Problem
+
+    @property
+    def aims(self) -> Any:
+        """The name that `criteria` had in 0.2.0."""
+        return self.criteria
 
     def save(self, folder: str | PathLike[str], *, force: bool = False, excel: bool = False) -> Path:
         """Write the result folder. One that holds results is replaced only with `force`."""
@@ -77,7 +83,7 @@ class Front(FrontRecord):
         problem = self.problem.with_weights(weights or {})
         if not (len(problem.model.goals) or aim):
             raise InputError("This problem has no goals to weigh. Give aims, or choose a plan of the front by its id.")
-        choice = Choice(problem.model, self.aims, self.values, listed(require), aim or {})
+        choice = Choice(problem.model, self.criteria, self.values, listed(require), aim or {})
         rows = choice.within(self.values)
         best = choice.best(self.values[rows])
         picked = self._taken(rows[best], problem, **choice.facts(self.values[rows[best]]))
@@ -85,9 +91,9 @@ class Front(FrontRecord):
             picked.weight_ranges = weight_ranges(problem.model, self.values[rows], rows + 1, best)
         if not refine:
             return picked
-        options = Options(generations=None if time_limit else REFINING_GENERATIONS, time_limit=time_limit)
-        task = choice.search(self.genes[[rows[best]]], options)
-        found = run_once(task, self.seed if seed is None else seed, workers, progress=progress)
+        budget = Budget.of(time_limit=time_limit).or_generations(REFINING_GENERATIONS)
+        launch = Launch(seed=self.seed if seed is None else seed, workers=workers, progress=progress)
+        found = launch.once(choice.search(self.genes[[rows[best]]], budget))
         facts = found.facts | choice.facts(found.values[0])
         facts |= {"refined_from": picked.facts["plan_id"], "penalty_before": picked.penalty}
         refined = replace(picked, genes=found.plans[0], values=found.values[0], facts=facts, history=found.history)
@@ -107,8 +113,8 @@ class Front(FrontRecord):
         check_count("questions", questions)
         if not callable(prefer):
             raise InputError("prefer: give a function that takes two plans and returns the better one.")
-        choice = Choice(self.model, self.aims, self.values, listed(require), {})
-        rows, cloud = choice.within(self.values), weight_cloud(self.model, self.aims, self.values)
+        choice = Choice(self.model, self.criteria, self.values, listed(require), {})
+        rows, cloud = choice.within(self.values), weight_cloud(self.model, self.criteria, self.values)
         interview, stopped = Interview(cloud, self.values[rows]), False
         try:
             while len(interview.answers) < questions and (pair := interview.question()):
@@ -153,7 +159,15 @@ def _place_of(answer: Any, a: Result, b: Result) -> int | None:
     raise InputError(f'prefer: returned {answer!r}. Return one of the two plans, None, "undo" or "stop".')
 
 
-def load_result(folder: str | PathLike[str]) -> Result | Front:
-    """Open a result folder, wherever it now lies and whatever has become of its inputs."""
+def load_result(
+    folder: str | PathLike[str], *, functions: Mapping[str, Any] | str | PathLike[str] | None = None
+) -> Result | Front:
+    """Open a result folder, wherever it now lies and whatever has become of its inputs.
+
+    A folder holds the figures of your own goals, but never their code. To score or search for new plans, give
+    `functions`: each function or `Local` by its outcome's name, or the path of a Python file that defines those names.
+    """
     record = load_record(Path(folder))
+    if functions is not None:
+        record = with_functions(record, functions)
     return (Front if isinstance(record, FrontRecord) else Result)(**as_fields(record, problem_of(record.model)))

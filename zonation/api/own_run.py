@@ -35,9 +35,9 @@ class Archive:
     ) -> None:
         model_of(problem)
         self._scorer = scorer = Scorer(problem, mode, objectives, per_period, None)
-        model, aims = scorer.model, scorer.objectives
+        model, criteria = scorer.model, scorer.objectives
         self._problem, self._best = problem if model is problem.model else problem_of(model), archive.Incumbent(model)
-        self._front = None if aims is None else archive.Archive(model, aims, most_plans(model, front_size))
+        self._front = None if criteria is None else archive.Archive(model, criteria, most_plans(model, front_size))
         self._began = self._last = perf_counter()
 
     def __deepcopy__(self, memo: dict) -> "Archive":

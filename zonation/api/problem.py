@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from zonation.annealing.state import State
 from zonation.errors import InputError
 from zonation.files.problem_file import checked
 from zonation.files.spec import (
@@ -24,11 +25,11 @@ from zonation.files.spec import (
 )
 from zonation.files.table import fold
 from zonation.forest.forest import Forest
-from zonation.model.assemble import changed
+from zonation.measures.protocol import Measure
+from zonation.model.assemble import changed, fitted
 from zonation.model.evaluation import Evaluation, evaluate_plans
 from zonation.model.load import load_model, model_from_settings
 from zonation.model.model import Model
-from zonation.model.outcomes import PythonFunction
 from zonation.results.stand_table import describe_rows
 
 
@@ -128,6 +129,10 @@ class Problem:
         """
         return evaluate_plans(self.model, plans, workers)
 
+    def state(self, plan: Any) -> State:
+        """One plan, in any form that `evaluate` takes, on which moves are priced and made at compiled speed."""
+        return State(self.model, plan)
+
     def random_plans(self, count: int, seed: int | np.random.Generator | None = None) -> np.ndarray:
         """Plans drawn uniformly from each stand's allowed schedules."""
         return self.model.genome.random_plans(np.random.default_rng(seed), count).astype(np.int64)
@@ -139,7 +144,7 @@ class Problem:
     def with_goal(
         self,
         name: str,
-        function: Callable[[np.ndarray], Any] | None = None,
+        function: Callable[[np.ndarray], Any] | Measure | None = None,
         *,
         target: float | Sequence[float] | None = None,
         under: float = 0,
@@ -150,22 +155,33 @@ class Problem:
     ) -> "Problem":
         """Add or replace the goal for an outcome, or with `function`, for an outcome of your own.
 
-        The function takes a batch of plans, a row each, and returns a number or a row of numbers for each.
+        That is a `Local`, which is compiled, or any function that takes a batch of plans, a row each, and returns a
+        number or a row of numbers for each.
         """
         given = {"target": np.asarray(target).tolist(), "under": under, "over": over, "power": power}
         goal = checked(Goal, given | {"maximize": maximize, "minimize": minimize}, f"the goal {name}")
-        own = {} if function is None else {name: PythonFunction.probe(name, function, self.random_plans(2, 0))}
-        return problem_of(changed(self.model, functions=own, rewritten=name, goals=self.goals | {name: goal}))
+        own = fitted(self.model, name, function)
+        return problem_of(changed(self.model, own=own, rewritten=name, goals=self.goals | {name: goal}))
 
     def with_constraint(
-        self, name: str, *, min: Any = None, max: Any = None, flow: str | None = None, tolerance: float | None = None
+        self,
+        name: str,
+        function: Callable[[np.ndarray], Any] | Measure | None = None,
+        *,
+        min: Any = None,
+        max: Any = None,
+        flow: str | None = None,
+        tolerance: float | None = None,
     ) -> "Problem":
-        """Add or replace the hard limits on an outcome."""
+        """Add or replace the hard limits on an outcome, or with `function`, on one of your own, as in `with_goal`."""
         given = {"min": np.asarray(min).tolist(), "max": np.asarray(max).tolist(), "flow": flow, "tolerance": tolerance}
         limit = checked(Limit, given, f"the constraint {name}")
         has_goal = fold(name) in map(fold, self.goals)  # which has settled its direction, whatever its weight is now
         rewritten = "" if has_goal else name
-        return problem_of(changed(self.model, rewritten=rewritten, constraints=self.constraints | {name: limit}))
+        own = fitted(self.model, name, function)
+        return problem_of(
+            changed(self.model, own=own, rewritten=rewritten, constraints=self.constraints | {name: limit})
+        )
 
     def __repr__(self) -> str:
         return (

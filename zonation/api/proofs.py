@@ -13,16 +13,16 @@ from zonation.api.result import Interrupted, Result
 from zonation.api.starts import start_plans
 from zonation.errors import InputError, optional_step, suggest, warn
 from zonation.exact.bound import BOUND_SECONDS, Bound, gains_by_a_start, prove_bound
-from zonation.exact.cluster_cuts import compile_pricing
 from zonation.exact.exact_model import ExactModel, default_adjacency, default_flow
-from zonation.exact.highs import EXPORTS
-from zonation.exact.opening_limit import bars_large_openings
 from zonation.files.atomic import check_writable
+from zonation.kernels.compiling import compile_all
+from zonation.linear.highs import EXPORTS
 from zonation.model.model import Model
 from zonation.model.terms import FLOW_TOLERANCE
-from zonation.search.launch import run_once
-from zonation.search.run import Options
-from zonation.search.task import Task, check_count, check_seconds
+from zonation.search.budget import Budget, check_count, check_seconds
+from zonation.search.launch import Launch
+from zonation.search.named import Anneal
+from zonation.search.task import Task
 
 MODELS, ADJACENCY = ("lp", "mip", "goal"), ("off", "pairwise", "printed")
 TIME_LIMIT, GAP = 60.0, 1e-4
@@ -120,15 +120,15 @@ def lower_bound(problem: Problem, *, time_limit: float = BOUND_SECONDS, start: A
 
 def _compile(model: Model) -> None:
     """Before the clock starts."""
+    rows = (one for measure in model.measures_of(model.goals + model.limits) for one in measure.kernels_for_rows)
+    compile_all([*model.kernels(), *rows])
     model.measure(model.genome.fixed[None])
-    if bars_large_openings(model.limits).any():
-        compile_pricing()
 
 
 def _search_for_a_start(model: Model | None, seconds: float | None) -> Task | None:
     if model is None:
         return None
-    search = Task(model=model, algorithm="anneal", options=Options(generations=START_GENERATIONS, time_limit=seconds))
+    search = Task(model=model, algorithm=Anneal(), budget=Budget.of(START_GENERATIONS, seconds))
     search.prepare()
     return search
 
@@ -137,7 +137,7 @@ def _first_plan(search: Task | None, seed: int, workers: int | None) -> np.ndarr
     if search is None:
         return None
     with optional_step("The search for a first plan"):
-        found = run_once(search, seed, workers)
+        found = Launch(seed=seed, workers=workers).once(search)
         if found.interrupted:
             raise KeyboardInterrupt
         return found.plans[0]

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
+from functools import partial
 from os import PathLike
 from time import perf_counter
 from typing import Any, TypeVar
@@ -10,8 +11,8 @@ from typing import Any, TypeVar
 import numpy as np
 import pandas as pd
 
+from zonation.adapters.context import check_operators
 from zonation.adapters.genetics import best_row
-from zonation.adapters.host import check_operators
 from zonation.api.front import Front
 from zonation.api.problem import Problem, model_of, problem_of
 from zonation.api.result import Interrupted, Result
@@ -20,9 +21,13 @@ from zonation.decide.requirements import listed, required
 from zonation.errors import InputError
 from zonation.model.model import Model
 from zonation.model.objectives import choose_objectives, default_objectives
-from zonation.search.launch import run_often, run_once
-from zonation.search.run import Options, Progress
-from zonation.search.task import FOR_A_FRONT, FOR_A_PLAN, Found, Task, check_count, choose_algorithm
+from zonation.search.algorithm import Algorithm
+from zonation.search.budget import Budget, check_count
+from zonation.search.launch import Launch
+from zonation.search.named import choose_algorithm
+from zonation.search.repeat import score
+from zonation.search.run import Progress
+from zonation.search.task import Found, Task
 
 FRONT_SIZE, FRONT_CELLS = 1000, 10_000_000  # large forests keep fewer plans
 Either = TypeVar("Either", Result, Front)
@@ -65,17 +70,30 @@ def solve(
     progress : called with the share done and the best penalty so far.
     """
     check_count("runs", runs)
-    budget: dict[str, Any] = {"generations": generations, "time_limit": time_limit, "population": population}
-    options = Options(**budget, mutation_rate=mutation_rate, operators=check_operators(operators))
+    operators = check_operators(operators)
+    chosen = choose_algorithm(
+        algorithm, "weighted", population=population, mutation_rate=mutation_rate, operators=operators
+    )
     problem, facts = _within(problem, require)
-    task = plan_task(problem, algorithm, options, start)
+    task = plan_task(problem, chosen, Budget.of(generations, time_limit), start)
+    launch = Launch(
+        seed=seed, workers=workers, cluster=cluster, checkpoint=checkpoint, resume=resume, progress=progress
+    )
     if runs == 1 and cluster is None:
-        found = run_once(task, seed, workers, checkpoint, resume, progress)
+        found = launch.once(task)
         return _unless(found.interrupted, as_result(problem, found).with_facts(**facts))
     began = perf_counter()
-    every, interrupted = run_often(task, runs, cluster, seed, workers, checkpoint, resume, progress)
-    facts |= {"seconds": perf_counter() - began, "status": "interrupted" if interrupted else "finished"}
-    return _unless(interrupted, _best_of(problem, every).with_facts(**facts))
+    made = launch.many({chosen.name: task}, runs)
+    every = made.finished[chosen.name]
+    # An unfinished run would skew the spread, so it counts only if it has the best plan of all.
+    best = min([*every, *made.unfinished[chosen.name]], key=partial(score, task), default=None)
+    if best is None:
+        raise KeyboardInterrupt
+    every = sorted(
+        every if any(best is one for one in every) else [*every, best], key=lambda found: found.facts["seed"]
+    )
+    facts |= {"seconds": perf_counter() - began, "status": "interrupted" if made.interrupted else "finished"}
+    return _unless(made.interrupted, _best_of(problem, every).with_facts(**facts))
 
 
 def pareto(
@@ -109,13 +127,15 @@ def pareto(
 
     The rest are as for `solve`.
     """
-    budget: dict[str, Any] = {"generations": generations, "time_limit": time_limit, "population": population}
-    options = Options(**budget, mutation_rate=mutation_rate, operators=check_operators(operators))
+    operators = check_operators(operators)
+    chosen = choose_algorithm(
+        algorithm, "pareto", population=population, mutation_rate=mutation_rate, operators=operators
+    )
     if require and not objectives:  # limits narrow the search, and add no objective to it
         objectives = default_objectives(model_of(problem))
     problem, facts = _within(problem, require)
-    task = front_task(problem, algorithm, options, start, objectives, per_period, front_size)
-    found = run_once(task, seed, workers, checkpoint, resume, progress)
+    task = front_task(problem, chosen, Budget.of(generations, time_limit), start, objectives, per_period, front_size)
+    found = Launch(seed=seed, workers=workers, checkpoint=checkpoint, resume=resume, progress=progress).once(task)
     return _unless(found.interrupted, as_front(task.problem, task.objectives, found).with_facts(**facts))
 
 
@@ -126,30 +146,29 @@ def _within(problem: Problem, require: str | Sequence[str]) -> tuple[Problem, di
     return problem_of(required(model_of(problem), listed(require))), {"searched_within": listed(require)}
 
 
-def plan_task(problem: Problem, algorithm: Any, options: Options, start: Any) -> Task:
+def plan_task(problem: Problem, algorithm: Algorithm, budget: Budget, start: Any) -> Task:
     model = model_of(problem)
     if not problem.goals and not problem.constraints:
         raise InputError("The problem has no goals, so every plan is as good as any other. Add some under [goals].")
-    algorithm = choose_algorithm(algorithm, FOR_A_PLAN)
-    return Task(model=model, problem=problem, algorithm=algorithm, options=options, start=start_plans(model, start))
+    return Task(model=model, problem=problem, algorithm=algorithm, budget=budget, start=start_plans(model, start))
 
 
 def front_task(
     problem: Problem,
-    algorithm: Any,
-    options: Options,
+    algorithm: Algorithm,
+    budget: Budget,
     start: Any,
     objectives: Sequence[str] | None,
     per_period: bool,
     front_size: int | None,
 ) -> Task:
-    model, aims = choose_objectives(model_of(problem), objectives, per_period)
+    model, criteria = choose_objectives(model_of(problem), objectives, per_period)
     return Task(
         model=model,
         problem=problem if model is problem.model else problem_of(model),
-        algorithm=choose_algorithm(algorithm, FOR_A_FRONT),
-        options=options,
-        objectives=aims,
+        algorithm=algorithm,
+        budget=budget,
+        objectives=criteria,
         front_size=most_plans(model, front_size),
         start=start_plans(model, start),
     )
@@ -160,14 +179,14 @@ def most_plans(model: Model, front_size: int | None) -> int:
     return int(front_size or np.clip(FRONT_CELLS // len(model.forest), 50, FRONT_SIZE))
 
 
-def as_front(problem: Any, aims: Any, found: Found) -> Front:
-    order = np.lexsort((aims.of(found.values)[:, 0], problem.model.goals.total(found.values)))
+def as_front(problem: Any, criteria: Any, found: Found) -> Front:
+    order = np.lexsort((criteria.of(found.values)[:, 0], problem.model.goals.total(found.values)))
     return Front(
         problem=problem,
         model=problem.model,
         genes=found.plans[order],
         values=found.values[order],
-        aims=aims,
+        criteria=criteria,
         facts=found.facts,
         history=found.history,
     )

@@ -1,5 +1,6 @@
 """The commands and their arguments. Each imports its work when it runs, so that --help is quick."""
 
+import atexit
 import gc
 import sys
 import warnings
@@ -49,9 +50,9 @@ def example(
     force: o.Force = False,
 ) -> None:
     """Write a synthetic forest and its problem.toml."""
-    from zonation.cli import inputs
+    from zonation.cli import starting
 
-    inputs.example(folder, stands, seed, force)
+    starting.example(folder, stands, seed, force)
 
 
 @app.command()
@@ -72,7 +73,7 @@ def init(
 ) -> None:
     """Look at an inventory or a simulator's table, and write a problem file for it."""
     from zonation.advice.given import Inventory
-    from zonation.cli import inputs
+    from zonation.cli import starting
 
     path = out if out.suffix and not out.is_dir() else out / "problem.toml"
     given = Inventory(
@@ -87,7 +88,7 @@ def init(
         decimal=decimal,
         volumes=volume or [],
     )
-    inputs.init(given, path, force)
+    starting.init(given, path, force)
 
 
 @app.command()
@@ -211,6 +212,7 @@ def pick(
     ] = None,
     plan: Annotated[int | None, Option(metavar="ID", help="Take this plan, rather than the best.")] = None,
     refine: Annotated[bool, Option("--refine", help="Search on from the plan, for these weights or aims.")] = False,
+    functions: o.Functions = None,
     seed: Annotated[int | None, Option(help="For --refine. By default, the front's.")] = None,
     time_limit: o.TimeLimit = None,
     workers: o.Workers = None,
@@ -222,7 +224,10 @@ def pick(
 
     wanted = {"weights": inputs.read_named(weight), "aim": inputs.read_named(aim, "--aim", "npv=9e6")}
     refining = {"refine": refine, "seed": seed, "time_limit": time_limit, "workers": workers}
-    choosing.pick(folder, searches.place_if_any(out, force, excel), wanted | {"require": require or []}, plan, refining)
+    place = searches.place_if_any(out, force, excel)
+    choosing.pick(
+        choosing.open_front(folder, place, functions), place, wanted | {"require": require or []}, plan, refining
+    )
 
 
 @app.command()
@@ -244,12 +249,13 @@ def ask(
 def explore(
     folder: o.FrontFolder,
     port: Annotated[int, Option(min=0, max=65535, help="On this computer. By default, any free one.")] = 0,
+    functions: o.Functions = None,
     workers: o.Workers = None,
 ) -> None:
     """Serve a front's page with the search behind it, to improve plans, lock stands and keep what you like."""
     from zonation.cli import choosing
 
-    choosing.explore(folder, port, workers)
+    choosing.explore(folder, port, workers, functions)
 
 
 @app.command()
@@ -349,9 +355,9 @@ def compare(
     place = searches.Place(folder=out, force=force, excel=False, resume=resume)
     budget = {"runs": runs, "time_limit": time_limit, "evaluations": evaluations, "generations": generations}
     chosen = {"algorithms": algorithm, "operators": operators, "start": start, "mode": mode}
-    aims = {"objectives": inputs.listed(objectives), "per_period": per_period}
+    criteria = {"objectives": inputs.listed(objectives), "per_period": per_period}
     running = {"seed": seed, "workers": workers, "cluster": cluster}
-    searches.compare(inputs.read_problem(problem, weight), place, budget | chosen | aims | running)
+    searches.compare(inputs.read_problem(problem, weight), place, budget | chosen | criteria | running)
 
 
 def _show_warning(as_usual: Callable[..., None], message: Any, category: type[Warning], *place: Any) -> None:
@@ -365,6 +371,7 @@ def _show_warning(as_usual: Callable[..., None], message: Any, category: type[Wa
 
 def main() -> None:
     gc.set_threshold(100_000)  # reading and drawing a large forest make millions of small objects, and no cycles
+    atexit.register(gc.freeze)  # or Python would spend its last half second looking for cycles
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")  # a console's code page may lack a stand's letters

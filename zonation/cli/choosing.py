@@ -18,8 +18,8 @@ COMMANDS = {"u": "undo", "undo": "undo", "s": "stop", "stop": "stop", "q": "stop
 PROMPT = "Which is better? a, b, ? (can't say), u (undo) or s (stop): "
 
 
-def open_front(folder: Path, place: Place | None) -> Front:
-    front = load_result(folder)
+def open_front(folder: Path, place: Place | None, functions: Path | None = None) -> Front:
+    front = load_result(folder, functions=functions)
     if not isinstance(front, Front):
         raise InputError(f"{folder}: holds one plan, not a front. Pick from a folder that `zonation pareto` wrote.")
     if place and place.folder.resolve() == folder.resolve():
@@ -28,9 +28,8 @@ def open_front(folder: Path, place: Place | None) -> Front:
 
 
 def pick(
-    folder: Path, place: Place | None, wanted: dict[str, Any], plan_id: int | None, refining: dict[str, Any]
+    front: Front, place: Place | None, wanted: dict[str, Any], plan_id: int | None, refining: dict[str, Any]
 ) -> None:
-    front = open_front(folder, place)
     if plan_id is not None and (wanted["require"] or wanted["aim"] or refining["refine"]):
         raise InputError("--plan names the plan outright, so it goes with neither --require, --aim nor --refine.")
     if refining["time_limit"] is not None and not refining["refine"]:
@@ -75,12 +74,12 @@ def _ask_the_user(front: Front, questions: int, a: Result, b: Result) -> Result 
         show.say("Type one of those letters, then Enter.")
 
 
-def explore(folder: Path, port: int, workers: int | None) -> None:
+def explore(folder: Path, port: int, workers: int | None, functions: Path | None) -> None:
     from zonation.explore.server import listen, serve  # Starlette is slow to import
     from zonation.explore.workbench import Workbench
 
     with listen(port) as listener:
-        with show.progress("Getting ready (a first run compiles for a while)", measured=False):
-            workbench = Workbench(open_front(folder, None), folder, workers)
+        with show.progress("Getting ready"):
+            workbench = Workbench(open_front(folder, None, functions), folder, workers)
         serve(workbench, listener, lambda address: show.say(f"Open {address} in a browser. Ctrl-C ends it."))
     show.say(f"Stopped. What was kept or found is in {workbench.shelf.folder}.")

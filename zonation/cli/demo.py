@@ -4,16 +4,18 @@ from itertools import count
 from pathlib import Path
 
 from zonation.advice.example_files import write_example
+from zonation.annealing.local_search import annealer_kernels
 from zonation.api.problem import load
 from zonation.api.solve import pareto, solve
 from zonation.cli import show
-from zonation.cli.inputs import word
 from zonation.cli.searches import show_plan
 from zonation.files.numbers import number
+from zonation.files.shell_words import word
 from zonation.forest.synthetic import STANDS
+from zonation.kernels.compiling import compile_all
 from zonation.report.folder import check_folder
 
-SEED, FRONT_GENERATIONS, PLAN_GENERATIONS = 1, 25, 100
+SEED, FRONT_GENERATIONS, PLAN_GENERATIONS = 1, 16, 100
 WEIGHTS = {"reserve_mst": 100}
 
 
@@ -25,6 +27,7 @@ def run_demo(folder: Path, force: bool) -> None:
     write_example(folder / "forest", STANDS, 0, force)
     problem = load(folder / "forest" / "problem.toml")
     show.say(f"1. A synthetic forest of {STANDS} stands, with the totals and goals of Kuloglu's thesis (2014).")
+    compile_all([*problem.model.kernels(), *annealer_kernels(problem.model)])  # at once, to keep two cores busy
     with show.progress("The thesis's GA") as progress:
         thesis = solve(problem, "ga", seed=SEED, progress=progress)
     thesis.save(folder / "ga", force=force)

@@ -1,4 +1,4 @@
-"""The commands that read or write a problem, and the reading of their arguments."""
+"""The commands that read a problem, and the reading of their arguments."""
 
 import json
 from pathlib import Path
@@ -6,17 +6,12 @@ from pathlib import Path
 import typer
 
 from zonation.advice.describe import describe
-from zonation.advice.draft import Draft
 from zonation.advice.gaps import thin_gaps
-from zonation.advice.given import Inventory
-from zonation.advice.init import propose
 from zonation.advice.reach import out_of_reach
-from zonation.advice.targets import first_goals, first_limits
 from zonation.api.problem import Problem, load
 from zonation.cli import show
 from zonation.cli.exit_codes import NO_PLAN
 from zonation.errors import InputError
-from zonation.files.atomic import whole_file
 from zonation.files.numbers import plain_number
 from zonation.files.shell_words import word
 from zonation.model.plans import plan_from_table
@@ -39,34 +34,10 @@ def read_named(given: list[str] | None, flag: str = "--weight", example: str = "
 
 
 def read_problem(path: Path, weights: list[str] | None = None) -> Problem:
-    with show.progress("Reading the problem", measured=False, if_slow=True):
+    with show.progress("Reading the problem", if_slow=True):
         problem = load(path).with_weights(read_named(weights))
     show.note(*(f"Note: {line}" for line in problem.forest.notes))
     return problem
-
-
-def example(folder: Path, stands: int, seed: int, force: bool) -> None:
-    from zonation.advice.example_files import write_example  # GeoPandas is slow to import
-
-    forest = write_example(folder, stands, seed, force)
-    show.say(f"Wrote a synthetic forest of {len(forest):,} stands on {forest.area.sum():,.0f} ha to {folder}.")
-    show.say(f"Next: zonation solve {word(folder / 'problem.toml')} --out {word(folder / 'plan')}")
-
-
-def init(given: Inventory, path: Path, force: bool) -> None:
-    if path.suffix.lower() != ".toml":
-        raise InputError(f"--out: {path} should end in .toml.")
-    if path.exists() and not force:
-        raise InputError(f"{path}: already exists. Choose another name with --out, or replace it with --force.")
-    draft = propose(given)
-    with whole_file(path) as partial:
-        partial.write_text("\n".join(draft.text) + "\n", encoding="utf-8")
-    show.say(f"Wrote {path}." + " As it stands, it has:" * bool(draft.forest))
-    show.say(*(f"  {line}" for line in (*draft.forest, *draft.left_out)), "")
-    if draft.faults:
-        show.say("It can't be loaded yet, so it has no goals:", *(f"  {fault}" for fault in draft.faults), "")
-    show.say("These lines are marked CHECK, for you to settle:", *(f"  {mark}" for mark in draft.marks))
-    show.say(f"Next: zonation check {word(path)}")
 
 
 def check(path: Path) -> None:
@@ -85,15 +56,9 @@ def check(path: Path) -> None:
     if reach.targets:
         show.say("A target out of reach is allowed: the search gets as near as its weight makes worthwhile.")
     if not problem.goals:
-        show.say("The files are sound, but there are no goals yet. Under [goals], these would make a start:", "")
-        draft = Draft()
-        for goal in first_goals(problem):
-            draft.set(*goal)
-        if limits := first_limits(problem):
-            draft.table("constraints")
-        for limit in limits:
-            draft.set(*limit)
-        show.say(*draft.text)
+        from zonation.cli.starting import suggest_goals  # which imports the searches
+
+        suggest_goals(problem)
     else:
         show.say(f"No faults found. Next: zonation solve {word(path)} --out plan")
 

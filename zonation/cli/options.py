@@ -40,3 +40,7 @@ PerPeriod = Annotated[bool, Option("--per-period", help="One objective for each 
 FrontFolder = Annotated[Path, Argument(metavar="DIR", help="A folder that `pareto` wrote.")]
 PlanOut = Annotated[Path | None, Option(metavar="DIR", help="The folder to write the plan to.")]
 Require = Annotated[list[str] | None, Option(metavar="LIMIT", help="Such as 'npv>=8e6', in quotes. Repeatable.")]
+Functions = Annotated[
+    Path | None,
+    Option(metavar="FILE.py", help="Defines your own goals again, by their names. A folder never holds their code."),
+]

@@ -34,9 +34,9 @@ from zonation.report.features import column_labels
 from zonation.report.folder import check_folder, unsaved_folder
 from zonation.report.spreadsheets import write_csv
 from zonation.report.summary import account, how_chosen, warnings_about
+from zonation.search.budget import check_seconds
 from zonation.search.checkpoint import clear
 from zonation.search.interrupts import gentle_ctrl_c
-from zonation.search.task import check_seconds
 
 
 @dataclass
@@ -83,7 +83,7 @@ def deliver(place: Place | None, work: Callable[[], Result | Front | Comparison]
         answer, stopped = interruption.result, True
     if place:
         patience = partial(show.note, "The result is being saved. Another Ctrl-C gives that up.")
-        with gentle_ctrl_c(patience), show.progress("Writing the result", measured=False):
+        with gentle_ctrl_c(patience), show.progress("Writing the result"):
             _save(answer, place)
     shows: dict[type, Callable[[Any], None]] = {Result: show_plan, Front: show_front, Comparison: show_comparison}
     shows[type(answer)](answer)
@@ -174,7 +174,7 @@ def solve(problem: Problem, place: Place, settings: dict[str, Any], bound_second
             result = searching.solve(problem, **settings, **place.keywords(), progress=progress)
         try:
             if bound_seconds:
-                with show.progress("Proving a lower bound", measured=False):
+                with show.progress("Proving a lower bound"):
                     result.lower_bound = proofs.lower_bound(result.problem, time_limit=bound_seconds, start=result)
         except Exception as error:  # the plan is worth keeping all the same
             return result.with_facts(notes=[*result.facts.get("notes", ()), f"There is no lower bound. {error}"])
@@ -206,7 +206,7 @@ def exact(problem: Problem, place: Place, settings: dict[str, Any]) -> None:
         raise InputError(f"{settings['export']}: already exists. Choose another name, or replace it with --force.")
 
     def work() -> Result:
-        with show.progress("Solving with HiGHS", measured=False), warnings.catch_warnings():
+        with show.progress("Solving with HiGHS"), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "The model leaves out")  # the result's account says so
             return proofs.exact(problem, **settings)
 

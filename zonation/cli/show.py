@@ -4,6 +4,7 @@ import re
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import cache
 from threading import Timer
 from time import perf_counter
 
@@ -15,6 +16,7 @@ from rich.table import Table
 from rich.text import Text
 
 from zonation.files.numbers import NOISE, number
+from zonation.kernels import compiling
 from zonation.model.evaluation import Evaluation
 
 SLOW_SECONDS, LONGEST_SILENCE = 2.0, 10.0
@@ -33,6 +35,14 @@ def say(*lines: str) -> None:
 def note(*lines: str) -> None:
     for line in lines:
         print(printable(line), file=sys.stderr, flush=True)
+
+
+@cache
+def _say_compiling() -> None:
+    note("Compiling what this problem needs. The code is kept, so later runs start sooner.")
+
+
+compiling.listeners.append(_say_compiling)
 
 
 def table(heads: Sequence[str], rows: Iterable[Sequence[object]], noise: float = NOISE) -> None:
@@ -70,12 +80,12 @@ def goals(found: Evaluation) -> None:
 
 
 @contextmanager
-def progress(title: str, measured: bool = True, if_slow: bool = False) -> Iterator[Callable[[float, float], None]]:
+def progress(title: str, if_slow: bool = False) -> Iterator[Callable[[float, float], None]]:
     """A bar on a terminal. Elsewhere, a line at the start, or `if_slow` after a while, and then one now and then."""
     console, fifths, said = Console(stderr=True), 0, perf_counter()
     columns = [TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn(), TimeElapsedColumn()]
     with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
-        task = bar.add_task(f"{title} (a first run compiles for a while)" if measured else title, total=None)
+        task = bar.add_task(title, total=None)
         later = Timer(SLOW_SECONDS, note, [f"{title}..."])
         if if_slow and not console.is_terminal:
             later.start()

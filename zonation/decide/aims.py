@@ -8,9 +8,10 @@ import numpy as np
 
 from zonation.decide.requirements import columns_of
 from zonation.errors import InputError
+from zonation.measures.declaration import LESS, MORE, NEITHER
 from zonation.model.levels import Level
 from zonation.model.model import Model
-from zonation.model.outcomes import LESS, MORE, NEITHER, find_name
+from zonation.model.outcomes import find_name
 from zonation.model.terms import Terms
 
 NEAR = 0.01  # of an aim that can be missed from both sides: a plan this near has met it

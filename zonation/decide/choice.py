@@ -11,7 +11,8 @@ from zonation.decide.requirements import Requirement, as_constraints, as_levels,
 from zonation.model.levels import Levels
 from zonation.model.model import Model
 from zonation.model.objectives import Objectives
-from zonation.search.run import Options
+from zonation.search.budget import Budget
+from zonation.search.named import Anneal, ReferencePoint
 from zonation.search.task import Task
 
 
@@ -58,7 +59,8 @@ class Choice:
             found["no_aim"] = [name for name in dict.fromkeys(self.model.goals.weighted().name) if name not in named]
         return found
 
-    def search(self, start: np.ndarray, options: Options, afresh: bool = False) -> Task:
+    def search(self, start: np.ndarray, budget: Budget, afresh: bool = False) -> Task:
         """From these plans. With `afresh`, some chains may start from nothing."""
-        algorithm = "pursue" if len(self.levels) else "anneal" if afresh else "polish"
-        return Task(model=self.constrained, algorithm=algorithm, options=options, start=start, levels=self.levels)
+        annealing = Anneal() if afresh else Anneal(name="polish", polish=True)
+        algorithm = ReferencePoint(name="pursue") if len(self.levels) else annealing
+        return Task(model=self.constrained, algorithm=algorithm, budget=budget, start=start, levels=self.levels)

@@ -8,7 +8,7 @@ import pandas as pd
 
 from zonation.annealing.weights import WeightSpace
 from zonation.decide.rank_tests import without_rounding
-from zonation.model.tolerance import ROUNDING
+from zonation.measures.tolerance import ROUNDING
 
 REFERENCE = 1.1  # the hypervolume's corner, where the joint front runs from 0 to 1 in each objective
 MOST_EXACT, MOST_SAMPLED, SAMPLES = 4, 31, 100_000  # objectives, for moocore's hypervolume and for its approximation

@@ -5,7 +5,7 @@ from itertools import combinations, pairwise
 import numpy as np
 import pandas as pd
 
-from zonation.model.tolerance import LIMIT_TOLERANCE
+from zonation.measures.tolerance import LIMIT_TOLERANCE
 
 MEASURES = {"penalty": 1, "hypervolume": -1, "igd_plus": 1, "regret": 1}  # -1 where more is better
 CONFIDENCE = 0.95

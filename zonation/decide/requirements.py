@@ -11,13 +11,13 @@ import numpy as np
 from zonation.errors import InputError, NoPlanError
 from zonation.files.numbers import number_beside, plain_number
 from zonation.files.spec import Limit
+from zonation.measures.tolerance import Magnitude
 from zonation.model.assemble import changed
 from zonation.model.levels import Level
 from zonation.model.model import Model
 from zonation.model.objectives import outcomes_by_column
 from zonation.model.outcomes import find_name
 from zonation.model.terms import NO_BOUND, Terms, limit_term
-from zonation.model.tolerance import Magnitude, magnitude_of
 
 _LIMIT = re.compile(r"\s*(.+?)\s*(>=|<=|==|≥|≤|=|>|<)\s*([^<>=]+?)\s*")
 _BOTH_WAYS = ("=", "==")
@@ -131,7 +131,7 @@ def as_constraints(model: Model, limits: Sequence[Requirement]) -> Model:
             old = constraints.get(outcome.name)
             sides: dict[str, Any] = old.model_dump() if old else {"min": None, "max": None}
             named = np.array([limit.name in (outcome.name, column) for column in outcome.columns])
-            inclusive = limit.inclusive_bound(magnitude_of(outcome, model.schedules), outcome.whole)
+            inclusive = limit.inclusive_bound(outcome.magnitude, outcome.whole)
             for is_min in limit.sides:
                 key, loose, tighter = ("min", -NO_BOUND, np.maximum) if is_min else ("max", NO_BOUND, np.minimum)
                 bound = np.where(named, inclusive, loose)

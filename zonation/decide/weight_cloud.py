@@ -10,9 +10,9 @@ from functools import cached_property
 import numpy as np
 
 from zonation.files.spec import Goal
+from zonation.measures.declaration import MORE, NEITHER
 from zonation.model.model import Model
 from zonation.model.objectives import Objectives
-from zonation.model.outcomes import MORE, NEITHER, PythonFunction
 from zonation.model.terms import Terms, goal_terms, weights_of
 
 MEMBERS, LEVELS = 2**15, 96
@@ -56,7 +56,7 @@ def weight_cloud(model: Model, objectives: Objectives, front: np.ndarray) -> Wei
     own = {name: max(weights_of(goal)) for name, goal in model.settings.goals.items() if goal.has_weight}
     goals = {name: _scaled(model.settings.goals[name], 1 / weight) for name, weight in own.items()}
     goals |= {name: _new_goal(model, name, front) for name in objectives.terms.name if name not in own}
-    terms = goal_terms(goals, model.outcomes, model.schedules)
+    terms = goal_terms(goals, model.outcomes)
     spans = np.array([np.ptp(terms.take(terms.name == name).total(front)) for name in goals])
     spans[spans <= 0] = spans.max() or 1
     first = next(iter(own.values()), 1.0)
@@ -89,7 +89,7 @@ def _new_goal(model: Model, name: str, front: np.ndarray) -> Goal:
     outcome, better, goal = model.outcomes[name], model.better[name], model.settings.goals.get(name)
     if better == NEITHER:
         return Goal(target=0 if goal is None or goal.target is None else goal.target, under=1, over=1)
-    if isinstance(outcome.form, PythonFunction):  # nothing bounds it
+    if not np.isfinite(outcome.spans).all():
         best = better * float((better * front[:, outcome.slots]).max())
         return Goal(target=best, under=float(better == MORE), over=float(better != MORE))
     return Goal(maximize=1) if better == MORE else Goal(minimize=1)

@@ -8,19 +8,14 @@ import numpy as np
 
 from zonation.errors import NoPlanError, optional_step
 from zonation.exact.conflicts import NAMING_SECONDS, conflict_among, limit_rules
-from zonation.exact.highs import Solution
 from zonation.exact.limit_rows import LimitRows
-from zonation.exact.linear_model import FEWEST_SHARES_TO_START, LinearModel
-from zonation.exact.opening_limit import OpeningLimit, bars_large_openings
+from zonation.exact.linear_model import FEWEST_SHARES_TO_START, LinearModel, pull_of
 from zonation.exact.shadow_prices import shadow_prices
-from zonation.exact.tree_bound import TreeBound
-from zonation.model.catalogue import ADJACENCY, OPENING_EXCESS
+from zonation.linear.highs import Solution
 from zonation.model.model import Model
-from zonation.model.outcomes import Total
 from zonation.model.terms import Terms
 
 BOUND_SECONDS = 20.0
-ARCS, MOST_NEAREST = 6000, 24  # for all trees together, and for one stand
 TANGENTS = 1.5 ** np.arange(-10, 36)
 STEPS_A_STAND = 100  # tangents count in this part of the most that one stand adds, or squares would swamp HiGHS
 SOLVER_ERROR = 1e-7
@@ -36,9 +31,11 @@ class Bound:
 
 
 def gains_by_a_start(model: Model) -> bool:
-    """With trees, a plan leaves HiGHS a hard LP to solve before it can begin."""
+    """With relaxed measures, a plan leaves HiGHS a hard LP to solve before it can begin."""
+    terms = model.goals + model.limits
+    is_relaxed = any(measure.is_relaxed for measure in model.measures_of(terms.take(terms.over > 0)))
     large = len(model.schedules.on_offer[0]) >= FEWEST_SHARES_TO_START
-    return large and not _pressed_trees(model) and not model.functions
+    return large and not is_relaxed and not model.own
 
 
 def prove_bound(model: Model, began: float, time_limit: float, starts: np.ndarray | None) -> Bound:
@@ -68,19 +65,19 @@ def _rising_bounds(
     model, goals = linear.model, linear.model.goals.weighted()
     linear.add_limits(model.limits)
     squares = _Squares(linear, goals)
-    openings = OpeningLimit(linear) if bars_large_openings(model.limits).any() else None
-    solution = _solved(linear, deadline)  # first with no trees or clusters, so that a large forest gets some bound
-    if openings and solution.bound is not None:
+    solution = _solved(linear, deadline)  # first with few rows, so that a large forest gets some bound
+    if solution.bound is not None:
         yield solution.bound
-        openings.tighten(deadline - perf_counter())
+        for rows in linear:
+            rows.tighten(deadline - perf_counter())
         solution = _solved(linear, deadline)
-    trees = _relax(linear, goals, relaxed)
-    if trees and solution.bound is not None:
+    relaxed += _relax(linear, goals)
+    if solution.bound is not None:
         yield solution.bound
         solution = _solved(linear, deadline)
     while solution.values is not None:
         yield solution.objective
-        cuts = squares.cut(solution.values) + sum(tree.cut(solution.values, deadline) for tree in trees)
+        cuts = squares.cut(solution.values) + sum(rows.cut(solution.values, deadline) for rows in linear)
         if not cuts or perf_counter() > deadline:
             break
         solution = _solved(linear, deadline)
@@ -88,23 +85,15 @@ def _rising_bounds(
     limit_rows = LimitRows(linear)
     while perf_counter() < deadline:
         if start is not None:
-            linear.program.suggest(linear.shares, linear.shares_of(start))
+            linear.shares.suggest(start)
         solution = _solved(linear, deadline)
         yield solution.bound or 0
         if solution.status != "optimal" or solution.values is None:
             break
-        if not ((openings and openings.forbid_broken(solution.values)) or limit_rows.forbid_broken(solution.values)):
+        if not limit_rows.forbid_broken(solution.values):
             return
-    if openings and not openings.complete:
-        relaxed.append(f"{OPENING_EXCESS}: only openings of a few stands are barred one by one. {openings.account}")
+    relaxed += [f"{name}: {rows.unlisted}" for name, rows in linear.measures.items() if rows.unlisted]
     relaxed.append("Stands may be split between schedules, as far as branching did not rule that out in the time.")
-
-
-def _pressed_trees(model: Model) -> dict[str, range]:
-    """The trees that the goals or limits press down, with their groups."""
-    terms = model.goals + model.limits
-    forms = {name: model.outcomes[name].form for name in terms.name[terms.over > 0]}
-    return {name: groups for name, form in forms.items() if (groups := getattr(form, "tree_groups", None))}
 
 
 def _solved(linear: LinearModel, deadline: float) -> Solution:
@@ -118,25 +107,21 @@ def _solved(linear: LinearModel, deadline: float) -> Solution:
     return solution
 
 
-def _relax(linear: LinearModel, goals: Terms, relaxed: list[str]) -> list[TreeBound]:
+def _relax(linear: LinearModel, goals: Terms) -> list[str]:
     """Bound what isn't linear from below, where that can be done, and say how."""
-    model, limits, layout = linear.model, linear.model.limits, linear.layout
-    pressed = {*goals.name[goals.over > 0], *limits.name[limits.over > 0]}
-    raised = {*goals.name[goals.under > 0], *limits.name[limits.under > 0]}
-    trees = _pressed_trees(model)
-    wanted = sorted(
-        pair for name, groups in trees.items() for pair in zip(groups, model.outcomes[name].slots, strict=True)
-    )
-    nearest = int(np.clip(ARCS // (len(layout.stands) * max(len(wanted), 1)), 3, MOST_NEAREST))
-    for name in (name for name in model.outcomes if name in pressed | raised):
-        if name in trees:
-            relaxed.append(f"{name}: a link past a stand's {nearest} nearest counts as if it reached only that far.")
-        elif name == OPENING_EXCESS and bars_large_openings(limits).any():
-            continue
-        elif not isinstance(model.outcomes[name].form, Total) and (name != ADJACENCY or name in raised):
-            relaxed.append(f"{name}: is taken to be wherever its goal and limits want it.")
-    relaxed += [f"{name}: its square is replaced by tangents." for name in dict.fromkeys(goals.name[goals.power == 2])]
-    return [TreeBound(linear, group, slot, nearest) for group, slot in wanted]
+    model, lines = linear.model, []
+    pulls = [
+        (term.name, pull_of(term, hard))
+        for terms, hard in ((goals, False), (model.limits, True))
+        for term in terms.rows()
+    ]
+    for name, outcome in model.outcomes.items():
+        if any(own == name and outcome.measure.cannot(pull, whole=True) for own, pull in pulls):
+            eased = linear.rows_of(name).relax(briefly=False)
+            lines.append(f"{name}: {eased or 'is taken to be wherever its goal and limits want it.'}")
+    return lines + [
+        f"{name}: its square is replaced by tangents." for name in dict.fromkeys(goals.name[goals.power == 2])
+    ]
 
 
 class _Squares:
@@ -146,8 +131,8 @@ class _Squares:
         self.program, squared = linear.program, goals.power == 2
         short, excess = linear.add_goals(goals)
         self.deviation = np.concatenate([short[squared], excess[squared]])
-        forms = [linear.model.outcomes[name].form for name in goals.name[squared]]
-        largest = [np.abs(form.matrix.data).max(initial=0) if isinstance(form, Total) else 0 for form in forms]
+        matrices = [measure.matrix for measure in linear.model.measures_of(goals.take(squared))]
+        largest = [0 if matrix is None else np.abs(matrix.data).max(initial=0) for matrix in matrices]
         self.unit = np.tile([amount / STEPS_A_STAND or 1.0 for amount in largest], 2)
         self.square = self.program.columns(len(self.deviation), "square", unit=self.unit**2)
         self.program.costs(self.square, np.concatenate([goals.under[squared], goals.over[squared]]))

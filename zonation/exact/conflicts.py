@@ -10,13 +10,11 @@ import numpy as np
 from zonation.errors import optional_step
 from zonation.exact.limit_rows import LimitRows
 from zonation.exact.linear_model import LinearModel
-from zonation.exact.opening_limit import OpeningLimit, bars_large_openings
-from zonation.exact.tree_bound import TreeBound
 from zonation.model.model import Model
 from zonation.model.terms import Terms
 
 NAMING_SECONDS = 10.0
-MOST_GROUPS, NEAREST = 20_000, 8  # a limit on openings or on a tree is held only so far, which keeps each trial quick
+MOST_ROWS = 20_000  # of a measure that has too many to list, which keeps each trial quick
 Rules = dict[str, Callable[[LinearModel], None]]  # by the words for each: how to hold a model to it
 
 
@@ -31,12 +29,10 @@ def limit_rules(limits: Terms) -> Rules:
 
 def _hold(limits: Terms, linear: LinearModel) -> None:
     linear.add_limits(limits)
-    outcome = linear.model.outcomes[limits.name[0]]
-    if bars_large_openings(limits).any():
-        OpeningLimit(linear).list_small_groups(MOST_GROUPS)
-    if limits.over.any() and (groups := getattr(outcome.form, "tree_groups", None)):
-        for group, slot in zip(groups, outcome.slots, strict=True):
-            TreeBound(linear, group, slot, NEAREST)
+    rows = linear.rows_of(limits.name[0])
+    rows.list_rows(MOST_ROWS)
+    if limits.over.any():
+        rows.relax(briefly=True)
 
 
 def proven_infeasible(model: Model, rules: Rules, names: Sequence[str], whole: bool, seconds: float) -> bool:

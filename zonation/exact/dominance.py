@@ -4,7 +4,7 @@ import highspy
 import numpy as np
 
 from zonation.errors import optional_step
-from zonation.exact.highs import in_own_thread
+from zonation.linear.highs import in_own_thread
 
 
 def could_win(costs: np.ndarray, winners: list[int], rows: np.ndarray) -> np.ndarray:

@@ -2,6 +2,7 @@
 
 from contextlib import nullcontext
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from time import perf_counter
 
@@ -9,20 +10,19 @@ import numpy as np
 
 from zonation.errors import InputError, NoPlanError, optional_step
 from zonation.exact.conflicts import Rules, conflict_among, limit_rules
-from zonation.exact.highs import Solution
 from zonation.exact.limit_rows import LimitRows
-from zonation.exact.linear_model import FEWEST_SHARES_TO_START, LinearModel
-from zonation.exact.opening_limit import OpeningLimit, bars_large_openings
+from zonation.exact.linear_model import FEWEST_SHARES_TO_START, LinearModel, why_not_linear
 from zonation.exact.shadow_prices import shadow_prices
-from zonation.model.catalogue import ADJACENCY
+from zonation.linear.highs import Solution
+from zonation.measures.adjacency.adjacency_measure import ADJACENCY
+from zonation.measures.adjacency.adjacency_rows import AdjacencyRows
+from zonation.measures.tolerance import Magnitude
 from zonation.model.model import Model
-from zonation.model.outcomes import Total
 from zonation.model.spare_reserve import SpareReserve, may_have_spare_reserve
 from zonation.model.terms import Term, Terms, flow_terms, limit_term, split_lowest
-from zonation.model.tolerance import Magnitude
 from zonation.schedules.rules import SAY_OPENS
 
-EXPORTED_GROUPS = 100_000  # looked at for an exported model, whose solver can't add opening rows as it needs them
+EXPORTED_ROWS = 100_000  # of a measure, for an exported model, whose solver can't add rows as it needs them
 LP_SLACK = 0.99  # of what a limit forgives. An LP uses all that it is given
 UNLIMITED_SECONDS = 600.0  # stands for no time limit, in sharing out the time
 
@@ -69,15 +69,11 @@ class ExactModel:
                 )
             if not model.schedules.has_openings:
                 raise InputError(f"adjacency: needs to know the openings. {SAY_OPENS} Or choose off.")
-            apart = (
-                LinearModel.keep_neighbours_apart if adjacency == "pairwise" else LinearModel.limit_each_neighbourhood
-            )
+            apart = partial(_keep_apart, adjacency)
             self.rules[f"the model's {adjacency} adjacency"] = apart
             apart(linear)
         steady = [] if flow == "none" else _harvests(model)
-        self.flow = Terms.of(
-            term for name in steady for term in flow_terms(model.outcomes[name], flow, tolerance, model.schedules)
-        )
+        self.flow = Terms.of(term for name in steady for term in flow_terms(model.outcomes[name], flow, tolerance))
         linear.add_limits(self.flow)
         self.rules |= {f"the model's {flow} flow": lambda other: other.add_limits(self.flow)} if steady else {}
         self._add_limits()
@@ -89,23 +85,19 @@ class ExactModel:
             self._maximise_timber()
 
     def _add_limits(self) -> None:
-        linear, limits = self.linear, self.model.limits
-        closed = bars_large_openings(limits) & (self.kind != "lp")
-        linear.add_limits(expressible := self._expressible(limits.take(~closed), "the limit on"))
-        self.limits = expressible + limits.take(closed) + self.flow  # all that the model holds a plan to
-        self.rules |= limit_rules(expressible + limits.take(closed))
-        if linear.apart:
-            self.limits += Terms.of(
-                [limit_term(ADJACENCY, self.model.outcomes[ADJACENCY].start, 0, False, Magnitude())]
-            )
-        if applied := dict.fromkeys([*limits.name[closed], *expressible.name]):
-            self.notes.append(f"The problem's hard limits on {', '.join(applied)} apply as well.")
-        self.openings = OpeningLimit(linear) if closed.any() else None
+        linear, limits = self.linear, self._expressible(self.model.limits, hard=True)
+        linear.add_limits(limits)
+        self.limits = limits + self.flow  # all that the model holds a plan to
+        self.rules |= limit_rules(limits)
+        for name in (name for name, rows in linear.measures.items() if rows.is_pinned):
+            self.limits += Terms.of([limit_term(name, self.model.outcomes[name].start, 0, False, Magnitude())])
+        if len(limits):
+            self.notes.append(f"The problem's hard limits on {', '.join(dict.fromkeys(limits.name))} apply as well.")
 
     def _follow_goals(self) -> None:
         """The goal program minimises the penalty. The others state goals with no target in the outcomes' own units."""
         model, program = self.model, self.linear.program
-        self.goals = goals = self._expressible(model.goals.weighted(), "the goal")
+        self.goals = goals = self._expressible(model.goals.weighted(), hard=False)
         if not len(goals):
             what = f"it can't express {', '.join(self.cannot)}" if self.cannot else "the problem has none"
             raise InputError(f"The model has no goal to work on: {what}. Use `solve`, or add a linear goal.")
@@ -129,8 +121,8 @@ class ExactModel:
         self.notes.append(f"This model {'minimises' if lowered else 'maximises'} {what}.")
 
     def _maximise_timber(self) -> None:
-        model, npv = self.model, self.model.outcomes["npv"].form
-        priced = isinstance(npv, Total) and npv.amounts.nnz > 0
+        model = self.model
+        priced = model.outcomes["npv"].measure.matrix.nnz > 0
         self.goals = Terms.of(
             Term(name=name, slot=slot, target=0.0, under=1.0, over=-1.0)
             for name in (["npv"] if priced else model.settings.products)
@@ -143,15 +135,12 @@ class ExactModel:
         self.notes.append(f"This model maximises {'NPV' if priced else 'volume, since there are no prices'}.")
         self.notes += [f"These goals play no part in it: {', '.join(self.unused)}."] if self.unused else []
 
-    def _expressible(self, terms: Terms, what: str) -> Terms:
-        keep = []
+    def _expressible(self, terms: Terms, hard: bool) -> Terms:
+        keep, what = [], "the limit on" if hard else "the goal"
         for term in terms.rows():
-            form = self.model.outcomes[term.name].form
-            if isinstance(form, Total):
-                why = "a lowest period that is to fall" if form.lowest and term.over and self.kind == "lp" else None
-            else:
-                why = None if term.name == ADJACENCY and (not term.under or self.linear.apart) else form.what
-            why = why or ("a square" if term.power == 2 else None)
+            why = why_not_linear(self.model, term, hard, whole=self.kind != "lp")
+            if term.power == 1 and term.name in self.linear.measures and self.linear.measures[term.name].is_pinned:
+                why = None
             keep.append(why is None)
             if why and (text := f"{what} {term.name} ({why})") not in self.cannot:
                 self.cannot.append(text)
@@ -159,7 +148,7 @@ class ExactModel:
 
     def for_a_start(self) -> Model | None:
         """The same problem for a short search, whose plan saves HiGHS most of its hunt for a first good one."""
-        if self.kind == "lp" or self.adjacency == "printed" or len(self.linear.shares) < FEWEST_SHARES_TO_START:
+        if self.kind == "lp" or self.adjacency == "printed" or len(self.linear.shares.rows) < FEWEST_SHARES_TO_START:
             return None
         return replace(
             self.model, goals=self.goals, limits=Terms.of(dict.fromkeys((self.model.limits + self.limits).rows()))
@@ -186,27 +175,24 @@ class ExactModel:
             elif (bound := self._lp_bound(deadline)) is not None:
                 bounds, objective = [bound], self._objective(values)
                 if self.sign * (objective - bound) <= gap * abs(objective):
-                    return Solution(status="optimal", values=linear.shares_of(start), objective=objective, bound=bound)
-        if self.openings:
-            with optional_step("The tightening of the opening limit's rows"):
-                self.openings.tighten(min(deadline - perf_counter(), UNLIMITED_SECONDS))
+                    return Solution(status="optimal", values=linear.shares.of(start), objective=objective, bound=bound)
+        for rows in linear:
+            with optional_step("The tightening of a limit's rows"):
+                rows.tighten(min(deadline - perf_counter(), UNLIMITED_SECONDS))
         linear.make_integer()
         while True:
             if start is not None:
-                linear.program.suggest(linear.shares, linear.shares_of(start))
+                linear.shares.suggest(start)
             solution = Solution(status="solver error", values=None, objective=np.nan, bound=None)
             with nullcontext() if start is None else optional_step("HiGHS's search for a better plan"):
                 solution = linear.program.solve(deadline - perf_counter(), gap)
             bounds += [] if solution.bound is None else [solution.bound]
-            broken = solution.values is not None and (
-                (self.openings and self.openings.forbid_broken(solution.values))
-                or limit_rows.forbid_broken(solution.values)
-            )
+            broken = solution.values is not None and limit_rows.forbid_broken(solution.values)
             if not broken or solution.status != "optimal":
                 break
         bound = max(bounds, key=lambda bound: self.sign * bound, default=None)
         if start is not None and solution.status != "infeasible" and (broken or solution.values is None):
-            return replace(solution, values=linear.shares_of(start), bound=bound)
+            return replace(solution, values=linear.shares.of(start), bound=bound)
         return replace(solution, values=None if broken else solution.values, bound=bound)
 
     def _solve_lp(self, deadline: float) -> Solution:
@@ -222,18 +208,18 @@ class ExactModel:
 
     def _strays(self, solution: np.ndarray) -> bool:
         """Whether the LP's shares meet a limit only within HiGHS's tolerance."""
-        values = self.model.measure_shares(self.linear.read_shares(solution))
+        values = self.model.measure_shares(self.linear.shares.read(solution))
         return bool((self.linear.limits.amounts(values) > 0).any())
 
     def export(self, path: Path) -> None:
         self.linear.forgive(0)
         if self.kind != "lp":
             self.linear.make_integer()
-        if self.openings:
-            self.openings.list_small_groups(EXPORTED_GROUPS)
+        for rows in self.linear:
+            rows.list_rows(EXPORTED_ROWS)
         self.linear.program.export(path)
-        if self.openings and not self.openings.complete:
-            self.notes.append("The exported model has only those opening rows that this solve needed.")
+        for name in (name for name, rows in self.linear.measures.items() if rows.unlisted):
+            self.notes.append(f"The exported model has only those rows for {name} that this solve needed.")
 
     def answer(self, solution: Solution) -> ExactAnswer:
         linear, status, values = self.linear, solution.status, solution.values
@@ -251,13 +237,13 @@ class ExactModel:
         facts["minimises_penalty"] = self.minimises_penalty
         facts["left_out"] = self.cannot + [f"the goal {name}" for name in self.unused]
         if self.kind != "lp":  # scored afresh, as a stopped search leaves slack in the other columns
-            plans = linear.read_plan(values)[None]
+            plans = linear.shares.read_plan(values)[None]
             measured = self.model.measure(plans)
             if may_have_spare_reserve(self.model):
                 plans, measured = SpareReserve(self.model, self._costs).from_plans(plans, measured)
             facts["objective"] = self._objective(measured[0])
             return ExactAnswer(plan=plans[0], shares=None, values=measured[0], facts=facts)
-        shares, measured = linear.read_shares(values), linear.read_values(values)
+        shares, measured = linear.shares.read(values), linear.read_values(values)
         if may_have_spare_reserve(self.model):
             shares, measured = SpareReserve(self.model, self._costs).from_shares(shares, measured)
         return ExactAnswer(plan=None, shares=shares, values=measured, facts=facts)
@@ -266,6 +252,13 @@ class ExactModel:
         """By the model's own goals and limits, and by the problem's. What an LP can't measure counts for nothing."""
         every = (self.goals, self.limits, self.model.goals, self.model.limits)
         return np.column_stack([np.nansum(terms.amounts(values), axis=1) for terms in every])
+
+
+def _keep_apart(form: str, linear: LinearModel) -> None:
+    """By the rows of the thesis's own models."""
+    rows = linear.rows_of(ADJACENCY)
+    assert isinstance(rows, AdjacencyRows)
+    (rows.keep_neighbours_apart if form == "pairwise" else rows.limit_each_neighbourhood)()
 
 
 def _harvests(model: Model) -> list[str]:

@@ -12,9 +12,8 @@ import numpy as np
 from scipy.sparse import csr_array, hstack
 
 from zonation.errors import optional_step
-from zonation.exact.highs import Program
+from zonation.linear.highs import Program
 from zonation.model.model import Model
-from zonation.model.outcomes import Total
 from zonation.model.terms import Terms, split_lowest
 
 BLOCKS = 60  # more blocks need fewer rounds, but make each round's LP larger
@@ -54,7 +53,7 @@ def _shadow_prices(model: Model, goals: Terms, deadline: float) -> ShadowPrices 
     source, period = split_lowest(both, model.outcomes)
     terms, hard = both.take(source), source >= len(goals)
     linear = (terms.power == 1) & (
-        (period >= 0) | np.array([model.outcomes[name].is_linear for name in terms.name], bool)
+        (period >= 0) | np.array([measure.is_linear for measure in model.measures_of(terms)], bool)
     )
     amounts = _amounts(model, terms, period, linear)
     size = np.abs(amounts).sum(axis=0) * len(table.counts) / len(table)
@@ -107,7 +106,7 @@ def level_targets(model: Model, terms: Terms, period: np.ndarray) -> tuple[np.nd
     """Targets and `over` weights, in which a lowest period that is to rise without end aims at a bound instead."""
     target, endless = terms.target.copy(), (period >= 0) & (terms.over < 0)
     for name in set(terms.name[endless]):
-        target[endless & (terms.name == name)] = model.outcomes[name].spans(model.schedules)[0, 1]
+        target[endless & (terms.name == name)] = model.outcomes[name].spans[0, 1]
     return target, np.where(endless, 0, terms.over)
 
 
@@ -115,10 +114,10 @@ def _amounts(model: Model, terms: Terms, period: np.ndarray, linear: np.ndarray)
     columns = []
     for term, own, known in zip(terms.rows(), period, linear, strict=True):
         outcome, column = model.outcomes[term.name], csr_array((len(model.schedules), 1)).tocsc()
-        if known and isinstance(outcome.form, Total):
-            column = outcome.form.matrix[:, [own if own >= 0 else term.slot - outcome.start]]
+        if known:
+            column = outcome.measure.matrix[:, [own if own >= 0 else term.slot - outcome.start]]
             if term.factor:
-                column = column - term.factor * outcome.form.matrix[:, [term.base - outcome.start]]
+                column = column - term.factor * outcome.measure.matrix[:, [term.base - outcome.start]]
         columns.append(column)
     return hstack([csr_array((len(model.schedules), 0)).tocsc(), *columns], format="csc").tocsr()
 

@@ -9,11 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from zonation.annealing.local_search import compile_annealer
+from zonation.annealing.local_search import annealer_kernels
 from zonation.decide.choice import Choice
 from zonation.errors import InputError, NoPlanError
 from zonation.explore.messages import Keeping, Wanted
 from zonation.explore.shelf import Shelf, Shelved
+from zonation.kernels.compiling import compile_all
 from zonation.model.assemble import locked
 from zonation.model.evaluation import Evaluation
 from zonation.model.plans import checked_plans
@@ -21,8 +22,8 @@ from zonation.report.folder import save
 from zonation.report.page import page
 from zonation.report.page_plans import plan_message
 from zonation.results.records import FrontRecord, PlanRecord
+from zonation.search.budget import Budget
 from zonation.search.launch import worker_count
-from zonation.search.run import Options
 from zonation.search.task import Found
 
 # In seconds. The page hears of a better plan after each round. A short one reheats the best plan, which gains most at
@@ -43,12 +44,10 @@ class Workbench:
     """Its methods are called from the server's threads."""
 
     def __init__(self, front: FrontRecord, folder: Path, workers: int | None) -> None:
-        if front.model.functions:
-            names = ", ".join(front.model.functions)
-            raise InputError(f"{folder}: can't be searched, as {names} is a Python function. Open its report.html.")
+        front.model.measure(front.genes[:1])  # which says so if a function of the user's own is missing
         self.front, self.workers, self.shelf = front, worker_count(workers), Shelf(folder, front.model)
         self.page = page(front, live=True)
-        compile_annealer(front.model)
+        compile_all(annealer_kernels(front.model))
         self._tickets, self._latest, self._searching, self._saving = count(1), 0, Lock(), Lock()
 
     def cancel(self) -> int:
@@ -58,7 +57,7 @@ class Workbench:
 
     def _choice(self, wanted: Wanted) -> Choice:
         model = locked(self.front.model, [lock.as_lock() for lock in wanted.locks]).with_weights(wanted.weights)
-        return Choice(model, self.front.aims, self.front.values, wanted.require, wanted.aim)
+        return Choice(model, self.front.criteria, self.front.values, wanted.require, wanted.aim)
 
     def search(self, wanted: Wanted) -> Iterator[Reply]:
         """Refuses what can't be searched for at once. The replies come as the search goes."""
@@ -113,7 +112,7 @@ class Workbench:
         with self._searching:
             go_on()
             limit = min(seconds * max(1, len(choice.model.forest) / STANDS_A_ROUND), LONGEST_ROUND)
-            task = choice.search(start, Options(time_limit=limit), afresh=seconds > SHORT)
+            task = choice.search(start, Budget(seconds=limit), afresh=seconds > SHORT)
             return task.run(secrets.randbelow(10**9), self.workers, progress=go_on)
 
     def _shelve(self, choice: Choice, found: Found, better_than: Shelved | None) -> Shelved | None:

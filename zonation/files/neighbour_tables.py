@@ -1,6 +1,7 @@
 """Neighbour tables: pairs, a row for each stand, ArcGIS Polygon Neighbors, Patchworks, GeoDa .gal and 0/1 matrices."""
 
 import re
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -19,12 +20,28 @@ from zonation.limits import MAX_TABLE_BYTES
 
 OUTSIDE = "-9999"  # Patchworks' name for the land around the forest
 _HEADERS = ("stand_id", "neighbor_id", "neighbour_id", "block1", "block2")
+_LENGTH = re.compile(r"(?:(?:shared|common)_?)?(?:(?:edge|border|boundary)_?)?(?:length|len)?(?:_?\(?(m|km|ft)\)?)?")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Lengths:
+    """The shared length of each pair, as a table gives it. Most problems use none, so a fault waits for a use."""
+
+    values: np.ndarray
+    unit: str | None = None
+    fault: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Neighbours:
+    pairs: np.ndarray  # of rows of the stands, in any order and with repeats
+    notes: list[str] = field(default_factory=list)
+    lengths: Lengths | None = None
 
 
 def read_pairs(
     reader: Reader, source: Any, ids: np.ndarray, *, id_column: str, sheet: str | None, touch: str | float, forest: str
-) -> tuple[np.ndarray, list[str]]:
-    """Pairs of rows of `ids`, in any order and with repeats, and notes on the reading."""
+) -> Neighbours:
     if isinstance(source, pd.DataFrame) or Path(source).suffix.lower() in LAYERS:
         table = reader.table(source, part=sheet, label="the neighbour table")
     elif Path(source).suffix.lower() == ".gal":
@@ -32,19 +49,45 @@ def read_pairs(
     else:
         table = _grid_table(read_grid(reader.path(source), sheet, reader.encoding), ids, reader.decimal)
     if _is_matrix(table, ids):
-        return _matrix_pairs(table, ids, forest), table.notes + _unused(touch)
+        return Neighbours(pairs=_matrix_pairs(table, ids, forest), notes=table.notes + _unused(touch))
     first, second = _pair_columns(table, id_column)
     kept = _touching(table, second, touch)
     table = table.take(np.flatnonzero(kept)) if kept is not None else table
-    pairs = [_pairs(table, first, column, ids, forest) for column in _neighbour_columns(table, first, second, ids)]
-    return np.concatenate(pairs), table.notes + (_unused(touch) if kept is None else [])
+    found = [_pairs(table, first, column, ids, forest) for column in _neighbour_columns(table, first, second, ids)]
+    return Neighbours(
+        pairs=np.concatenate([pairs for pairs, _ in found]),
+        notes=table.notes + (_unused(touch) if kept is None else []),
+        lengths=_lengths(table.take(found[0][1]), first, second) if len(found) == 1 else None,
+    )
+
+
+def _lengths(table: Table, first: str, second: str) -> Lengths | None:
+    headers = ((column, _LENGTH.fullmatch(fold(column))) for column in table.columns if column not in (first, second))
+    named = [(column, match[1]) for column, match in headers if match and fold(column) not in ("", match[1])]
+    if not named:
+        return None
+    column, unit = named[0]
+    try:
+        if len(named) > 1:
+            raise InputError(f"{table.name}: both {column!r} and {named[1][0]!r} may be shared lengths. Remove one.")
+        values = table.numbers(column, empty=0, least=0)
+        if distance := _distance_column(table, second):  # the length is then of the edges that are near each other
+            values[table.numbers(distance, empty=0) > 0] = 0
+    except InputError as error:
+        return Lengths(values=np.zeros(len(table)), fault=str(error))
+    return Lengths(values=values, unit=unit)
+
+
+def _distance_column(table: Table, second: str) -> str | None:
+    return table.find("distance") if fold(second) == "block2" else None
 
 
 def _unused(touch: str | float) -> list[str]:
     return [] if touch == "point" else ["forest.neighbours has no effect: every pair of forest.adjacency counts."]
 
 
-def _pairs(table: Table, first: str, second: str, ids: np.ndarray, forest: str) -> np.ndarray:
+def _pairs(table: Table, first: str, second: str, ids: np.ndarray, forest: str) -> tuple[np.ndarray, np.ndarray]:
+    """The pairs, and the rows of the table that have them."""
     ends, real = [], np.ones(len(table), dtype=bool)
     for column in (first, second):
         texts = table.texts(column)
@@ -54,7 +97,7 @@ def _pairs(table: Table, first: str, second: str, ids: np.ndarray, forest: str) 
     for column, rows in zip((first, second), ends, strict=True):
         if (rows[real] == UNKNOWN).any():
             raise unknown_stands(table, column, np.where(real, rows, 0), forest)
-    return np.column_stack(ends)[real]
+    return np.column_stack(ends)[real], np.flatnonzero(real)
 
 
 def _neighbour_columns(table: Table, first: str, second: str, ids: np.ndarray) -> list[str]:
@@ -141,8 +184,8 @@ def _pair_columns(table: Table, id_column: str) -> tuple[str, str]:
 def _touching(table: Table, second: str, touch: str | float) -> np.ndarray | None:
     """Rows that count as neighbours; None unless the table gives distances or shared lengths to judge by."""
     tests = []
-    distance, length = table.find("distance"), table.find("length")
-    if distance and fold(second) == "block2":
+    length = table.find("length")
+    if distance := _distance_column(table, second):
         tests.append(table.numbers(distance, empty=0) <= (0 if isinstance(touch, str) else touch))
     if length and touch == "edge":
         tests.append(table.numbers(length, empty=0) > 0)

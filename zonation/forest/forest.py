@@ -22,6 +22,7 @@ class Forest(Stands):
     ids : each stand's id, as text.
     area : hectares; NaN where a table of schedules gives none.
     pairs : the rows of each two neighbours, once; None if neighbours are unknown.
+    edges : the metres that each of those pairs shares, from polygons or else a neighbour table; 0 where unknown.
     xy : centroids in metres, or None.
     age : years, or None.
     notes : what was repaired or assumed while reading.

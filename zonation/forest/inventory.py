@@ -8,12 +8,12 @@ import numpy as np
 
 from zonation.errors import Faults, InputError, some
 from zonation.files.ids import UNKNOWN, locate, refuse_repeats, unique_ids
-from zonation.files.neighbour_tables import read_pairs
+from zonation.files.neighbour_tables import Neighbours, read_pairs
 from zonation.files.reader import Reader
 from zonation.files.spec import ForestSettings, Join
 from zonation.files.table import Table, fold
 from zonation.files.where import matching, unmatched
-from zonation.forest.ground import find_ground, looks_like_degrees
+from zonation.forest.ground import METRES, find_ground, looks_like_degrees
 from zonation.forest.stands import Stands
 from zonation.limits import MAX_STANDS
 
@@ -78,7 +78,7 @@ def read_stands(
         if settings.adjacency is not None or forest.shapes is not None:
             forest.pairs = np.empty((0, 2), dtype=np.int64)
             if ids_are_sound:
-                forest.pairs = _neighbours(forest, settings, reader)
+                _find_neighbours(forest, settings, reader)
     if forest.shapes is not None and not found.found:
         from zonation.forest.cross_check import against_polygons
 
@@ -234,15 +234,15 @@ def _read_ages(forest: Stands, settings: ForestSettings) -> None:
     forest.quality_column = quality or forest.age_column
 
 
-def _neighbours(forest: Stands, settings: ForestSettings, reader: Reader) -> np.ndarray:
+def _find_neighbours(forest: Stands, settings: ForestSettings, reader: Reader) -> None:
     touch = settings.neighbours
     if settings.adjacency is None:
         from zonation.forest.neighbours import polygon_pairs
 
-        pairs = polygon_pairs(forest, touch)
+        found = Neighbours(pairs=polygon_pairs(forest, touch))
     else:
         ids = np.array([*dict.fromkeys([*forest.ids, *forest.left_out])], dtype=object)
-        pairs, notes = read_pairs(
+        found = read_pairs(
             reader,
             settings.adjacency,
             ids,
@@ -251,7 +251,16 @@ def _neighbours(forest: Stands, settings: ForestSettings, reader: Reader) -> np.
             touch=touch,
             forest=forest.table.name,
         )
-        forest.notes += notes if len(pairs) else [*notes, "forest.adjacency has no pairs, so no stand has a neighbour."]
-        pairs = pairs[(pairs < len(forest)).all(axis=1)]
-    pairs = np.sort(pairs[pairs[:, 0] != pairs[:, 1]], axis=1).astype(np.int64)
-    return np.column_stack(np.divmod(np.unique(pairs[:, 0] * len(forest) + pairs[:, 1]), len(forest)))
+        forest.notes += found.notes
+        if not len(found.pairs):
+            forest.notes.append("forest.adjacency has no pairs, so no stand has a neighbour.")
+    kept = (found.pairs < len(forest)).all(axis=1) & (found.pairs[:, 0] != found.pairs[:, 1])
+    pairs = np.sort(found.pairs[kept], axis=1).astype(np.int64)
+    codes = pairs[:, 0] * len(forest) + pairs[:, 1]
+    distinct = np.unique(codes)
+    forest.pairs = np.column_stack(np.divmod(distinct, len(forest)))
+    if (lengths := found.lengths) and forest.shapes is None:
+        metres = METRES[lengths.unit] if lengths.unit else forest.ground.scale
+        forest.listed_edges = np.zeros(len(distinct))
+        np.maximum.at(forest.listed_edges, np.searchsorted(distinct, codes), lengths.values[kept] * metres)
+        forest.edges_fault = lengths.fault

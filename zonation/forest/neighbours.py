@@ -5,12 +5,11 @@ import shapely
 
 from zonation.errors import InputError
 from zonation.forest.ground import HALF_THE_EQUATOR, looks_like_degrees
+from zonation.forest.shared_edges import SIX_DECIMALS, TOLERANCE
 from zonation.forest.stands import Stands
 from zonation.kernels.threads import core_count, in_threads
 from zonation.limits import MAX_PAIRS
 
-TOLERANCE = 0.02  # metres. Rounding to the centimetre can part a corner from an edge by 1.4 cm
-SIX_DECIMALS = 0.16  # the same for degrees with six decimals, as GeoJSON's standard advises
 FLOAT_ERROR = 1e-6  # metres
 _BATCH, _THREADS = 5000, 4
 

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from zonation.errors import InputError
 from zonation.files.table import Table
 from zonation.forest.ground import Ground
 
@@ -19,6 +20,8 @@ class Stands:
     quality: np.ndarray
     table: Table
     pairs: np.ndarray | None = None
+    listed_edges: np.ndarray | None = None  # from a neighbour table
+    edges_fault: str | None = None  # why those can't be read
     xy: np.ndarray | None = None
     age: np.ndarray | None = None
     id_column: str = "stand_id"
@@ -52,6 +55,19 @@ class Stands:
         import shapely
 
         return shapely.transform(self.shapes, self.ground.to_metres)
+
+    @cached_property
+    def edges(self) -> np.ndarray | None:
+        """The metres that each of `pairs` shares."""
+        if self.edges_fault:
+            raise InputError(self.edges_fault)
+        if self.pairs is None or self.listed_edges is not None:
+            return self.listed_edges
+        if self.outlines is None:
+            return np.zeros(len(self.pairs))
+        from zonation.forest.shared_edges import shared_lengths  # Shapely is slow to import
+
+        return shared_lengths(self.outlines, self.pairs, in_degrees=self.ground.local is not None)
 
     @cached_property
     def attributes(self) -> pd.DataFrame:

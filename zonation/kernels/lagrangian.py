@@ -1,27 +1,29 @@
 """What the annealer minimises, and how that changes as it cools.
 
-A goal that must be hit from both sides makes nearly every move uphill. So the search sees each goal through
-an augmented Lagrangian: a price that tracks what a unit of the outcome is really worth, plus a bowl around
-the target that narrows until the goal is exact. The same prices give the size of a typical trade-off, and so
-the temperature, in whatever units the problem has. Hard limits and counts of conflicts are walls instead:
-their price rises while they are broken and falls while they hold. But a limit on a sum whose shadow price is
-known from an LP is steered like a goal, to a point just inside it.
+A goal that must be hit from both sides makes nearly every move uphill. So the search sees each goal through an
+augmented Lagrangian: a price that tracks what a unit of the outcome is really worth, plus a quadratic penalty around
+the target that narrows until the goal is exact. The same prices give the size of a typical trade-off, and so the
+temperature, in whatever units the problem has. Hard limits and counts of conflicts get an adaptive barrier instead:
+a price that rises while they are broken and falls while they hold. But a limit on a sum whose shadow price is known
+from an LP is steered like a goal, to a point just inside it.
 
 A goal on the lowest period would reward only moves in that one period. It is seen as a term for each period,
 against a common level that moves until their prices add up to the goal's weight.
 """
 
+from typing import Annotated
+
 import numpy as np
 
-from zonation.kernels.jit import helper, inline
+from zonation.kernels.jit import inline, kernel
+from zonation.kernels.structs import F64, I32, Struct
 
 TERM = np.dtype(
     [
         ("slot", np.uint32),
         ("squared", np.bool_),
         ("hard", np.bool_),
-        ("wall", np.bool_),
-        ("late", np.bool_),  # not known until after the cheap part of a move
+        ("barrier", np.bool_),
         ("periods", np.int32),  # on the first term of a level: how many terms share it
         ("levelled", np.bool_),
         ("stated", np.float64),  # the target as the user gave it
@@ -37,6 +39,7 @@ TERM = np.dtype(
         ("low", np.float64),
         ("high", np.float64),
         ("cost", np.float64),
+        ("trial_cost", np.float64),
     ],
     align=True,
 )
@@ -44,19 +47,39 @@ COOLING = np.dtype(
     [
         ("first_heat", np.float64),  # temperature as a share of `scale`
         ("last_heat", np.float64),
-        ("first_width", np.float64),  # the bowl's width, in steps
+        ("first_width", np.float64),  # of the quadratic penalty, in steps
         ("last_width", np.float64),
         ("learning", np.float64),  # how fast prices follow the search
         ("margin", np.float64),  # how far inside a priced limit to aim, in widths
         ("scale", np.float64),
         ("least_scale", np.float64),
         ("temperature", np.float64),
+        ("progress", np.float64),  # from 0 to 1
     ]
 )
 EXACT_FROM = 0.95  # the last part of a run sees the true penalty
-RIGID = 1e-9  # a width at which a bowl is as good as a corner
-WALL_GROWTH = 1.03  # at each retuning: slow enough that a chain can slip through a wall and back
-WALL_MOST = 1e7  # in typical trade-offs: beyond anything that a move could gain
+RIGID = 1e-9  # a width at which a parabola is as good as a corner
+BARRIER_GROWTH = 1.03  # at each retuning: slow enough that a chain can slip through a barrier and back
+BARRIER_MOST = 1e7  # in typical trade-offs: beyond anything that a move could gain
+
+
+class TermList(Struct):
+    terms: Annotated[np.ndarray, TERM, 1]
+    first: I32  # by slot: one of its terms, or -1
+    next: I32  # by term: another on the same slot, or -1
+
+
+class Controls(Struct):
+    terms: TermList
+    cooling: Annotated[np.ndarray, COOLING, 1]
+    values: F64
+
+
+def term_list(terms: np.ndarray, width: int) -> TermList:
+    first, following = np.full(width, -1, np.int32), np.empty(len(terms), np.int32)
+    for index, slot in reversed(list(enumerate(terms["slot"].tolist()))):
+        following[index], first[slot] = first[slot], index
+    return TermList(terms=terms, first=first, next=following)
 
 
 @inline
@@ -79,25 +102,42 @@ def cost(term: np.record, value: float) -> float:
 
 
 @inline
-def true_score(terms: np.ndarray, values: np.ndarray) -> tuple[float, float]:
-    """The violation of hard limits, and the penalty."""
-    violation, penalty = 0.0, 0.0
+def true_amount(term: np.record, value: float) -> float:
+    """Its part of the penalty or, for a hard limit, of the violation."""
+    miss = value - term.target
+    amount = max(miss * term.over, -miss * term.under)
+    if term.hard:
+        return amount if abs(miss) > term.slack else 0.0
+    return amount * abs(miss) if term.squared else amount
+
+
+@inline
+def true_score(terms: np.ndarray, values: np.ndarray) -> tuple[int, float, float]:
+    """The count of broken limits, their violation, and the penalty."""
+    broken, violation, penalty = 0, 0.0, 0.0
     for term in terms:
-        miss = values[term.slot] - term.target
-        amount = max(miss * term.over, -miss * term.under)
-        if not term.hard:
-            penalty += amount * abs(miss) if term.squared else amount
-        elif abs(miss) > term.slack:
+        amount = true_amount(term, values[term.slot])
+        if term.hard:
+            broken += amount > 0
             violation += amount
-    return violation, penalty
+        else:
+            penalty += amount
+    return broken, violation, penalty
 
 
-@helper
-def retune(terms: np.ndarray, values: np.ndarray, cooling: np.record, progress: float) -> None:
-    """Move prices, bowls, walls and the temperature to this point of the run, from 0 to 1."""
-    worth = 0.0
+@kernel(seconds=0.6)
+def retune(controls: Controls, times: int) -> float:
+    """Move prices, stiffnesses, barriers and the temperature to the cooling's progress."""
+    for _ in range(times):
+        _retune(controls.terms.terms, controls.values, controls.cooling[0])
+    return 0.0
+
+
+@inline
+def _retune(terms: np.ndarray, values: np.ndarray, cooling: np.record) -> None:
+    worth, progress = 0.0, cooling.progress
     for term in terms:
-        if not term.wall:
+        if not term.barrier:
             if progress < EXACT_FROM and term.stiffness > 0:
                 term.price += cooling.learning * (slope(term, values[term.slot]) - term.price)
             worth += abs(term.price) * term.step * term.share
@@ -112,14 +152,14 @@ def retune(terms: np.ndarray, values: np.ndarray, cooling: np.record, progress: 
     cooling.temperature = heat * cooling.scale
 
     for term in terms:
-        if term.wall:
-            _move_wall(term, values[term.slot], cooling, progress)
+        if term.barrier:
+            _move_barrier(term, values[term.slot], cooling, progress)
         else:
             term.low, term.high = -term.under, term.over
             if term.hard:
                 term.target = term.stated + (1 if term.under > 0 else -1) * cooling.margin * width * term.step
         if not (term.levelled and progress >= EXACT_FROM and term.stiffness > 0):  # a rigid level could not rise
-            term.stiffness = cooling.temperature / ((RIGID if term.wall else width) * term.step) ** 2
+            term.stiffness = cooling.temperature / ((RIGID if term.barrier else width) * term.step) ** 2
         term.compliance = 0.5 / term.stiffness
     for first in range(len(terms)):
         if terms[first].periods:
@@ -145,13 +185,13 @@ def _move_level(terms: np.ndarray, values: np.ndarray) -> None:
 
 
 @inline
-def _move_wall(term: np.record, value: float, cooling: np.record, progress: float) -> None:
+def _move_barrier(term: np.record, value: float, cooling: np.record, progress: float) -> None:
     height, miss = max(term.high, -term.low), value - term.target
     broken = (miss > term.slack and term.over > 0) or (miss < -term.slack and term.under > 0)
     if progress >= EXACT_FROM:
         height *= 1.5
     else:
-        height *= WALL_GROWTH if broken else 1 / WALL_GROWTH
-    most = WALL_MOST * cooling.scale / term.step if term.hard else term.over
+        height *= BARRIER_GROWTH if broken else 1 / BARRIER_GROWTH
+    most = BARRIER_MOST * cooling.scale / term.step if term.hard else term.over
     height = min(max(height, cooling.temperature / term.step), most)
     term.low, term.high = -height if term.under > 0 else 0.0, height if term.over > 0 else 0.0

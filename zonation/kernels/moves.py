@@ -1,14 +1,17 @@
 """The annealer's proposals: which stands change, and to which schedules."""
 
-from typing import NamedTuple
+from typing import Annotated
 
 import numpy as np
 
+from zonation.kernels.board import Board
 from zonation.kernels.evaluate import clash
 from zonation.kernels.jit import helper, inline
-from zonation.kernels.layout import RESERVE, Graph, Layout, Patterns
+from zonation.kernels.layout import RESERVE
+from zonation.kernels.structs import F64, I64, U16, U32, Struct, U32Rows
 
 LONGEST_MOVE = 32
+MOVE_ROOM = LONGEST_MOVE + 2  # a chain finds that it is too long by overrunning
 IN_CHAIN = 2**32 - 1  # stands in for the pattern of a stand that a chain has reached
 LIKE_SIZE = 20  # stands this many places apart, by size, count as alike
 EJECTION_TRIES = 24  # schedules looked at for each neighbour that has to make way
@@ -19,29 +22,17 @@ SINGLE, FAR_SWAP, LIKE_SWAP, NEIGHBOUR_SWAP, KEMPE_CHAIN, DOUBLE, EJECTION, RANK
 )
 
 
-class Neighbourhood(NamedTuple):
+class Neighbourhood(Struct):
     """What may change, over the stands on the map."""
 
-    mix: np.ndarray  # the cumulative share of each kind of move
-    free: np.ndarray  # the stands with a choice, by rising size
-    menu_start: np.ndarray
-    menu: np.ndarray  # each stand's allowed genes; where there are shadow prices, the most promising first
-    gene_for: np.ndarray  # (stand, pattern): its allowed schedule with that pattern, or -1. Only swaps read it
-    ranked: np.ndarray  # (stand, gene): alternatives to each stand's most promising schedule, by rising reduced cost
-    reduced_cost: np.ndarray
-
-
-class Move(NamedTuple):
-    stand: np.ndarray
-    gene: np.ndarray
-    old: np.ndarray  # the stands' patterns before the move and after it
-    new: np.ndarray
-
-
-def empty_move() -> Move:
-    return Move(
-        *np.zeros((len(Move._fields), LONGEST_MOVE + 2), np.uint32)
-    )  # a chain finds it is too long by overrunning
+    mix: F64  # the cumulative share of each kind of move
+    free: U32  # the stands with a choice, by rising size
+    menu_start: I64
+    menu: U16  # each stand's allowed genes; where there are shadow prices, the most promising first
+    # (stand, pattern): its allowed schedule with that pattern, or -1. Only swaps read it.
+    gene_for: Annotated[np.ndarray, np.int32, 2]
+    ranked: U32Rows  # (stand, gene): alternatives to each stand's most promising schedule, by rising reduced cost
+    reduced_cost: F64
 
 
 @inline
@@ -67,26 +58,20 @@ def _another_gene(options: Neighbourhood, stand: int, current: int, state: np.nd
 
 
 @inline
-def _put(move: Move, place: int, stand: int, gene: int, layout: Layout, pattern: np.ndarray) -> None:
-    move.stand[place], move.gene[place], move.old[place] = stand, gene, pattern[stand]
-    move.new[place] = layout.patterns.of_schedule[layout.first_schedule[stand] + gene]
+def _put(board: Board, place: int, stand: int, gene: int) -> None:
+    move = board.move
+    move.stand[place], move.gene[place], move.old[place] = stand, gene, board.pattern[stand]
+    move.new[place] = board.map.patterns.of_schedule[board.map.first_schedule[stand] + gene]
 
 
 @inline
-def propose(
-    options: Neighbourhood,
-    layout: Layout,
-    plan: np.ndarray,
-    pattern: np.ndarray,
-    move: Move,
-    state: np.ndarray,
-    candidates: int,
-) -> int:
+def propose(options: Neighbourhood, board: Board, state: np.ndarray, candidates: int) -> int:
     """Fill in a move and return how many stands it changes: 0 if the draw gave no allowed move.
 
     Ranked moves draw from the first `candidates` alternatives.
     """
-    kind, count, mix, graph = uniform(state), len(options.free), options.mix, layout.graph
+    kind, count, mix, graph = uniform(state), len(options.free), options.mix, board.map.graph
+    plan, pattern, move = board.plan, board.pattern, board.move
     if kind >= mix[EJECTION]:
         size = 1 + (kind >= mix[RANKED_EJECTION])
         for place in range(size):
@@ -94,42 +79,23 @@ def propose(
             stand, gene = options.ranked[rank, 0], options.ranked[rank, 1]
             if plan[stand] == gene:
                 gene = options.menu[options.menu_start[stand]]
-            _put(move, place, stand, gene, layout, pattern)
+            _put(board, place, stand, gene)
         if mix[RANKED] <= kind < mix[RANKED_EJECTION]:
-            return _eject(
-                options.menu_start,
-                options.menu,
-                layout.first_schedule,
-                graph,
-                layout.patterns,
-                pattern,
-                move,
-                state,
-                True,
-            )
+            return _eject(options, board, state, kind)
         return 1 if move.stand[0] == move.stand[size - 1] else 2
     place = _below(state, count)
     stand = options.free[np.uint64(place)]
     if kind < mix[SINGLE] or kind >= mix[NEIGHBOUR_SWAP]:
-        _put(move, 0, stand, _another_gene(options, stand, plan[stand], state), layout, pattern)
+        first, second = np.int64(0), np.int64(1)  # Numba would compile `_put` again for each literal
+        _put(board, first, stand, _another_gene(options, stand, plan[stand], state))
         if kind < mix[SINGLE]:
             return 1
         if kind < mix[KEMPE_CHAIN]:
-            return _kempe_chain(options.gene_for, graph, layout.patterns.members[RESERVE], pattern, move)
+            return _kempe_chain(options.gene_for, board)
         if kind >= mix[DOUBLE]:
-            return _eject(
-                options.menu_start,
-                options.menu,
-                layout.first_schedule,
-                graph,
-                layout.patterns,
-                pattern,
-                move,
-                state,
-                False,
-            )
+            return _eject(options, board, state, kind)
         other = options.free[np.uint64(_below(state, count))]
-        _put(move, 1, other, _another_gene(options, other, plan[other], state), layout, pattern)
+        _put(board, second, other, _another_gene(options, other, plan[other], state))
         return 1 if other == stand else 2
     if kind < mix[FAR_SWAP]:
         other = options.free[np.uint64(_below(state, count))]
@@ -149,9 +115,10 @@ def propose(
 
 
 @inline
-def _kempe_chain(gene_for: np.ndarray, graph: Graph, reserve: np.ndarray, pattern: np.ndarray, move: Move) -> int:
+def _kempe_chain(gene_for: np.ndarray, board: Board) -> int:
     """Swap two patterns along a chain of neighbours, which adds no conflict between stands that have them."""
-    if reserve[move.old[0]] or reserve[move.new[0]]:
+    graph, members, pattern, move = board.map.graph, board.map.patterns.members, board.pattern, board.move
+    if members[RESERVE, move.old[0]] or members[RESERVE, move.new[0]]:
         return 1
     size, done = 1, 0
     pattern[move.stand[0]] = IN_CHAIN
@@ -173,18 +140,11 @@ def _kempe_chain(gene_for: np.ndarray, graph: Graph, reserve: np.ndarray, patter
 
 
 @helper
-def _eject(
-    menu_start: np.ndarray,
-    menu: np.ndarray,
-    first_schedule: np.ndarray,
-    graph: Graph,
-    patterns: Patterns,
-    pattern: np.ndarray,
-    move: Move,
-    state: np.ndarray,
-    ranked: bool,
-) -> int:
+def _eject(options: Neighbourhood, board: Board, state: np.ndarray, kind: float) -> int:
     """Move each neighbour that the first change would clash with to a schedule that clashes with nothing."""
+    menu_start, menu, ranked = options.menu_start, options.menu, kind >= options.mix[EJECTION]
+    first_schedule, graph, patterns = board.map.first_schedule, board.map.graph, board.map.patterns
+    pattern, move = board.pattern, board.move
     size, stand = 1, move.stand[0]
     pattern[stand] = move.new[0]
     for i in range(graph.start[stand], graph.start[stand + 1]):

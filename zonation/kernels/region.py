@@ -5,94 +5,63 @@ changes together do at least as well as they each expect. So a region sees the w
 how far it is from each target.
 """
 
-import numpy as np
+from zonation.kernels.board import Board
+from zonation.kernels.evaluate import derive
+from zonation.kernels.jit import Kernel, kernel
+from zonation.kernels.lagrangian import Controls, cost
+from zonation.kernels.structs import U32, Struct, call
 
-from zonation.kernels import live_tree
-from zonation.kernels.detours import find_detours
-from zonation.kernels.evaluate import derive, tree_slot
-from zonation.kernels.jit import entry, inline
-from zonation.kernels.lagrangian import cost, retune
-from zonation.kernels.layout import Layout, Sums
-from zonation.kernels.metropolis import ChainState, count_candidates, keep_tree
-from zonation.kernels.patches import opening_excess
-
-NEVER = 2**62  # for a count that is not to run out, and for the mark of a stand that floods don't enter
+NEVER = 2**62  # for a count that is not to run out
 
 
-@entry
-def steer(
-    sums: Sums,
-    values: np.ndarray,
-    slots: np.ndarray,
-    terms: np.ndarray,
-    misses: np.ndarray,
-    cooling: np.ndarray,
-    progress: float,
-    regions: int,
-    times: int,
-    leeway: float,
-) -> None:
-    """Retune the terms for the mean region, and write how far that is from each target. A term's slot is its place.
+class SharedPrices(Struct):
+    """The terms of the mean region. A term's slot is its own place, and its value is how far that region misses."""
 
-    A wall against conflicts rises only while the mean region has more than `leeway` moves' worth of them.
+    controls: Controls
+    retune: Kernel
+    board: Board  # of the whole plan
+    slots: U32  # by term: its slot on a board
+
+
+@kernel()
+def steer(shared: SharedPrices, regions: int, times: int, leeway: float) -> float:
+    """Retune the terms for the mean region, and write how far that is from each target.
+
+    A barrier against conflicts rises only while the mean region has more than `leeway` moves' worth of them.
     """
-    derive(sums, values)
+    terms, misses, values, slots = (
+        shared.controls.terms.terms,
+        shared.controls.values,
+        shared.board.values,
+        shared.slots,
+    )
+    derive(shared.board.sums, values)
     for i in range(len(terms)):
         term = terms[i]
         misses[i] = term.stated + (values[slots[i]] - term.stated) / regions
-        if term.wall and term.over > 0 and term.stated == 0:
+        if term.barrier and term.over > 0 and term.stated == 0:
             misses[i] -= term.step * leeway
-    for _ in range(times):
-        retune(terms, misses, cooling[0], progress)
+    call(shared.retune, shared.controls, times)
     for i in range(len(terms)):
         term, miss = terms[i], values[slots[i]] - terms[i].stated
-        broken = term.wall and max(miss * term.over, -miss * term.under) > 0  # then no region knows whose fault it is
+        broken = (
+            term.barrier and max(miss * term.over, -miss * term.under) > 0
+        )  # then no region knows whose fault it is
         misses[i] = miss if broken else term.stated + miss / regions - term.target
+    return 0.0
 
 
-@entry
-def enter_region(
-    layout: Layout,
-    chain: ChainState,
-    slots: np.ndarray,
-    misses: np.ndarray,
-    free: np.ndarray,
-    spanned: np.ndarray,
-    beyond: np.ndarray,
-    reduced_cost: np.ndarray,
-) -> None:
-    """Turn a copy of the whole plan's values and terms into a region's own."""
-    values, trees, status = chain.values, chain.trees, chain.status[0]
-    for group in range(len(trees.size)):
-        if tree_slot(layout, group) >= 0:
-            tree, detours = trees.nodes[group, 1], trees.detours[group]
-            count = _select(layout, chain, group, beyond)
-            live_tree.plant(layout.space, tree, count, trees.work, detours[:0])
-            find_detours(tree[:count], spanned, detours, trees.work)
-            count = trees.size[group, 1] = _select(layout, chain, group, spanned)
-            values[tree_slot(layout, group)] = live_tree.plant(layout.space, tree, count, trees.work, detours)
-            keep_tree(trees, group)
-    if layout.slots.opening_excess >= 0 and values[layout.slots.opening_excess] > 0:
-        excess = 0.0
-        for window in range(layout.patterns.first_window, len(layout.patterns.members)):
-            excess += opening_excess(layout, chain.pattern, window, free, chain.flood)
-        values[layout.slots.opening_excess] = excess
-    if layout.slots.reserve_patches >= 0:
-        values[layout.slots.largest_reserve_patch] = NEVER  # so that no move sets off a search of the whole map for it
-    derive(layout.sums, values)
-    for i in range(len(chain.terms)):
-        term = chain.terms[i]
-        term.slot, term.target = slots[i], values[slots[i]] - misses[i]
+@kernel()
+def enter_region(shared: SharedPrices, board: Board, controls: Controls) -> float:
+    """Turn the mean region's terms into those of the region on this board."""
+    values = board.values
+    derive(board.sums, values)
+    for slot in range(len(values)):
+        board.trial[slot] = values[slot]
+    for i in range(len(shared.slots)):
+        controls.terms.terms[i] = shared.controls.terms.terms[i]
+        term = controls.terms.terms[i]
+        term.slot = shared.slots[i]
+        term.target = values[term.slot] - shared.controls.values[i]
         term.cost = cost(term, values[term.slot])
-    status.until_retune, status.points, chain.flood.visited[0] = NEVER, 0, 0
-    status.candidates = count_candidates(reduced_cost, chain.cooling[0].temperature)
-
-
-@inline
-def _select(layout: Layout, chain: ChainState, group: int, stands: np.ndarray) -> int:
-    """List those of the stands that are in the group as the members to span, and return their count."""
-    count = 0
-    for stand in stands:
-        chain.trees.work.members[count] = stand
-        count += layout.patterns.members[group, chain.pattern[stand]]
-    return count
+    return 0.0

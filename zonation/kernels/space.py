@@ -1,10 +1,10 @@
 """Indexes over the stands' centroids, built once and shared by every spanning tree."""
 
-from typing import NamedTuple
-
 import numpy as np
 from scipy.sparse import csc_array
 from scipy.spatial import cKDTree
+
+from zonation.kernels.structs import F64, U32, U64, F64Rows, Struct
 
 NEAR_NEIGHBOURS = 48  # enough that short edges alone nearly span a fifth of the stands, scattered at random
 LEAF_SIZE = 12
@@ -12,18 +12,18 @@ POINT_BITS = np.uint64(19)  # room for the limit on stands, and 26 bits left for
 POINT_MASK = np.uint64(2**POINT_BITS - 1)
 
 
-class Space(NamedTuple):
-    x: np.ndarray
-    y: np.ndarray
+class Space(Struct):
+    x: F64
+    y: F64
     reach: float  # every pair of points at most this far apart is an edge below
-    forward_start: np.ndarray  # each edge once, by its first point
-    forward: np.ndarray  # one word: the edge's rank by length, its first point and its second
-    near_start: np.ndarray  # each edge from both ends, nearest first
-    near: np.ndarray
-    box: np.ndarray  # a k-d tree in heap order: (node, [left, right, bottom, top])
-    leaf_start: np.ndarray
-    leaf_points: np.ndarray
-    leaf_of: np.ndarray
+    forward_start: U32  # each edge once, by its first point
+    forward: U64  # one word: the edge's rank by length, its first point and its second
+    near_start: U32  # each edge from both ends, nearest first
+    near: U32
+    box: F64Rows  # a k-d tree in heap order: (node, [left, right, bottom, top])
+    leaf_start: U32
+    leaf_points: U32
+    leaf_of: U32
 
 
 def row_starts(rows: np.ndarray, count: int) -> np.ndarray:
@@ -39,15 +39,19 @@ def build_space(xy: np.ndarray) -> Space:
     first, second = edges.astype(np.uint64).T
     packed = (np.arange(len(edges), dtype=np.uint64) << POINT_BITS | first) << POINT_BITS | second
     by_first, by_either = _order_of(edges[:, 0], count), _order_of(edges.ravel(), count)
+    box, leaf_start, leaf_points, leaf_of = _kd_tree(xy)
     return Space(
-        xy[:, 0].copy(),
-        xy[:, 1].copy(),
-        reach,
-        row_starts(edges[:, 0], count),
-        packed[by_first],
-        row_starts(edges.ravel(), count),
-        edges[:, ::-1].ravel()[by_either].astype(np.uint32),
-        *_kd_tree(xy),
+        x=xy[:, 0].astype(float),
+        y=xy[:, 1].astype(float),
+        reach=reach,
+        forward_start=row_starts(edges[:, 0], count),
+        forward=packed[by_first],
+        near_start=row_starts(edges.ravel(), count),
+        near=edges[:, ::-1].ravel()[by_either].astype(np.uint32),
+        box=box,
+        leaf_start=leaf_start,
+        leaf_points=leaf_points,
+        leaf_of=leaf_of,
     )
 
 

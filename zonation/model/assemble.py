@@ -5,20 +5,23 @@ from dataclasses import fields
 from typing import Any
 
 from zonation.errors import Faults, InputError
-from zonation.files.spec import Lock, ProblemSettings
+from zonation.files.spec import Limit, Lock, ProblemSettings
 from zonation.files.table import fold
 from zonation.forest.forest import Forest
-from zonation.model.catalogue import catalogue, rule_limits
-from zonation.model.declaration import Declaration, Inputs
+from zonation.measures.declaration import LESS, Declaration, Heading, Inputs
+from zonation.measures.functions.function_measure import PythonFunction
+from zonation.measures.protocol import Measure
+from zonation.model.catalogue import catalogue
 from zonation.model.directions import directions
 from zonation.model.evaluator import Evaluator
 from zonation.model.genome import Genome
 from zonation.model.indicators import indicator_outcomes
 from zonation.model.model import Model
-from zonation.model.outcomes import LESS, Form, Heading, Outcome, PythonFunction, find_name, give_slots, refuse_clashes
+from zonation.model.outcomes import Outcome, find_name, give_slots, refuse_clashes
 from zonation.model.terms import goal_terms, limit_terms
 from zonation.schedules.rules import with_locks
 from zonation.schedules.schedule_table import ScheduleTable
+from zonation.schedules.stand_map import StandMap
 
 
 def outcome_names(settings: ProblemSettings, functions: Collection[str] = ()) -> list[str]:
@@ -32,7 +35,8 @@ def outcome_names(settings: ProblemSettings, functions: Collection[str] = ()) ->
 def spelt_as_outcomes(settings: ProblemSettings, names: Collection[str]) -> ProblemSettings:
     """Spell goals and constraints as their outcomes are spelt, and add the limits that the rules stand for."""
     faults = Faults()
-    tidy: dict[str, dict[str, Any]] = {"goals": {}, "constraints": dict(rule_limits(settings))}
+    barred = {one.name: Limit(max=0) for one in catalogue(settings, 1) if one.is_barred}
+    tidy: dict[str, dict[str, Any]] = {"goals": {}, "constraints": barred}
     for table, entries in tidy.items():
         for name, entry in getattr(settings, table).items():
             with faults.gather():
@@ -45,44 +49,46 @@ def assemble(
     forest: Forest,
     schedules: ScheduleTable,
     settings: ProblemSettings,
-    functions: Mapping[str, PythonFunction] | None = None,
+    own: Mapping[str, Measure] | None = None,
     extra: Collection[str] = (),
     better: Mapping[str, int] | None = None,
+    stands: StandMap | None = None,
 ) -> Model:
-    """`better` has the directions that are settled already."""
-    functions = dict(functions or {})
-    settings = spelt_as_outcomes(settings, [*outcome_names(settings, functions), *functions])
-    inputs = Inputs(forest, schedules, settings)
-    declared = {one.name: one for one in catalogue(settings, schedules.calendar.periods, functions)}
-    own = indicator_outcomes(inputs, declared)
+    """`better` has the directions that are settled already, and `stands` the map if it has been made."""
+    own = dict(own or {})
+    stands = stands or StandMap(forest, schedules, settings.rules.green_up)
+    settings = spelt_as_outcomes(settings, [*outcome_names(settings, own), *own])
+    inputs = Inputs(forest, schedules, settings, stands)
+    declared = {one.name: one for one in catalogue(settings, schedules.calendar.periods, own)}
+    indicators = indicator_outcomes(inputs, declared)
     coded = [
-        Outcome(name=name, label=name, unit="", better=LESS, periods=function.periods, form=function)
-        for name, function in functions.items()
+        Outcome(name=name, label=name, unit="", better=LESS, periods=measure.periods, measure=measure, table=schedules)
+        for name, measure in own.items()
     ]
-    refuse_clashes([*declared.values(), *own, *coded])
+    refuse_clashes([*declared.values(), *indicators, *coded])
     used = {*settings.goals, *settings.constraints, *extra}
     used |= {name for name, declaration in declared.items() if declaration.asked_for}
-    built = _built_in(inputs, declared, used)
-    outcomes = give_slots([*own, *built, *coded])
+    outcomes = give_slots([*indicators, *_built_in(inputs, declared, used), *coded])
     return Model(
         forest=forest,
         schedules=schedules,
         settings=settings,
         outcomes=outcomes,
         better=directions(settings, outcomes) | dict(better or {}),
-        goals=goal_terms(settings.goals, outcomes, schedules),
-        limits=limit_terms(settings.constraints, outcomes, schedules),
-        functions=functions,
+        goals=goal_terms(settings.goals, outcomes),
+        limits=limit_terms(settings.constraints, outcomes),
+        own=own,
         extra=tuple(extra),
         genome=Genome(schedules),
-        evaluator=Evaluator(forest, schedules, settings.rules, outcomes),
+        stands=stands,
+        evaluator=Evaluator(stands, outcomes),
     )
 
 
 def changed(
     model: Model,
     *,
-    functions: Mapping[str, PythonFunction] | None = None,
+    own: Mapping[str, Measure] | None = None,
     extra: Collection[str] = (),
     rewritten: str = "",
     **settings: Any,
@@ -93,8 +99,17 @@ def changed(
     """
     updated = model.settings.model_copy(update=settings)
     better = {name: way for name, way in model.better.items() if fold(name) != fold(rewritten)}
-    functions = model.functions | dict(functions or {})
-    return assemble(model.forest, model.schedules, updated, functions, (*model.extra, *extra), better)
+    own = model.own | dict(own or {})
+    return assemble(model.forest, model.schedules, updated, own, (*model.extra, *extra), better, model.stands)
+
+
+def fitted(model: Model, name: str, function: Any) -> dict[str, Measure]:
+    if function is None:
+        return {}
+    if not (isinstance(function, Measure) or callable(function)):
+        raise InputError(f"{name}: give a function of a batch of plans, or a zonation.Local, not {function!r}.")
+    measure = function if isinstance(function, Measure) else PythonFunction(function)
+    return {name: measure.fitted(name, model.stands)}
 
 
 def locked(model: Model, locks: Sequence[Lock]) -> Model:
@@ -102,23 +117,23 @@ def locked(model: Model, locks: Sequence[Lock]) -> Model:
         return model
     settings = model.settings.model_copy(update={"locks": [*model.settings.locks, *locks]})
     schedules = with_locks(model.forest, model.schedules, locks)
-    return assemble(model.forest, schedules, settings, model.functions, model.extra, model.better)
+    return assemble(model.forest, schedules, settings, model.own, model.extra, model.better, model.stands)
 
 
 def _built_in(inputs: Inputs, declared: Mapping[str, Declaration], used: Collection[str]) -> list[Outcome]:
-    faults, forms = Faults(), dict[str, Form]()
+    faults, measures = Faults(), dict[str, Measure]()
     for name, declaration in declared.items():
         if name in used or declaration.always:
             try:
-                forms[name] = declaration.build(inputs, name in used)
+                measures[name] = declaration.build(inputs, name in used)
             except InputError as error:
                 faults.add(*error.faults if name in used else ())
     faults.stop()
-    for form in list(forms.values()):
-        if other := getattr(form, "measured_with", None):
-            forms[other] = declared[other].build(inputs, used=True)
+    for other in [measure.companion for measure in measures.values() if measure.companion]:
+        measures[other] = declared[other].build(inputs, used=True)
+    headings = {
+        name: {field.name: getattr(one, field.name) for field in fields(Heading)} for name, one in declared.items()
+    }
     return [
-        Outcome(**{field.name: getattr(declaration, field.name) for field in fields(Heading)}, form=forms[name])
-        for name, declaration in declared.items()
-        if name in forms
+        Outcome(**headings[name], measure=measures[name], table=inputs.table) for name in declared if name in measures
     ]

@@ -3,7 +3,8 @@
 from collections.abc import Mapping
 
 from zonation.files.spec import Goal, ProblemSettings
-from zonation.model.outcomes import LESS, MORE, Outcome
+from zonation.measures.declaration import LESS, MORE
+from zonation.model.outcomes import Outcome
 
 
 def directions(settings: ProblemSettings, outcomes: Mapping[str, Outcome]) -> dict[str, int]:

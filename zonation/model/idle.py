@@ -3,7 +3,6 @@
 import numpy as np
 
 from zonation.model.model import Model
-from zonation.model.outcomes import Total
 from zonation.schedules.schedule_table import product_account
 
 
@@ -20,8 +19,8 @@ def idle_plans(model: Model) -> np.ndarray:
     idle = table.allowed
     for cut in (np.diff(table.opens.indptr), volume):
         idle = idle & (cut == table.by_stand(np.minimum, np.where(idle, cut, np.inf))[table.stand])
-    limited = (model.outcomes[name].form for name in dict.fromkeys(model.limits.name))
-    added = [abs(form.matrix).sum(axis=1) for form in limited if isinstance(form, Total)]
+    limited = dict.fromkeys(model.measures_of(model.limits))
+    added = [abs(measure.matrix).sum(axis=1) for measure in limited if measure.matrix is not None]
     costs = [1.0 * table.reserve, -1.0 * table.reserve, *added]
     rows = np.array([table.best_rows(np.where(idle, -cost, -np.inf)) for cost in costs])
     return table.gene[rows]

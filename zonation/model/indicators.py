@@ -9,8 +9,11 @@ from scipy.sparse import csr_array
 from zonation.errors import InputError
 from zonation.files.spec import Indicator
 from zonation.files.table import fold
-from zonation.model.declaration import Declaration, Inputs
-from zonation.model.outcomes import MORE, Outcome, Total, find_name
+from zonation.measures.declaration import MORE, Declaration, Inputs
+from zonation.measures.lowest.lowest_measure import Lowest
+from zonation.measures.protocol import Measure
+from zonation.measures.sums.sum_measure import Sum
+from zonation.model.outcomes import Outcome, find_name
 from zonation.schedules.schedule_table import ScheduleTable, indicator_account, selection_account
 
 _STAND_COLUMNS = ("stand_id", "period", "zone", "schedule", "regime", "area_ha", "share", "reserve_frequency")
@@ -19,7 +22,7 @@ _STAND_COLUMNS = ("stand_id", "period", "zone", "schedule", "regime", "area_ha",
 class _Base(NamedTuple):
     """What an indicator adds up, before its `across`."""
 
-    form: Total
+    form: Sum
     by_period: bool
     unit: str = ""
     chosen: list[int] | None = None  # the periods that count, unless all do
@@ -36,10 +39,10 @@ def indicator_outcomes(inputs: Inputs, declared: Mapping[str, Declaration]) -> l
         if name not in built:
             indicator, account = indicators[name], table.accounts.get(indicator_account(name))
             if account is not None:
-                base = _Base(Total((account.amounts,)), account.by_period)
+                base = _Base(Sum((account.amounts,)), account.by_period)
             else:
                 base = of_outcome(name, indicator, (*waiting, name))
-            built[name] = _outcome(name, indicator, base._replace(chosen=periods_of.get(name)), table.calendar.periods)
+            built[name] = _outcome(name, indicator, base._replace(chosen=periods_of.get(name)), table)
         return built[name]
 
     def of_outcome(name: str, indicator: Indicator, waiting: tuple[str, ...]) -> _Base:
@@ -48,8 +51,8 @@ def indicator_outcomes(inputs: Inputs, declared: Mapping[str, Declaration]) -> l
             raise InputError(f"{place}: lists columns, which only [schedules] has. Name an outcome, such as a product.")
         source = find_name(indicator.of, [*indicators, *declared], f"{place}: unknown outcome")
         other = build(source, waiting) if source in indicators else declared[source]
-        form = other.form if isinstance(other, Outcome) else other.build(inputs, used=True)
-        if not isinstance(form, Total) or form.lowest:
+        form = other.measure if isinstance(other, Outcome) else other.build(inputs, used=True)
+        if not isinstance(form, Sum):
             raise InputError(f"{place}: {source} is not a sum over stands. Name a column, or an outcome that is.")
         if source in periods_of:
             periods_of[name] = [period for period in periods_of[source] if period in periods_of.get(name, [period])]
@@ -58,32 +61,32 @@ def indicator_outcomes(inputs: Inputs, declared: Mapping[str, Declaration]) -> l
     return [build(name, ()) for name in indicators]
 
 
-def _selected(form: Total, table: ScheduleTable, name: str) -> Total:
+def _selected(form: Sum, table: ScheduleTable, name: str) -> Sum:
     """The part that an indicator's `where` keeps."""
     kept, counted = table.selections.get(name), table.accounts.get(selection_account(name))
     if counted is not None and form.matrix.shape == counted.amounts.shape:
-        return Total((csr_array(form.matrix * counted.amounts),))
+        return Sum((csr_array(form.matrix * counted.amounts),))
     if counted is not None and all(account.shape == counted.amounts.shape for account in form.accounts):
-        return Total(tuple(csr_array(account * counted.amounts) for account in form.accounts), form.combine)
-    return form if kept is None or kept.all() else Total((csr_array(form.amounts * kept[:, None]),), form.combine)
+        return Sum(tuple(csr_array(account * counted.amounts) for account in form.accounts), form.combine)
+    return form if kept is None or kept.all() else Sum((csr_array(form.amounts * kept[:, None]),), form.combine)
 
 
-def _outcome(name: str, indicator: Indicator, base: _Base, horizon: int) -> Outcome:
+def _outcome(name: str, indicator: Indicator, base: _Base, table: ScheduleTable) -> Outcome:
     if fold(name) in _STAND_COLUMNS:
         raise InputError(f"indicators.{name}: a plan's table has a column of that name. Rename the indicator.")
     if indicator.across and not base.by_period:
         raise InputError(f"indicators.{name}.across: {indicator.of} has no periods to take it over. Remove it.")
-    form = base.form
-    periods = form.amounts.shape[1] if form.combine is None else form.combine.shape[1]
-    chosen = base.chosen if base.chosen and periods == horizon else list(range(periods))
+    form, periods = base.form, base.form.width
+    measure: Measure = form
+    chosen = base.chosen if base.chosen and periods == table.calendar.periods else list(range(periods))
     if indicator.across == "min":
         whole = form.combine is None and len(chosen) == periods
-        form = Total(form.accounts if whole else (form.matrix[:, chosen].tocsr(),), lowest=True)
+        measure = Lowest(Sum(form.accounts if whole else (form.matrix[:, chosen].tocsr(),)))
     elif indicator.across:
         each = np.eye(periods)[chosen]
         weights = {"sum": each.sum(axis=0), "mean": each.mean(axis=0), "first": each[0], "last": each[-1]}
         combine = np.eye(periods) if form.combine is None else form.combine
-        form = Total(form.accounts, combine @ weights[indicator.across][:, None])
+        measure = Sum(form.accounts, combine @ weights[indicator.across][:, None])
     single = bool(indicator.across) or not base.by_period
     return Outcome(
         name=name,
@@ -92,5 +95,6 @@ def _outcome(name: str, indicator: Indicator, base: _Base, horizon: int) -> Outc
         better=MORE,
         periods=None if single else periods,
         headline=single,
-        form=form,
+        measure=measure,
+        table=table,
     )

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from zonation.measures.tolerance import Magnitude
 from zonation.model.terms import Terms
-from zonation.model.tolerance import Magnitude
 
 AUGMENTATION = 1e-4  # the mean miss counts for this much beside the worst, so that no plan chosen is a dominated one
 

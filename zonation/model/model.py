@@ -11,14 +11,15 @@ import pandas as pd
 from zonation.files.numbers import NOISE
 from zonation.files.spec import ProblemSettings
 from zonation.forest.forest import Forest
-from zonation.kernels.evaluate import evaluate
-from zonation.kernels.layout import Layout
-from zonation.model.evaluator import Evaluator
+from zonation.kernels.jit import Kernel
+from zonation.measures.protocol import Measure
+from zonation.measures.tolerance import ROUNDING, Magnitude
+from zonation.model.evaluator import Evaluator, finish
 from zonation.model.genome import Genome
-from zonation.model.outcomes import Outcome, PythonFunction, Total
+from zonation.model.outcomes import Outcome
 from zonation.model.terms import Terms, goal_terms, reweighted
-from zonation.model.tolerance import ROUNDING, Magnitude, magnitude_of
 from zonation.schedules.schedule_table import ScheduleTable
+from zonation.schedules.stand_map import StandMap
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -32,9 +33,10 @@ class Model:
     better: dict[str, int]  # by outcome: MORE, LESS or NEITHER
     goals: Terms
     limits: Terms
-    functions: dict[str, PythonFunction]  # the outcomes that the user wrote in Python
+    own: dict[str, Measure]  # the measures that the user wrote in Python
     extra: tuple[str, ...]  # outcomes that are measured though no goal or limit uses them
     genome: Genome
+    stands: StandMap
     evaluator: Evaluator
 
     @cached_property
@@ -46,35 +48,40 @@ class Model:
         """By slot."""
         return [outcome for outcome in self.outcomes.values() for _ in outcome.slots]
 
-    @property
-    def layout(self) -> Layout:
-        return self.evaluator.everything.layout
+    @cached_property
+    def is_slow(self) -> bool:
+        """Whether some measure runs in Python, so that a search keeps to one core."""
+        return any(measure.is_slow for measure in self.own.values())
+
+    def measures_of(self, terms: Terms) -> list[Measure]:
+        return [self.outcomes[name].measure for name in terms.name]
+
+    def are_sums(self, terms: Terms) -> np.ndarray:
+        """Whether each term's outcome follows from sums over stands alone."""
+        return np.array([measure.matrix is not None for measure in self.measures_of(terms)], dtype=bool)
+
+    def kernels(self) -> list[Kernel]:
+        """Those that it takes to measure plans, and to draw them."""
+        drawing = (one for outcome in self.outcomes.values() for one in outcome.measure.kernels_for_marks)
+        return [*self.evaluator.kernels(), *drawing]
 
     def measure(self, plans: np.ndarray, workers: int = 1) -> np.ndarray:
         """A row of values for each of a C-ordered matrix of valid plans, of the type GENE."""
-        values = self.measure_built_in(plans, workers)
-        self.measure_functions(plans, values)
+        values = self.evaluator.measure(np.ascontiguousarray(plans), workers)
+        finish([self.outcomes[name] for name in self.own], plans, values)
         return values
 
-    def measure_built_in(self, plans: np.ndarray, workers: int = 1) -> np.ndarray:
-        return evaluate(self.layout, plans, len(self.columns), workers)
-
-    def measure_functions(self, plans: np.ndarray, values: np.ndarray) -> None:
-        for name, function in self.functions.items():
-            values[:, self.outcomes[name].slots] = function.measure(name, plans)
-
     def measure_shares(self, shares: np.ndarray) -> np.ndarray:
-        """For a share of each schedule: the outcomes that are sums, and NaN for the others."""
+        """For a share of each schedule: the outcomes that follow from sums, and NaN for the others."""
         values = np.full(len(self.columns), np.nan)
         for outcome in self.outcomes.values():
-            if isinstance(outcome.form, Total):
-                sums = shares @ outcome.form.matrix
-                values[outcome.slots] = sums.min() if outcome.form.lowest else sums
+            if (matrix := outcome.measure.matrix) is not None:
+                values[outcome.slots] = outcome.measure.of_sums(shares @ matrix)
         return values
 
     def magnitude(self, terms: Terms) -> Magnitude:
         """Of the total of these terms: an outcome, a sum over its periods, or a penalty."""
-        known = {name: magnitude_of(self.outcomes[name], self.schedules) for name in set(terms.name)}
+        known = {name: self.outcomes[name].magnitude for name in set(terms.name)}
         weights = np.maximum(np.abs(terms.under), np.abs(terms.over))
         sizes = np.array([known[name].size for name in terms.name])
         errors = np.array([known[name].rounding for name in terms.name]) + ROUNDING * np.abs(terms.target)
@@ -83,7 +90,7 @@ class Model:
     @cached_property
     def noise(self) -> float:
         """Figures below this are shown as 0. It is lower for a problem with an outcome in tiny units."""
-        sizes = (magnitude_of(outcome, self.schedules).size for outcome in self.outcomes.values())
+        sizes = (outcome.magnitude.size for outcome in self.outcomes.values())
         return NOISE * min([1.0, *sizes])
 
     def frame(self, values: np.ndarray) -> pd.DataFrame:
@@ -95,7 +102,7 @@ class Model:
     def with_weights(self, weights: Mapping[str, float]) -> "Model":
         goals = reweighted(self.settings.goals, weights, self.outcomes)
         settings = self.settings.model_copy(update={"goals": goals})
-        return replace(self, settings=settings, goals=goal_terms(goals, self.outcomes, self.schedules))
+        return replace(self, settings=settings, goals=goal_terms(goals, self.outcomes))
 
 
 class HasModel(Protocol):

@@ -7,7 +7,6 @@ import numpy as np
 from scipy.sparse import csr_array, hstack
 
 from zonation.model.model import Model
-from zonation.model.outcomes import Total
 
 Costs = Callable[[np.ndarray], np.ndarray]  # from rows of values to rows of figures, none of which may rise
 MOST_STANDS_MEASURED = 50_000_000  # in trials of whole plans: a second or two
@@ -35,8 +34,8 @@ class SpareReserve:
         uncut = self.model.schedules.start[self.stands]
         parts = []
         for outcome in self.model.outcomes.values():
-            if isinstance(outcome.form, Total) and outcome.is_linear:
-                parts.append(outcome.form.matrix[uncut] - outcome.form.matrix[self.rows])
+            if outcome.measure.is_linear:
+                parts.append(outcome.measure.matrix[uncut] - outcome.measure.matrix[self.rows])
             else:
                 parts.append(csr_array((len(self.rows), len(outcome.slots))))
         return hstack(parts, format="csr")

@@ -10,9 +10,8 @@ import numpy as np
 
 from zonation.errors import InputError
 from zonation.files.spec import Goal, Limit
-from zonation.model.outcomes import Outcome, Total, find_name
-from zonation.model.tolerance import LIMIT_TOLERANCE, ROUNDING, Magnitude, magnitude_of
-from zonation.schedules.schedule_table import ScheduleTable
+from zonation.measures.tolerance import LIMIT_TOLERANCE, ROUNDING, Magnitude
+from zonation.model.outcomes import Outcome, find_name
 
 NO_BOUND = 1e30  # in a list of bounds, for a period that has none
 BLOCK_ROWS = 1000  # larger scratch arrays cost more to get than to fill
@@ -116,7 +115,7 @@ class Terms:
         return self.amounts(values).cumsum(axis=-1).take(-1, axis=-1) if len(self) else np.zeros(values.shape[:-1])
 
 
-def goal_terms(goals: Mapping[str, Goal], outcomes: Mapping[str, Outcome], table: ScheduleTable) -> Terms:
+def goal_terms(goals: Mapping[str, Goal], outcomes: Mapping[str, Outcome]) -> Terms:
     """A goal to maximise or minimise has a bound on its best value for a target."""
     terms = []
     for name, goal in goals.items():
@@ -124,7 +123,7 @@ def goal_terms(goals: Mapping[str, Goal], outcomes: Mapping[str, Outcome], table
         targets = _by_slot(outcome, goal.target, f"goals.{name}.target")
         slack = 0.0
         if goal.target is None:
-            spans = outcome.spans(table)
+            spans = outcome.spans
             if not np.isfinite(spans).all():
                 raise InputError(
                     f"goals.{name}: nothing bounds a Python function. Give it a target that no plan passes."
@@ -144,7 +143,7 @@ def weights_of(goal: Goal) -> tuple[float, float]:
     return goal.maximize or goal.under, goal.minimize or goal.over
 
 
-def limit_terms(limits: Mapping[str, Limit], outcomes: Mapping[str, Outcome], table: ScheduleTable) -> Terms:
+def limit_terms(limits: Mapping[str, Limit], outcomes: Mapping[str, Outcome]) -> Terms:
     """Each term measures how far a limit is broken, as a share of that limit."""
     terms = []
     for name, limit in limits.items():
@@ -152,7 +151,7 @@ def limit_terms(limits: Mapping[str, Limit], outcomes: Mapping[str, Outcome], ta
         high = _by_slot(outcomes[name], limit.max, f"constraints.{name}.max")
         if any(bound > high.get(slot, np.inf) for slot, bound in low.items()):
             raise InputError(f"constraints.{name}: its min is above its max. Swap or change them.")
-        magnitude = magnitude_of(outcomes[name], table)
+        magnitude = outcomes[name].magnitude
         terms += [limit_term(name, slot, bound, True, magnitude) for slot, bound in low.items() if bound != -NO_BOUND]
         terms += [limit_term(name, slot, bound, False, magnitude) for slot, bound in high.items() if bound != NO_BOUND]
         if limit.flow:
@@ -160,7 +159,7 @@ def limit_terms(limits: Mapping[str, Limit], outcomes: Mapping[str, Outcome], ta
                 raise InputError(
                     f"constraints.{name}.flow: {name} is one number, with no periods to compare. Remove it."
                 )
-            terms += flow_terms(outcomes[name], limit.flow, limit.tolerance, table)
+            terms += flow_terms(outcomes[name], limit.flow, limit.tolerance)
     return Terms.of(terms)
 
 
@@ -173,20 +172,21 @@ def _one_sided(name: str, slot: int, bound: float, is_min: bool, size: float, sl
     return Term(name=name, slot=slot, target=bound, under=is_min / size, over=(not is_min) / size, slack=slack)
 
 
-def flow_size(outcome: Outcome, table: ScheduleTable) -> float:
+def flow_size(outcome: Outcome) -> float:
     """What a period has in a plan drawn at random."""
-    if not isinstance(outcome.form, Total):
+    table, matrix = outcome.table, outcome.measure.matrix
+    if matrix is None:
         return 1.0
     chance = table.allowed / table.by_stand(np.add, table.allowed.astype(np.int64))[table.stand]
-    return float(np.abs(chance @ outcome.form.matrix).mean())
+    return float(np.abs(chance @ matrix).mean())
 
 
-def flow_terms(outcome: Outcome, flow: str, tolerance: float | None, table: ScheduleTable) -> list[Term]:
+def flow_terms(outcome: Outcome, flow: str, tolerance: float | None) -> list[Term]:
     """A breach counts as a share of `flow_size`."""
     tolerance = FLOW_TOLERANCE[flow] if tolerance is None else tolerance
-    magnitude = magnitude_of(outcome, table)
-    size = flow_size(outcome, table) or magnitude.size
-    slack = magnitude.slack(size if isinstance(outcome.form, Total) else 0) or ROUNDING * magnitude.size
+    magnitude = outcome.magnitude
+    size = flow_size(outcome) or magnitude.size
+    slack = magnitude.slack(size if outcome.measure.is_linear else 0) or ROUNDING * magnitude.size
     factors = {True: 1 - tolerance} | ({} if flow == "non-declining" else {False: 1 + tolerance})
     return [
         _one_sided(outcome.name, slot, 0.0, is_min, size, slack)._replace(
@@ -204,9 +204,9 @@ def split_lowest(terms: Terms, outcomes: Mapping[str, Outcome]) -> tuple[np.ndar
     """
     periods = []
     for term in terms.rows():
-        form = outcomes[term.name].form
-        held_up = isinstance(form, Total) and form.lowest and term.over <= 0 < term.under and term.power == 1
-        periods.append(range(form.amounts.shape[1]) if isinstance(form, Total) and held_up else range(-1, 0))
+        measure = outcomes[term.name].measure
+        held_up = measure.is_floor and term.over <= 0 < term.under and term.power == 1
+        periods.append(range(measure.matrix.shape[1]) if held_up else range(-1, 0))
     index = np.repeat(np.arange(len(terms)), [len(each) for each in periods]).astype(np.int64)
     return index, np.array([period for each in periods for period in each], dtype=np.int64)
 

@@ -138,7 +138,7 @@ def history(table: pd.DataFrame, bound: float | None, ax: Axes) -> None:
 
 
 def front_axes(front: FrontRecord) -> list[str]:
-    return list(dict.fromkeys(front.aims.columns))
+    return list(dict.fromkeys(front.criteria.columns))
 
 
 def scatter(front: FrontRecord, ax: Axes, x: str | None, y: str | None) -> None:
@@ -163,7 +163,7 @@ def parallel(front: FrontRecord, ax: Axes) -> None:
     ax.plot(x, height[0], color=CONFLICT, linewidth=2, marker=".", label="Best for the problem's weights")
     ax.vlines(x, 0, 1, color=INK, linewidth=0.8)
     crowded = ax.get_window_extent().width / ax.figure.dpi / len(axes) < 0.75
-    better = dict(zip(front.aims.columns, np.where(front.aims.negated, "more", "less"), strict=True))
+    better = dict(zip(front.criteria.columns, np.where(front.criteria.negated, "more", "less"), strict=True))
     style: dict[str, Any] = {"fontsize": 7 if crowded else 8, "rotation": 90 * crowded}
     for place in range(len(axes)):
         ax.text(place, 1.03, short(high[place]), ha="center", **style)

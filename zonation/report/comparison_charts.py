@@ -89,10 +89,10 @@ def _convergence(found: ComparisonRecord, ax: Axes) -> None:
 
 
 def _attainment(found: ComparisonRecord, ax: Axes) -> None:
-    if found.aims is None:
+    if found.criteria is None:
         _penalties_attained(found, ax)
         return
-    sign = np.where(found.aims.negated[:2], -1, 1)
+    sign = np.where(found.criteria.negated[:2], -1, 1)
     for rows, style in _each(found):
         fronts = [found.fronts[row][:, :2] for row in rows if len(found.fronts.get(row, ()))]
         if 2 * len(fronts) >= len(rows):  # a run with no feasible plan attains nothing
@@ -100,7 +100,7 @@ def _attainment(found: ComparisonRecord, ax: Axes) -> None:
             needed = 100 * (np.ceil(len(rows) / 2) - 0.5) / len(fronts)
             surface = moocore.eaf(np.vstack(fronts), sets=sets, percentiles=[needed])[:, :2]
             ax.plot(*(surface[np.argsort(surface[:, 0])] * sign).T, drawstyle="steps-post", marker=".", **style)
-    finish(ax, "Attainment: what half of the runs reach", *map(plain, found.aims.columns[:2]))
+    finish(ax, "Attainment: what half of the runs reach", *map(plain, found.criteria.columns[:2]))
     ax.xaxis.set_major_formatter(FuncFormatter(short))
     _legend(ax)
 

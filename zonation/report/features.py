@@ -1,16 +1,13 @@
 """What maps and charts show of a plan: its schedules, the reserve's tree, and broken spatial rules."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from zonation.kernels.layout import RESERVE, Slots
-from zonation.kernels.metropolis import empty_trees, plant_trees
-from zonation.model.catalogue import ADJACENCY
-from zonation.model.evaluator import patterns_of
+from zonation.measures.protocol import Marks
 from zonation.model.model import Model
-from zonation.model.openings import conflicting_pairs
 from zonation.model.outcomes import Outcome
 from zonation.results.records import FrontRecord, PlanRecord
 
@@ -52,45 +49,22 @@ def periodic_indicators(model: Model) -> list[Outcome]:
     """The sums with a value in each period, other than the products, which share a chart."""
     periods, products = model.schedules.calendar.periods, model.settings.products
     return [
-        one for one in model.outcomes.values() if one.is_linear and one.periods == periods and one.name not in products
+        one
+        for one in model.outcomes.values()
+        if one.measure.is_linear and one.periods == periods and one.name not in products
     ]
 
 
-def has_tree(model: Model) -> bool:
-    return model.forest.xy is not None and model.schedules.has_reserve
+def marks_of(model: Model, plans: np.ndarray, values: np.ndarray) -> list[Marks]:
+    """For each plan, all that its measures draw on the map."""
+    drawn = [outcome.measure.marks(plans, values[:, outcome.slots]) for outcome in model.outcomes.values()]
+    return [Marks.joined(each) for each in zip(*drawn, strict=True)] or [Marks()] * len(plans)
 
 
-def reserve_links(model: Model, plans: np.ndarray) -> list[np.ndarray]:
-    """For each plan, rows of (reserve stand, the stand that it links to), by stand. The root links to itself."""
-    if not has_tree(model):
-        return [np.empty((0, 2), np.int64) for _ in plans]
-    layout = model.evaluator.map._replace(slots=Slots(reserve_mst=0))
-    trees, found = empty_trees(layout, RESERVE + 1), []
-    for plan in plans:
-        plant_trees(layout, patterns_of(layout, plan), trees)
-        nodes = np.sort(trees.nodes[RESERVE, 0, : trees.size[RESERVE, 0]], order="point")
-        found.append(layout.stands[np.column_stack([nodes["point"], nodes["parent"]])].astype(np.int64))
-    return found
-
-
-def tree_of(result: PlanRecord) -> np.ndarray:
-    if result.genes is None:
-        return np.empty((0, 2), np.int64)
-    links = reserve_links(result.model, result.genes[None])[0]
-    return links[links[:, 0] != links[:, 1]]
-
-
-def watches_neighbours(model: Model) -> bool:
-    """Whether neighbours shouldn't be cut together. An opening limit lets them be, unless adjacency is set too."""
-    settings = model.settings
-    named = ADJACENCY in (*settings.goals, *settings.constraints)
-    return named or (ADJACENCY in model.outcomes and settings.rules.max_opening is None)
-
-
-def conflicts(result: PlanRecord) -> np.ndarray:
-    if result.genes is None or not watches_neighbours(result.model):
-        return np.empty((0, 2), np.int64)
-    return conflicting_pairs(result.model.layout, result.genes)
+def marks_on(result: PlanRecord) -> Marks:
+    """Without the link from a tree's root to itself."""
+    marks = Marks() if result.genes is None else marks_of(result.model, result.genes[None], result.values[None])[0]
+    return replace(marks, links=marks.links[marks.links[:, 0] != marks.links[:, 1]])
 
 
 def has_ages(model: Model) -> bool:
@@ -128,11 +102,11 @@ def column_labels(model: Model) -> dict[str, tuple[str, str]]:
 def compared_columns(front: FrontRecord) -> list[str]:
     """What someone is shown of two plans: the headline figures, and every goal and objective in each period."""
     model = front.model
-    weighed = {*model.goals.weighted().name, *front.aims.terms.name}
-    shown = weighed | ({name for name, one in model.outcomes.items() if one.headline} - {ADJACENCY})
+    weighed = {*model.goals.weighted().name, *front.criteria.terms.name}
+    shown = weighed | {name for name, one in model.outcomes.items() if one.headline and not one.measure.is_conflict}
     columns = []
     for name, outcome in model.outcomes.items():
-        summed = [column for column in (f"{name}_deviation", f"{name}_sum") if column in front.aims.columns]
+        summed = [column for column in (f"{name}_deviation", f"{name}_sum") if column in front.criteria.columns]
         if name in shown:
             columns += summed + outcome.columns * (not summed or len(outcome.columns) <= MOST_PERIODS_COMPARED)
     return columns

@@ -13,7 +13,7 @@ from zonation.errors import InputError
 from zonation.files.attributes import Field, storable
 from zonation.files.gdal_paths import to_write
 from zonation.forest.forest import Forest
-from zonation.report.features import tree_of
+from zonation.report.features import marks_on
 from zonation.report.qgis_styles import TABLE, style_table
 from zonation.results.records import FrontRecord, PlanRecord
 
@@ -59,7 +59,7 @@ def _actions_layer(result: PlanRecord) -> gpd.GeoDataFrame:
 def write_layers(answer: PlanRecord | FrontRecord, path: Path) -> None:
     """A front's layers show plan 1, with each stand's frequency in the reserve over all plans."""
     result = answer.plan(1) if isinstance(answer, FrontRecord) else answer
-    forest, stands, links = result.model.forest, result.to_dataframe(), tree_of(result)
+    forest, stands, links = result.model.forest, result.to_dataframe(), marks_on(result).links
     assert forest.xy is not None and forest.native_xy is not None
     if isinstance(answer, FrontRecord):
         stands["reserve_frequency"] = answer.reserve_frequency

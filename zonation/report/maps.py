@@ -14,7 +14,6 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 from zonation.errors import InputError
 from zonation.forest.forest import Forest
 from zonation.model.model import Model
-from zonation.model.openings import oversized_stands
 from zonation.report import features
 from zonation.report.charts import plain
 from zonation.report.colourings import CONFLICT, FREQUENCY_RAMP, INK, Colouring, period_axis
@@ -80,9 +79,10 @@ def plan_map(result: PlanRecord, colouring: Colouring, ax: Axes) -> None:
     keys: list[Any] = [Patch(facecolor=classes[code][1], edgecolor="#555", linewidth=0.4) for code in sorted(listed)]
     labels = [plain(classes[code][0][:40]) for code in sorted(listed)]
     width = float(np.clip(25 * _stand_share(forest), 0.15, 1.4))
+    marks = features.marks_on(result)
     lines = [
-        ("Reserve spanning tree", features.tree_of(result), INK),
-        ("Neighbours cut together", features.conflicts(result), CONFLICT),
+        ("Reserve spanning tree", marks.links, INK),
+        ("Neighbours cut together", marks.clashes, CONFLICT),
     ]
     for label, pairs, colour in lines:
         if len(pairs):
@@ -99,9 +99,9 @@ def plan_map(result: PlanRecord, colouring: Colouring, ax: Axes) -> None:
                     markersize=max(5 * width, 4),
                 )
                 keys[-1].set_marker("X")
-    if result.genes is not None and len(over := oversized_stands(model.layout, result.genes, result.values)):
+    if len(marks.breaches):
         keys += ax.plot(
-            *forest.xy[over].T, "s", color=CONFLICT, markeredgecolor="white", label="Opening over the limit"
+            *forest.xy[marks.breaches].T, "s", color=CONFLICT, markeredgecolor="white", label="Opening over the limit"
         )
     labels += [key.get_label() for key in keys[len(labels) :]]
     ax.legend(keys, labels, loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=9)

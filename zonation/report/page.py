@@ -13,9 +13,8 @@ from matplotlib.colors import to_hex
 from zonation.files.numbers import number
 from zonation.files.safe_text import escape
 from zonation.forest.forest import Forest
-from zonation.model.catalogue import ADJACENCY
+from zonation.measures.declaration import LESS
 from zonation.model.model import Model
-from zonation.model.outcomes import LESS
 from zonation.model.terms import weights_of
 from zonation.report import features
 from zonation.report.assumptions import assumptions
@@ -120,7 +119,7 @@ def _model_data(model: Model) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
         "assumptions": assumptions(model),
         "actionColours": ACTION_COLOURS,
         "shadedPeriods": SHADED_PERIODS,
-        "conflicts": [name for name, outcome in model.outcomes.items() if outcome.is_conflict],
+        "conflicts": [name for name, outcome in model.outcomes.items() if outcome.measure.is_conflict],
         "periods": calendar.periods,
         "periodYears": calendar.period_years,
         "periodNames": calendar.names,
@@ -142,10 +141,10 @@ def _model_data(model: Model) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
         "limits": [term._asdict() for term in model.limits.rows()],
         "weights": _sliders(model),
     }
-    layout = model.evaluator.map
+    pairs = [outcome.measure.pairs_to_mark() for outcome in model.outcomes.values()]
     arrays = {
         "area": drawn_areas(forest),
-        "pairs": layout.stands[layout.pairs[: None if features.watches_neighbours(model) else 0]],
+        "pairs": np.concatenate([np.empty((0, 2)), *pairs]).astype(np.uint32),
     }
     if forest.xy is not None:
         facts["metresAStep"], shapes = _geometry(forest)
@@ -164,8 +163,7 @@ def _cell(cell: Any) -> str:
 
 def _headlines(model: Model) -> list[str]:
     """The outcomes at the top of the page: goals and limits first, where there are too many."""
-    names = [name for name, outcome in model.outcomes.items() if outcome.headline]
-    names = [name for name in names if name != ADJACENCY or features.watches_neighbours(model)]
+    names = [name for name, outcome in model.outcomes.items() if outcome.headline and outcome.measure.is_watched]
     used = (*model.settings.goals, *model.settings.constraints)
     return [name for name in names if name in sorted(names, key=lambda name: name not in used)[:MOST_HEADLINES]]
 

@@ -4,16 +4,16 @@ from typing import Any
 
 from zonation.decide import aims, interview, weight_cloud
 from zonation.files.toml_text import key_of
+from zonation.measures.tolerance import LIMIT_TOLERANCE
 from zonation.model.levels import AUGMENTATION
-from zonation.model.tolerance import LIMIT_TOLERANCE
 from zonation.report.features import compared_columns
 from zonation.report.page_plans import page_columns
 from zonation.results.records import FrontRecord
 
 
 def choice_data(front: FrontRecord) -> dict[str, Any]:
-    model, quantities = front.model, front.aims.quantities(front.model)
-    cloud = weight_cloud.weight_cloud(model, front.aims, front.values)
+    model, quantities = front.model, front.criteria.quantities(front.model)
+    cloud = weight_cloud.weight_cloud(model, front.criteria, front.values)
     goals = [
         {"name": name, "key": key_of(name), "entry": goal.model_dump(exclude_defaults=True)}
         | {"terms": [term._asdict() for term in cloud.terms.rows() if term.name == name]}

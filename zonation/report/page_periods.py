@@ -4,7 +4,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from zonation.model.model import Model
-from zonation.model.outcomes import Outcome, Total
+from zonation.model.outcomes import Outcome
 from zonation.report.colourings import age_colours, period_spans
 from zonation.report.features import PageData, periodic_indicators
 from zonation.results.actions import Doings
@@ -51,10 +51,9 @@ def _totals(model: Model) -> dict[str, np.ndarray]:
     flows = [name for name in periodic if settings.indicators[name].of not in stocks]  # a stock's sum means nothing
     found: dict[str, np.ndarray] = {}
     for name in dict.fromkeys(["npv", *settings.products, *flows, *single]):
-        if name in model.outcomes and model.outcomes[name].is_linear and len(found) < MOST_TOTALS:
-            form = model.outcomes[name].form
-            assert isinstance(form, Total)
-            found[name] = form.matrix @ np.ones(form.matrix.shape[1])
+        if name in model.outcomes and model.outcomes[name].measure.is_linear and len(found) < MOST_TOTALS:
+            matrix = model.outcomes[name].measure.matrix
+            found[name] = matrix @ np.ones(matrix.shape[1])
     return found
 
 
@@ -79,8 +78,7 @@ def stand_data(model: Model, rows: np.ndarray, taken: np.ndarray) -> PageData:
     happens = doings.done != 0
     own = _simulated(model)
     for one in own if len(own) * taken.sum() * table.calendar.periods <= MOST_CELLS else ():
-        assert isinstance(one.form, Total)
-        amounts.append((one.label, one.unit, csr_array(one.form.matrix)[rows[taken]]))
+        amounts.append((one.label, one.unit, csr_array(one.measure.matrix)[rows[taken]]))
         happens += amounts[-1][2] != 0
     row, period = happens.nonzero()
 

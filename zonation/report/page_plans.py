@@ -7,7 +7,6 @@ import pandas as pd
 
 from zonation.files.safe_text import escape
 from zonation.model.model import Model
-from zonation.model.openings import oversized_stands
 from zonation.report import features
 from zonation.report.colourings import colourings
 from zonation.report.features import PageData
@@ -17,24 +16,25 @@ from zonation.results.records import FrontRecord
 
 def page_columns(front: FrontRecord) -> list[str]:
     """The model's, and then the objectives that are sums."""
-    return list(dict.fromkeys([*front.model.columns, *front.aims.columns]))
+    return list(dict.fromkeys([*front.model.columns, *front.criteria.columns]))
 
 
 def map_marks(model: Model, plans: np.ndarray, values: np.ndarray) -> PageData:
     """Each plan's reserve tree, and its stands in openings over the limit."""
-    links = features.reserve_links(model, plans)
+    marks = features.marks_of(model, plans, values)
+    links = [one.links for one in marks]
     arrays = {
         "linkTo": np.concatenate([part[:, 1] for part in links]).astype(np.uint32),
         "linkStart": np.cumsum([0, *map(len, links)]).astype(np.uint32),
     }
-    return {"oversized": [oversized_stands(model.layout, *pair) for pair in zip(plans, values, strict=True)]}, arrays
+    return {"oversized": [one.breaches for one in marks]}, arrays
 
 
 def plan_message(front: FrontRecord, genes: np.ndarray, values: np.ndarray) -> dict[str, Any]:
     """One more plan, for a live page."""
     found = {
         "genes": genes,
-        "values": front.aims.table(front.model, values[None])[page_columns(front)].to_numpy(float)[0],
+        "values": front.criteria.table(front.model, values[None])[page_columns(front)].to_numpy(float)[0],
     }
     found["periods"] = period_data(front.model, genes[None])[1]["periodFigures"].ravel()
     if front.model.forest.xy is None:
@@ -45,7 +45,7 @@ def plan_message(front: FrontRecord, genes: np.ndarray, values: np.ndarray) -> d
 
 def schedule_data(model: Model, plans: np.ndarray, split: np.ndarray | None, every: bool) -> PageData:
     """The schedules that plans take and their alternatives, or `every` one. The page's genes count through those."""
-    table, patterns = model.schedules, model.evaluator.map.patterns
+    table, patterns = model.schedules, model.stands.map.patterns
     taken = np.zeros(len(table), dtype=bool)
     for plan in plans:
         taken[table.rows(plan)] = True

@@ -7,9 +7,9 @@ import pandas as pd
 from scipy.sparse import csr_array
 
 from zonation.model.model import Model
-from zonation.model.openings import label_patches
 from zonation.schedules.ages import ages_at_openings
 from zonation.schedules.schedule_table import ACTIONS, ROUNDING, ScheduleTable, product_account
+from zonation.schedules.stand_map import label_patches
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -72,7 +72,7 @@ def action_table(model: Model, plan: np.ndarray) -> pd.DataFrame:
 
 def _openings(model: Model, table: ScheduleTable, stand: np.ndarray, period: np.ndarray, opens: np.ndarray) -> dict:
     """The opening that each cut is part of when it is made: with it are earlier cuts that haven't greened up."""
-    layout, times, green_up = model.evaluator.map, table.calendar.midpoints, model.settings.rules.green_up or 0
+    layout, times, green_up = model.stands.map, table.calendar.midpoints, model.settings.rules.green_up or 0
     cut, place = table.opens[layout.stands].tocsc(), table.on_map.cumsum() - 1
     number, area, count = np.zeros(len(stand), np.int64), np.full(len(stand), np.nan), 0
     for now in np.unique(period[opens]):

@@ -15,7 +15,7 @@ from zonation.model.objectives import Objectives
 @dataclass(eq=False, repr=False, kw_only=True)
 class ComparisonRecord:
     model: Model
-    aims: Objectives | None
+    criteria: Objectives | None
     runs: pd.DataFrame
     histories: list[pd.DataFrame]  # for each row of `runs`
     fronts: dict[int, np.ndarray]  # by row of `runs`: the objectives of its feasible plans

@@ -13,16 +13,16 @@ from zonation.files.spec import ProblemSettings, Rules, Units
 from zonation.files.table import Table
 from zonation.forest.forest import Forest
 from zonation.forest.ground import Ground
+from zonation.measures.protocol import Absent
 from zonation.model.assemble import assemble
 from zonation.model.model import Model
-from zonation.model.outcomes import PythonFunction
 from zonation.results.stored_checks import check_forest, check_table
 from zonation.schedules.schedule_table import Account, Calendar, Labels, ScheduleTable, indicator_account
 from zonation.schedules.single_cut import SingleCuts
 
 Arrays = dict[str, Any]
 Facts = dict[str, Any]
-_FOREST_ARRAYS = ("area", "pairs", "xy", "age", "quality", "native_xy")
+_FOREST_ARRAYS = ("area", "pairs", "xy", "age", "quality", "native_xy", "listed_edges")
 _FOREST_FACTS = ("id_column", "volume_per", "age_column", "quality_column", "notes")
 _SCHEDULE_ARRAYS = ("start", "forested", "allowed", "reserve")
 _LABELS = ("names", "regimes", "own_zones")
@@ -53,8 +53,10 @@ def pack_model(model: Model) -> tuple[Arrays, Facts]:
     """Single cuts keep the dense arrays of the first release. Any other table is stored as it is."""
     table, (arrays, forest) = model.schedules, _pack_forest(model.forest)
     facts = {"forest": forest, "settings": settings_as_json(model), "extra": list(model.extra), "better": model.better}
-    facts["own"] = {name: function.periods for name, function in model.functions.items()}
-    facts["own_sizes"] = {name: function.size for name, function in model.functions.items()}
+    own = [model.outcomes[name] for name in model.own]
+    facts["own"] = {one.name: one.periods for one in own}
+    facts["own_sizes"] = {one.name: one.magnitude.size for one in own}
+    facts["own_spans"] = {one.name: one.spans.tolist() for one in own if np.isfinite(one.spans).all()}
     arrays |= {"cutover": table.cutover, "workable": table.workable}
     if table.selections:
         facts["selections"], arrays["selections"] = list(table.selections), np.array(list(table.selections.values()))
@@ -116,8 +118,9 @@ def unpack_model(arrays: Arrays, facts: Facts) -> Model:
     )
     check_table(table, len(forest))
     sizes = facts.get("own_sizes", {})
-    functions = {name: PythonFunction(None, periods, sizes.get(name, 1.0)) for name, periods in facts["own"].items()}
-    return assemble(forest, table, settings, functions, facts["extra"], facts.get("better"))
+    spans = facts.get("own_spans", {})
+    own = {name: Absent(name, periods, sizes.get(name, 1.0), spans.get(name)) for name, periods in facts["own"].items()}
+    return assemble(forest, table, settings, own, facts["extra"], facts.get("better"))
 
 
 def _pack_matrix(name: str, matrix: csr_array) -> Arrays:
@@ -146,6 +149,7 @@ def _pack_forest(forest: Forest) -> tuple[Arrays, Facts]:
             arrays |= {f"attribute_{place}": field.values, f"nulls_{place}": field.nulls}
             in_utc += [name] * field.utc
     facts = {name: getattr(forest, name) for name in _FOREST_FACTS}
+    facts |= {"edges_fault": forest.edges_fault} if forest.edges_fault else {}
     facts |= {"ids": forest.ids.tolist(), "ground": asdict(forest.ground), "source": Path(forest.table.name).name}
     facts |= {"attributes": list(forest.attributes.columns), "texts": texts, "in_utc": in_utc}
     return arrays, facts
@@ -167,6 +171,6 @@ def _unpack_forest(arrays: Arrays, known: Facts) -> Forest:
     }
     table = Table.of(pd.DataFrame(columns, index=range(len(known["ids"]))), known["source"], "feature")
     parts: dict[str, Any] = {name: arrays.get(name) for name in _FOREST_ARRAYS}
-    parts |= {name: known[name] for name in _FOREST_FACTS}
+    parts |= {name: known[name] for name in _FOREST_FACTS} | {"edges_fault": known.get("edges_fault")}
     ids = np.array(known["ids"], dtype=object)
     return Forest(ids=ids, table=table, shapes=shapes, ground=Ground(**known["ground"]), **parts)

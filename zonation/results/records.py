@@ -150,7 +150,7 @@ class PlanRecord(Record):
 @dataclass(eq=False, repr=False, kw_only=True)
 class FrontRecord(Record):
     genes: np.ndarray
-    aims: Objectives
+    criteria: Objectives
 
     def __len__(self) -> int:
         return len(self.genes)
@@ -167,7 +167,7 @@ class FrontRecord(Record):
     @property
     def objectives(self) -> pd.DataFrame:
         """Each plan's objectives as the search saw them: all to be minimised."""
-        return pd.DataFrame(self.aims.of(self.values), self.plan_ids, self.aims.columns)
+        return pd.DataFrame(self.criteria.of(self.values), self.plan_ids, self.criteria.columns)
 
     @property
     def broken(self) -> list[str]:
@@ -197,8 +197,8 @@ class FrontRecord(Record):
 
     def to_dataframe(self) -> pd.DataFrame:
         """A row for each plan: its penalty, every outcome in its natural unit and sign, and summed objectives."""
-        table = self.aims.table(self.model, self.values).set_index(self.plan_ids)
+        table = self.criteria.table(self.model, self.values).set_index(self.plan_ids)
         return table if self.feasible else table.assign(violation=self.model.limits.total(self.values))
 
     def __repr__(self) -> str:
-        return f"<Front: {len(self):,} plans over {', '.join(self.aims.columns)}; {self.status}>"
+        return f"<Front: {len(self):,} plans over {', '.join(self.criteria.columns)}; {self.status}>"

@@ -7,7 +7,6 @@ import pandas as pd
 from scipy.sparse import csr_array
 
 from zonation.model.model import Model
-from zonation.model.outcomes import Total
 from zonation.schedules.schedule_table import product_account
 
 PLAN_COLUMNS = ["stand_id", "period", "zone", "schedule"]
@@ -47,6 +46,6 @@ def stand_table(model: Model, genes: np.ndarray | None, shares: np.ndarray | Non
         )
     for name in dict.fromkeys(("npv", *model.settings.all_indicators)):
         outcome = model.outcomes.get(name)
-        if outcome is not None and isinstance(outcome.form, Total) and outcome.is_linear:
-            columns |= dict(zip(outcome.columns, (taken @ outcome.form.matrix).toarray().T, strict=True))
+        if outcome is not None and outcome.measure.is_linear:
+            columns |= dict(zip(outcome.columns, (taken @ outcome.measure.matrix).toarray().T, strict=True))
     return pd.DataFrame(columns)

@@ -28,7 +28,7 @@ def store(answer: PlanRecord | FrontRecord, path: Path) -> None:
     arrays["values"] = np.atleast_2d(answer.values)
     genes = None if answer.genes is None else answer.genes.astype(np.min_scalar_type(table.counts.max() - 1))
     if isinstance(answer, FrontRecord):
-        arrays["plans"], facts["objectives"] = genes, answer.aims.names
+        arrays["plans"], facts["objectives"] = genes, answer.criteria.names
     else:
         shares = answer.shares if table.names is None else answer.schedule_shares
         arrays |= {"plan": genes, "shares": shares, "frequency": answer.reserve_frequency}
@@ -70,8 +70,8 @@ def _record(path: Path, arrays: dict[str, np.ndarray], facts: dict[str, Any]) ->
     tables = {name: table_from_facts(facts[name]) for name in _TABLES if name in facts}
     if is_front:
         assert genes is not None
-        aims = choose_objectives(model, facts["objectives"])[1]
-        return FrontRecord(model=model, genes=genes, values=values, aims=aims, facts=facts["facts"], **tables)
+        criteria = choose_objectives(model, facts["objectives"])[1]
+        return FrontRecord(model=model, genes=genes, values=values, criteria=criteria, facts=facts["facts"], **tables)
     frequency = arrays.get("frequency")
     need(frequency is None or frequency.shape == (len(model.forest),), "frequencies")
     return PlanRecord(
@@ -89,8 +89,8 @@ def _record(path: Path, arrays: dict[str, np.ndarray], facts: dict[str, Any]) ->
 def _own_values(path: Path, model: Model, measured: np.ndarray, stored: np.ndarray, edited: bool) -> np.ndarray:
     """A file with no checksum may differ because a measure has since been corrected, and must still open."""
     wrong = some(np.array(model.columns)[~np.isclose(stored, measured, 0, 0, equal_nan=True).all(axis=0)], 4)
-    if edited and (wrong or model.functions):
-        raise ValueError(f"its figures for {wrong or some(model.functions)} are not known to be those of its plans")
+    if edited and (wrong or model.own):
+        raise ValueError(f"its figures for {wrong or some(model.own)} are not known to be those of its plans")
     if wrong:
         warn(f"{path}: its figures for {wrong} are not those of its plans, so they have been worked out again.")
     return measured

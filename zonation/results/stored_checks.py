@@ -3,8 +3,8 @@
 import numpy as np
 
 from zonation.forest.forest import Forest
+from zonation.measures.tolerance import LIMIT_TOLERANCE
 from zonation.model.model import Model
-from zonation.model.tolerance import LIMIT_TOLERANCE, magnitude_of
 from zonation.schedules.schedule_table import GENE, ScheduleTable
 
 LP_TOLERANCE = 1e-5  # of an outcome's size: HiGHS's figures and its shares agree only so far
@@ -29,6 +29,8 @@ def check_forest(forest: Forest) -> None:
     need(forest.shapes is None or len(forest.shapes) == count, "polygons")
     if (pairs := forest.pairs) is not None:
         need(pairs.shape[1:] == (2,) and _within(pairs, count) and (pairs[:, 0] != pairs[:, 1]).all(), "neighbours")
+    if (edges := forest.listed_edges) is not None:
+        need(pairs is not None and edges.shape == (len(pairs),) and edges.dtype == float, "shared lengths")
 
 
 def check_table(table: ScheduleTable, stands: int) -> None:
@@ -54,13 +56,12 @@ def measured_again(model: Model, genes: np.ndarray | None, shares: np.ndarray | 
     """The stored values, but for those that aren't their plans'. The model has no Python function to ask."""
     if genes is not None:
         values = stored.copy()
-        built_in = [outcome.name not in model.functions for outcome in model.outcome_at]
-        values[:, built_in] = model.measure_built_in(np.atleast_2d(genes))[:, built_in]
+        built_in = [outcome.name not in model.own for outcome in model.outcome_at]
+        values[:, built_in] = model.evaluator.measure(np.atleast_2d(genes), 1)[:, built_in]
         tolerance = LIMIT_TOLERANCE
     else:
         assert shares is not None
         values = model.measure_shares(shares)[None]
         tolerance = LP_TOLERANCE
-    sizes = {name: magnitude_of(outcome, model.schedules).size for name, outcome in model.outcomes.items()}
-    error = tolerance * np.array([sizes[outcome.name] for outcome in model.outcome_at])
+    error = tolerance * np.array([outcome.magnitude.size for outcome in model.outcome_at])
     return np.where(np.isclose(stored, values, 0, error, equal_nan=True), stored, values)

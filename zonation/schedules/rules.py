@@ -11,7 +11,7 @@ from zonation.files.spec import Lock, ProblemSettings, Rules
 from zonation.files.table import as_text
 from zonation.files.where import matching
 from zonation.forest.forest import Forest
-from zonation.kernels.patches import AREA_TOLERANCE
+from zonation.kernels.layout import AREA_TOLERANCE
 from zonation.schedules.ages import need_ages, youngest_cut
 from zonation.schedules.economics import stand_numbers
 from zonation.schedules.schedule_table import ROUNDING, Labels, ScheduleTable

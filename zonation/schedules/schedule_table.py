@@ -145,6 +145,10 @@ class ScheduleTable:
     def rows(self, plans: np.ndarray) -> np.ndarray:
         return self.start[:-1] + plans
 
+    def random_plans(self, rng: np.random.Generator, count: int) -> np.ndarray:
+        """Of allowed schedules. This is for trials: a search draws from its Genome."""
+        return np.array([self.gene[self.best_rows(self.allowed * (1 + rng.random(len(self))))] for _ in range(count)])
+
     def has_plans(self, plans: np.ndarray, allowed: bool = False) -> bool:
         """Whether these are whole genes within range and, if asked, only ones that are allowed."""
         if plans.dtype.kind not in "iu" or plans.shape[-1:] != self.counts.shape:

@@ -14,21 +14,21 @@ from zonation.model.terms import Term, flow_size
 from zonation.schedules.schedule_table import GENE, indicator_account
 from zonation.schedules.single_cut import SingleCuts
 from zonation.search.description import described, differences, without_state
-from zonation.search.saved_state import ADVICE, LATER_OUTCOMES, refuse_changes, taking_up
+from zonation.search.migrations import LATER_OUTCOMES, saved_settings
+from zonation.search.saved_state import ADVICE, refuse_changes, taking_up
 
-State = dict[str, np.ndarray]
+Saved = dict[str, np.ndarray]
 FIRST_AFTER, THEN_EVERY = 0.5, 2.0  # seconds
 PROBES = 32
 _RULES = ("min_harvest_age", "green_up", "max_opening", "oversized", "old_forest_age")  # the others shape the table
 _NOT_SHOWN = ("problem", "choice of runs", "list of algorithms", "start", "direction of an objective")
-_LATER_SETTINGS = ("start", "front size", "direction of an objective")  # the first checkpoints of format 1 lack them
 
 
-def within(name: str, state: State) -> State:
+def within(name: str, state: Saved) -> Saved:
     return {f"{name}.{key}": array for key, array in state.items()}
 
 
-def section(state: State, name: str) -> State:
+def section(state: Saved, name: str) -> Saved:
     return {key.removeprefix(f"{name}."): array for key, array in state.items() if key.startswith(f"{name}.")}
 
 
@@ -68,7 +68,7 @@ def fingerprint(model: Model) -> str:
 def _as_fingerprinted(limit: Term, model: Model) -> Term:
     """With the weight and the slack of format 1, which judge no plan. They follow from the limit, and add nothing."""
     is_flow = limit.factor or limit.base
-    size = (flow_size(model.outcomes[limit.name], model.schedules) if is_flow else 0) or max(abs(limit.target), 1.0)
+    size = (flow_size(model.outcomes[limit.name]) if is_flow else 0) or max(abs(limit.target), 1.0)
     return limit._replace(under=bool(limit.under) / size, over=bool(limit.over) / size, slack=max(1e-9 * size, 1e-7))
 
 
@@ -91,7 +91,7 @@ def clear(folder: Path) -> None:
                 raise InputError(f"{path}: can't be removed ({error.strerror}). Close it, or delete it.") from None
 
 
-def save_or_say(path: Path, arrays: State, facts: dict[str, Any]) -> None:
+def save_or_say(path: Path, arrays: Saved, facts: dict[str, Any]) -> None:
     """A checkpoint is a safeguard, and the search is worth more than it."""
     try:
         save_arrays(path, arrays, facts)
@@ -121,7 +121,7 @@ class Checkpoint:
         self.settings, self.probed = settings, probed
         self._path = str(folder / f"{name}.npz")  # as text, since it may go to a worker
         self._algorithms, self._described = algorithms, described(algorithms or {})
-        self.state: State = {}
+        self.state: Saved = {}
         self.facts: dict[str, Any] = {}
         self._due: float | None = None
         if resume and self.path.exists():
@@ -138,9 +138,8 @@ class Checkpoint:
     def _refuse_other_settings(self, folder: Path) -> None:
         if not isinstance(self.facts["seed"], int) or self.facts["seed"] < 0:
             raise ValueError("its seed can't be right")
-        now, earlier = self.settings, self.facts.get("settings", {})
-        unknown = {name: now[name] for name in _LATER_SETTINGS if name in now}
-        earlier = ({"operators": "plain"} if now else {}) | unknown | earlier
+        now = self.settings
+        earlier = saved_settings(self.facts, now)
         if now.get("start") == plans_digest(self.state.get("kept.plans")) is not None:
             earlier["start"] = now["start"]  # it is read from the folder, which has since got this search's result
         changed = [name for name in now | earlier if earlier.get(name) != now.get(name)]
@@ -162,7 +161,7 @@ class Checkpoint:
             self._due = perf_counter() + FIRST_AFTER
         return perf_counter() >= self._due
 
-    def save(self, state: State, facts: dict[str, Any]) -> None:
+    def save(self, state: Saved, facts: dict[str, Any]) -> None:
         began = perf_counter()
         self._described = without_state(self._described, described(self._algorithms or {}))
         asked = {"settings": self.settings, "probe": self.probed, "algorithms": self._described}

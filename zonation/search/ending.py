@@ -1,6 +1,6 @@
 """What is done with the plans of any search, once its algorithm has stopped."""
 
-from zonation.adapters.host import CROSSOVER, FOREST_OPERATORS, LOCAL_SEARCH, SAMPLING
+from zonation.adapters.context import CROSSOVER, FOREST_OPERATORS, LOCAL_SEARCH, SAMPLING
 from zonation.errors import some
 from zonation.model.idle import idle_plans
 from zonation.model.spare_reserve import SpareReserve, may_have_spare_reserve

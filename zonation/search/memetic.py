@@ -17,37 +17,39 @@ from zonation.adapters.forest_operators import CROSSING_SHARE, ForestOperators
 from zonation.annealing.local_search import Job
 from zonation.model.terms import Terms
 from zonation.search.archive import Archive
-from zonation.search.checkpoint import State
+from zonation.search.checkpoint import Saved
 from zonation.search.run import Run
 from zonation.search.saved_state import scored_again
 
 GENERATIONS, POPULATION = 50, 200
 SEEDS_A_GENERATION, CHILDREN_A_GENERATION = 4, 16
 SEED_SWEEPS, CHILD_SHARE = 3000, 0.25  # a child gets this share of a seed's moves
-SEEDING_SHARE = 0.3
+CORNERS_SHARE = 0.3  # of the budget: it pays for twice as many seeds as there are extremes
 LIMITED_SEEDS = 0.5  # the share that have a limit rather than fresh weights
 # A first parent is the archive's best for fresh weights, a limit, an extreme or a gap, or a tournament's winner.
 CHILDREN = {"weights": 0.3, "limit": 0.5, "corner": 0.03, "gap": 0.1, "winner": 0.07}
 WEIGHTS_OFFERED = 30  # to a winner, which takes those that suit it best
 
 
-class Memetic:
-    def __init__(self, run: Run, seeding_share: float = SEEDING_SHARE) -> None:
+class _Breeding:
+    def __init__(self, run: Run, seeding_share: float) -> None:
         assert isinstance(run.archive, Archive)
-        self.run, self.archive, self.space, self.seeding_share = run, run.archive, run.archive.space, seeding_share
-        self.operators, self.corners = (
-            ForestOperators(run.model, run.archive.space, run, run.workers),
-            self.space.corners(),
-        )
+        self.run = run
+        self.archive = run.archive
+        self.space = run.archive.space
+        self.seeding_share = seeding_share
+        self.operators = ForestOperators(run.model, self.space, run, run.workers)
+        self.corners = self.space.corners()
         self.archive.keep_side_plans()
-        self.planned, self.threads = run.planned(GENERATIONS), self.operators.threads
+        self.planned = run.plan_for(GENERATIONS).planned
+        self.threads = self.operators.threads
         self.seed_moves = min(SEED_SWEEPS * max(len(run.model.genome), 20), self.space.landscape.pace)
-        empty: State = {"plans": self.archive.plans[:0], "values": self.archive.values[:0], "seeded": np.array(0)}
+        empty: Saved = {"plans": self.archive.plans[:0], "values": self.archive.values[:0], "seeded": np.array(0)}
         self.state = self._resumed() if run.resumed else empty  # the population, best first
         if not run.resumed and (start := run.take_start(run.population or POPULATION)) is not None:
             self._survive(start, run.model.measure(start))
 
-    def _resumed(self) -> State:
+    def _resumed(self) -> Saved:
         saved = self.run.resumed
         with self.run.taking_up() as path:
             plans, values = scored_again(self.run.model, saved["plans"], saved["values"], path)
@@ -69,16 +71,17 @@ class Memetic:
 
     def _effort(self, seeding: bool) -> tuple[int, int, float | None]:
         """How many chains this generation has, and each one's moves or, where the clock rules, seconds."""
-        size, limit = 1 if seeding else CHILD_SHARE, self.run.options.time_limit
+        size = 1 if seeding else CHILD_SHARE
+        limit = self.run.budget.seconds
         count = SEEDS_A_GENERATION if seeding else CHILDREN_A_GENERATION
         moves = int(self.seed_moves * size)
-        if self.run.options.evaluations:
-            most = self.run.most_effort(2 * len(self.corners), SEEDING_SHARE)
+        if self.run.budget.counts_evaluations:
+            most = self.run.most_effort(2 * len(self.corners), CORNERS_SHARE)
             moves = max(int(min(moves, most * size)), 1)
-        if limit is None or (self.planned and self.run.seconds / limit < self.run.generation / self.planned + 0.02):
+        if self.run.is_on_time(self.run.generation, self.planned):
             return max(count, len(self.corners) - int(self.state["seeded"])), moves, None
         wanted = SEED_SWEEPS * len(self.run.model.genome) / self.space.landscape.pace
-        seconds = size * min(max(wanted, 0.02), limit * SEEDING_SHARE * self.threads / (2 * len(self.corners)))
+        seconds = size * min(max(wanted, 0.02), limit * CORNERS_SHARE * self.threads / (2 * len(self.corners)))
         left = max(limit - self.run.seconds, 1e-3)
         turns = int(np.clip(min(limit / 50, left, 0.5) / seconds, 1, count))
         return turns * self.threads, moves, min(seconds, left)
@@ -128,9 +131,5 @@ class Memetic:
         self.state.update(plans=plans[rows], values=values[rows])
 
 
-def memetic(run: Run) -> None:
-    Memetic(run).search()
-
-
-def seeds_only(run: Run) -> None:
-    Memetic(run, seeding_share=np.inf).search()
+def memetic(run: Run, seeding_share: float) -> None:
+    _Breeding(run, seeding_share).search()

@@ -1,61 +1,98 @@
 """Users' own algorithms: a file, a function or a pymoo object."""
 
 import random
-import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from hashlib import sha256
+from functools import partial
 from pathlib import Path
 from threading import RLock
-from types import ModuleType
 from typing import Any
 
 import numpy as np
 
 from zonation.errors import InputError
-from zonation.files.decode import read_text
-from zonation.limits import MAX_PROBLEM_BYTES
+from zonation.files.user_code import UserCode
+from zonation.search.algorithm import Algorithm, Search
 from zonation.search.run import Run
 
 _GLOBAL_GENERATORS = RLock()
 
 
-@dataclass(frozen=True)
-class PluginFile:
-    """A plug-in's source, which travels to workers that can't see the file."""
+@dataclass(frozen=True, kw_only=True)
+class OwnAlgorithm(Algorithm):
+    given: Any  # a function or a pymoo object
+    is_users = True
 
-    path: str
-    source: str
+    @property
+    def mode(self) -> str | None:
+        return _mode_of(self.given)
+
+    @property
+    def contents(self) -> Any:
+        return self.given
+
+    def load(self) -> Search:
+        return _search_with(self.given)
+
+
+@dataclass(frozen=True, kw_only=True)
+class PluginFile(Algorithm):
+    code: UserCode
+    is_users = True
 
     @staticmethod
-    def read(path: Path) -> "PluginFile":
-        return PluginFile(str(path), read_text(path, MAX_PROBLEM_BYTES)[0])
+    def read(path: Path, **options: Any) -> "PluginFile":
+        return PluginFile(name=path.name, code=UserCode.read(path), **options)
 
-    def load(self) -> Any:
-        module = ModuleType(f"zonation_plugin_{sha256(self.source.encode()).hexdigest()[:12]}")
-        module.__file__ = self.path
-        sys.modules[module.__name__] = module  # dataclasses and copies look classes up there
-        folder = str(Path(self.path).resolve().parent)
-        sys.path.append(folder)  # last, so that a file beside it can't hide a library
-        try:
-            exec(compile(self.source, self.path, "exec"), module.__dict__)
-        except Exception as error:
-            raise self.failure(error) from error
-        finally:
-            sys.path.remove(folder)
+    @property
+    def mode(self) -> str | None:
+        return _mode_of(self._defined())
+
+    @property
+    def identity(self) -> Any:
+        return "PluginFile", vars(self.code)
+
+    @property
+    def contents(self) -> Any:
+        return self.code.source.splitlines()
+
+    def _defined(self) -> Any:
+        module = self.code.run()
         found = getattr(module, "search", None) or getattr(module, "algorithm", None)
         if found is None:
-            raise InputError(f"{self.path}: defines neither `search(problem, run)` nor a pymoo `algorithm`. Add one.")
+            raise InputError(
+                f"{self.code.path}: defines neither `search(problem, run)` nor a pymoo `algorithm`. Add one."
+            )
         return found
 
-    def failure(self, error: Exception) -> InputError:
-        line, frame = getattr(error, "lineno", None), error.__traceback__
-        while frame is not None:
-            if frame.tb_frame.f_code.co_filename == self.path:
-                line = frame.tb_lineno
-            frame = frame.tb_next
-        return InputError(f"{self.path}{f', line {line}' if line else ''}: {type(error).__name__}: {error}")
+    def load(self) -> Search:
+        own = _search_with(self._defined())
+
+        def search(run: Run) -> None:
+            try:
+                own(run)
+            except Exception as error:
+                raise self.code.failure(error) from error
+
+        return search
+
+
+def _homes(given: Any) -> set[str]:
+    return {part for kind in type(given).__mro__ for part in kind.__module__.split(".")}
+
+
+def _mode_of(given: Any) -> str | None:
+    homes = _homes(given)
+    return "pareto" if "moo" in homes else "weighted" if homes & {"soo", "weighted_ga"} else None
+
+
+def _search_with(given: Any) -> Search:
+    if "pymoo" not in _homes(given):
+        return partial(_run_function, search=given)
+    from zonation.search.pymoo_run import run_object  # pymoo is slow to import
+
+    return partial(run_object, given=given)
 
 
 @contextmanager
@@ -75,8 +112,11 @@ def seeded_globals(seed: int) -> Iterator[None]:
             np.random.set_state(numpy)
 
 
-def run_function(run: Run, search: Callable[..., Any]) -> None:
-    returned = search(run.problem, run)
+def _run_function(run: Run, search: Callable[..., Any]) -> None:
+    try:
+        returned = search(run.problem, run)
+    finally:
+        run.collect()
     if returned is not None:
         run.is_given = not run.evaluations
         run.evaluate(returned)

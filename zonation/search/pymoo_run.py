@@ -18,7 +18,7 @@ from zonation.adapters import forest_operators, genetics
 from zonation.adapters.pymoo_forest import LocalSearch
 from zonation.adapters.pymoo_problem import PymooProblem
 from zonation.errors import InputError
-from zonation.search.checkpoint import State
+from zonation.search.checkpoint import Saved
 from zonation.search.fitting import fit, own_termination
 from zonation.search.observers import working_copy
 from zonation.search.run import Run
@@ -40,8 +40,8 @@ class _Watched(PymooProblem):
         super().__init__(run)
         self.run, self.unconstrained = run, unconstrained
         self.spread: np.ndarray | None = None
-        if run.aims is not None:
-            self.scorer.objectives, self.n_obj = run.aims, len(run.aims)
+        if run.criteria is not None:
+            self.scorer.objectives, self.n_obj = run.criteria, len(run.criteria)
         if unconstrained:
             self.n_ieq_constr = 0
 
@@ -108,8 +108,8 @@ def run_object(run: Run, given: Algorithm) -> None:
     ending = own_termination(algorithm)
     if ending is None:
         run.notes.append(f"{name} ran to the search's generations or time limit, in place of pymoo's termination.")
-    elif not (run.options.generations or run.options.time_limit or run.options.evaluations):
-        run.planned(int(min(getattr(ending, "n_max_gen", None) or 2**62, 2**62)))
+    else:
+        run.plan_for(int(min(getattr(ending, "n_max_gen", None) or 2**62, 2**62)))
     try:
         run_pymoo(run, algorithm, ending, told=run.notes)
     except Exception as error:
@@ -139,7 +139,7 @@ def run_pymoo(run: Run, algorithm: Algorithm, ending: Any = None, told: list[str
         )
     resumable = type(algorithm) is NSGA2
 
-    def state() -> State:
+    def state() -> Saved:
         return {name: algorithm.pop.get(name).astype(np.int64 if name == "X" else float) for name in _RESUMED}
 
     with _seeded(run.rng):
@@ -159,8 +159,7 @@ def run_pymoo(run: Run, algorithm: Algorithm, ending: Any = None, told: list[str
             algorithm.pop, algorithm.is_initialized = Population.new(**run.resumed), True
             algorithm.n_iter = run.generation + 1
         for generation in run.generations(usual, state if resumable else None):
-            planned = run.planned(usual)
-            algorithm.termination.n_max_gen = planned or generation / max(run.share_done, 1e-3)
+            algorithm.termination.n_max_gen = run.budget.planned or generation / max(run.share_done, 1e-3)
             started = algorithm.n_iter or 1
             while (algorithm.n_iter or 1) == started and algorithm.has_next():  # some take a step for each individual
                 algorithm.next()

@@ -15,6 +15,7 @@ from zonation.errors import InputError
 from zonation.files.atomic import load_arrays, reading_stored, table_as_facts, table_from_facts
 from zonation.model.model import Model
 from zonation.search.checkpoint import Checkpoint, save_or_say
+from zonation.search.migrations import saved_arrays
 from zonation.search.observers import hand_over, is_observed
 from zonation.search.run import Progress
 from zonation.search.saved_state import scored_again
@@ -74,7 +75,7 @@ def repeat(
     workers: int | None,
     folder: Path | None,
     progress: Progress | None,
-    in_parts: bool = True,
+    in_parts: bool,
 ) -> tuple[dict[str, Found], dict[str, Found] | None]:
     """Each task with its seed, by a name for its file. Returns the finished runs and, after Ctrl-C, the unfinished.
 
@@ -109,11 +110,9 @@ def repeat(
             for future in running:
                 future.cancel()
     done = {name: done[name] for name in runs if name in done}
-    for algorithm in {id(task.algorithm): task.algorithm for task, _ in runs.values()}.values():
-        if is_observed(algorithm):
-            hand_over(
-                algorithm, (found.observed for name, found in done.items() if runs[name][0].algorithm is algorithm)
-            )
+    given = {name: task.algorithm.contents for name, (task, _) in runs.items()}
+    for own in filter(is_observed, {id(one): one for one in given.values()}.values()):
+        hand_over(own, (found.observed for name, found in done.items() if given[name] is own))
     return done, unfinished
 
 
@@ -145,6 +144,7 @@ def _load(path: Path, model: Model) -> Found:
     advice = "Delete it, and that run is made again."
     arrays, facts = load_arrays(path, advice)
     with reading_stored(path, advice):
+        arrays = saved_arrays(model, arrays)
         plans, values = scored_again(model, arrays["plans"], arrays["values"], path)
         if not len(plans):
             raise ValueError("it has no plan")

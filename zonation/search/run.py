@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from copy import copy
-from dataclasses import dataclass
 from pathlib import Path
 from time import perf_counter
 from typing import Any
@@ -11,46 +10,35 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from zonation.adapters.host import Host
+from zonation.adapters.context import SearchContext
 from zonation.annealing.landscape import COMPILED_PACE, PYTHON_PACE
+from zonation.annealing.state import state_kernels
 from zonation.errors import warn
+from zonation.kernels.compiling import compile_all
 from zonation.model.evaluation import Evaluation, evaluate_plans
 from zonation.model.model import HasModel
 from zonation.model.objectives import Objectives
 from zonation.search.archive import Archive, Incumbent
-from zonation.search.checkpoint import Checkpoint, State, section, within
+from zonation.search.budget import Budget
+from zonation.search.checkpoint import Checkpoint, Saved, section, within
 from zonation.search.interrupts import gentle_ctrl_c
-from zonation.search.saved_state import scored_again, taking_up, widened
+from zonation.search.migrations import saved_arrays, saved_tally
+from zonation.search.run_state import RunState
+from zonation.search.saved_state import scored_again, taking_up
 
 MOST_HISTORY = 4000
 Progress = Callable[[float, float], None]  # the share done, and the best penalty so far
-
-
-@dataclass(frozen=True, kw_only=True)
-class Options:
-    """Each is None where the algorithm is to choose."""
-
-    generations: int | None = None
-    time_limit: float | None = None
-    population: int | None = None
-    mutation_rate: float | None = None
-    operators: str = "plain"
-    evaluations: int | None = None  # of whole plans and of the local search's moves together
-
-    def __post_init__(self) -> None:
-        for name, value in vars(self).items():  # a float32 would round every clock reading that it is added to
-            object.__setattr__(self, name, value.item() if isinstance(value, np.generic) else value)
 
 
 class _Overdue(BaseException):
     """Ends a search that is well past its budget in the middle of a generation."""
 
 
-class Run(Host):
+class Run(SearchContext):
     """What a plug-in's `search(problem, run)` works with.
 
-    Its public part is `generations()`, `evaluate(plans)`, `rng`, `seed`, `mode`, `objectives`, `population`,
-    `mutation_rate`, `operators` and `start`.
+    Its public part is `generations()`, `evaluate(plans)`, `state(plan)`, `share_done`, `rng`, `seed`, `mode`,
+    `objectives`, `population`, `mutation_rate`, `operators` and `start`.
     """
 
     def __init__(
@@ -58,36 +46,48 @@ class Run(Host):
         *,
         problem: HasModel | None,
         archive: Incumbent,
-        options: Options,
+        budget: Budget,
+        population: int | None,
+        mutation_rate: float | None,
+        operators: str,
         seed: int,
         workers: int,
         checkpoint: Checkpoint | None = None,
         progress: Progress | None = None,
     ) -> None:
         super().__init__()
-        self.model, self.archive, self.host, self.operators = archive.model, archive, self, options.operators
+        self.model = archive.model
+        self.archive = archive
+        self.context = self
+        self.operators = operators
         self.problem = copy(problem)
         if self.problem is not None:  # so that the adapters which a plug-in makes of it know their search
-            vars(self.problem)["host"] = self
+            vars(self.problem)["context"] = self
         self.start = np.empty((0, len(self.model.forest)), np.int64)
         self.measured = 0
-        self.options, self.seed = options, seed
+        self.unkept: dict[RunState, None] = {}
+        self.budget = budget
+        self.seed = seed
         self.workers: int = workers
-        self.aims: Objectives | None = archive.objectives if isinstance(archive, Archive) else None
-        self.mode = "weighted" if self.aims is None else "pareto"
-        self.objectives = None if self.aims is None else list(self.aims.names)
-        self.population, self.mutation_rate = options.population, options.mutation_rate
+        self.criteria: Objectives | None = archive.objectives if isinstance(archive, Archive) else None
+        self.mode = "weighted" if self.criteria is None else "pareto"
+        self.objectives = None if self.criteria is None else list(self.criteria.names)
+        self.population = population
+        self.mutation_rate = mutation_rate
         self.rng = np.random.default_rng(seed)
-        self.generation, self.interrupted = 0, False
+        self.generation = 0
+        self.interrupted = False
         self.is_given = False  # whether a user's function only returned its plans, and searched for none
         self.notes: list[str] = []  # for the result's account
         self.overruled: list[str] = []
-        self.resumed: State = {}  # the algorithm's own part of a checkpoint
+        self.resumed: Saved = {}  # the algorithm's own part of a checkpoint
         self._checkpoint, self._progress = checkpoint, progress
-        self._limit, self._finished = options.generations, False
+        self._finished = False
         self._history: list[np.ndarray] = []
         self._spent: dict[int, int] = {}  # evaluations, by generation
-        self._stride, self._earlier, self._started = 1, 0.0, perf_counter()
+        self._stride = 1
+        self._earlier = 0.0
+        self._started = perf_counter()
         self.is_resumed = bool(checkpoint and checkpoint.state)
         if checkpoint and checkpoint.state:
             with self.taking_up():
@@ -114,16 +114,16 @@ class Run(Host):
         return max(self.measured, self.scored) + self.moves
 
     def most_effort(self, jobs: int, share: float) -> float:
-        pace = PYTHON_PACE if self.model.functions else COMPILED_PACE * self.workers
-        budget = self.options.evaluations or np.inf
-        return min(share * budget, budget - self.evaluations, share * pace * (self.options.time_limit or np.inf)) / jobs
+        pace = PYTHON_PACE if self.model.is_slow else COMPILED_PACE * self.workers
+        most = self.budget.evaluations
+        return min(share * most, most - self.evaluations, share * pace * self.budget.seconds) / jobs
 
     def must_stop(self) -> bool:
         return self.seconds_left < self._finishing_seconds or (self.interrupted and not self._checkpoint)
 
     @property
     def _finishing_seconds(self) -> float:
-        return min(self.archive.finishing_seconds, (self.options.time_limit or np.inf) / 4)
+        return min(self.archive.finishing_seconds, self.budget.seconds / 4)
 
     @property
     def seconds(self) -> float:
@@ -131,33 +131,40 @@ class Run(Host):
 
     @property
     def seconds_left(self) -> float:
-        return (self.options.time_limit or np.inf) - self.seconds
+        return self.budget.seconds - self.seconds
 
     @property
     def share_done(self) -> float:
-        budgets = self._limit, self.options.time_limit, self.options.evaluations
-        spent = self.generation, self.seconds, self.evaluations
-        return min(max(part / (whole or np.inf) for part, whole in zip(spent, budgets, strict=True)), 1.0)
+        """From 0 to 1: of the generations, the time or the evaluations, whichever will end first."""
+        return min(self.budget.share_of(self.generation, self.seconds, self.evaluations), 1.0)
 
-    def planned(self, default: int) -> int | None:
-        """The generations to make, or None if only the clock or the evaluations end the run."""
-        if self._limit is None and self.options.time_limit is None and self.options.evaluations is None:
-            self._limit = default
-        return self._limit
+    def is_on_time(self, generation: int, planned: int | None) -> bool:
+        """Whether the clock leaves room for the planned generations, so that effort is counted rather than timed."""
+        if not self.budget.is_timed:
+            return True
+        return planned is not None and self.seconds / self.budget.seconds < generation / planned + 0.02
 
-    def generations(self, default: int = 500, state: Callable[[], State] | None = None) -> Iterator[int]:
-        """Count from 1 until the generations or the time are used up, or the user presses Ctrl-C.
+    def plan_for(self, generations: float) -> Budget:
+        """The budget, which is so many generations if the user has set no end."""
+        self.budget = self.budget.or_generations(generations)
+        return self.budget
+
+    def generations(self, default: int = 500, state: Callable[[], Saved] | None = None) -> Iterator[int]:
+        """Count from 1 until the budget is used up, or the user presses Ctrl-C.
 
         `default` is the count where the user set no limit. `state` returns arrays to put in checkpoints.
         """
-        limit, deadline = self.planned(default) or np.inf, self.options.time_limit or np.inf
+        budget = self.plan_for(default)
         took, cost = 0.0, 0
-        while self.generation < limit and not (self.interrupted or self._finished):
+        while self.generation < budget.generations and not (self.interrupted or self._finished):
             began, spent = self.seconds, self.evaluations
-            late = began + took / 2 + self._finishing_seconds >= deadline
-            if self.generation and (late or spent + cost / 2 >= (self.options.evaluations or np.inf)):
+            if (
+                self.generation
+                and budget.share_of(0, began + took / 2 + self._finishing_seconds, spent + cost / 2) >= 1
+            ):
                 break
             yield self.generation + 1
+            self.collect()
             self.generation += 1
             took, cost = self.seconds - began, self.evaluations - spent
             if self.generation % self._stride == 0:
@@ -187,9 +194,22 @@ class Run(Host):
         self.stop_if_overdue()
         return found
 
+    def state(self, plan: Any) -> RunState:
+        """Like `Problem.state`. Each move that it prices counts as an evaluation, and the result gets its best plan."""
+        with self.off_the_clock():
+            compile_all(state_kernels(self.model))
+        self.measured += 1
+        return RunState(self, plan)
+
+    def collect(self) -> None:
+        """Take the plans that states have passed."""
+        states, self.unkept = self.unkept, {}
+        for state in states:
+            plans = state.take_plans()
+            self.keep(plans, self.model.measure(plans, self.workers))
+
     def stop_if_overdue(self) -> None:
-        late = self.seconds > 1.05 * (self.options.time_limit or np.inf) + 0.3
-        if (late or self.evaluations > 1.05 * (self.options.evaluations or np.inf)) and len(self.archive.plans):
+        if self.budget.share_of(0, self.seconds - 0.3, self.evaluations) > 1.05 and len(self.archive.plans):
             raise _Overdue
 
     def measure(self, plans: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -216,12 +236,12 @@ class Run(Host):
         rows = np.array(self._history)
         table = self.model.frame(rows[:, 2:])
         table.insert(0, "seconds", rows[:, 1].round(3))
-        if self.options.evaluations:
+        if self.budget.counts_evaluations:
             table.insert(0, "evaluations", [self._spent.get(int(generation), 0) for generation in rows[:, 0]])
         table.insert(0, "generation", rows[:, 0].astype(np.int64))
         return table.assign(violation=self.model.limits.total(rows[:, 2:])) if len(self.model.limits) else table
 
-    def _save(self, checkpoint: Checkpoint, state: State) -> None:
+    def _save(self, checkpoint: Checkpoint, state: Saved) -> None:
         arrays = {"history": np.array(self._history)} | within("kept", self.archive.state()) | within("search", state)
         counts = [self.generation, self._stride, self.seconds]
         tally = [self.measured, self.scored, self.moves]
@@ -230,17 +250,17 @@ class Run(Host):
         )
 
     def _restore(self, checkpoint: Checkpoint) -> None:
-        facts, state = checkpoint.facts, checkpoint.state
+        facts = checkpoint.facts
+        state = saved_arrays(self.model, checkpoint.state)
         generation, stride, seconds = facts["counts"]
         if not (generation >= 0 and stride >= 1 and seconds >= 0):
             raise ValueError("its counts can't be right")
         self.generation, self._stride, self._earlier = int(generation), int(stride), float(seconds)
-        self.measured, self.scored, self.moves = map(int, facts.get("tally", (0, 0, 0)))
+        self.measured, self.scored, self.moves = saved_tally(facts)
         self.rng.bit_generator.state = facts["rng"]
         plans, values = scored_again(self.model, state["kept.plans"], state["kept.values"], checkpoint.path)
-        self.archive.restore(plans, values, widened(self.model, state["kept.leader"]))
+        self.archive.restore(plans, values, state["kept.leader"])
         if len(rows := state["history"]):
-            rows = np.hstack([rows[:, :2], widened(self.model, rows[:, 2:])])
             self._history = list(rows.reshape(len(rows), 2 + len(self.model.columns)))
         self.resumed = section(state, "search")
 

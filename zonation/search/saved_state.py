@@ -1,4 +1,4 @@
-"""Check the arrays of a checkpoint before any kernel reads them, and bring older ones up to date."""
+"""Check the arrays of a checkpoint before any kernel reads them."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -8,13 +8,11 @@ import numpy as np
 
 from zonation.errors import InputError, some
 from zonation.files.atomic import reading_stored
+from zonation.measures.tolerance import LIMIT_TOLERANCE
 from zonation.model.model import Model
-from zonation.model.tolerance import LIMIT_TOLERANCE
-from zonation.schedules.regime_rows import AREA_REMOVED
 from zonation.schedules.schedule_table import GENE
 
 ADVICE = "Start again without resuming."
-LATER_OUTCOMES = (AREA_REMOVED,)  # each has an account of its name. The first checkpoints of format 1 lack both
 
 
 @contextmanager
@@ -23,24 +21,13 @@ def taking_up(path: Path) -> Iterator[None]:
         yield
 
 
-def widened(model: Model, values: np.ndarray) -> np.ndarray:
-    """With NaN for the outcomes that weren't yet measured when these values were saved."""
-    later = [name for name in LATER_OUTCOMES if name in model.outcomes and name in model.schedules.accounts]
-    known = np.array([outcome.name not in later for outcome in model.outcome_at])
-    if values.shape[-1] != known.sum():
-        return values
-    whole = np.full((*values.shape[:-1], len(known)), np.nan)
-    whole[..., known] = values
-    return whole
-
-
 def scored_again(model: Model, plans: np.ndarray, values: np.ndarray, path: Path) -> tuple[np.ndarray, np.ndarray]:
     """Saved plans must be plans of this problem, and must still achieve what they did."""
     if plans.ndim != 2 or not model.schedules.has_plans(plans, allowed=True):
         raise ValueError("its plans are not plans of this problem")
     plans = np.ascontiguousarray(plans, GENE)
     now = model.measure(plans)
-    refuse_changes(model.columns, widened(model, values), now, path.parent)
+    refuse_changes(model.columns, values, now, path.parent)
     return plans, now
 
 

@@ -15,14 +15,14 @@ POPULATION = 200
 
 
 def _population(run: Run) -> int:
-    usual = max(forest_operators.POPULATION["pareto"], 2 * len(run.aims or "1"))
+    usual = max(forest_operators.POPULATION["pareto"], 2 * len(run.criteria or "1"))
     return run.population or (usual if run.operators == "forest" else POPULATION)
 
 
 def _directions(run: Run) -> np.ndarray:
     from pymoo.util.ref_dirs.reduction import ReductionBasedReferenceDirectionFactory
 
-    count, objectives = _population(run), len(run.aims or "1")
+    count, objectives = _population(run), len(run.criteria or "1")
     if count <= objectives:
         raise InputError(f"population: {count} is too few for {objectives} objectives. Give more than {objectives}.")
     factory = ReductionBasedReferenceDirectionFactory(objectives, count, n_sample_points=10 * count, kmeans_max_iter=10)
@@ -45,7 +45,7 @@ def _sms_emoa(run: Run) -> Algorithm:
     from zonation.search.hypervolume import SampledContribution
 
     size = _population(run)
-    if len(run.aims or "1") <= 3:
+    if len(run.criteria or "1") <= 3:
         return SMSEMOA(pop_size=size)
     return SMSEMOA(pop_size=size, survival=SampledContribution())
 
@@ -69,7 +69,7 @@ def _spea2(run: Run) -> Algorithm:
             self.nadir_point: np.ndarray = self.nadir_point + (self.nadir_point == self.ideal_point)
 
     survival = SPEA2Survival(normalize=True)
-    survival.norm = NeverFlat(len(run.aims or "1"))
+    survival.norm = NeverFlat(len(run.criteria or "1"))
     return SPEA2(pop_size=_population(run), survival=survival)
 
 

@@ -1,0 +1,89 @@
+"""Steer a chain by the LP relaxation: where to start, which schedules to try, and how hot to be."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from zonation.annealing.landscape import Landscape, move_mix
+from zonation.exact.shadow_prices import ShadowPrices, shadow_prices
+from zonation.kernels import moves
+from zonation.kernels.moves import Neighbourhood
+from zonation.model.model import Model
+from zonation.model.terms import Terms
+
+RANKED_MOVES = {moves.RANKED: 0.5, moves.RANKED_DOUBLE: 0.5}
+RANKED_APART = {moves.RANKED: 0.25, moves.RANKED_EJECTION: 0.5, moves.RANKED_DOUBLE: 0.25}
+# The share of moves that are ranked. Rules that keep cuts apart only push a stand to its next best schedules, but the
+# LP's ranks say little about a term such as the reserve's tree.
+RANKED_IF_COMPLETE, RANKED_IF_APART, RANKED_OTHERWISE = 0.95, 0.9, 0.5
+# To hit each binding row takes about this many alternatives in play. The dearest of them sets the temperature.
+ALTERNATIVES_A_ROW = 11
+MOVES_A_PAIR_OF_ROWS = 5000  # of those that bind: beyond this, cooling near the LP's plan gains little
+MANY_SCHEDULES = 12  # for the mean stand; with more, a schedule drawn blindly is seldom any good
+
+
+@dataclass(frozen=True, kw_only=True)
+class Relaxation:
+    prices: ShadowPrices
+    neighbourhood: Neighbourhood
+    complete: bool  # whether the LP has every goal and limit, so that the best plans lie near its own
+    scale: float  # the penalty at stake in a move near the LP's plan
+    step: np.ndarray  # by term: how far such a move shifts it; 0 where none does
+
+    @property
+    def enough_moves(self) -> float:
+        """For one cooling. Few stands matter near the LP's plan, however large the forest is."""
+        return MOVES_A_PAIR_OF_ROWS * (self.prices.binding + 2) ** 2 if self.complete else np.inf
+
+
+def is_all_sums(model: Model, goals: Terms) -> bool:
+    terms = goals.weighted() + model.limits
+    return bool(model.are_sums(terms).all()) and not terms.has_squares
+
+
+def limits_a_sum(model: Model) -> bool:
+    return bool(model.are_sums(model.limits).any())
+
+
+def needs_relaxation(model: Model, goals: Terms) -> bool:
+    """Plain annealing finds its own prices for goals. It is slow under limits on sums, or among many schedules."""
+    return limits_a_sum(model) or is_all_sums(model, goals) or model.genome.sizes.mean() > MANY_SCHEDULES
+
+
+def solve_relaxation(landscape: Landscape, goals: Terms, deadline: float = np.inf) -> Relaxation | None:
+    model, table, goals = landscape.model, landscape.model.schedules, goals.weighted()
+    prices = None if goals.has_squares else shadow_prices(model, goals, deadline)
+    if prices is None or not prices.price.any():  # an LP that meets every target says nothing
+        return None
+    rows, place, options = landscape.rows, landscape.place, landscape.neighbourhood
+    rows = rows[np.lexsort((prices.reduced_cost[rows], place))]  # each stand's best first
+    others = np.delete(np.arange(len(rows)), options.menu_start[:-1])
+    others = others[np.argsort(prices.reduced_cost[rows[others]], kind="stable")]
+    shift = np.abs(prices.amounts[rows[others]] - prices.amounts[rows[options.menu_start[place[others]]]])
+    complete = bool(prices.linear.all())
+    if complete and (useful := shift.sum(axis=1) > 0).any():  # simulators often write one schedule under several names
+        others, shift = others[useful], shift[useful]
+    cost = prices.reduced_cost[rows[others]]
+    in_play = ALTERNATIVES_A_ROW * (prices.binding + 1)
+    stakes = np.abs(prices.price) @ shift.mean(axis=0)
+    dearer = cost[cost > 1e-9 * stakes]  # ties cost nothing, and say nothing about the temperature
+    if not stakes > 0:  # no schedule differs from another in anything that has a price
+        return None
+    near = shift[: 4 * in_play]
+    only_apart = all(one.matrix is not None or one.is_conflict for one in model.measures_of(goals + model.limits))
+    share = RANKED_IF_COMPLETE if complete else RANKED_IF_APART if only_apart else RANKED_OTHERWISE
+    mix = {kind: part * share for kind, part in (RANKED_APART if landscape.keeps_apart else RANKED_MOVES).items()}
+    mix |= {kind: part * (1 - share) for kind, part in landscape.shares.items()}
+    return Relaxation(
+        prices=prices,
+        neighbourhood=replace(
+            options,
+            mix=move_mix(mix),
+            menu=table.gene[rows],
+            ranked=np.column_stack([place[others], table.gene[rows[others]]]).astype(np.uint32),
+            reduced_cost=cost,
+        ),
+        complete=complete,
+        scale=float(dearer[:in_play][-1] if len(dearer) else stakes),
+        step=near.sum(axis=0) / np.maximum((near > 0).sum(axis=0), 1),
+    )

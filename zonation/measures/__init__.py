@@ -1,0 +1,1 @@
+"""One folder for each kind of outcome. `protocol.py` says what the rest of the code may ask of it."""

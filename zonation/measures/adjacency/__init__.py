@@ -1,0 +1,1 @@
+"""The count of neighbours that are cut together."""

@@ -1,0 +1,1 @@
+"""A user's function of a stand and its neighbours, compiled."""

@@ -1,0 +1,1 @@
+"""The lowest of the periods of a sum."""

@@ -1,0 +1,1 @@
+"""The area by which openings exceed their limit."""

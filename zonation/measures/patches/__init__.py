@@ -1,0 +1,1 @@
+"""The reserve's patches: how many there are, and the largest."""

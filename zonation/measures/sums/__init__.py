@@ -1,0 +1,1 @@
+"""Sums over stands: money, volumes, areas and users' indicators."""

@@ -1,0 +1,1 @@
+"""Minimum spanning trees of the reserve, and of each period's cuts."""

@@ -33,6 +33,7 @@ def chain_state(live: LivePlan, terms: np.ndarray, seed: int) -> ChainState:
         controls=Controls(terms=term_list(terms, len(late)), cooling=np.zeros(1, COOLING), values=board.values),
         retune=retune,
         late=np.flatnonzero(late[terms["slot"]]),
+        steers_lowest=bool(np.isin(terms["slot"], board.sums.lowest[:, 0]).any()),
         best=board.plan.copy(),
         changed=np.zeros(len(board.plan), np.uint32),
         is_changed=np.zeros(len(board.plan), bool),

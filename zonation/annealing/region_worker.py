@@ -1,6 +1,7 @@
 """One thread's part in a regional chain: it anneals a region at a time, on its own copy of the plan."""
 
 from dataclasses import dataclass, replace
+from functools import cache, partial
 
 import numpy as np
 
@@ -48,6 +49,7 @@ class RegionWorker:
         self.state = chain_state(self.live, chain.terms.copy(), 0)
         self.state.status["best_penalty"] = -np.inf
         self.gene_for = np.full_like(chain.neighbourhood.gene_for, -1)  # no swap or chain of swaps leaves the region
+        self._own = cache(partial(replace, gene_for=self.gene_for))
 
     def catch_up(self) -> None:
         self.board.plan[:] = self.chain.board.plan
@@ -70,7 +72,7 @@ class RegionWorker:
         status["tried"] = status["changed"] = status["points"] = 0
         status["until_retune"] = NEVER
         before = board.values.copy()
-        advance(state, replace(options, gene_for=self.gene_for), 0.0, 0.0, effort, NEVER)
+        advance(state, self._own(options), 0.0, 0.0, effort, NEVER)
         self.live.desk.check()
         stands = state.changed[: status["changed"]].copy()
         change = Change(

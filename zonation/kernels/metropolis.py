@@ -13,7 +13,7 @@ from zonation.kernels.jit import Kernel, inline, kernel
 from zonation.kernels.lagrangian import Controls, cost, slope, true_score
 from zonation.kernels.moves import Neighbourhood, propose, uniform
 from zonation.kernels.structs import I64, U16, U32, U64, Bools, Struct, call
-from zonation.kernels.trial import Trial, bound_parts, keep_move, score_change, try_part, try_sums, undo_move
+from zonation.kernels.trial import Trial, bound_parts, keep_move, score_change, try_lowest, try_part, try_sums, undo_move
 
 STATUS = np.dtype(
     [
@@ -40,6 +40,7 @@ class ChainState(Struct):
     controls: Controls  # what the search is steered by
     retune: Kernel
     late: I64  # the terms that aren't known until the parts have been asked
+    steers_lowest: int  # whether a term is on a lowest period itself, rather than on each period
     best: U16
     changed: U32  # stands that may differ from `best`, so that a new best needs no full copy
     is_changed: Bools
@@ -90,6 +91,8 @@ def _count_candidates(reduced_cost: np.ndarray, temperature: float) -> int:
 def _is_accepted(chain: ChainState, size: int, temperature: float) -> bool:
     trial, luck = chain.trial, uniform(chain.random)
     try_sums(trial, size)
+    if chain.steers_lowest:
+        try_lowest(trial)
     rise = _rise(chain)
     bound_parts(trial, size)
     least_rise = rise - _best_case_gain(chain)
@@ -154,6 +157,8 @@ def _accept(chain: ChainState, size: int) -> None:
         while index >= 0:
             terms.terms[np.uint64(index)].cost = terms.terms[np.uint64(index)].trial_cost
             index = terms.next[np.uint64(index)]
+    if len(board.sums.lowest):
+        try_lowest(chain.trial)
     broken, violation, penalty = score_change(chain.trial)
     status.broken += broken
     status.violation = status.violation + violation if status.broken else 0.0

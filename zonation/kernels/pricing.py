@@ -5,7 +5,7 @@ import numpy as np
 from zonation.kernels.jit import helper, kernel
 from zonation.kernels.lagrangian import true_score
 from zonation.kernels.structs import F64, I64, Bools, F64Rows, I64Rows, Struct
-from zonation.kernels.trial import Trial, bound_parts, keep_move, score_change, try_part, try_sums, undo_move
+from zonation.kernels.trial import Trial, bound_parts, keep_move, score_change, try_lowest, try_part, try_sums, undo_move
 
 DONE, REFUSED = 0.0, 1.0  # a move is refused if it names no stand or no gene, or if a part has a fault
 # Places in Pricing.figures.
@@ -57,6 +57,7 @@ def _settle(pricing: Pricing, size: int, keep: bool) -> float:
         first, pricing.entry[stand] = board.map.first_schedule[stand], -1
         barred += np.int64(pricing.allowed[first + board.plan[stand]]) - pricing.allowed[first + board.move.gene[i]]
     try_sums(trial, size)
+    try_lowest(trial)
     bound_parts(trial, size)
     for part in trial.parts:
         if part.touched:

@@ -44,7 +44,7 @@ class Struct:
             if isinstance(kind, tuple):
                 if (value.dtype, value.ndim) != kind or not value.flags.c_contiguous:
                     raise TypeError(f"{type(self).__name__}.{name} is not a C-ordered array of {kind}")
-                words += (value.__array_interface__["data"][0], *value.shape)
+                words += (value.ctypes.data, *value.shape)
             elif kind is float:
                 words.append(int(np.float64(value).view(np.int64)))
             elif kind is int:
@@ -56,7 +56,7 @@ class Struct:
     @cached_property
     def address(self) -> int:
         """It holds only while this object lives."""
-        return int(self.words.__array_interface__["data"][0])
+        return self.words.ctypes.data
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name, _ in _kinds(type(self))}  # a copy lies elsewhere

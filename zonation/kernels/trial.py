@@ -75,20 +75,34 @@ def try_sums(trial: Trial, size: int) -> None:
     board.tally[0].listed = count
     if more:
         put(board, board.sums.clashes, board.values[board.sums.clashes] + more)
-    if len(board.sums.mix) or len(board.sums.lowest):
+    if len(board.sums.mix):
         _spread(trial, np.int64(0))
 
 
 @helper
 def _spread(trial: Trial, first: int) -> None:
-    """From the listed slots, from this one on, to those that follow from them."""
-    board, mixed, lowest = trial.board, trial.dependents.mixed, trial.dependents.lowest
-    for i in range(first, board.tally[0].listed):
-        slot = board.listed[i]
+    """From the listed slots, from this one on, to those that are mixed from them."""
+    board = trial.board
+    mixed = trial.dependents.mixed
+    count = board.tally[0].listed
+    for i in range(first, count):
+        slot = board.listed[np.uint64(i)]
         shift = board.trial[slot] - board.values[slot]
         for j in range(mixed.start[slot], mixed.start[slot + 1]):
             target = mixed.neighbour[j]
-            put(board, target, board.trial[target] + trial.dependents.factor[j] * shift)
+            board.trial[target] += trial.dependents.factor[j] * shift
+            board.listed[np.uint64(count)] = target
+            count += not board.is_listed[target]
+            board.is_listed[target] = True
+    board.tally[0].listed = count
+
+
+@helper
+def try_lowest(trial: Trial) -> None:
+    """After `try_sums`. Most searches need these only for a move that they keep."""
+    board = trial.board
+    lowest = trial.dependents.lowest
+    for slot in board.listed[: board.tally[0].listed]:
         for j in range(lowest.start[slot], lowest.start[slot + 1]):
             own = board.sums.lowest[lowest.neighbour[j]]
             if not board.is_listed[own[0]]:

@@ -4,7 +4,8 @@ from common import ROOT, Study
 
 import zonation
 
-FOR_A_PLAN = ["anneal", "ga", "ga+forest", "deap_forest.py", "deap_thesis_ga.py", "tabu_search.py", "random_search.py"]
+FOR_A_PLAN = ["anneal", "ga", "ga+forest", "deap_forest.py", "deap_thesis_ga.py", "random_search.py"]
+FOR_A_PLAN += ["tabu_search.py", "threshold_accepting.py", "great_deluge.py"]
 STOCK = ["nsga2", "nsga3", "sms-emoa", "moead", "spea2"]
 
 study = Study(__file__, __doc__)

@@ -11,7 +11,7 @@ from zonation.annealing import partition, regional_chain
 from zonation.annealing.cooling import COLD_START
 from zonation.annealing.landscape import Landscape
 from zonation.annealing.regional_chain import RegionalChain
-from zonation.search import checkpoint
+from zonation.checkpoints import checkpoint
 
 NPV = {"npv": {"maximize": 1}}
 CASES = {

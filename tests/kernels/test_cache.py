@@ -24,7 +24,7 @@ def run(tmp_path):
         (toy / "inner.py").write_text(
             f"from zonation.kernels.jit import helper\n\n@helper\ndef part():\n    return {answer}\n"
         )
-        script = "from toy.outer import *; print(whole.needs_compiling, whole(1), bool(part.signatures))"
+        script = "from toy.outer import *; print(not whole.load(), whole(1), bool(part.signatures))"
         env = {name: value for name, value in os.environ.items() if name != "NUMBA_CACHE_DIR"} | variables
         return subprocess.run([sys.executable, "-Bc", script], cwd=tmp_path, env=env, capture_output=True, text=True)
 

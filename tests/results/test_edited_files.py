@@ -8,8 +8,8 @@ import pytest
 from tiny_table import TinyTable
 
 import zonation
+from zonation.checkpoints import checkpoint
 from zonation.errors import Note
-from zonation.search import checkpoint
 
 SPOILS = {
     "missing": None,

@@ -135,7 +135,7 @@ def test_a_checkpoint_that_cannot_be_saved_stops_no_search(small, tmp_path, monk
     def spoil(*_):
         (tmp_path / "search.npz").mkdir(exist_ok=True)
 
-    monkeypatch.setattr("zonation.search.checkpoint.FIRST_AFTER", 0.01)
+    monkeypatch.setattr("zonation.checkpoints.checkpoint.FIRST_AFTER", 0.01)
     with pytest.warns(Note, match="checkpoint"):
         assert zonation.solve(small, seed=1, generations=20, checkpoint=tmp_path, progress=spoil).status == "finished"
 

@@ -28,7 +28,7 @@ def problem_with(age=90, counted=1):
 @pytest.mark.parametrize("runs", [1, 2])
 @pytest.mark.parametrize(("change", "named"), [({"age": 20}, "old_forest"), ({"counted": 2}, "own")])
 def test_a_change_to_an_outcome_is_noticed(tmp_path, monkeypatch, change, named, runs, probed):
-    monkeypatch.setattr("zonation.search.checkpoint.FIRST_AFTER", 0)
+    monkeypatch.setattr("zonation.checkpoints.checkpoint.FIRST_AFTER", 0)
     with ThreadPoolExecutor(1) as pool:
         search = {
             "seed": 1,
@@ -80,7 +80,7 @@ class Cutter:
     ],
 )
 def test_a_change_to_what_was_asked_is_noticed(tmp_path, monkeypatch, asked, named, runs):
-    monkeypatch.setattr("zonation.search.checkpoint.FIRST_AFTER", 0)
+    monkeypatch.setattr("zonation.checkpoints.checkpoint.FIRST_AFTER", 0)
     with ThreadPoolExecutor(1) as pool:
         runs = {"runs": runs, "cluster": pool} if runs > 1 or callable(asked(1)["algorithm"]) else {}
         search = partial(zonation.solve, problem_with(), seed=1, generations=3, checkpoint=tmp_path, **runs)
@@ -105,7 +105,7 @@ def test_a_change_to_a_variable_or_a_file_that_a_plug_in_reads_is_noticed(tmp_pa
 
 
 def test_a_front_of_another_size_is_refused(small, tmp_path, monkeypatch):
-    monkeypatch.setattr("zonation.search.checkpoint.FIRST_AFTER", 0)
+    monkeypatch.setattr("zonation.checkpoints.checkpoint.FIRST_AFTER", 0)
     zonation.pareto(small, "nsga2", generations=2, front_size=9, checkpoint=tmp_path)
     with pytest.raises(zonation.InputError, match=r"front size \(9\)"):
         zonation.pareto(small, "nsga2", generations=2, checkpoint=tmp_path, resume=True)

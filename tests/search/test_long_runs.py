@@ -12,7 +12,7 @@ from systems import needs_dask
 from tiny_table import TinyTable
 
 import zonation
-from zonation.search import checkpoint
+from zonation.checkpoints import checkpoint
 
 
 class Killed(Exception):

@@ -64,7 +64,7 @@ def test_a_search_with_forest_operators_resumes(small, tmp_path, monkeypatch):
         if share == 0.5:
             raise TimeoutError
 
-    monkeypatch.setattr("zonation.search.checkpoint.Checkpoint.is_due", lambda _: True)
+    monkeypatch.setattr("zonation.checkpoints.checkpoint.Checkpoint.is_due", lambda _: True)
     search = SMALL | {"generations": 4, "operators": "forest"}
     with pytest.raises(TimeoutError):
         zonation.pareto(small, "nsga2", checkpoint=tmp_path, progress=stop, **search)

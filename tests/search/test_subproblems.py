@@ -8,8 +8,9 @@ from reference import Tiny
 from tiny_table import TinyTable
 
 import zonation
+from zonation.checkpoints import checkpoint
 from zonation.exact.resolve import alternatives, can_resolve, resolve
-from zonation.search import anneal, checkpoint, subproblems
+from zonation.search import anneal, subproblems
 
 NPV, STEADY = {"npv": {"target": 1e6, "under": 1}}, {"harvest_change": {"min": -1500, "max": 1500}}
 CASES = {

@@ -1,6 +1,5 @@
 """What an adapter knows of the search that it works in."""
 
-from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
 import numpy as np
@@ -49,9 +48,6 @@ class SearchContext:
     @property
     def seconds_left(self) -> float:
         return np.inf
-
-    def off_the_clock(self) -> AbstractContextManager[None]:
-        return nullcontext()
 
     def take_start(self, most: int) -> np.ndarray | None:
         """The plans to start from, once. If there are too many, an even spread of them from the best on."""

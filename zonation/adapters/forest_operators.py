@@ -38,9 +38,10 @@ class ForestOperators:
     """Each makes jobs from one generator, and only then runs them, so the number of workers changes no result."""
 
     def __init__(self, model: Model, space: WeightSpace | None, context: SearchContext, workers: int) -> None:
-        with context.off_the_clock():
-            compile_all(annealer_kernels(model))
-        self.model, self.context, self._regions = model, context, Regions(model.forest)
+        compile_all(annealer_kernels(model))
+        self.model = model
+        self.context = context
+        self._regions = Regions(model.forest)
         self.threads = 1 if model.is_slow else workers
         self.space = space
         self.landscape = self.space.landscape if self.space else Landscape(model)

@@ -72,7 +72,9 @@ class LocalSearch(Mutation):
 
     def _do(self, problem: Any, X: np.ndarray, *args: Any, random_state: Any = None, **kwargs: Any) -> np.ndarray:
         scorer, algorithm = _scorer(problem), kwargs.get("algorithm") or problem.algorithm
-        plans, people, among = scorer.nearest_plans(X), getattr(algorithm, "pop", None), None
+        plans = scorer.nearest_plans(X)
+        people = getattr(algorithm, "pop", None)
+        among = None
         stresses: Stresses = ()
         if scorer.objectives is not None and people is not None and len(people):
             others = scorer.nearest_plans(people.get("X"))

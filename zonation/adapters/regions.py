@@ -11,7 +11,9 @@ REGION_SHARE = (0.1, 0.5)
 
 class Regions:
     def __init__(self, forest: Forest) -> None:
-        self.count, self.xy, self.graph = len(forest), forest.xy, None
+        self.count = len(forest)
+        self.xy = forest.xy
+        self.graph = None
         if forest.xy is None and forest.pairs is not None:
             self.graph = coo_array((np.ones(len(forest.pairs)), forest.pairs.T), (self.count, self.count)).tocsr()
 

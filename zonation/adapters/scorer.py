@@ -30,7 +30,9 @@ class Scorer:
         self.objectives: Objectives | None = None
         if mode == "pareto":
             model, self.objectives = choose_objectives(model, objectives, per_period)
-        self.model, self.genome, self.workers = model, model.genome, workers or self.context.workers or core_count()
+        self.model = model
+        self.genome = model.genome
+        self.workers = workers or self.context.workers or core_count()
         self.names = ["penalty"] if self.objectives is None else self.objectives.columns
 
     def __deepcopy__(self, memo: dict) -> "Scorer":

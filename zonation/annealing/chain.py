@@ -7,12 +7,12 @@ import numpy as np
 
 from zonation.annealing.cooling import Cooling
 from zonation.annealing.landscape import SWAPPING, Landscape
-from zonation.annealing.live_plan import LivePlan
 from zonation.annealing.relaxation import Relaxation
 from zonation.annealing.steering import set_prices, steering
 from zonation.kernels.lagrangian import COOLING, Controls, retune, term_list
 from zonation.kernels.metropolis import STATUS, ChainState, advance
 from zonation.kernels.moves import MOVE_ROOM, Neighbourhood
+from zonation.model.live_plan import LivePlan
 from zonation.model.terms import Terms
 
 SLICE = 0.05  # seconds between looks at the clock

@@ -8,7 +8,7 @@ from time import perf_counter
 import numpy as np
 
 from zonation.annealing.chain import Chain
-from zonation.annealing.cooling import PRICED_WARM, WARM_START, cooling_for
+from zonation.annealing.cooling import WARM_START, cooling_for
 from zonation.annealing.landscape import Landscape
 from zonation.annealing.regional_chain import FEWEST_STANDS, RegionalChain, suits_regions
 from zonation.annealing.relaxation import Relaxation, is_all_sums, needs_relaxation, solve_relaxation
@@ -72,7 +72,9 @@ class Annealer:
         """For this effort or, if they are given, these seconds. The best is never worse than the job's own plan."""
         if self.stop():
             return Walk(job.plan[None], 0)
-        lp, plan, cold = self._relaxation(job), job.plan, job.cold
+        lp = self._relaxation(job)
+        plan = job.plan
+        cold = job.cold
         if lp is not None:
             effort = int(min(effort, lp.enough_moves))
             seconds = seconds and min(seconds, lp.enough_moves / self.landscape.pace)
@@ -97,9 +99,11 @@ class Annealer:
 
     def repair(self, job: Job, effort: int) -> Walk:
         """Stop at the first plan that meets the hard limits, or else give the least-violating one."""
-        lp, plan, moves = self._relaxation(job), job.plan, 0
+        lp = self._relaxation(job)
+        plan = job.plan
+        moves = 0
         for turn, start in enumerate(REPAIRS_FROM):
-            chain = Chain(self.landscape, job.goals, plan, job.seed + turn, PRICED_WARM if lp else WARM_START, lp)
+            chain = Chain(self.landscape, job.goals, plan, job.seed + turn, WARM_START, lp)
             stages = np.linspace(start, 1, REPAIR_SLICES + 1)
             for first, last in pairwise(stages):
                 if chain.score[0] > 0 and not self.stop():

@@ -6,12 +6,12 @@ from functools import cache, partial
 import numpy as np
 
 from zonation.annealing.chain import Chain, chain_state
-from zonation.annealing.live_plan import LivePlan
 from zonation.annealing.partition import Partition
 from zonation.kernels.board import Region
 from zonation.kernels.metropolis import advance
 from zonation.kernels.moves import MOVE_ROOM, Neighbourhood
 from zonation.kernels.region import NEVER, SharedPrices, enter_region
+from zonation.model.live_plan import LivePlan
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -99,7 +99,9 @@ class RegionalChain(Chain):
             self._close(visit)
 
     def cool_for(self, first: float, last: float, seconds: float) -> None:
-        began, spent, seconds = perf_counter(), 0, max(seconds, 1e-6)
+        began = perf_counter()
+        spent = 0
+        seconds = max(seconds, 1e-6)
         visit, share = self._visit_for(self.pace * seconds / max(last - first, 1e-9)), 0.0
         while share < 1:
             spent += self._step(first + (last - first) * share, visit, max(int(self.pace * seconds * (1 - share)), 1))

@@ -51,11 +51,15 @@ def needs_relaxation(model: Model, goals: Terms) -> bool:
 
 
 def solve_relaxation(landscape: Landscape, goals: Terms, deadline: float = np.inf) -> Relaxation | None:
-    model, table, goals = landscape.model, landscape.model.schedules, goals.weighted()
+    model = landscape.model
+    table = landscape.model.schedules
+    goals = goals.weighted()
     prices = None if goals.has_squares else shadow_prices(model, goals, deadline)
     if prices is None or not prices.price.any():  # an LP that meets every target says nothing
         return None
-    rows, place, options = landscape.rows, landscape.place, landscape.neighbourhood
+    rows = landscape.rows
+    place = landscape.place
+    options = landscape.neighbourhood
     rows = rows[np.lexsort((prices.reduced_cost[rows], place))]  # each stand's best first
     others = np.delete(np.arange(len(rows)), options.menu_start[:-1])
     others = others[np.argsort(prices.reduced_cost[rows[others]], kind="stable")]

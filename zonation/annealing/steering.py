@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from zonation.annealing.landscape import Landscape
-from zonation.annealing.live_plan import true_terms
 from zonation.annealing.relaxation import Relaxation
 from zonation.exact.shadow_prices import level_targets
 from zonation.kernels.lagrangian import BARRIER_GROWTH, BARRIER_MOST
 from zonation.model.layouts import Layout
+from zonation.model.live_plan import true_terms
 from zonation.model.terms import Terms, split_lowest
 
 LEAST_SCALE = 0.1  # of the smallest goal's stake: the temperature's floor when every goal is met

@@ -61,7 +61,9 @@ class WeightSpace:
 
     @cached_property
     def forms(self) -> list[Terms]:
-        goals, landscape, terms = self.model.goals, self.landscape, self.objectives.terms
+        goals = self.model.goals
+        landscape = self.landscape
+        terms = self.objectives.terms
         weighed = goals.weighted()
         plain = [terms.take(self.objectives.owner == index) for index in range(len(self.objectives))]
         own = [weighed.take(np.isin(weighed.slot, form.slot)) for form in plain]
@@ -143,7 +145,9 @@ class WeightSpace:
         height times its width. Those near the best plan count for more.
         """
         singles = [quantity for quantity in self.limitable if quantity.is_one_slot]
-        penalty, steps, chances = self.own_goals.total(values), [], []
+        penalty = self.own_goals.total(values)
+        steps = []
+        chances = []
         for quantity in singles:
             amount = quantity.total(values)
             rows = staircase(penalty, amount)

@@ -56,7 +56,8 @@ def _defined_in(path: Path, names: list[str]) -> dict[str, Any]:
 def _refuse_changes(name: str, then: np.ndarray, now: np.ndarray, size: float) -> None:
     differs = ~np.isclose(then, now, LIMIT_TOLERANCE, LIMIT_TOLERANCE * size)
     if differs.any():
-        old, new = then[differs][0], now[differs][0]
+        old = then[differs][0]
+        new = now[differs][0]
         raise InputError(
             f"functions: {name} gives {number_beside(new, old)} for a stored plan that had {number_beside(old, new)}. "
             "Give the function and the data that the search had."

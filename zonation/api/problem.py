@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from zonation.annealing.state import State
 from zonation.errors import InputError
 from zonation.files.problem_file import checked
 from zonation.files.spec import (
@@ -30,6 +29,7 @@ from zonation.model.assemble import changed, fitted
 from zonation.model.evaluation import Evaluation, evaluate_plans
 from zonation.model.load import load_model, model_from_settings
 from zonation.model.model import Model
+from zonation.model.state import State
 from zonation.results.stand_table import describe_rows
 
 

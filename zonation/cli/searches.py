@@ -23,19 +23,20 @@ from zonation.api.front import Front
 from zonation.api.problem import Problem
 from zonation.api.result import Interrupted, Result
 from zonation.api.sweep import sweep as sweep_weights
+from zonation.checkpoints.checkpoint import clear
 from zonation.cli import show
 from zonation.cli.exit_codes import INTERRUPTED, NO_PLAN
 from zonation.errors import InputError, SavedElsewhere
 from zonation.files.atomic import check_writable, whole_file
 from zonation.files.numbers import plain_number
 from zonation.files.shell_words import word
+from zonation.kernels.compiling import compile_all
 from zonation.report.comparison_page import comparison_account, comparison_tables
 from zonation.report.features import column_labels
 from zonation.report.folder import check_folder, unsaved_folder
 from zonation.report.spreadsheets import write_csv
 from zonation.report.summary import account, how_chosen, warnings_about
 from zonation.search.budget import check_seconds
-from zonation.search.checkpoint import clear
 from zonation.search.interrupts import gentle_ctrl_c
 
 
@@ -82,6 +83,7 @@ def deliver(place: Place | None, work: Callable[[], Result | Front | Comparison]
     except Interrupted as interruption:
         answer, stopped = interruption.result, True
     if place:
+        compile_all(answer.model.kernels_for_marks())
         patience = partial(show.note, "The result is being saved. Another Ctrl-C gives that up.")
         with gentle_ctrl_c(patience), show.progress("Writing the result"):
             _save(answer, place)

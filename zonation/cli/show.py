@@ -37,12 +37,7 @@ def note(*lines: str) -> None:
         print(printable(line), file=sys.stderr, flush=True)
 
 
-@cache
-def _say_compiling() -> None:
-    note("Compiling what this problem needs. The code is kept, so later runs start sooner.")
-
-
-compiling.listeners.append(_say_compiling)
+compiling.say = cache(note)  # each line once
 
 
 def table(heads: Sequence[str], rows: Iterable[Sequence[object]], noise: float = NOISE) -> None:

@@ -47,7 +47,9 @@ def prove_bound(model: Model, began: float, time_limit: float, starts: np.ndarra
         start = starts[penalty.argmin()] if np.isfinite(penalty).any() else None
     relaxed: list[str] = []
     prices = shadow_prices(model, model.goals.weighted(), began + time_limit / 2)  # quick where HiGHS may not be
-    linear, value, finished = LinearModel(model), prices.bound if prices else 0.0, False
+    linear = LinearModel(model)
+    value = prices.bound if prices else 0.0
+    finished = False
     with optional_step("A step towards a tighter bound"):
         for bound in _rising_bounds(linear, start, deadline, relaxed):
             value = max(value, bound)

@@ -56,7 +56,9 @@ class ExactModel:
     """The LP, MIP or goal program of one model. `cannot` names what it had to leave out."""
 
     def __init__(self, model: Model, kind: str, flow: str, tolerance: float, adjacency: str, seed: int) -> None:
-        self.model, self.kind, self.adjacency = model, kind, adjacency
+        self.model = model
+        self.kind = kind
+        self.adjacency = adjacency
         self.linear = linear = LinearModel(model, seed)
         self.cannot: list[str] = []
         self.unused: list[str] = []
@@ -167,7 +169,9 @@ class ExactModel:
         """Where HiGHS's plan breaks a limit, add rows against that and solve again."""
         if self.kind == "lp":
             return self._solve_lp(deadline)
-        linear, bounds, limit_rows = self.linear, [], LimitRows(self.linear)
+        linear = self.linear
+        bounds = []
+        limit_rows = LimitRows(self.linear)
         if start is not None:
             values = self.model.measure(start[None])[0]
             if self.limits.total(values) > 0:
@@ -222,7 +226,9 @@ class ExactModel:
             self.notes.append(f"The exported model has only those rows for {name} that this solve needed.")
 
     def answer(self, solution: Solution) -> ExactAnswer:
-        linear, status, values = self.linear, solution.status, solution.values
+        linear = self.linear
+        status = solution.status
+        values = solution.values
         if values is None:
             if status == "interrupted":
                 raise KeyboardInterrupt

@@ -32,7 +32,8 @@ class LimitRows:
 
     def _hold(self, term: Term, plan: np.ndarray) -> bool:
         """Whether there was a sum behind this limit that could still be made exact."""
-        shares, outcome = self.shares, self.linear.model.outcomes[term.name]
+        shares = self.shares
+        outcome = self.linear.model.outcomes[term.name]
         measure = outcome.measure
         if not (measure.is_linear or (measure.is_floor and term.under)):
             return False
@@ -48,6 +49,7 @@ class LimitRows:
         if term.slack:
             grain = SLACK_GIVEN_UP * term.slack / len(shares.map.stands)
         else:  # a bound of 0, on amounts of one sign
-            amounts, grain = np.sign(amounts), 1.0
+            amounts = np.sign(amounts)
+            grain = 1.0
         hold_exactly(shares.program, shares.columns, sign * amounts, sign * term.target + term.slack, grain)
         return True

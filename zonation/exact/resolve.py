@@ -46,7 +46,9 @@ def alternatives(model: Model, plan: np.ndarray) -> tuple[np.ndarray, np.ndarray
 
 def resolve(model: Model, plan: np.ndarray, offered: np.ndarray, seed: int, seconds: float) -> Resolved:
     """`offered` are places among the schedules on offer, and include the plan's own. Only `seconds` reads the clock."""
-    deadline, goals, limits = perf_counter() + seconds, model.goals.weighted(), model.limits
+    deadline = perf_counter() + seconds
+    goals = model.goals.weighted()
+    limits = model.limits
     linear = LinearModel(model, seed, offered)
     linear.add_limits(limits.take(~_of_the_reserve(model, limits)))
     linear.add_goals(goals.take(~_of_the_reserve(model, goals)))

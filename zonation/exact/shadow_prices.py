@@ -126,7 +126,9 @@ class _Master:
     """A row for each term, and one for each block whose plans' shares add up to 1."""
 
     def __init__(self, model: Model, amounts: csr_array, target: np.ndarray) -> None:
-        self.table, self.amounts, self.program = model.schedules, amounts, Program()
+        self.table = model.schedules
+        self.amounts = amounts
+        self.program = Program()
         stands = len(self.table.counts)
         self.blocks = min(stands, BLOCKS)
         self.block = np.arange(stands) % self.blocks

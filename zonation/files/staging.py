@@ -35,7 +35,8 @@ class Stage:
     @contextmanager
     def turn(self) -> Iterator[None]:
         """One save at a time moves its files in. Each puts up a sign, and steps back if it sees another's."""
-        sign, deadline = self.path / _TURN, time.monotonic() + PATIENCE
+        sign = self.path / _TURN
+        deadline = time.monotonic() + PATIENCE
         try:
             sign.mkdir()
             while any((other / _TURN).exists() and not _is_abandoned(other) for other in self._others()):

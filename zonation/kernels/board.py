@@ -49,7 +49,8 @@ class Region(Struct):
 
 
 def empty_board(on_map: Map, sums: Sums, longest_move: int) -> Board:
-    count, width = len(on_map.stands), sums.width
+    count = len(on_map.stands)
+    width = sums.width
     stand, gene, old, new = np.zeros((4, longest_move), np.uint32)
     return Board(
         map=on_map,
@@ -86,7 +87,8 @@ def set_patterns(board: Board, patterns: np.ndarray, size: int) -> None:
 @inline
 def crossing(board: Board, i: int, group: int) -> np.int64:
     """1 if the move's i-th stand enters the group, -1 if it leaves, and 0 if nothing changes."""
-    members, move = board.map.patterns.members, board.move
+    members = board.map.patterns.members
+    move = board.move
     return np.int64(members[np.uint64(group), move.new[i]]) - np.int64(members[np.uint64(group), move.old[i]])
 
 

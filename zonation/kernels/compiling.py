@@ -15,24 +15,28 @@ from zonation.kernels.jit import COMPILING, Kernel
 from zonation.kernels.threads import core_count
 
 STARTING_SECONDS = 0.7  # for a helper
-listeners: list[Callable[[], None]] = []  # each is called when some compiling begins
 
 
-def announce() -> None:
-    for listener in listeners:
-        listener()
+def _say_if_watched(line: str) -> None:
+    if "ipykernel" in sys.modules or (sys.stderr and sys.stderr.isatty()):
+        print(line, file=sys.stderr)
+
+
+say: Callable[[str], None] = _say_if_watched  # the commands say it wherever their notes go
 
 
 def compile_all(kernels: Iterable[Kernel]) -> None:
-    wanted = list(dict.fromkeys(kernels))
-    with COMPILING:
-        own, others = _shared_out([one for one in wanted if one.needs_compiling])
+    wanted = [one for one in dict.fromkeys(kernels) if not one.is_loaded]
+    if not wanted:
+        return
+    with COMPILING.take():
+        own, others = _shared_out([one for one in wanted if not one.load()])
         if own:
-            announce()
+            say("Compiling what this problem needs. The code is kept, so later runs start sooner.")
         with _helper(others):
             for one in own:
                 _ = one.address
-        for one in wanted:  # also those that a helper failed to compile
+        for one in others:  # also those that the helper failed to compile
             _ = one.address
 
 
@@ -42,9 +46,10 @@ def _shared_out(kernels: list[Kernel]) -> tuple[list[Kernel], list[Kernel]]:
     for one in kernels:
         files.setdefault(one.function.__module__, []).append(one)
     shares: tuple[list[Kernel], list[Kernel]] = [], []
+    can_help = core_count() > 1 and "python" in Path(sys.executable).name.lower()  # in QGIS, it is QGIS
     seconds = [0.0, STARTING_SECONDS]
     for name, group in sorted(files.items(), key=lambda item: -sum(one.seconds for one in item[1])):
-        can_go = core_count() > 1 and name.startswith("zonation.") and group[0].can_be_cached
+        can_go = can_help and name.startswith("zonation.") and group[0].can_be_cached
         side = int(can_go and seconds[1] < seconds[0])
         shares[side].extend(group)
         seconds[side] += sum(one.seconds for one in group)

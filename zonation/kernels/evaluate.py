@@ -27,7 +27,9 @@ class Batch(Struct):
 @inline
 def derive(sums: Sums, values: np.ndarray) -> None:
     """Work out the slots that follow from others."""
-    mix, factor, lowest = sums.mix, sums.mix_factor, sums.lowest
+    mix = sums.mix
+    factor = sums.mix_factor
+    lowest = sums.lowest
     for i in range(len(mix)):
         values[mix[i, 0]] = 0.0
     for i in range(len(mix)):
@@ -70,20 +72,17 @@ def _add_entries(amount: np.ndarray, row: int, word: int, slots: np.uint64, valu
 @inline
 def _add_up(bench: Bench, plan: np.ndarray) -> None:
     """Look up each stand's schedule, and add up the sums."""
-    board, on_map = bench.board, bench.board.map
-    values, pattern, windows, slots, amount = (
-        board.values,
-        board.pattern,
-        bench.windows,
-        board.sums.slots,
-        board.sums.amount,
-    )
-    first, stands, of_schedule, sides = (
-        on_map.first_schedule,
-        on_map.stands,
-        on_map.patterns.of_schedule,
-        on_map.patterns.windows,
-    )
+    board = bench.board
+    on_map = bench.board.map
+    values = board.values
+    pattern = board.pattern
+    windows = bench.windows
+    slots = board.sums.slots
+    amount = board.sums.amount
+    first = on_map.first_schedule
+    stands = on_map.stands
+    of_schedule = on_map.patterns.of_schedule
+    sides = on_map.patterns.windows
     for slot in range(len(values)):
         values[slot] = 0.0
     for stand in range(len(pattern)):
@@ -102,7 +101,9 @@ def _add_up(bench: Bench, plan: np.ndarray) -> None:
 
 @inline
 def _count_clashes(on_map: Map, pattern: np.ndarray, windows: np.ndarray) -> int:
-    pairs, sides, count = on_map.pairs, on_map.patterns.windows, 0
+    pairs = on_map.pairs
+    sides = on_map.patterns.windows
+    count = 0
     if sides.shape[2] > 1:  # usually the first word has all the windows
         for pair in range(len(pairs)):
             count += clash(sides, pattern[pairs[pair, 0]], pattern[pairs[pair, 1]])
@@ -114,7 +115,8 @@ def _count_clashes(on_map: Map, pattern: np.ndarray, windows: np.ndarray) -> int
 
 @kernel(seconds=1.7)
 def evaluate_batch(bench: Bench, batch: Batch) -> float:
-    board, rows = bench.board, batch.rows
+    board = bench.board
+    rows = batch.rows
     values = board.values
     for row in range(len(rows)):
         _add_up(bench, batch.plans[row])

@@ -52,11 +52,17 @@ def measure_patches(
     work: Flood, pattern: np.ndarray, belongs: np.ndarray, seeds: np.ndarray
 ) -> tuple[int, float, float]:
     """Count, largest area and summed area over the limit of the patches that touch a seed and whose patterns belong."""
-    start, neighbour, area, limit = work.graph.start, work.graph.neighbour, work.area, work.limit
-    mark, queue = work.mark, work.queue
+    start = work.graph.start
+    neighbour = work.graph.neighbour
+    area = work.area
+    limit = work.limit
+    mark = work.mark
+    queue = work.queue
     mark[-1] += 1
     visit = mark[-1]
-    count, largest, excess = 0, 0.0, 0.0
+    count = 0
+    largest = 0.0
+    excess = 0.0
     for seed in seeds:
         end = np.int64(start[seed + 1])
         for i in range(np.int64(start[seed]), end + 1):
@@ -64,7 +70,10 @@ def measure_patches(
             if mark[origin] >= visit or not belongs[pattern[origin]]:
                 continue
             mark[origin], queue[0] = visit, origin
-            done, found, total, is_new = 0, 1, 0.0, False
+            done = 0
+            found = 1
+            total = 0.0
+            is_new = False
             while done < found:
                 stand = queue[done]
                 done += 1

@@ -2,13 +2,14 @@
 
 import ctypes
 import gc
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import cache, cached_property
 from hashlib import sha256
 from inspect import signature
 from pathlib import Path
 from threading import RLock
+from time import perf_counter
 from typing import Any
 
 from numba import cfunc, njit, types
@@ -23,10 +24,29 @@ from zonation.kernels.structs import Struct, numba_type
 # Kernels allocate nothing, so reference counting can be off (_nrt). Left on, it costs more than a move does.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
 _INTERNAL: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-COMPILING = RLock()
 
 helper: Any = njit(**_OPTIONS, **_INTERNAL)  # called from other kernels
 inline: Any = njit(forceinline=True, **_OPTIONS, **_INTERNAL)  # the same, in a hot loop
+
+
+class _Turns:
+    """One thread compiles at a time. A search's clock leaves out the `seconds` that all this has taken."""
+
+    def __init__(self) -> None:
+        self.seconds = 0.0
+        self._lock = RLock()
+
+    @contextmanager
+    def take(self) -> Iterator[None]:
+        with self._lock:
+            start = perf_counter() - self.seconds
+            try:
+                yield
+            finally:
+                self.seconds = perf_counter() - start
+
+
+COMPILING = _Turns()
 
 
 class _Cached(FunctionCache):
@@ -78,29 +98,38 @@ class Kernel:
     def can_be_cached(self) -> bool:
         return self._cache_folder is not None
 
+    @cached_property
+    def _signature(self) -> Any:
+        return types.float64(*map(numba_type, self._kinds))
+
     @property
-    def needs_compiling(self) -> bool:
-        return self._compiled is None and not self._cache_files(self._digest)
+    def is_loaded(self) -> bool:
+        return self._compiled is not None
+
+    def load(self) -> bool:
+        """From the cache, if it is there."""
+        with COMPILING.take():
+            if not self.is_loaded and self._cache_files(self._digest):
+                self._compiled = _Cached(self.function).address(self._signature)
+        return self.is_loaded
 
     @cached_property
     def address(self) -> int:
-        with COMPILING:
-            if self._compiled is None:
-                arguments = types.float64(*map(numba_type, self._kinds))
-                cached = None if self.needs_compiling else _Cached(self.function).address(arguments)
-                self._compiled = cached or self._compile(arguments)
+        with COMPILING.take():
+            if not self.load():
+                self._compiled = self._compile()
         return int(self._compiled[0])
 
-    def _compile(self, arguments: Any) -> tuple[int, Any]:
+    def _compile(self) -> tuple[int, Any]:
         if not self.can_be_cached:
             _say_uncached()
-        for stale in self._cache_files("?" * len(self._digest)) if self.needs_compiling else ():
+        for stale in set(self._cache_files("?" * len(self._digest))) - set(self._cache_files(self._digest)):
             with suppress(OSError):
                 stale.unlink()
         collects = gc.isenabled()
         gc.disable()  # which would take a quarter of the time
         try:
-            compiled = cfunc(arguments, cache=self.can_be_cached, **_OPTIONS)(self.function)
+            compiled = cfunc(self._signature, cache=self.can_be_cached, **_OPTIONS)(self.function)
         finally:
             if collects:
                 gc.enable()

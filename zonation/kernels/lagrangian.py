@@ -76,7 +76,8 @@ class Controls(Struct):
 
 
 def term_list(terms: np.ndarray, width: int) -> TermList:
-    first, following = np.full(width, -1, np.int32), np.empty(len(terms), np.int32)
+    first = np.full(width, -1, np.int32)
+    following = np.empty(len(terms), np.int32)
     for index, slot in reversed(list(enumerate(terms["slot"].tolist()))):
         following[index], first[slot] = first[slot], index
     return TermList(terms=terms, first=first, next=following)
@@ -114,7 +115,9 @@ def true_amount(term: np.record, value: float) -> float:
 @inline
 def true_score(terms: np.ndarray, values: np.ndarray) -> tuple[int, float, float]:
     """The count of broken limits, their violation, and the penalty."""
-    broken, violation, penalty = 0, 0.0, 0.0
+    broken = 0
+    violation = 0.0
+    penalty = 0.0
     for term in terms:
         amount = true_amount(term, values[term.slot])
         if term.hard:
@@ -135,7 +138,8 @@ def retune(controls: Controls, times: int) -> float:
 
 @inline
 def _retune(terms: np.ndarray, values: np.ndarray, cooling: np.record) -> None:
-    worth, progress = 0.0, cooling.progress
+    worth = 0.0
+    progress = cooling.progress
     for term in terms:
         if not term.barrier:
             if progress < EXACT_FROM and term.stiffness > 0:
@@ -155,7 +159,8 @@ def _retune(terms: np.ndarray, values: np.ndarray, cooling: np.record) -> None:
         if term.barrier:
             _move_barrier(term, values[term.slot], cooling, progress)
         else:
-            term.low, term.high = -term.under, term.over
+            term.low = -term.under
+            term.high = term.over
             if term.hard:
                 term.target = term.stated + (1 if term.under > 0 else -1) * cooling.margin * width * term.step
         if not (term.levelled and progress >= EXACT_FROM and term.stiffness > 0):  # a rigid level could not rise
@@ -172,11 +177,13 @@ def _move_level(terms: np.ndarray, values: np.ndarray) -> None:
     """Newton's method, from above, for the level at which the periods' slopes add up to the goal's weight."""
     level = terms[0].stated
     for _ in range(len(terms)):
-        surplus, rate = -terms[0].under, 0.0
+        surplus = -terms[0].under
+        rate = 0.0
         for term in terms:
             pull = term.stiffness * (level - values[term.slot]) - term.price
             if pull > 0:
-                surplus, rate = surplus + pull, rate + term.stiffness
+                surplus = surplus + pull
+                rate = rate + term.stiffness
         if surplus <= 1e-9 * terms[0].under:
             break
         level -= surplus / rate
@@ -186,7 +193,8 @@ def _move_level(terms: np.ndarray, values: np.ndarray) -> None:
 
 @inline
 def _move_barrier(term: np.record, value: float, cooling: np.record, progress: float) -> None:
-    height, miss = max(term.high, -term.low), value - term.target
+    height = max(term.high, -term.low)
+    miss = value - term.target
     broken = (miss > term.slack and term.over > 0) or (miss < -term.slack and term.under > 0)
     if progress >= EXACT_FROM:
         height *= 1.5
@@ -194,4 +202,5 @@ def _move_barrier(term: np.record, value: float, cooling: np.record, progress: f
         height *= BARRIER_GROWTH if broken else 1 / BARRIER_GROWTH
     most = BARRIER_MOST * cooling.scale / term.step if term.hard else term.over
     height = min(max(height, cooling.temperature / term.step), most)
-    term.low, term.high = -height if term.under > 0 else 0.0, height if term.over > 0 else 0.0
+    term.low = -height if term.under > 0 else 0.0
+    term.high = height if term.over > 0 else 0.0

@@ -13,7 +13,16 @@ from zonation.kernels.jit import Kernel, inline, kernel
 from zonation.kernels.lagrangian import Controls, cost, slope, true_score
 from zonation.kernels.moves import Neighbourhood, propose, uniform
 from zonation.kernels.structs import I64, U16, U32, U64, Bools, Struct, call
-from zonation.kernels.trial import Trial, bound_parts, keep_move, score_change, try_lowest, try_part, try_sums, undo_move
+from zonation.kernels.trial import (
+    Trial,
+    bound_parts,
+    keep_move,
+    score_change,
+    try_lowest,
+    try_part,
+    try_sums,
+    undo_move,
+)
 
 STATUS = np.dtype(
     [
@@ -51,7 +60,10 @@ class ChainState(Struct):
 @kernel(seconds=5)
 def advance(chain: ChainState, options: Neighbourhood, first: float, last: float, moves: int, block: int) -> float:
     """Spend the effort of `moves` plain moves while progress goes from `first` to `last`, retuning each `block`."""
-    status, cooling, board, done = chain.status[0], chain.controls.cooling[0], chain.trial.board, 0
+    status = chain.status[0]
+    cooling = chain.controls.cooling[0]
+    board = chain.trial.board
+    done = 0
     status.candidates = _count_candidates(options.reduced_cost, cooling.temperature)
     while done < moves and not board.tally[0].fault:
         if status.until_retune <= 0:
@@ -77,7 +89,8 @@ def advance(chain: ChainState, options: Neighbourhood, first: float, last: float
 
 @inline
 def _count_candidates(reduced_cost: np.ndarray, temperature: float) -> int:
-    low, high = min(FEWEST_CANDIDATES, len(reduced_cost)), len(reduced_cost)
+    low = min(FEWEST_CANDIDATES, len(reduced_cost))
+    high = len(reduced_cost)
     while low < high:
         middle = (low + high) // 2
         if reduced_cost[middle] <= CANDIDATE_REACH * temperature:
@@ -89,7 +102,8 @@ def _count_candidates(reduced_cost: np.ndarray, temperature: float) -> int:
 
 @inline
 def _is_accepted(chain: ChainState, size: int, temperature: float) -> bool:
-    trial, luck = chain.trial, uniform(chain.random)
+    trial = chain.trial
+    luck = uniform(chain.random)
     try_sums(trial, size)
     if chain.steers_lowest:
         try_lowest(trial)
@@ -118,7 +132,9 @@ def _is_accepted(chain: ChainState, size: int, temperature: float) -> bool:
 
 @inline
 def _rise(chain: ChainState) -> float:
-    board, terms, total = chain.trial.board, chain.controls.terms, 0.0
+    board = chain.trial.board
+    terms = chain.controls.terms
+    total = 0.0
     for i in range(board.tally[0].listed):
         slot = board.listed[i]
         index = terms.first[slot]
@@ -133,7 +149,8 @@ def _rise(chain: ChainState) -> float:
 @inline
 def _best_case_gain(chain: ChainState) -> float:
     """The most that the late terms could gain. Costs are convex, so a slope times a distance bounds each."""
-    board, gain = chain.trial.board, 0.0
+    board = chain.trial.board
+    gain = 0.0
     for index in chain.late:
         term = chain.controls.terms.terms[np.uint64(index)]
         fall = board.fall[term.slot]
@@ -151,7 +168,9 @@ def _best_case_gain(chain: ChainState) -> float:
 
 @inline
 def _accept(chain: ChainState, size: int) -> None:
-    status, board, terms = chain.status[0], chain.trial.board, chain.controls.terms
+    status = chain.status[0]
+    board = chain.trial.board
+    terms = chain.controls.terms
     for i in range(board.tally[0].listed):
         index = terms.first[board.listed[i]]
         while index >= 0:
@@ -171,7 +190,8 @@ def _accept(chain: ChainState, size: int) -> None:
             status.changed += 1
     same_violation = abs(status.violation - status.best_violation) <= 1e-9 * status.violation
     if status.penalty < status.best_penalty if same_violation else status.violation < status.best_violation:
-        status.best_violation, status.best_penalty = status.violation, status.penalty
+        status.best_violation = status.violation
+        status.best_penalty = status.penalty
         for i in range(status.changed):
             stand = chain.changed[i]
             chain.best[stand], chain.is_changed[stand] = board.plan[stand], False

@@ -70,13 +70,19 @@ def propose(options: Neighbourhood, board: Board, state: np.ndarray, candidates:
 
     Ranked moves draw from the first `candidates` alternatives.
     """
-    kind, count, mix, graph = uniform(state), len(options.free), options.mix, board.map.graph
-    plan, pattern, move = board.plan, board.pattern, board.move
+    kind = uniform(state)
+    count = len(options.free)
+    mix = options.mix
+    graph = board.map.graph
+    plan = board.plan
+    pattern = board.pattern
+    move = board.move
     if kind >= mix[EJECTION]:
         size = 1 + (kind >= mix[RANKED_EJECTION])
         for place in range(size):
             rank = np.uint64(uniform(state) ** 2 * candidates)
-            stand, gene = options.ranked[rank, 0], options.ranked[rank, 1]
+            stand = options.ranked[rank, 0]
+            gene = options.ranked[rank, 1]
             if plan[stand] == gene:
                 gene = options.menu[options.menu_start[stand]]
             _put(board, place, stand, gene)
@@ -106,7 +112,8 @@ def propose(options: Neighbourhood, board: Board, state: np.ndarray, candidates:
         if degree == 0:
             return 0
         other = graph.neighbour[graph.start[stand] + _below(state, degree)]
-    old, new = pattern[stand], pattern[other]
+    old = pattern[stand]
+    new = pattern[other]
     if new == old or options.gene_for[stand, new] < 0 or options.gene_for[other, old] < 0:
         return 0
     move.stand[0], move.gene[0], move.old[0], move.new[0] = stand, options.gene_for[stand, new], old, new
@@ -117,13 +124,19 @@ def propose(options: Neighbourhood, board: Board, state: np.ndarray, candidates:
 @inline
 def _kempe_chain(gene_for: np.ndarray, board: Board) -> int:
     """Swap two patterns along a chain of neighbours, which adds no conflict between stands that have them."""
-    graph, members, pattern, move = board.map.graph, board.map.patterns.members, board.pattern, board.move
+    graph = board.map.graph
+    members = board.map.patterns.members
+    pattern = board.pattern
+    move = board.move
     if members[RESERVE, move.old[0]] or members[RESERVE, move.new[0]]:
         return 1
-    size, done = 1, 0
+    size = 1
+    done = 0
     pattern[move.stand[0]] = IN_CHAIN
     while done < size <= LONGEST_MOVE:
-        stand, old, new = move.stand[done], move.old[done], move.new[done]
+        stand = move.stand[done]
+        old = move.old[done]
+        new = move.new[done]
         if gene_for[stand, new] < 0:
             break
         move.gene[done], found = gene_for[stand, new], size
@@ -142,10 +155,16 @@ def _kempe_chain(gene_for: np.ndarray, board: Board) -> int:
 @helper
 def _eject(options: Neighbourhood, board: Board, state: np.ndarray, kind: float) -> int:
     """Move each neighbour that the first change would clash with to a schedule that clashes with nothing."""
-    menu_start, menu, ranked = options.menu_start, options.menu, kind >= options.mix[EJECTION]
-    first_schedule, graph, patterns = board.map.first_schedule, board.map.graph, board.map.patterns
-    pattern, move = board.pattern, board.move
-    size, stand = 1, move.stand[0]
+    menu_start = options.menu_start
+    menu = options.menu
+    ranked = kind >= options.mix[EJECTION]
+    first_schedule = board.map.first_schedule
+    graph = board.map.graph
+    patterns = board.map.patterns
+    pattern = board.pattern
+    move = board.move
+    size = 1
+    stand = move.stand[0]
     pattern[stand] = move.new[0]
     for i in range(graph.start[stand], graph.start[stand + 1]):
         other = graph.neighbour[i]
@@ -155,7 +174,8 @@ def _eject(options: Neighbourhood, board: Board, state: np.ndarray, kind: float)
         offset = int(uniform(state) ** 2 * (min(choices, EJECTION_SKIPS) if ranked else choices))
         for tried in range(min(choices, EJECTION_TRIES)):
             gene = menu[menu_start[other] + (offset + tried) % choices]
-            new, clear = patterns.of_schedule[first_schedule[other] + gene], True
+            new = patterns.of_schedule[first_schedule[other] + gene]
+            clear = True
             for j in range(graph.start[other], graph.start[other + 1]):
                 clear &= not clash(patterns.windows, new, pattern[graph.neighbour[j]])
             if clear:

@@ -5,7 +5,16 @@ import numpy as np
 from zonation.kernels.jit import helper, kernel
 from zonation.kernels.lagrangian import true_score
 from zonation.kernels.structs import F64, I64, Bools, F64Rows, I64Rows, Struct
-from zonation.kernels.trial import Trial, bound_parts, keep_move, score_change, try_lowest, try_part, try_sums, undo_move
+from zonation.kernels.trial import (
+    Trial,
+    bound_parts,
+    keep_move,
+    score_change,
+    try_lowest,
+    try_part,
+    try_sums,
+    undo_move,
+)
 
 DONE, REFUSED = 0.0, 1.0  # a move is refused if it names no stand or no gene, or if a part has a fault
 # Places in Pricing.figures.
@@ -31,13 +40,15 @@ class Moves(Struct):
 @helper
 def _enlist(pricing: Pricing, size: int, stand: int, gene: int) -> int:
     """Add a stand to the move, and return its size. A stand that is given twice takes its last gene."""
-    board, place = pricing.trial.board, pricing.place[stand]
+    board = pricing.trial.board
+    place = pricing.place[stand]
     if place < 0:
         return size
     if pricing.entry[place] < 0:
         pricing.entry[place] = size
         size += 1
-    move, i = board.move, pricing.entry[place]
+    move = board.move
+    i = pricing.entry[place]
     move.stand[i], move.gene[i], move.old[i] = place, gene, board.pattern[place]
     move.new[i] = board.map.patterns.of_schedule[board.map.first_schedule[place] + gene]
     return size
@@ -51,7 +62,10 @@ def _is_unknown(pricing: Pricing, stand: int, gene: int) -> bool:
 @helper
 def _settle(pricing: Pricing, size: int, keep: bool) -> float:
     """Price the move that has been read, and keep it or take it back."""
-    trial, figures, board, barred = pricing.trial, pricing.figures, pricing.trial.board, 0
+    trial = pricing.trial
+    figures = pricing.figures
+    board = pricing.trial.board
+    barred = 0
     for i in range(size):
         stand = board.move.stand[i]
         first, pricing.entry[stand] = board.map.first_schedule[stand], -1

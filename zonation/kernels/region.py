@@ -29,12 +29,10 @@ def steer(shared: SharedPrices, regions: int, times: int, leeway: float) -> floa
 
     A barrier against conflicts rises only while the mean region has more than `leeway` moves' worth of them.
     """
-    terms, misses, values, slots = (
-        shared.controls.terms.terms,
-        shared.controls.values,
-        shared.board.values,
-        shared.slots,
-    )
+    terms = shared.controls.terms.terms
+    misses = shared.controls.values
+    values = shared.board.values
+    slots = shared.slots
     derive(shared.board.sums, values)
     for i in range(len(terms)):
         term = terms[i]
@@ -43,7 +41,8 @@ def steer(shared: SharedPrices, regions: int, times: int, leeway: float) -> floa
             misses[i] -= term.step * leeway
     call(shared.retune, shared.controls, times)
     for i in range(len(terms)):
-        term, miss = terms[i], values[slots[i]] - terms[i].stated
+        term = terms[i]
+        miss = values[slots[i]] - terms[i].stated
         broken = (
             term.barrier and max(miss * term.over, -miss * term.under) > 0
         )  # then no region knows whose fault it is

@@ -38,7 +38,8 @@ def build_space(xy: np.ndarray) -> Space:
     edges = edges[np.argsort(length, kind="stable")]
     first, second = edges.astype(np.uint64).T
     packed = (np.arange(len(edges), dtype=np.uint64) << POINT_BITS | first) << POINT_BITS | second
-    by_first, by_either = _order_of(edges[:, 0], count), _order_of(edges.ravel(), count)
+    by_first = _order_of(edges[:, 0], count)
+    by_either = _order_of(edges.ravel(), count)
     box, leaf_start, leaf_points, leaf_of = _kd_tree(xy)
     return Space(
         x=xy[:, 0].astype(float),
@@ -80,7 +81,8 @@ def _kd_tree(xy: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.nda
     points = {1: np.arange(len(xy))}
     for node in range(1, 2 * leaves if len(xy) else 0):
         inside = xy[points[node]]
-        low, high = inside.min(axis=0), inside.max(axis=0)
+        low = inside.min(axis=0)
+        high = inside.max(axis=0)
         box[node] = low[0], high[0], low[1], high[1]
         if node < leaves:
             ordered = points.pop(node)[np.argsort(inside[:, np.argmax(high - low)], kind="stable")]

@@ -92,7 +92,8 @@ def numba_type(kind: Any) -> Any:
         return types.Array(from_dtype(kind[0]), kind[1], "C")
     if not issubclass(kind, Struct):
         return types.float64 if kind is float else types.int64
-    members, size = [], 0
+    members = []
+    size = 0
     for name, inner in _kinds(kind):
         own = numba_type(inner)
         members.append((name, size, own))
@@ -127,7 +128,8 @@ def _read_member(context: Any, builder: Any, struct: StructType, pointer: Any, n
         return builder.gep(pointer, [_WORD(first)])
     if not isinstance(kind, types.Array):
         return word(0, context.get_value_type(kind))
-    array, item = context.make_array(kind)(context, builder), context.get_data_type(kind.dtype)
+    array = context.make_array(kind)(context, builder)
+    item = context.get_data_type(kind.dtype)
     shape = [word(1 + axis) for axis in range(kind.ndim)]
     strides = [_WORD(context.get_abi_sizeof(item))]
     for length in shape[:0:-1]:

@@ -22,13 +22,11 @@ class Trial(Struct):
 @inline
 def _add_schedule(board: Board, row: int, sign: float, count: np.int64) -> np.int64:
     """Returns how many slots are listed then."""
-    slots, amount, trial, listed, is_listed = (
-        board.sums.slots,
-        board.sums.amount,
-        board.trial,
-        board.listed,
-        board.is_listed,
-    )
+    slots = board.sums.slots
+    amount = board.sums.amount
+    trial = board.trial
+    listed = board.listed
+    is_listed = board.is_listed
     for word in range(slots.shape[1]):
         four = slots[row, word]
         for step in range(SLOTS_A_WORD):  # a loop of fixed length unrolls
@@ -44,7 +42,9 @@ def _add_schedule(board: Board, row: int, sign: float, count: np.int64) -> np.in
 
 @inline
 def _more_clashes(board: Board, stand: int, old: int, new: int) -> np.int64:
-    graph, windows, pattern = board.map.graph, board.map.patterns.windows, board.pattern
+    graph = board.map.graph
+    windows = board.map.patterns.windows
+    pattern = board.pattern
     was = windows[old, 0, 0]
     will_be = windows[new, 0, 0]
     more = np.int64(0)
@@ -143,7 +143,8 @@ def score_change(trial: Trial) -> tuple[np.int64, float, float]:
         index = terms.first[slot]
         while index >= 0:
             term = terms.terms[np.uint64(index)]
-            before, after = true_amount(term, board.values[slot]), true_amount(term, board.trial[slot])
+            before = true_amount(term, board.values[slot])
+            after = true_amount(term, board.trial[slot])
             if term.hard:
                 broken += np.int64(after > 0) - np.int64(before > 0)
                 violation += after - before
@@ -169,7 +170,10 @@ def keep_move(trial: Trial, size: int) -> None:
 
 @inline
 def undo_move(board: Board, size: int) -> None:
-    listed, trial, values, is_listed = board.listed, board.trial, board.values, board.is_listed
+    listed = board.listed
+    trial = board.trial
+    values = board.values
+    is_listed = board.is_listed
     for i in range(board.tally[0].listed):
         slot = listed[i]
         trial[slot] = values[slot]

@@ -26,7 +26,8 @@ class Shares:
         self.integers = [self.columns]
 
     def _name(self, place: int) -> str:
-        table, row = self.table, self.rows[place]
+        table = self.table
+        row = self.rows[place]
         return f"x_{table.stand[row] + 1}_{row - table.start[table.stand[row]]}"
 
     def members(self, group: int) -> csr_array:
@@ -43,7 +44,8 @@ class Shares:
 
     def cutovers(self, window: int) -> np.ndarray:
         """Which stands are open in a green-up window whatever the plan."""
-        cutover, end = self.table.cutover, self.stands.green_up_windows[window - self.windows.start].stop
+        cutover = self.table.cutover
+        end = self.stands.green_up_windows[window - self.windows.start].stop
         return np.zeros(len(self.map.stands), dtype=bool) if cutover is None else cutover[self.map.stands] >= end
 
     def bar(self, stands: np.ndarray, window: int, *more: tuple) -> None:

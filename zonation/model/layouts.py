@@ -91,7 +91,8 @@ class Layout:
         counts = np.diff(matrix.indptr)
         filled = np.arange(counts.max(initial=0)) < counts[:, None]
         words = max(1, -(-filled.shape[1] // SLOTS_A_WORD))
-        slot, amount = np.full((rows, words * SLOTS_A_WORD), padding, SLOT), np.zeros(filled.shape)
+        slot = np.full((rows, words * SLOTS_A_WORD), padding, SLOT)
+        amount = np.zeros(filled.shape)
         of_column = np.array([one for _, slots in self._parts for one in slots], SLOT)
         slot[:, : filled.shape[1]][filled] = of_column[matrix.indices]
         amount[filled] = matrix.data

@@ -62,8 +62,10 @@ class Model:
 
     def kernels(self) -> list[Kernel]:
         """Those that it takes to measure plans, and to draw them."""
-        drawing = (one for outcome in self.outcomes.values() for one in outcome.measure.kernels_for_marks)
-        return [*self.evaluator.kernels(), *drawing]
+        return [*self.evaluator.kernels(), *self.kernels_for_marks()]
+
+    def kernels_for_marks(self) -> list[Kernel]:
+        return [one for outcome in self.outcomes.values() for one in outcome.measure.kernels_for_marks]
 
     def measure(self, plans: np.ndarray, workers: int = 1) -> np.ndarray:
         """A row of values for each of a C-ordered matrix of valid plans, of the type GENE."""

@@ -69,14 +69,18 @@ class SpareReserve:
             if not groups and changed:
                 held = self.model.schedules.rows(plan)[self.stands] == self.rows
                 spare = self.stands[self._spare_by_sums(1.0 * held, values)]
-                groups, changed = [spare] if len(spare) else [], False
+                groups = [spare] if len(spare) else []
+                changed = False
             if not groups:
                 break
-            group, trial = groups.pop(0), plan.copy()
+            group = groups.pop(0)
+            trial = plan.copy()
             trial[group] = 0
             measured = self.model.measure(trial[None])[0]
             if self._no_worse(measured, values):
-                plan, values, changed = trial, measured, True
+                plan = trial
+                values = measured
+                changed = True
             elif len(group) > 1:
                 groups += np.array_split(group, 2)
         return plan, values

@@ -34,7 +34,8 @@ def check_forest(forest: Forest) -> None:
 
 
 def check_table(table: ScheduleTable, stands: int) -> None:
-    start, periods = table.start, table.calendar.periods
+    start = table.start
+    periods = table.calendar.periods
     need(start.shape == (stands + 1,) and start.dtype.kind == "i" and start[0] == 0, "lists of schedules")
     need(_within(table.counts - 1, np.iinfo(GENE).max), "lists of schedules")
     for name, count in {"forested": stands, "allowed": len(table), "reserve": len(table)}.items():

@@ -21,7 +21,8 @@ class RowFilters:
 
     def matching(self, where: Where, setting: str) -> np.ndarray:
         """Which rows meet the conditions, each of which may be on the table or on the stands' attributes."""
-        table, stands = self.rows.table, self.forest.table
+        table = self.rows.table
+        stands = self.forest.table
         own = {name: test for name, test in where.items() if table.find(name) or not stands.find(name)}
         rest = {name: test for name, test in where.items() if name not in own}
         self.forest.notes += unmatched(table, own, setting, "row") + unmatched(stands, rest, setting)
@@ -48,7 +49,8 @@ class RowFilters:
 
     def chosen_periods(self, indicator: Indicator, place: str) -> list[int]:
         """Those that its conditions on the period, or on a column that follows from it, keep. Empty if all count."""
-        periods, setting = self.index.periods, f"{place}.where"
+        periods = self.index.periods
+        setting = f"{place}.where"
         if periods is None or not indicator.where:
             return []
         on_time = {name: test for name, test in indicator.where.items() if self._follows_the_period(name)}
@@ -64,7 +66,8 @@ class RowFilters:
     def _follows_the_period(self, name: str) -> bool:
         if not (column := self.rows.table.find(name)):
             return False
-        codes, period = self.rows.table.coded(column)[0], self.index.period
+        codes = self.rows.table.coded(column)[0]
+        period = self.index.period
         of_period = np.zeros(period.max() + 1, codes.dtype)
         of_period[period] = codes
         return bool((codes == of_period[period]).all())

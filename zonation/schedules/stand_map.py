@@ -31,7 +31,8 @@ class StandMap:
 
     @cached_property
     def map(self) -> Map:
-        forest, table = self.forest, self.table
+        forest = self.forest
+        table = self.table
         stands = np.flatnonzero(table.on_map)
         pairs = np.empty((0, 2), dtype=np.int64) if forest.pairs is None else forest.pairs
         pairs = (np.cumsum(table.on_map) - 1)[pairs[table.on_map[pairs].all(axis=1)]]
@@ -65,7 +66,8 @@ class StandMap:
 
 def _patterns(table: ScheduleTable, windows: list[range]) -> Patterns:
     cutover = np.zeros(len(table), np.int64) if table.cutover is None else table.cutover.astype(np.int64)[table.stand]
-    opens, pattern = table.opens, 2 * cutover + table.reserve
+    opens = table.opens
+    pattern = 2 * cutover + table.reserve
     counts = np.diff(opens.indptr)
     for nth in range(counts.max(initial=0)):  # tell schedules apart by their first opening, then their second
         period = np.zeros(len(table), np.int64)
@@ -105,7 +107,8 @@ def cliques(neighbours: list[set[int]]) -> list[list[int]]:
             if not shared:
                 found.add((stand, other))
             for third in sorted(shared)[:CLIQUES_AN_EDGE]:
-                group, rest = [stand, other, third], shared & neighbours[third]
+                group = [stand, other, third]
+                rest = shared & neighbours[third]
                 while rest:
                     group.append(min(rest))
                     rest &= neighbours[group[-1]]
@@ -117,7 +120,8 @@ def label_patches(on_map: Map, inside: np.ndarray) -> np.ndarray:
     """A number for each stand on the map, shared by those inside that are joined through neighbours."""
     from scipy.sparse.csgraph import connected_components  # it is slow to import
 
-    pairs, count = on_map.pairs[inside[on_map.pairs].all(axis=1)], len(inside)
+    pairs = on_map.pairs[inside[on_map.pairs].all(axis=1)]
+    count = len(inside)
     return connected_components(coo_array((np.ones(len(pairs)), pairs.T), shape=(count, count)), directed=False)[1]
 
 

@@ -6,13 +6,13 @@ from time import perf_counter
 import numpy as np
 
 from zonation.annealing.chain import Chain
-from zonation.annealing.cooling import GENTLE, PRICED_ONCE, cooling_for, cooling_under_limits
+from zonation.annealing.cooling import GENTLE, PRICED, cooling_for, cooling_under_limits
 from zonation.annealing.landscape import Landscape
 from zonation.annealing.local_search import Walk
 from zonation.annealing.regional_chain import RegionalChain, suits_regions
 from zonation.annealing.relaxation import limits_a_sum, needs_relaxation, solve_relaxation
+from zonation.checkpoints.checkpoint import Saved, section, within
 from zonation.kernels.threads import in_threads
-from zonation.search.checkpoint import Saved, section, within
 from zonation.search.run import Run
 from zonation.search.subproblems import Subproblems, subproblems_can_help
 
@@ -65,7 +65,9 @@ class Annealing:
         self.at = 0.0  # in rounds
         self.chains: list[Chain | None] = [None] * (CHAINS if self.planned else self.threads)
         if self.by_region:  # one chain has all the effort and all the workers
-            self.chains, self.moves, self.tries = [None], CHAINS * self.moves, self.tries and CHAINS * self.tries
+            self.chains = [None]
+            self.moves = CHAINS * self.moves
+            self.tries = self.tries and CHAINS * self.tries
         if run.resumed:
             with run.taking_up():
                 self._restore(run.resumed)
@@ -148,7 +150,10 @@ class Annealing:
         return self.at + (self.rounds - self.at) * SECONDS_A_GENERATION / seconds, SECONDS_A_GENERATION
 
     def _advance(self, upto: float, seconds: float | None, seeds: np.ndarray, place: int) -> Walk:
-        rng, at, chain, found = np.random.default_rng(seeds[place]), self.at, self.chains[place], []
+        rng = np.random.default_rng(seeds[place])
+        at = self.at
+        chain = self.chains[place]
+        found = []
         moves = 0
         while at < upto:
             start = np.floor(at)
@@ -171,12 +176,14 @@ class Annealing:
         return int(at) * len(self.chains) + place
 
     def _new_chain(self, cold: bool, rng: np.random.Generator, turn: int = 0) -> Chain:
-        model, kept, lp = self.run.model, self.run.archive.plans, self.lp
+        model = self.run.model
+        kept = self.run.archive.plans
+        lp = self.lp
         cold = cold or not len(kept)
         plan = kept[0] if not cold else lp.prices.plan if lp else model.genome.random_plans(rng, 1)[0]
         cooling, seed = cooling_for(lp, cold, turn), int(rng.integers(2**63))
         if self.by_region:
-            cooling = PRICED_ONCE if lp and cold else cooling
+            cooling = PRICED if lp and cold else cooling
             return RegionalChain(self.landscape, model.goals, plan, seed, cooling, lp, self.threads)
         if lp and limits_a_sum(model):
             cooling = cooling_under_limits(lp, cold, turn)

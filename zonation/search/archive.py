@@ -48,7 +48,9 @@ class Incumbent:
 
     def replace(self, plans: np.ndarray, values: np.ndarray) -> None:
         """Hold these in place of its own plans, than which they are no worse."""
-        self.plans, self.values, self.score = self.plans[:0], self.values[:0], (np.inf, np.inf)
+        self.plans = self.plans[:0]
+        self.values = self.values[:0]
+        self.score = (np.inf, np.inf)
         self.add(plans, values, self.model.goals.total(values), self.model.limits.total(values))
 
     def finish(self) -> None:
@@ -88,7 +90,9 @@ class Nearest(Incumbent):
         row = int(np.lexsort(ranks[::-1])[0])
         if (rank := tuple(ranks[:, row].tolist())) >= self._rank:
             return None
-        self._rank, self.score, self.leader = rank, (rank[0], rank[2]), values[row].copy()
+        self._rank = rank
+        self.score = (rank[0], rank[2])
+        self.leader = values[row].copy()
         return row
 
 

@@ -22,8 +22,8 @@ from pymoo.termination.default import DefaultTermination
 from zonation.adapters import genetics
 from zonation.adapters.operators import OnePointCrossover, RandomReset, SameGenome, UniformSampling, pymoo_operators
 from zonation.adapters.pymoo_problem import PymooProblem
+from zonation.checkpoints.description import described
 from zonation.errors import InputError
-from zonation.search.description import described
 from zonation.search.run import Run
 
 _REPLACED = {  # pymoo's default, and the plain ones

@@ -2,8 +2,8 @@
 
 from zonation.adapters import genetics
 from zonation.adapters.forest_operators import GENERATIONS, POPULATION, ForestOperators
+from zonation.checkpoints.saved_state import checked_people
 from zonation.search.run import Run
-from zonation.search.saved_state import checked_people
 
 
 def thesis_ga(run: Run) -> None:

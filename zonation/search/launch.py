@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
 
+from zonation.checkpoints.checkpoint import Checkpoint
 from zonation.errors import InputError
 from zonation.kernels.threads import core_count
 from zonation.search.budget import check_count
-from zonation.search.checkpoint import Checkpoint
 from zonation.search.repeat import open_executor, repeat
 from zonation.search.run import Progress
 from zonation.search.task import Found, Task, checkpoint_for

@@ -15,11 +15,11 @@ from pymoo.operators.survival.rank_and_crowding.metrics import calc_crowding_dis
 
 from zonation.adapters.forest_operators import CROSSING_SHARE, ForestOperators
 from zonation.annealing.local_search import Job
+from zonation.checkpoints.checkpoint import Saved
+from zonation.checkpoints.saved_state import scored_again
 from zonation.model.terms import Terms
 from zonation.search.archive import Archive
-from zonation.search.checkpoint import Saved
 from zonation.search.run import Run
-from zonation.search.saved_state import scored_again
 
 GENERATIONS, POPULATION = 50, 200
 SEEDS_A_GENERATION, CHILDREN_A_GENERATION = 4, 16
@@ -95,7 +95,9 @@ class _Breeding:
         return self.operators.job(None, self.space.terms(weights), rng)
 
     def _child(self) -> Job:
-        rng, plans, values = self.run.rng, self.state["plans"], self.archive.values
+        rng = self.run.rng
+        plans = self.state["plans"]
+        values = self.archive.values
         first, second = rng.integers(len(plans), size=(2, 2)).min(axis=1)  # binary tournaments
         kind = rng.choice(list(CHILDREN), p=list(CHILDREN.values()))
         if kind == "winner":
@@ -109,7 +111,9 @@ class _Breeding:
         return self.operators.job(plan, goals, rng)
 
     def _goals(self, kind: str) -> Terms:
-        rng, values, space = self.run.rng, self.archive.values, self.space
+        rng = self.run.rng
+        values = self.archive.values
+        space = self.space
         if kind == "limit" and space.limitable:
             return space.limiting(values, rng)
         weights = self.corners[rng.integers(len(self.corners))] if kind == "corner" else space.draw(rng, 1)[0]

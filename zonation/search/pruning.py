@@ -58,7 +58,9 @@ def _fill(points: np.ndarray, kept: list[int], group: np.ndarray, size: int) -> 
 
 def _contests(costs: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """For each plan, how much the weights that choose it would lose without it, and how near it comes to winning."""
-    missed, nearness, typical = np.zeros(len(costs)), np.full(len(costs), np.inf), costs.mean(axis=0)
+    missed = np.zeros(len(costs))
+    nearness = np.full(len(costs), np.inf)
+    typical = costs.mean(axis=0)
     for start in range(0, len(weights), _BATCH):
         batch = weights[start : start + _BATCH]
         scores = np.einsum("wf,fp->wp", batch / (batch @ typical + 1e-300)[:, None], np.ascontiguousarray(costs.T))

@@ -17,12 +17,12 @@ from pymoo.termination.max_gen import MaximumGenerationTermination
 from zonation.adapters import forest_operators, genetics
 from zonation.adapters.pymoo_forest import LocalSearch
 from zonation.adapters.pymoo_problem import PymooProblem
+from zonation.checkpoints.checkpoint import Saved
+from zonation.checkpoints.saved_state import checked_people
 from zonation.errors import InputError
-from zonation.search.checkpoint import Saved
 from zonation.search.fitting import fit, own_termination
 from zonation.search.observers import working_copy
 from zonation.search.run import Run
-from zonation.search.saved_state import checked_people
 
 _RESUMED = ("X", "F", "G", "rank", "crowding")
 _LIBRARIES = ("pymoo", "zonation", "numpy", "scipy", "moocore", "cma")

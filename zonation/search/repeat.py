@@ -11,14 +11,14 @@ from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from zonation.checkpoints.checkpoint import Checkpoint, save_or_say
+from zonation.checkpoints.migrations import saved_arrays
+from zonation.checkpoints.saved_state import scored_again
 from zonation.errors import InputError
 from zonation.files.atomic import load_arrays, reading_stored, table_as_facts, table_from_facts
 from zonation.model.model import Model
-from zonation.search.checkpoint import Checkpoint, save_or_say
-from zonation.search.migrations import saved_arrays
 from zonation.search.observers import hand_over, is_observed
 from zonation.search.run import Progress
-from zonation.search.saved_state import scored_again
 from zonation.search.task import Found, Task
 
 CONNECT_SECONDS, STOPPING_SECONDS, WATCH_SECONDS = 10, 5, 0.5

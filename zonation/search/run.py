@@ -12,22 +12,25 @@ import pandas as pd
 
 from zonation.adapters.context import SearchContext
 from zonation.annealing.landscape import COMPILED_PACE, PYTHON_PACE
-from zonation.annealing.state import state_kernels
+from zonation.checkpoints.checkpoint import Checkpoint, Saved, section, within
+from zonation.checkpoints.migrations import saved_arrays, saved_tally
+from zonation.checkpoints.saved_state import scored_again, taking_up
 from zonation.errors import warn
-from zonation.kernels.compiling import compile_all
+from zonation.kernels.jit import COMPILING
 from zonation.model.evaluation import Evaluation, evaluate_plans
 from zonation.model.model import HasModel
 from zonation.model.objectives import Objectives
 from zonation.search.archive import Archive, Incumbent
 from zonation.search.budget import Budget
-from zonation.search.checkpoint import Checkpoint, Saved, section, within
 from zonation.search.interrupts import gentle_ctrl_c
-from zonation.search.migrations import saved_arrays, saved_tally
 from zonation.search.run_state import RunState
-from zonation.search.saved_state import scored_again, taking_up
 
 MOST_HISTORY = 4000
 Progress = Callable[[float, float], None]  # the share done, and the best penalty so far
+
+
+def _now() -> float:
+    return perf_counter() - COMPILING.seconds
 
 
 class _Overdue(BaseException):
@@ -87,20 +90,14 @@ class Run(SearchContext):
         self._spent: dict[int, int] = {}  # evaluations, by generation
         self._stride = 1
         self._earlier = 0.0
-        self._started = perf_counter()
+        self._started = _now()
         self.is_resumed = bool(checkpoint and checkpoint.state)
         if checkpoint and checkpoint.state:
             with self.taking_up():
                 self._restore(checkpoint)
 
     def start_clock(self) -> None:
-        self._started = perf_counter()
-
-    @contextmanager
-    def off_the_clock(self) -> Iterator[None]:
-        began = perf_counter()
-        yield
-        self._started += perf_counter() - began
+        self._started = _now()
 
     def begin_from(self, plans: np.ndarray) -> None:
         """They are kept like any others that the run sees, so its result is no worse."""
@@ -127,7 +124,7 @@ class Run(SearchContext):
 
     @property
     def seconds(self) -> float:
-        return self._earlier + perf_counter() - self._started
+        return self._earlier + _now() - self._started
 
     @property
     def seconds_left(self) -> float:
@@ -196,8 +193,6 @@ class Run(SearchContext):
 
     def state(self, plan: Any) -> RunState:
         """Like `Problem.state`. Each move that it prices counts as an evaluation, and the result gets its best plan."""
-        with self.off_the_clock():
-            compile_all(state_kernels(self.model))
         self.measured += 1
         return RunState(self, plan)
 
@@ -255,7 +250,9 @@ class Run(SearchContext):
         generation, stride, seconds = facts["counts"]
         if not (generation >= 0 and stride >= 1 and seconds >= 0):
             raise ValueError("its counts can't be right")
-        self.generation, self._stride, self._earlier = int(generation), int(stride), float(seconds)
+        self.generation = int(generation)
+        self._stride = int(stride)
+        self._earlier = float(seconds)
         self.measured, self.scored, self.moves = saved_tally(facts)
         self.rng.bit_generator.state = facts["rng"]
         plans, values = scored_again(self.model, state["kept.plans"], state["kept.values"], checkpoint.path)

@@ -4,9 +4,9 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from zonation.annealing.state import State
 from zonation.kernels.pricing import BARRED, PENALTY, VIOLATION
 from zonation.model.model import Model
+from zonation.model.state import State
 from zonation.schedules.schedule_table import GENE
 
 MOVES_A_LOOK = 16  # at the clock and the budget
@@ -46,7 +46,8 @@ class RunState(State):
         return RunState(self._run, self._plan)
 
     def take_plans(self) -> np.ndarray:
-        plans, self._held = np.array(self._held), []
+        plans = np.array(self._held)
+        self._held = []
         return plans
 
     def _priced(self, moves: int) -> None:

@@ -13,11 +13,11 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from zonation.annealing.relaxation import Relaxation, limits_a_sum
+from zonation.checkpoints.checkpoint import Saved
 from zonation.errors import optional_step
 from zonation.exact.resolve import Resolved, alternatives, can_resolve, resolve
 from zonation.kernels.threads import in_threads
 from zonation.model.model import Model
-from zonation.search.checkpoint import Saved
 from zonation.search.run import Run
 
 # The kinds of subproblem: changes within a few periods, which leave the other periods' limits alone; those that the LP
@@ -51,14 +51,18 @@ class _Try:
 
 class Subproblems:
     def __init__(self, run: Run, lp: Relaxation) -> None:
-        self.run, self.model, self._lock = run, run.model, Lock()
+        self.run = run
+        self.model = run.model
+        self._lock = Lock()
         rows, self.stand = self.model.schedules.on_offer
         self.reduced_cost, self.scale = lp.prices.reduced_cost[rows], lp.scale
         self.timelines = [account[rows] for account in _timelines(self.model)]
         self.kinds = np.zeros(3, KIND)
         self.kinds["size"], self.kinds["tried"] = FIRST_SIZE, 1
         self.kinds["paid"] = 2 * bool(self.timelines), 0.3, 0.3
-        self.failures, self.credit, self.score = 0, 0.0, run.archive.score
+        self.failures = 0
+        self.credit = 0.0
+        self.score = run.archive.score
 
     @property
     def pay(self) -> bool:
@@ -135,7 +139,9 @@ class Subproblems:
 
     def _learn(self, done: _Try) -> None:
         """The best plan may have changed meanwhile, so the subproblem's changes are tried on that one too."""
-        run, plan, kind = self.run, done.found.plan, self.kinds[done.kind]
+        run = self.run
+        plan = done.found.plan
+        kind = self.kinds[done.kind]
         before = run.archive.score
         run.measure(np.array([plan, np.where(plan != done.before, plan, run.archive.plans[0])]))
         self.score = run.archive.score

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from zonation.annealing.local_search import annealer_kernels
+from zonation.checkpoints.checkpoint import Checkpoint, fingerprint, plans_digest, probe
 from zonation.errors import InputError, optional_step
 from zonation.files.atomic import check_writable
 from zonation.kernels.compiling import compile_all
@@ -22,7 +23,6 @@ from zonation.model.objectives import Objectives
 from zonation.search.algorithm import Algorithm, Search
 from zonation.search.archive import Archive, Incumbent, Nearest
 from zonation.search.budget import Budget
-from zonation.search.checkpoint import Checkpoint, fingerprint, plans_digest, probe
 from zonation.search.ending import release_spare_reserve, tell_of_unused_operators, weigh_doing_nothing
 from zonation.search.observers import Observed, is_observed, with_own_observers
 from zonation.search.plugins import OwnAlgorithm, seeded_globals

@@ -59,5 +59,6 @@ class Adjacency(Measure):
 
     def _clashes(self, plan: np.ndarray) -> np.ndarray:
         on_map = self.stands.map
-        windows, pairs = on_map.patterns.windows[self.stands.patterns_of(plan)], on_map.pairs
+        windows = on_map.patterns.windows[self.stands.patterns_of(plan)]
+        pairs = on_map.pairs
         return on_map.stands[pairs[(windows[pairs[:, 0], 0] & windows[pairs[:, 1], 1]).any(axis=1)]]

@@ -28,7 +28,8 @@ class AdjacencyRows(Rows):
 
     def limit_each_neighbourhood(self) -> None:
         """Eq. 2.15 of the thesis, as printed: of each stand's neighbours, at most one in a period."""
-        forest, stands = self.shares.stands.forest, self.shares.map.stands
+        forest = self.shares.stands.forest
+        stands = self.shares.map.stands
         assert forest.pairs is not None
         place = np.full(len(forest), -1)
         place[stands] = np.arange(len(stands))
@@ -54,7 +55,8 @@ class AdjacencyRows(Rows):
         """Of each group of stands, in any green-up window. `more` are further entries."""
         if not groups:
             return
-        shares, group = self.shares, np.repeat(np.arange(len(groups)), [len(stands) for stands in groups])
+        shares = self.shares
+        group = np.repeat(np.arange(len(groups)), [len(stands) for stands in groups])
         for window in shares.windows:
             is_open = shares.members(window)[np.concatenate(groups)].tocoo()
             self.program.rows(len(groups), (group[is_open.row], shares.columns[is_open.col], 1), *more, upper=1)

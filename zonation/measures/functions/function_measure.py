@@ -89,6 +89,7 @@ class _Asking(Part):
         return 0.0
 
     def check(self) -> None:
-        error, self._error = self._error, None
+        error = self._error
+        self._error = None
         if error is not None:
             raise error

@@ -64,7 +64,9 @@ def _member(view: View, stand: int, place: int) -> int:
 
 @kernel()
 def whole_local(work: LocalWork, _: int) -> float:
-    board, view, total = work.board, work.forest, 0.0
+    board = work.board
+    view = work.forest
+    total = 0.0
     for place in range(len(board.plan)):
         view.plan[board.map.stands[place]] = board.plan[place]
     for stand in range(len(view.plan)):
@@ -177,7 +179,9 @@ def _seen(trials: Trials, stand: int) -> float:
 @kernel(seconds=0.5)
 def far_reader(trials: Trials) -> float:
     """A stand whose part changes with the genes of stands beyond its neighbours, or -1."""
-    view, first, second = trials.forest, trials.plans[0], trials.plans[1]
+    view = trials.forest
+    first = trials.plans[0]
+    second = trials.plans[1]
     for stand in range(len(first)):
         view.plan[stand] = first[stand]
     for stand in range(len(first)):
@@ -195,7 +199,8 @@ def far_reader(trials: Trials) -> float:
 @kernel(seconds=0.5)
 def climb(trials: Trials, sign: float) -> float:
     """From the view's plan towards each stand's most or least part, by the best gene for one stand after another."""
-    view, plan = trials.forest, trials.forest.plan
+    view = trials.forest
+    plan = trials.forest.plan
     for stand in range(len(plan)):
         best = sign * _seen(trials, stand)
         for place in range(view.start[stand + 1], view.start[stand] - 1, -1):
@@ -205,6 +210,7 @@ def climb(trials: Trials, sign: float) -> float:
                 plan[member] = trials.choices[choice]
                 value = sign * _seen(trials, stand)
                 if value > best:
-                    best, kept = value, plan[member]
+                    best = value
+                    kept = plan[member]
             plan[member] = kept
     return 0.0

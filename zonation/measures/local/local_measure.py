@@ -43,10 +43,12 @@ class Local(Measure):
         self.function = UserFunction(function, has_columns=self.data is None or self.data.ndim == 2)
 
     def fitted(self, name: str, stands: StandMap) -> "Local":
-        forest, fitted = stands.forest, copy(self)
+        forest = stands.forest
+        fitted = copy(self)
         if self.data is not None and len(self.data) != len(forest):
             raise InputError(f"Local: the data for {name} has {len(self.data):,} rows, for {len(forest):,} stands.")
-        fitted.name, fitted.ids = name, forest.ids
+        fitted.name = name
+        fitted.ids = forest.ids
         pairs = np.empty((0, 2), np.int64) if forest.pairs is None else forest.pairs
         order = np.lexsort((pairs[:, ::-1].ravel(), pairs.ravel()))
         fitted.start = np.searchsorted(pairs.ravel()[order], np.arange(len(forest) + 1))
@@ -79,7 +81,9 @@ class Local(Measure):
     def try_on(self, table: ScheduleTable) -> None:
         """See that it reads only what it may, and find how low and how high it can go."""
         compile_all([local_kernels.far_reader, local_kernels.climb, local_kernels.whole_local])
-        count, rng, view = len(self.ids), np.random.default_rng(0), self.view()
+        count = len(self.ids)
+        rng = np.random.default_rng(0)
+        view = self.view()
         choices = np.where(table.forested, table.counts, 1)
         tried = np.minimum(choices, GENES_TRIED)
         trials = Trials(

@@ -8,10 +8,10 @@ from typing import Any
 import numba
 import numpy as np
 from numba import cfunc, types
-from numba.core.compiler_lock import global_compiler_lock
 
 from zonation.errors import InputError
-from zonation.kernels.compiling import announce
+from zonation.kernels import compiling
+from zonation.kernels.jit import COMPILING
 from zonation.kernels.structs import numba_type
 from zonation.measures.local.local_kernels import View
 
@@ -35,10 +35,10 @@ class UserFunction:
 
     @property
     def address(self) -> int:
-        with global_compiler_lock:
-            if self._compiled is None:
-                announce()
-                self._compiled = _guarded(self._checked(), self.has_columns)
+        if self._compiled is None:
+            with COMPILING.take():
+                compiling.say(f"Compiling {self.function.__name__}.")
+                self._compiled = self._compiled or _guarded(self._checked(), self.has_columns)
         return int(self._compiled.address)
 
     def _checked(self) -> Any:
@@ -74,7 +74,8 @@ def _guarded(function: Any, has_columns: bool) -> Any:
 
     @cfunc(types.float64(numba_type(View), types.int64))
     def part(view: Any, stand: int) -> float:
-        first, end = view.start[stand], view.start[stand + 1]
+        first = view.start[stand]
+        end = view.start[stand + 1]
         try:
             return float(function(stand, view.neighbour[first:end], view.edge[first:end], view.plan, data(view)))
         except Exception:

@@ -54,7 +54,8 @@ class _LowestRows(Rows):
         self._is_held_down = False
 
     def new_column(self, place: int) -> int:
-        row, unit = np.arange(len(self.periods)), self.sums.unit
+        row = np.arange(len(self.periods))
+        unit = self.sums.unit
         column = self.program.columns(1, "outcome", lower=-np.inf, unit=unit)
         self.program.rows(len(row), (row, self.periods, 1), (row, column, -1), lower=0, unit=unit)
         return int(column[0])
@@ -65,7 +66,8 @@ class _LowestRows(Rows):
             return
         self._is_held_down = True
         spans = self.of.spans(self.shares.table)
-        room, row = spans[:, 1] - spans[:, 0].min(), np.arange(len(spans))
+        room = spans[:, 1] - spans[:, 0].min()
+        row = np.arange(len(spans))
         picked = self.program.columns(len(row), "lowest", upper=1)
         entries = (row, self.periods, 1), (row, self.column(0), -1), (row, picked, room)
         self.program.rows(len(row), *entries, upper=room, unit=self.sums.unit)

@@ -117,7 +117,9 @@ def cluster_cuts(stands: OpenStands, deadline: float) -> Cuts:
     can_open = np.zeros(len(stands.rule.map.stands), bool)
     for is_cut, is_open in map(stands.openings, stands.shares.windows):
         can_open |= (np.diff(is_cut.indptr) > 0) | is_open
-    clusters, best, kept = Clusters(stands.rule, can_open), -np.inf, []
+    clusters = Clusters(stands.rule, can_open)
+    best = -np.inf
+    kept = []
     solved = False
     with stands.program.generating_columns():
         windows = [_Window(stands, clusters, window) for window in stands.shares.windows]

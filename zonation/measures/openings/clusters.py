@@ -76,9 +76,16 @@ def price_clusters(work: ClusterWork, most: int) -> float:
 @inline
 def _search(work: ClusterWork, root: int, most: int) -> tuple[int, float]:
     """Depth first. A candidate that has had its turn stays out, so each cluster comes up once."""
-    graph, cliques, area, limit = work.graph, work.cliques, work.area, work.limit
-    worth, toll, best = work.worth, work.toll, work.best[root]
-    count, record, depth = 0, 0.0, 0
+    graph = work.graph
+    cliques = work.cliques
+    area = work.area
+    limit = work.limit
+    worth = work.worth
+    toll = work.toll
+    best = work.best[root]
+    count = 0
+    record = 0.0
+    depth = 0
     work.candidates[0], work.next[0], work.end[0], work.room[0], work.profit[0] = root, 0, 1, limit, 0.0
     while True:
         if work.next[depth] == work.end[depth] or count > most:
@@ -95,7 +102,9 @@ def _search(work: ClusterWork, root: int, most: int) -> tuple[int, float]:
         if area[stand] > work.room[depth]:
             continue
         count += 1 if depth + 1 < LARGEST_CLUSTER else most + 1
-        room, profit, end = work.room[depth] - area[stand], work.profit[depth] + worth[stand], work.end[depth]
+        room = work.room[depth] - area[stand]
+        profit = work.profit[depth] + worth[stand]
+        end = work.end[depth]
         for i in range(cliques.start[stand], cliques.start[stand + 1]):
             profit -= toll[cliques.neighbour[i]] * (work.touches[cliques.neighbour[i]] == 0)
             work.touches[cliques.neighbour[i]] += 1

@@ -19,16 +19,19 @@ class OpenStands:
         """No group of stands is all open in one window, unless it is already."""
         if not groups:
             return
-        group, stands = np.repeat(np.arange(len(groups)), [len(stands) for stands in groups]), np.concatenate(groups)
+        group = np.repeat(np.arange(len(groups)), [len(stands) for stands in groups])
+        stands = np.concatenate(groups)
         for window in self.shares.windows:
             closed = ~self.shares.cutovers(window)[stands]
-            is_cut, count = self.shares.members(window)[stands[closed]].tocoo(), np.bincount(group, closed)
+            is_cut = self.shares.members(window)[stands[closed]].tocoo()
+            count = np.bincount(group, closed)
             entries = group[closed][is_cut.row], self.shares.columns[is_cut.col], 1
             self.program.rows(len(groups), entries, upper=np.maximum(count - 1, 0))
 
     def openings(self, window: int) -> tuple[csr_array, np.ndarray]:
         """The shares that open each stand (row) in a window, and the cutovers that count towards the opening limit."""
-        is_cutover, rule = self.shares.cutovers(window), self.rule
+        is_cutover = self.shares.cutovers(window)
+        rule = self.rule
         if not is_cutover.any():
             return self.shares.members(window), is_cutover
         patch = label_patches(rule.map, is_cutover)

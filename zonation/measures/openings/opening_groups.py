@@ -37,7 +37,8 @@ class OpeningRule:
 
         Groups grow a stand at a time, until more than `most` have been looked at.
         """
-        area, limit = self.area.tolist(), self.limit + AREA_TOLERANCE
+        area = self.area.tolist()
+        limit = self.limit + AREA_TOLERANCE
         over: set[frozenset[int]] = set()
         growing = {frozenset([stand]) for stand in range(len(area)) if area[stand] <= limit}
         while growing and most > 0:
@@ -50,7 +51,8 @@ class OpeningRule:
                         grown.add(larger)
                     elif not any(larger - {stand} in over for stand in group):
                         over.add(larger)
-            growing, most = grown, most - 5 * len(grown)
+            growing = grown
+            most = most - 5 * len(grown)
         return sorted(sorted(group) for group in over), not growing
 
     def beside_large_cutovers(self, is_cutover: np.ndarray) -> np.ndarray:
@@ -66,15 +68,19 @@ class OpeningRule:
 
     def broken_openings(self, plan: np.ndarray) -> list[list[int]]:
         """Small contiguous groups of stands on the map that a whole plan opens beyond the limit."""
-        found, pattern = set(), self.stands.patterns_of(plan)
+        found = set()
+        pattern = self.stands.patterns_of(plan)
         for is_open in self.map.patterns.members[self.map.patterns.first_window :]:
             cut = set(np.flatnonzero(is_open[pattern]).tolist())
             for stand in np.flatnonzero(is_open[pattern] == NEW_CUT).tolist():
-                group, total, edge = {stand}, self.area[stand], self.neighbours[stand] & cut
+                group = {stand}
+                total = self.area[stand]
+                edge = self.neighbours[stand] & cut
                 while edge and total <= self.limit + AREA_TOLERANCE:
                     largest = max(edge, key=lambda other: self.area[other])
                     group.add(largest)
-                    total, edge = total + self.area[largest], (edge | self.neighbours[largest] & cut) - group
+                    total = total + self.area[largest]
+                    edge = (edge | self.neighbours[largest] & cut) - group
                 if total > self.limit + AREA_TOLERANCE:
                     found.add(tuple(sorted(group)))
         return [list(group) for group in sorted(found)]
@@ -84,18 +90,21 @@ class OpeningRule:
 
         Each grows from a stand by the neighbour that adds most area for what it lacks.
         """
-        found, area, lack = set(), self.area.tolist(), (1 - share).tolist()
+        found = set()
+        area = self.area.tolist()
+        lack = (1 - share).tolist()
         partly = set(np.flatnonzero(share > LEAST_BREACH).tolist())
         for stand in sorted(partly):
-            group, total, lacking, edge = {stand}, area[stand], lack[stand], self.neighbours[stand] & partly
+            group = {stand}
+            total = area[stand]
+            lacking = lack[stand]
+            edge = self.neighbours[stand] & partly
             while edge and total <= self.limit + AREA_TOLERANCE and lacking < 1 - LEAST_BREACH:
                 best = max(edge, key=lambda other: area[other] / (lack[other] + LEAST_BREACH))
                 group.add(best)
-                total, lacking, edge = (
-                    total + area[best],
-                    lacking + lack[best],
-                    (edge | self.neighbours[best] & partly) - group,
-                )
+                total = total + area[best]
+                lacking = lacking + lack[best]
+                edge = (edge | self.neighbours[best] & partly) - group
             if total > self.limit + AREA_TOLERANCE and lacking < 1 - LEAST_BREACH:
                 found.add(self._trimmed(group))
         return [list(group) for group in sorted(found)]
@@ -105,7 +114,8 @@ class OpeningRule:
         spare = self.area[list(group)].sum() - self.limit - AREA_TOLERANCE
         for stand in sorted(group, key=lambda stand: (self.area[stand], stand)):
             if self.area[stand] < spare and _is_contiguous(self.neighbours, group - {stand}):
-                group, spare = group - {stand}, spare - self.area[stand]
+                group = group - {stand}
+                spare = spare - self.area[stand]
         return tuple(sorted(group))
 
 

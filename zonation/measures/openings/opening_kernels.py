@@ -23,7 +23,8 @@ def _excess(work: OpeningWork, window: int, seeds: np.ndarray) -> float:
 
 @inline
 def _set_excess(work: OpeningWork, seeds: np.ndarray) -> None:
-    patterns, total = work.board.map.patterns, 0.0
+    patterns = work.board.map.patterns
+    total = 0.0
     for window in range(patterns.first_window, len(patterns.members)):
         total += _excess(work, window, seeds)
     work.board.values[work.slot] = total
@@ -54,7 +55,9 @@ def bound_openings(work: OpeningWork, size: int) -> float:
 
 @kernel()
 def change_openings(work: OpeningWork, size: int) -> float:
-    board, seeds, total = work.board, work.board.move.stand[:size], work.board.values[work.slot]
+    board = work.board
+    seeds = work.board.move.stand[:size]
+    total = work.board.values[work.slot]
     work.flood.visited[0] = 0
     for window in range(board.map.patterns.first_window, len(board.map.patterns.members)):
         if touches(board, size, window):

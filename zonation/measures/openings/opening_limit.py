@@ -52,7 +52,8 @@ class OpeningLimit(Rows):
             self._forbid(groups)
 
     def list_rows_near(self, plan: np.ndarray) -> None:
-        taken, groups = self.shares.of(plan), []
+        taken = self.shares.of(plan)
+        groups = []
         for is_cut, is_open in map(self.open.openings, self.shares.windows if self._is_barred else ()):
             share = np.maximum(is_cut @ taken + is_open, COULD_OPEN * (np.diff(is_cut.indptr) > 0))
             groups += self.rule.nearly_open(share)

@@ -44,7 +44,8 @@ def bound_patches(work: PatchWork, size: int) -> float:
 
 @kernel()
 def change_patches(work: PatchWork, size: int) -> float:
-    board, seeds = work.board, work.board.move.stand[:size]
+    board = work.board
+    seeds = work.board.move.stand[:size]
     work.flood.visited[0] = 0
     set_patterns(board, board.move.old, size)
     count_before, largest_before = _patches_at(work, seeds)

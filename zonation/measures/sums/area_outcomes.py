@@ -114,7 +114,9 @@ def _area_cut(inputs: Inputs) -> Sum:
 
 
 def _old_forest(inputs: Inputs) -> Sum:
-    forest, table, running = inputs.forest, inputs.table, np.triu(np.ones((inputs.table.calendar.periods,) * 2))
+    forest = inputs.forest
+    table = inputs.table
+    running = np.triu(np.ones((inputs.table.calendar.periods,) * 2))
     if "old_forest_changes" in table.accounts:  # the source knows the ages better than its openings tell
         return Sum(account_by_period("old_forest_changes", inputs).accounts, running)
     age = need_ages(forest, table.forested, "old_forest")

@@ -38,7 +38,8 @@ class Sum(Measure):
         return np.array([span_of(table, self.matrix[:, [i]].toarray().ravel()) for i in range(self.width)])
 
     def magnitude(self, table: ScheduleTable) -> Magnitude:
-        chance, amounts = 1 / table.counts[table.stand], self.amounts
+        chance = 1 / table.counts[table.stand]
+        amounts = self.amounts
 
         def in_the_mean_plan(data: np.ndarray) -> np.ndarray:
             return chance @ csr_array((data, amounts.indices, amounts.indptr), shape=amounts.shape)
@@ -46,7 +47,8 @@ class Sum(Measure):
         gains = in_the_mean_plan(np.maximum(amounts.data, 0))
         losses = in_the_mean_plan(np.maximum(-amounts.data, 0))
         if self.combine is not None:
-            added, taken = np.maximum(self.combine, 0), np.maximum(-self.combine, 0)
+            added = np.maximum(self.combine, 0)
+            taken = np.maximum(-self.combine, 0)
             gains, losses = gains @ added + losses @ taken, losses @ added + gains @ taken
         size = float((gains + losses).max(initial=0))
         return Magnitude(size=size or 1.0, rounding=ROUNDING * float(np.minimum(gains, losses).max(initial=0)))

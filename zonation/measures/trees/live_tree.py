@@ -42,7 +42,9 @@ def _arrange(space: Space, tree: np.ndarray, count: int, work: TreeWork) -> floa
     """Turn work.members and work.links into a tree by peeling off leaves. Returns its length."""
     if count == 0:
         return 0.0
-    degree, others, root = work.size, work.leader, work.members[count - 1]
+    degree = work.size
+    others = work.leader
+    root = work.members[count - 1]
     for point in work.members[:count]:
         degree[point], others[point] = 0, 0
     for link in range(count - 1):
@@ -56,14 +58,18 @@ def _arrange(space: Space, tree: np.ndarray, count: int, work: TreeWork) -> floa
     for point in work.members[:count]:
         while degree[point] == 1:
             parent, node = others[point], tree[placed]
-            node.point, node.parent, node.length = point, parent, np.sqrt(squared_distance(space, point, parent))
+            node.point = point
+            node.parent = parent
+            node.length = np.sqrt(squared_distance(space, point, parent))
             total += node.length
             placed += 1
             degree[point] = 0
             degree[parent] -= 1
             others[parent] ^= point
             point = parent
-    tree[placed].point, tree[placed].parent, tree[placed].length = root, root, 0.0
+    tree[placed].point = root
+    tree[placed].parent = root
+    tree[placed].length = 0.0
     return total
 
 
@@ -96,7 +102,9 @@ def plant(space: Space, tree: np.ndarray, count: int, work: TreeWork, detours: n
 @inline
 def _link_few(space: Space, count: int, work: TreeWork) -> None:
     """By Prim's method, whose cost doesn't depend on how many other points the space has."""
-    members, gap, nearest = work.members, work.px, work.ring
+    members = work.members
+    gap = work.px
+    nearest = work.ring
     for i in range(count):
         gap[i] = np.inf
     for left in range(count - 1, 0, -1):  # members from `left` on are in the tree
@@ -143,7 +151,9 @@ def insert(space: Space, tree: np.ndarray, count: int, new: int, work: TreeWork,
         work.members[i + 1] = point
         gap[point], longest[point, 0], longest[point, 1] = np.sqrt(squared_distance(space, point, new)), point, new
     for i in range(count):
-        point, parent, length = tree[i].point, tree[i].parent, tree[i].length
+        point = tree[i].point
+        parent = tree[i].parent
+        length = tree[i].length
         a, b = longest[point, 0], longest[point, 1]
         if length <= gap[point] and point != parent:
             work.links[i, 0], work.links[i, 1], length = point, parent, gap[point]
@@ -238,11 +248,15 @@ def _span_pieces(joins: Joins, pieces: int, links: np.ndarray) -> float:
     """Prim's method over the pieces. Writes the links and returns the longest one, squared."""
     inside, longest = 1, 0.0
     for link in range(pieces - 1):
-        least, a, b = np.inf, 0, 0
+        least = np.inf
+        a = 0
+        b = 0
         for first in range(pieces):
             for second in range(pieces):
                 if inside >> first & 1 and not inside >> second & 1 and joins.gap[first, second] < least:
-                    least, a, b = joins.gap[first, second], first, second
+                    least = joins.gap[first, second]
+                    a = first
+                    b = second
         inside |= 1 << b
         links[link, 0], links[link, 1] = joins.ends[a, b, 0], joins.ends[a, b, 1]
         longest = max(longest, least)

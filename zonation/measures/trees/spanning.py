@@ -131,7 +131,9 @@ def join(work: TreeWork, a: int, b: int, linked: np.int64) -> bool:
 @kernel(seconds=2.1)
 def tree_links(work: TreeWork, count: int) -> float:
     """Write the tree over the first `count` of work.members to work.links, and return its length."""
-    space, members, group = work.space, work.members[:count], work.group
+    space = work.space
+    members = work.members[:count]
+    group = work.group
     for point in members:
         group[point], work.leader[point], work.ring[point], work.size[point] = point, point, point, 1
     linked = np.int64(0)  # Numba would compile `join` again for a literal
@@ -177,7 +179,9 @@ def _sort_short_edges(space: Space, work: TreeWork, members: np.ndarray) -> np.u
     Each edge marks its rank in a row of bits, and its place is the count of marks before it. Only the members'
     own lists are read, which keeps a large forest within the processor's cache.
     """
-    found, bits, count = work.found, work.rank_bits, np.uint64(0)
+    found = work.found
+    bits = work.rank_bits
+    count = np.uint64(0)
     for point in members:
         for i in range(space.forward_start[point], space.forward_start[point + 1]):
             found[count] = edge = space.forward[i]
@@ -226,7 +230,9 @@ def _box_distance(box: np.ndarray, node: int, x: float, y: float) -> float:
 def _look_for_other_group(space: Space, work: TreeWork, point: int) -> None:
     """Shorten the link out of this point's group, if this point has a shorter one. Climbs from its own leaf."""
     own, leaves = work.group[point], len(space.box) // 2
-    x, y, best = space.x[point], space.y[point], work.gap[own]
+    x = space.x[point]
+    y = space.y[point]
+    best = work.gap[own]
     climbed = leaves + np.int64(space.leaf_of[point])
     work.stack[0], depth = climbed, 1
     while depth or climbed > 1:

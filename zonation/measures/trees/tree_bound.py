@@ -47,7 +47,9 @@ class _TreeBound:
     def __init__(self, linear: Shares, group: int, column: int, nearest: int) -> None:
         self.program, shares = linear.program, linear.members(group)
         stands = np.flatnonzero(np.diff(shares.indptr))
-        program, count, inside = self.program, len(stands), shares[stands].tocoo()
+        program = self.program
+        count = len(stands)
+        inside = shares[stands].tocoo()
         self.member, row = program.columns(count, "member", upper=1), np.arange(count)
         program.rows(count, (inside.row, linear.columns[inside.col], 1), (row, self.member, -1), lower=0, upper=0)
         if count < 2:

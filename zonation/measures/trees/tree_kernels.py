@@ -57,7 +57,9 @@ def plant_trees(trees: Trees) -> float:
 
 @inline
 def _keep(trees: Trees, tree: int) -> None:
-    nodes, tried, count = trees.nodes[tree, 0], trees.nodes[tree, 1], trees.size[tree, 1]
+    nodes = trees.nodes[tree, 0]
+    tried = trees.nodes[tree, 1]
+    count = trees.size[tree, 1]
     trees.size[tree, 0] = count
     for i in range(count):
         nodes[i] = tried[i]
@@ -68,10 +70,13 @@ def _keep(trees: Trees, tree: int) -> None:
 @inline
 def _fall(trees: Trees, tree: int, size: int, measure: bool) -> float:
     """How far a tree could shrink. With `measure`, the first new point's effect is worked out exactly."""
-    board, fall, count = trees.board, 0.0, trees.size[tree, 0]
+    board = trees.board
+    fall = 0.0
+    count = trees.size[tree, 0]
     length = board.values[trees.first_slot + tree]
     for i in range(size):
-        way, stand = crossing(board, i, trees.first_group + tree), board.move.stand[i]
+        way = crossing(board, i, trees.first_group + tree)
+        stand = board.move.stand[i]
         if way < 0:
             fall += trees.link[tree, stand]
         elif way > 0 and measure:
@@ -104,11 +109,16 @@ def bound_trees_closer(trees: Trees, size: int) -> float:
 
 @kernel(seconds=3.5)
 def change_trees(trees: Trees, size: int) -> float:
-    board, space, effort = trees.board, trees.work.space, 0
+    board = trees.board
+    space = trees.work.space
+    effort = 0
     for tree in range(len(trees.size)):
         if not touches(board, size, trees.first_group + tree):
             continue
-        nodes, tried, count, length = trees.nodes[tree, 0], trees.nodes[tree, 1], trees.size[tree, 0], 0.0
+        nodes = trees.nodes[tree, 0]
+        tried = trees.nodes[tree, 1]
+        count = trees.size[tree, 0]
+        length = 0.0
         detours = trees.detours[tree, : trees.detoured[0]]
         effort += count * min(size, 2)
         for i in range(count):
@@ -136,7 +146,8 @@ def keep_trees(trees: Trees, size: int) -> float:
 @inline
 def _select(trees: Trees, tree: int, stands: np.ndarray) -> int:
     """List those of the stands that are in the tree's group as the members to span, and return their count."""
-    board, count = trees.board, 0
+    board = trees.board
+    count = 0
     for stand in stands:
         trees.work.members[count] = stand
         count += board.map.patterns.members[trees.first_group + tree, board.pattern[stand]]
@@ -145,9 +156,11 @@ def _select(trees: Trees, tree: int, stands: np.ndarray) -> int:
 
 @kernel(seconds=1)
 def plant_in_region(trees: Trees, region: Region) -> float:
-    space, work = trees.work.space, trees.work
+    space = trees.work.space
+    work = trees.work
     for tree in range(len(trees.size)):
-        tried, detours = trees.nodes[tree, 1], trees.detours[tree]
+        tried = trees.nodes[tree, 1]
+        detours = trees.detours[tree]
         count = _select(trees, tree, region.beyond)
         live_tree.plant_whole(space, tried, count, work)
         find_detours(tried[:count], region.reach, detours, work)

@@ -72,7 +72,8 @@ class _SpanningTree(Measure):
         """The reserve's links, by stand. The root links to itself."""
         if not self.follows_the_reserve:
             return super().marks(plans, values)
-        board, found = empty_board(self.stands.map, no_sums(), 0), []
+        board = empty_board(self.stands.map, no_sums(), 0)
+        found = []
         trees = _LiveTrees(board, self.stands.space, self.groups, 0)
         for plan in plans:
             board.pattern[:] = self.stands.patterns_of(plan)
@@ -124,7 +125,8 @@ class _LiveTrees(Part):
 
     def ties(self, reaches: csr_array) -> list[csr_array]:
         """Each region's trees are tied to the rest by the links that leave it, and by the members nearest to it."""
-        space, found = self.work.work.space, []
+        space = self.work.work.space
+        found = []
         centres = np.column_stack([reaches @ space.x, reaches @ space.y]) / np.diff(reaches.indptr)[:, None]
         for nodes in filter(len, map(self.nodes, range(len(self.slots)))):
             ends = nodes["point"], nodes["parent"]

@@ -12,7 +12,7 @@ from tiny_table import TinyTable
 
 import zonation
 from zonation import InputError
-from zonation.annealing import state as states
+from zonation.model import state as states
 
 SPATIAL = {"reserve_mst": {"minimize": 5}, "harvest_mst": {"minimize": 1}, "reserve_patches": {"minimize": 900}}
 PROBLEMS = {

@@ -94,7 +94,8 @@ def _code(code: CodeType) -> str:
 
 
 def _variables(function: FunctionType) -> dict[str, Any]:
-    code, defaults = function.__code__, function.__defaults__ or ()
+    code = function.__code__
+    defaults = function.__defaults__ or ()
     found = {name: function.__globals__[name] for name in _names(code) if name in function.__globals__}
     for name, cell in zip(code.co_freevars, function.__closure__ or (), strict=True):
         try:

@@ -4,13 +4,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from zonation.annealing.live_plan import LivePlan, true_terms
 from zonation.errors import InputError
 from zonation.kernels import pricing
 from zonation.kernels.compiling import compile_all
-from zonation.kernels.jit import Kernel
 from zonation.kernels.pricing import PENALTY, PENALTY_CHANGE, VIOLATION, VIOLATION_CHANGE, Moves, Pricing
 from zonation.model.evaluation import Evaluation, evaluate_plans
+from zonation.model.live_plan import LivePlan, true_terms
 from zonation.model.model import Model
 from zonation.model.plans import checked_plans
 from zonation.schedules.schedule_table import GENE
@@ -26,10 +25,6 @@ class Change(NamedTuple):
     violation: Any
 
 
-def state_kernels(model: Model) -> list[Kernel]:
-    return [pricing.price_one, pricing.price_many, *model.evaluator.kernels(moves=True)]
-
-
 class State:
     """One plan, which `apply` changes. `Problem.state` and `run.state` make one. It is for one thread."""
 
@@ -37,7 +32,7 @@ class State:
         genes = checked_plans(model, plan, 1)
         if genes.ndim != 1:
             raise InputError(f"state: holds one plan, and these have shape {genes.shape}. Give one row.")
-        compile_all(state_kernels(model))
+        compile_all([pricing.price_one, pricing.price_many, *model.evaluator.kernels(moves=True)])
         table = model.schedules
         on_map = model.stands.map.stands
         self._model = model

@@ -7,15 +7,15 @@ from typing import Any
 
 import numpy as np
 
+from zonation.checkpoints.description import described, differences, without_state
+from zonation.checkpoints.migrations import LATER_OUTCOMES, saved_settings
+from zonation.checkpoints.saved_state import ADVICE, refuse_changes, taking_up
 from zonation.errors import InputError, some, warn
 from zonation.files.atomic import load_arrays, save_arrays
 from zonation.model.model import Model
 from zonation.model.terms import Term, flow_size
 from zonation.schedules.schedule_table import GENE, indicator_account
 from zonation.schedules.single_cut import SingleCuts
-from zonation.search.description import described, differences, without_state
-from zonation.search.migrations import LATER_OUTCOMES, saved_settings
-from zonation.search.saved_state import ADVICE, refuse_changes, taking_up
 
 Saved = dict[str, np.ndarray]
 FIRST_AFTER, THEN_EVERY = 0.5, 2.0  # seconds
@@ -34,7 +34,10 @@ def section(state: Saved, name: str) -> Saved:
 
 def fingerprint(model: Model) -> str:
     """Changes with the table, the map, the goals and the limits. It must stay the same from release to release."""
-    digest, forest, table, settings = hashlib.sha256(), model.forest, model.schedules, model.settings
+    digest = hashlib.sha256()
+    forest = model.forest
+    table = model.schedules
+    settings = model.settings
     if table.names is None:
         cuts = SingleCuts.of(table, settings)
         arrays = [cuts.value, cuts.volume, cuts.allowed]
@@ -118,9 +121,11 @@ class Checkpoint:
         name: str = "search",
         algorithms: dict[str, Any] | None = None,
     ) -> None:
-        self.settings, self.probed = settings, probed
+        self.settings = settings
+        self.probed = probed
         self._path = str(folder / f"{name}.npz")  # as text, since it may go to a worker
-        self._algorithms, self._described = algorithms, described(algorithms or {})
+        self._algorithms = algorithms
+        self._described = described(algorithms or {})
         self.state: Saved = {}
         self.facts: dict[str, Any] = {}
         self._due: float | None = None

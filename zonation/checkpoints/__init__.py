@@ -1,0 +1,1 @@
+"""How a stopped search is stored, checked and brought up to date."""

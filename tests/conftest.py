@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 import signal
@@ -29,6 +30,7 @@ QUIET = ["--disable-gpu", "--disable-background-networking", "--disable-componen
 def pytest_configure():
     # The workers inherit this. Each has a core, and BLAS's idle threads would spin on the others'.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(100_000)  # as the commands do
 
 
 @pytest.fixture(scope="session")

@@ -1,7 +1,6 @@
 """What must hold on Windows, as far as any system can test it."""
 
 import io
-import os
 import pickle
 import subprocess
 import sys
@@ -27,9 +26,9 @@ FOR_CMD = {
 @pytest.mark.parametrize("name", FOR_CMD)
 def test_a_path_is_quoted_for_the_systems_own_shell(monkeypatch, name):
     if sys.platform == "win32":
-        env = os.environ | {"WINEDLLOVERRIDES": "ucrtbase=n,b"}  # or Wine can't start its cmd.exe
+        folder = sys.base_prefix  # where Wine's cmd.exe finds its C runtime
         command = f'"{sys.executable}" -c "import sys; print(sys.argv[1:])" {shell_words.word(PureWindowsPath(name))}'
-        assert subprocess.check_output(command, shell=True, text=True, env=env).strip() == str([name])
+        assert subprocess.check_output(command, shell=True, text=True, cwd=folder).strip() == str([name])
     else:
         command = f"printf %s {shell_words.word(PurePosixPath(name))}"
         assert subprocess.check_output(command, shell=True, text=True) == name

@@ -1,6 +1,6 @@
 """Compile the kernels that a job needs, on two cores. Numba has one lock, so the second core needs a process.
 
-Run as a script, it compiles the kernels that are named, into the cache.
+Run as a script, it compiles the kernels that are named into the cache, or else all that there are.
 """
 
 import os
@@ -61,7 +61,7 @@ def _helper(kernels: list[Kernel]) -> Iterator[None]:
     process = None
     if kernels:
         search_path = os.pathsep.join([str(Path(__file__).parents[2]), *sys.path])  # this copy of the package
-        words = [sys.executable, "-m", __name__, *(one.name for one in kernels)]
+        words = [sys.executable, "-m", "zonation.kernels.compiling", *(one.name for one in kernels)]
         quiet = subprocess.DEVNULL
         with suppress(OSError):
             env = os.environ | {"PYTHONPATH": search_path, "PYTHONSAFEPATH": "1"}
@@ -76,7 +76,16 @@ def _helper(kernels: list[Kernel]) -> Iterator[None]:
             process.wait()
 
 
+def _all_kernels() -> Iterator[Kernel]:
+    package = Path(__file__).parents[1]
+    for path in sorted([*package.glob("kernels/*.py"), *package.glob("measures/*/*.py")]):
+        module = import_module(".".join(path.relative_to(package.parent).with_suffix("").parts))
+        yield from (one for one in vars(module).values() if isinstance(one, Kernel))
+
+
 if __name__ == "__main__":
     for module, _, function in (name.partition(":") for name in sys.argv[1:]):
         _ = getattr(import_module(module), function).address
+    if not sys.argv[1:]:
+        compile_all(_all_kernels())
     os._exit(0)  # Python's own tidying up takes half a second

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from zonation.errors import InputError
@@ -72,8 +73,8 @@ def figure_writers(answer: Answer) -> dict[str, Callable[[Path], None]]:
     def write(kind: str, draw: Callable[[Axes], None], path: Path) -> None:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", UserWarning)  # of glyphs that the font lacks, and crowded layouts
-            figure = Figure(figsize=_size(kind, answer.model), layout="constrained")
+            figure = Figure(figsize=_size(kind, answer.model), dpi=130, layout="constrained")
             draw(figure.subplots())
-            figure.savefig(path, dpi=130, pil_kwargs={"compress_level": 3})
+            FigureCanvasAgg(figure).print_png(path, pil_kwargs={"compress_level": 3})  # savefig would draw twice
 
     return {kind: partial(write, kind, draw) for kind, draw in _pictures(answer).items()}

@@ -10,6 +10,7 @@ from pathlib import PurePosixPath, PureWindowsPath
 import cloudpickle
 import pytest
 from real_forests import ROOT
+from systems import needs_a_shell
 
 import zonation
 from zonation.files import shell_words
@@ -23,15 +24,19 @@ FOR_CMD = {
 }
 
 
+@needs_a_shell
 @pytest.mark.parametrize("name", FOR_CMD)
-def test_a_path_is_quoted_for_the_systems_own_shell(monkeypatch, name):
+def test_a_path_is_quoted_for_the_systems_own_shell(name):
     if sys.platform == "win32":
-        folder = sys.base_prefix  # where Wine's cmd.exe finds its C runtime
         command = f'"{sys.executable}" -c "import sys; print(sys.argv[1:])" {shell_words.word(PureWindowsPath(name))}'
-        assert subprocess.check_output(command, shell=True, text=True, cwd=folder).strip() == str([name])
+        assert subprocess.check_output(command, shell=True, text=True).strip() == str([name])
     else:
         command = f"printf %s {shell_words.word(PurePosixPath(name))}"
         assert subprocess.check_output(command, shell=True, text=True) == name
+
+
+@pytest.mark.parametrize("name", FOR_CMD)
+def test_a_path_is_quoted_by_the_rules_of_cmd(monkeypatch, name):
     with monkeypatch.context() as patch:
         patch.setattr(sys, "platform", "win32")
         quoted = shell_words.word(PureWindowsPath(name))

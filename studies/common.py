@@ -71,8 +71,8 @@ class Study:
         figure.savefig(self.folder / f"{name}.png", dpi=120)
 
 
-def edited(path: Path, changes: Mapping[str, str], tail: str | None = None) -> zonation.Problem:
-    """A problem file with some of its text replaced. A `tail` stands for all from its goals on."""
+def edited_text(path: Path, changes: Mapping[str, str], tail: str | None = None) -> str:
+    """A problem file with some of its text replaced, and whole paths. A `tail` stands for all from its goals on."""
     text = path.read_text("utf-8")
     text = text if tail is None else text.partition("[goals]")[0] + tail
     for old, new in changes.items():
@@ -81,9 +81,13 @@ def edited(path: Path, changes: Mapping[str, str], tail: str | None = None) -> z
     beside = {name: path.parent / name for name in re.findall(r'"([^"\n]+)"', text)}
     for name in (name for name, file in beside.items() if file.is_file()):
         text = text.replace(f'"{name}"', f'"{beside[name].as_posix()}"')
+    return text
+
+
+def edited(path: Path, changes: Mapping[str, str], tail: str | None = None) -> zonation.Problem:
     with TemporaryDirectory() as folder:
         copy = Path(folder, "problem.toml")
-        copy.write_text(text, "utf-8")
+        copy.write_text(edited_text(path, changes, tail), "utf-8")
         return zonation.load(copy)
 
 

@@ -14,6 +14,7 @@ from PIL import Image
 from playwright.sync_api import Page, sync_playwright
 
 COMMAND = [sys.executable, "-m", "zonation"]
+SUPPLY = "solve problems/timber_supply.toml --out supply --seed 1 --time-limit 10"
 BLOCK = re.compile(r"^```(sh|toml)\n(.*?)^```", re.DOTALL | re.MULTILINE)
 
 
@@ -48,6 +49,7 @@ with TemporaryDirectory() as scratch, sync_playwright() as playwright:
     shutil.copytree(ROOT / "problems", work / "problems")
     follow("your-forest.md", work)
     follow("your-table.md", work)
+    subprocess.run([*COMMAND, *SUPPLY.split()], cwd=work, check=True, capture_output=True)
     subprocess.run([*COMMAND, "demo"], cwd=work, check=True, capture_output=True)
     browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
     page = browser.new_page(viewport={"width": WIDTH, "height": 900})
@@ -57,6 +59,8 @@ with TemporaryDirectory() as scratch, sync_playwright() as playwright:
     page.locator("#work a").first.click()
     picture(page, "plan", "header", "#map-card")
     picture(page, "periods", "#periods-card", "#stock-card")
+    visit(page, work / "supply")
+    picture(page, "groups", "#groups-card", "#groups-card")
     visit(page, work / "front")
     page.fill("[data-limit='reserve_value.min']", "450")
     picture(page, "front", "header", "#map-card")

@@ -4,6 +4,7 @@ MAX_STANDS = 500_000
 MAX_PERIODS = 100
 MAX_PRODUCTS = 50
 MAX_INDICATORS = 200
+MAX_GROUP_FIGURES = 60_000  # groups x periods, over all indicators with `each`: a slot has two bytes
 MAX_OBJECTIVES = 255  # of a front: the most that moocore sorts
 MAX_SCHEDULES_A_STAND = 65_535  # a gene has two bytes
 MAX_SCHEDULES = 3_000_000  # that regimes may make, in all

@@ -244,3 +244,32 @@ def test_a_real_inventory_with_no_volumes(cli, tmp_path):
     said = cli("init", DATA / "kluczbork" / "G_SUBAREA.shp").out
     assert written(tmp_path)["forest"]["columns"] == {"id": "a_i_num", "age": "spec_age"}
     assert "volumes are missing" in said and "5,797 stands" in said
+
+
+def plantation(tmp_path, **columns):
+    """Eucalyptus, whose mean annual growth peaks at 7 years."""
+    layer(tmp_path / "stands.gpkg", stand_id=range(COUNT), age=np.arange(COUNT) % 9, curve="seed", **columns)
+    points = {"age": [2, 4, 7, 10, 30], "volume": [30, 130, 280, 340, 400]}
+    curves = [pd.DataFrame(points).assign(curve_id=name) for name in ("seed", "clone")]
+    pd.concat(curves).to_csv(tmp_path / "curves.csv", index=False)
+
+
+@pytest.mark.parametrize(("periods", "regimes"), [(30, {"managed": {"min_age": 7}}), (7, None)])
+def test_a_regime_is_proposed_wherever_a_stand_could_be_cut_twice(cli, tmp_path, periods, regimes):
+    plantation(tmp_path)
+    cli("init", "stands.gpkg", "--periods", periods, "--period-years", 1)
+    assert written(tmp_path).get("regimes") == regimes
+
+
+def test_rotation_ages_and_managed_curves_are_used(cli, tmp_path):
+    plantation(tmp_path, rot_age=[6, 8] * (COUNT // 2), rotation=2, managed_curve="clone")
+    cli("init", "stands.gpkg", "--periods", 15, "--period-years", 2)
+    problem = written(tmp_path)
+    assert problem["regimes"] == {"managed": {"min_age": "rot_age", "regrow": "managed_curve"}}
+    assert (problem["yields"]["key"], problem["forest"]["columns"]["age"]) == ("curve", "age")
+
+
+@needs_data
+def test_managed_curves_are_found_through_a_look_up_table(cli, tmp_path):
+    cli("init", DATA / "k3z" / "blocks.shp", "--periods", 10, "--period-years", 10)
+    assert written(tmp_path)["regimes"]["managed"]["regrow"] in ("treated_curve_id", "managed_curve_id")

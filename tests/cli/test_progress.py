@@ -1,17 +1,26 @@
 """Where there is no terminal for a bar, such as in a log."""
 
+from queue import Queue
 from threading import Event
 
 from zonation.cli import show
 
 
-def test_a_long_search_is_never_silent_for_long(monkeypatch, capsys):
-    now = [0]
-    monkeypatch.setattr(show, "perf_counter", lambda: now[0])
+def test_work_that_says_nothing_is_spoken_for(monkeypatch):
+    lines = Queue()
+    monkeypatch.setattr(show, "note", lines.put)
+    monkeypatch.setattr(show, "LONGEST_SILENCE", 0.01)
+
+    def hears(start):
+        return any(lines.get(timeout=30).startswith(start) for _ in range(1000))
+
     with show.progress("Searching") as update:
-        for now[0] in range(1, 31):
-            update(now[0] / 1000, 5)
-    assert capsys.readouterr().err.splitlines() == ["Searching...", *(f"Searching: penalty 5 at {n}%" for n in (1, 2))]
+        assert lines.get() == "Searching..."
+        assert hears("Searching... (")
+        update(0.01, float("inf"))
+        assert hears("Searching: no feasible plan yet at 1% (")
+        update(0.02, 5)
+        assert hears("Searching: penalty 5 at 2% (")
 
 
 def test_reading_is_told_of_only_if_it_is_slow(monkeypatch):

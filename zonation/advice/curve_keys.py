@@ -16,7 +16,6 @@ from zonation.files.table import Table
 LEAST_RESOLVED = 0.3
 MOST_LOOKUP_ROWS = 100_000
 _STRATUM = r"(^|_)au(_|$)|strat|analysis|theme|type|spec|site"
-_NATURAL = r"unman|untreat|natural|exist|current"  # the curves that stands are on today, rather than after planting
 _ROLES = {
     "curve_column": (
         r"curve_?id",
@@ -41,7 +40,9 @@ class Key:
         """Numbers can match by chance, so names settle ties."""
         matches = self.lookup is not None and spelt(self.lookup_key).removesuffix("_id") == spelt(self.column)
         names = [says(self.column, words.CURVES), matches, says(self.column, _STRATUM), self.lookup is None]
-        return (self.resolved, *names, says(self.lookup_curve, words.CURVES), says(self.lookup_curve, _NATURAL))
+        is_todays = not says(self.column, words.PLANTED)
+        names += [says(self.lookup_curve, words.CURVES), says(self.lookup_curve, words.NATURAL)]
+        return (self.resolved, is_todays, *names)
 
 
 @dataclass

@@ -8,6 +8,7 @@ from zonation.files.numbers import number
 from zonation.files.reader import Reader
 from zonation.forest.forest import Forest
 from zonation.kernels.layout import AREA_TOLERANCE
+from zonation.model.each import families, in_short
 from zonation.model.model import Model
 from zonation.schedules.economics import product_share, volume_basis
 from zonation.schedules.growth import Growth
@@ -82,17 +83,24 @@ def describe(model: Model) -> list[tuple[str, str]]:
     lines.append(("Rules", ", ".join(f"{name} = {value}" for name, value in rules.items()) or "none"))
     return [
         *lines,
-        ("Goals", ", ".join(model.settings.goals) or "none"),
-        ("Hard limits", ", ".join(model.settings.constraints) or "none"),
+        ("Goals", ", ".join(in_short(model.settings.goals, model.outcomes.values())) or "none"),
+        ("Hard limits", ", ".join(in_short(model.settings.constraints, model.outcomes.values())) or "none"),
     ]
 
 
 def _indicators(model: Model) -> list[tuple[str, str]]:
     lines = []
-    for outcome in (model.outcomes[name] for name in model.settings.all_indicators):
-        spans = outcome.spans
+    groups = families(model.outcomes.values())
+    for name in model.settings.all_indicators:
+        outcome, *others = groups.get(name) or [model.outcomes[name]]
+        spans = np.vstack([one.spans for one in (outcome, *others)])
+        each = (
+            f", in {len(groups[name]):,} group(s): {some((one.name for one in groups[name]), 4)}"
+            if outcome.group
+            else ""
+        )
         reach = f"{number(spans[:, 0].min())} to {number(spans[:, 1].max())} {outcome.unit}".strip()
-        lines.append((outcome.name, f"within {reach}" + " a period" * (outcome.periods is not None)))
+        lines.append((name, f"within {reach}" + " a period" * (outcome.periods is not None) + each))
     return lines
 
 
@@ -123,7 +131,7 @@ def in_brief(model: Model, reader: Reader) -> list[str]:
     growth = settings.yields and Growth.read(forest, settings, reader)
     for name, product in settings.products.items():
         if growth and product.volume is None:
-            today = growth.uncut(growth.volumes, np.zeros(1))[:, 0]
+            today = growth.uncut(growth.volumes[product.curve], np.zeros(1))[:, 0]
             volume = today @ (volume_basis(forest) * product_share(forest, name, product))
         else:
             volume = table.accounts[product_account(name)].amounts[:, [0]].sum()

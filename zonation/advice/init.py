@@ -13,9 +13,10 @@ from zonation.advice.describe import forest_in_brief, in_brief
 from zonation.advice.draft import Draft
 from zonation.advice.forest_draft import draft_forest, rough_area
 from zonation.advice.given import Inventory
+from zonation.advice.regime_draft import Rotation, draft_regime, find_rotation
 from zonation.advice.simulator_draft import draft_matrices, draft_simulated
 from zonation.advice.simulator_tables import Layer
-from zonation.advice.targets import first_goals, first_limits, first_regime
+from zonation.advice.targets import first_goals, first_limits
 from zonation.advice.volumes import Volumes, find_volumes
 from zonation.api.problem import problem_of
 from zonation.errors import InputError, some
@@ -29,11 +30,10 @@ from zonation.forest.forest import read_forest
 from zonation.forest.inventory import wrong_stand_count
 from zonation.limits import MAX_STANDS, MAX_TABLE_ROWS
 from zonation.model.load import model_from_file
-from zonation.schedules.growth import Growth
 from zonation.schedules.schedule_table import PERIOD_YEARS
 
 PERIODS, PRICE, DISCOUNT_RATE = 4, 100, 0.04
-LONG_HORIZON = 50  # years; from here on, a plan needs a second rotation
+LONG_HORIZON = 50  # years; from here on, a plan has a regime, however slowly its trees grow
 _HEADER_WORDS = ("area", "area_ha", "age", "volume", "x", "y", *simulator_tables.HEADER_WORDS)
 
 
@@ -101,11 +101,16 @@ def _from_inventory(draft: Draft, given: Inventory, table: Table, geometry: Any)
     if curves:
         _yields(draft, given, table, curves)
     _products(draft, table, volumes, bool(curves))
-    managed = bool(curves) and periods * years >= LONG_HORIZON
+    rotation = _rotation(draft, given) if curves else Rotation()
+    managed = bool(curves) and (periods * years >= LONG_HORIZON or (periods - 1) * years >= rotation.shortest)
     if managed:
-        _regime(draft, given)
+        draft_regime(draft, rotation, periods, years)
     draft.table("rules")
-    draft.comment(*["min_harvest_age = 80"] * (not managed), "green_up = 10  # years between neighbours' cuts")
+    if not managed and isinstance(rotation.min_age, str):
+        draft.guess("min_harvest_age", rotation.min_age, "the earliest clear-cut; a column of rotation ages.")
+    elif not managed:
+        draft.comment("min_harvest_age = 80")
+    draft.comment("green_up = 10  # years between neighbours' cuts")
     flags = [name for name in words.named(table, (".+",)) if set(table.coded(name)[1]) == {"0", "1"}]
     draft.comment("max_opening = 40  # ha", "", "[[locks]]", 'to = "reserve"')
     if flags:
@@ -165,19 +170,12 @@ def _settings(draft: Draft) -> ProblemFile:
     return checked(ProblemFile, tomllib.loads("\n".join(draft.assumed)), "init")
 
 
-def _regime(draft: Draft, given: Inventory) -> None:
-    try:
+def _rotation(draft: Draft, given: Inventory) -> Rotation:
+    with suppress(InputError):  # reported with the goals
         settings, reader = _settings(draft), Reader(given.folder.resolve(), given.encoding, given.decimal)
         assert settings.forest is not None
-        forest = read_forest(settings.forest, reader)
-        regime = first_regime(forest, Growth.read(forest, settings, reader), settings.horizon)
-    except InputError:  # reported with the goals
-        regime = {"min_age": 80}
-    draft.table("regimes.managed")
-    draft.guess("min_age", regime.pop("min_age"), "the earliest clear-cut; about where mean annual growth peaks.")
-    for key, value in regime.items():
-        draft.set(key, value, "more would make too many schedules")
-    draft.comment("planting_cost_per_ha = 1000", f"thinnings = [{as_toml({'age': 40, 'share': 0.3})}]")
+        return find_rotation(read_forest(settings.forest, reader), settings, reader)
+    return Rotation()
 
 
 def _goals(draft: Draft, given: Inventory) -> None:

@@ -129,4 +129,4 @@ def _together(model: Model, goals: Terms, found: Reach) -> None:
 def _limits_can_be_met(model: Model) -> bool:
     """A quick yes where all of them are on sums. A no proves nothing."""
     prices = shadow_prices(model, model.goals.weighted())
-    return prices is not None and bool(prices.linear.all())
+    return prices is not None and prices.is_met and bool(prices.linear.all())

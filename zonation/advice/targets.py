@@ -1,7 +1,6 @@
 """First goals for a forest: targets that it can meet, and weights on the scale of its timber's worth."""
 
 import warnings
-from math import ceil, comb
 from typing import Any
 
 import numpy as np
@@ -10,11 +9,8 @@ from scipy.sparse import csr_array
 from zonation.api.problem import Problem
 from zonation.api.proofs import exact
 from zonation.errors import NoPlanError
-from zonation.files.spec import Horizon
-from zonation.forest.forest import Forest
 from zonation.measures.declaration import LESS
-from zonation.schedules.growth import Growth
-from zonation.schedules.schedule_table import GENE, PERIOD_YEARS, product_account
+from zonation.schedules.schedule_table import GENE, product_account
 from zonation.schedules.single_cut import SingleCuts
 
 ROOM = 0.2  # the share of the harvest given up, to leave room for a reserve
@@ -22,7 +18,6 @@ RESERVE_SHARE = 0.15
 TREE_SHARE = 0.1  # of the forest's worth: what the tree of a reserve that is scattered at random costs
 LEAN = 0.5  # a product whose even flow is under this share of its mean supply gets a target for each period
 LP_SECONDS, LP_SCHEDULES = 20, 100_000
-MOST_SCHEDULES, MOST_A_STAND = 400_000, 2000  # for a first regime, so that it solves in a minute
 Proposed = list[tuple[str, dict[str, Any], str]]  # names, settings and reasons
 
 
@@ -73,21 +68,6 @@ def first_limits(problem: Problem) -> Proposed:
         table.accounts["ending_inventory"].amounts[uncut].sum(),
     )
     return [*flow, ("ending_inventory", {"min": _round(stock / 2, 2)}, "m3: about half of what stands now")]
-
-
-def first_regime(forest: Forest, growth: Growth, horizon: Horizon) -> dict[str, int]:
-    ages, on_curve = np.arange(5.0, 301), growth.table.of_stand >= 0
-    peaks = {curve: ages[(np.interp(ages, *points) / ages).argmax()] for curve, points in growth.volumes.points.items()}
-    typical = np.average(
-        [peaks[curve] for curve in growth.table.of_stand[on_curve]], weights=forest.area[on_curve] + 1e-9
-    )
-    min_age, periods = int(max(round(typical / 5), 1) * 5), horizon.periods or 1
-    gap = ceil(min_age / (horizon.period_years or PERIOD_YEARS))
-    counts = np.cumsum(
-        [comb(periods - (cuts - 1) * (gap - 1), cuts) for cuts in range(1, (periods - 1) // gap + 2)], dtype=float
-    )
-    cuts = max(int((counts <= min(MOST_SCHEDULES / on_curve.sum(), MOST_A_STAND)).sum()), 1)
-    return {"min_age": min_age} | ({"max_cuts": cuts} if cuts < len(counts) else {})
 
 
 def _volume_goals(problem: Problem, weight: float) -> Proposed:

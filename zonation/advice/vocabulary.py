@@ -46,6 +46,12 @@ NOT_AGE = (
     r"rot|harv|min|max|clas|klas|(^|_)(cl|kl|cls|cd|src)(_|$)|luokka|turno|cort[ae]|umtrieb|reb|avv|hogst|vol|m3|pct"
     r"|(?<=[a-z]{3})idade|(?<=[a-z]{3})edad|source|mature"
 )
+ROTATIONS = (
+    r"(.*_)?(rot(at[a-z]*)?_?(age|len[a-z]*|y[a-z]*)?|turno|umtrieb[a-z]*|kiertoaika|omlopp[a-z]*|revolut[a-z]*)(_.*)?",
+    r".*(min|harv[a-z]*|cut|fell[a-z]*)_?age.*|mha|wiek_?reb.*|(idade|edad)_?(de_)?cort.*|.*hogstald.*|lsa",
+)
+NATURAL = r"unman|untreat|natural|exist|current"  # the curves that stands are on today
+PLANTED = r"(?<!un)(?<!un_)(manag|treat)|regen|regrow|plant|future|next|second|post"  # curves for after a clear-cut
 ORIGINS = (r".*(origin|yrorg|planti|planted|estab|pflanzj|an_orig|syntym).*",)
 
 AREAS = (

@@ -1,12 +1,12 @@
 """One annealing chain: set it up for a model, and drive the compiled kernel."""
 
 from dataclasses import asdict
-from time import perf_counter
 
 import numpy as np
 
 from zonation.annealing.cooling import Cooling
 from zonation.annealing.landscape import SWAPPING, Landscape
+from zonation.annealing.pacing import PacedChain
 from zonation.annealing.relaxation import Relaxation
 from zonation.annealing.steering import set_prices, steering
 from zonation.kernels.lagrangian import COOLING, Controls, retune, term_list
@@ -15,8 +15,6 @@ from zonation.kernels.moves import MOVE_ROOM, Neighbourhood
 from zonation.model.live_plan import LivePlan
 from zonation.model.terms import Terms
 
-SLICE = 0.05  # seconds between looks at the clock
-TRY_SLICES = 5
 RETUNES = 10_000  # in one cooling
 # These follow from the model, or are set afresh before a kernel reads them. Most are places in other arrays.
 _GIVEN = ("slot", "periods", "levelled", "hard", "squared", "slack", "candidates")
@@ -42,7 +40,7 @@ def chain_state(live: LivePlan, terms: np.ndarray, seed: int) -> ChainState:
     )
 
 
-class Chain:
+class Chain(PacedChain):
     """Minimises `goals` within the model's hard limits."""
 
     def __init__(
@@ -59,7 +57,6 @@ class Chain:
         self.goals = goals.weighted()
         self.lp = lp
         self.pace = landscape.pace / 300
-        self.effort_a_try = 1.0
         self.swapping = cooling.swapping and landscape.shares is SWAPPING
         steer = steering(landscape, self.goals)
         self.terms = steer.terms
@@ -86,33 +83,10 @@ class Chain:
         self.status["until_retune"] = 0
 
     def cool(self, first: float, last: float, moves: int) -> None:
-        """Spend the effort of this many plain moves, while the cooling goes from `first` to `last`, of 1."""
         block = int(np.clip(moves / max(last - first, 1e-9) / RETUNES, 20, 1e6))
         self._measure()
         advance(self.state, self.neighbourhood, first, last, moves, block)
         self.live.desk.check()
-
-    def cool_for(self, first: float, last: float, seconds: float) -> None:
-        """The same, with as many moves as fit in the time."""
-        end = perf_counter() + seconds
-        while first < last:
-            now = perf_counter()
-            left = end - now
-            span = min(left, SLICE, seconds / 5)
-            # Once the time is up, one slice takes the rest: shares of what remains would never add up to it.
-            upto = last if left <= 0 or span > 0.8 * left else first + (last - first) * span / left
-            moves = max(int(self.pace * span), 2)
-            self.cool(first, upto, moves)
-            first, self.pace = upto, moves / (perf_counter() - now)
-
-    def cool_by_tries(self, first: float, last: float, tries: int) -> None:
-        """The same, for this many moves, however much effort each takes."""
-        end = self.moves_tried + tries
-        for parts in range(TRY_SLICES, 0, -1):
-            before, upto = self.moves_tried, first + (last - first) / parts
-            effort = max(int((end - before) / parts * self.effort_a_try), 1)
-            self.cool(first, upto, effort)
-            first, self.effort_a_try = upto, effort / max(self.moves_tried - before, 1)
 
     @property
     def best(self) -> np.ndarray:
@@ -139,7 +113,6 @@ class Chain:
         return self._arrays() | {"swapping": np.array(self.swapping)}
 
     def restore(self, saved: dict[str, np.ndarray]) -> None:
-        """Raises ValueError if a kernel could not safely go on from these arrays."""
         self.check_genes(saved["plan"], saved["best"])
         self.swapping = bool(saved["swapping"])
         for name, own in self._arrays().items():
@@ -155,10 +128,3 @@ class Chain:
         changed = np.flatnonzero(self.state.is_changed)
         if listed != len(changed) or not np.array_equal(np.sort(self.state.changed[:listed]), changed):
             raise ValueError("its list of changed stands can't be right")
-
-    def check_genes(self, *saved: np.ndarray) -> None:
-        for genes in saved:
-            plan = np.zeros(len(self.model.forest), genes.dtype)
-            plan[self.live.stands] = genes
-            if not self.model.schedules.has_plans(plan, allowed=True):
-                raise ValueError("a gene is out of range")

@@ -63,6 +63,23 @@ def partitions(stands: StandMap, free: np.ndarray) -> list[Partition]:
     return found
 
 
+def lanes(stands: StandMap, free: np.ndarray, count: int, ways: int) -> list[np.ndarray]:
+    """In each of so many ways to cut the map into `count` parts: each stand's part."""
+    pairs = stands.map.pairs
+    size = len(stands.map.stands)
+    xy = stands.xy
+    if not len(xy):
+        xy = _places_by_neighbours(incidence(pairs.ravel(), pairs[:, ::-1].ravel(), (size, size)))
+    has_choice = np.isin(np.arange(size), free)
+    found = []
+    for angle in np.arange(ways) * np.pi / ways:
+        turned = xy @ np.array([[np.cos(angle), -np.sin(angle)], [np.sin(angle), np.cos(angle)]])
+        turned /= np.maximum(np.ptp(turned[free], axis=0), 1e-9) * [1, 1.01]  # so that the first cut turns too
+        found.append(np.empty(size, np.int64))
+        _bisect(turned, has_choice, np.arange(size), range(count), found[-1])
+    return found
+
+
 def _places_by_neighbours(touching: csr_array) -> np.ndarray:
     """Stand-ins for coordinates: steps from three far-flung stands of each connected part, with the parts in a row."""
     parts, part = connected_components(touching, directed=False)

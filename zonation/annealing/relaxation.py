@@ -50,12 +50,23 @@ def needs_relaxation(model: Model, goals: Terms) -> bool:
     return limits_a_sum(model) or is_all_sums(model, goals) or model.genome.sizes.mean() > MANY_SCHEDULES
 
 
+def prices_for(
+    model: Model, goals: Terms, deadline: float = np.inf, rough: ShadowPrices | None = None
+) -> ShadowPrices | None:
+    return None if goals.weighted().has_squares else shadow_prices(model, goals.weighted(), deadline, rough)
+
+
 def solve_relaxation(landscape: Landscape, goals: Terms, deadline: float = np.inf) -> Relaxation | None:
+    return relaxation_at(prices_for(landscape.model, goals, deadline), landscape, goals)
+
+
+def relaxation_at(prices: ShadowPrices | None, landscape: Landscape, goals: Terms) -> Relaxation | None:
     model = landscape.model
     table = landscape.model.schedules
     goals = goals.weighted()
-    prices = None if goals.has_squares else shadow_prices(model, goals, deadline)
-    if prices is None or not prices.price.any():  # an LP that meets every target says nothing
+    if prices is None or (prices.is_late and not prices.is_met):
+        return None
+    if not prices.price.any():  # an LP that meets every target says nothing
         return None
     rows = landscape.rows
     place = landscape.place
@@ -63,17 +74,20 @@ def solve_relaxation(landscape: Landscape, goals: Terms, deadline: float = np.in
     rows = rows[np.lexsort((prices.reduced_cost[rows], place))]  # each stand's best first
     others = np.delete(np.arange(len(rows)), options.menu_start[:-1])
     others = others[np.argsort(prices.reduced_cost[rows[others]], kind="stable")]
-    shift = np.abs(prices.amounts[rows[others]] - prices.amounts[rows[options.menu_start[place[others]]]])
+    sums = prices.sums
+    shift = sums.sums[rows[others]] - sums.sums[rows[options.menu_start[place[others]]]]
     complete = bool(prices.linear.all())
-    if complete and (useful := shift.sum(axis=1) > 0).any():  # simulators often write one schedule under several names
+    if (
+        complete and (useful := np.diff(shift.indptr) > 0).any()
+    ):  # simulators often write one schedule under several names
         others, shift = others[useful], shift[useful]
     cost = prices.reduced_cost[rows[others]]
     in_play = ALTERNATIVES_A_ROW * (prices.binding + 1)
-    stakes = np.abs(prices.price) @ shift.mean(axis=0)
+    stakes = np.abs(prices.price) @ (abs(shift).mean(axis=0) @ abs(sums.mix))
     dearer = cost[cost > 1e-9 * stakes]  # ties cost nothing, and say nothing about the temperature
     if not stakes > 0:  # no schedule differs from another in anything that has a price
         return None
-    near = shift[: 4 * in_play]
+    near = abs(shift[: 4 * in_play] @ sums.mix)
     only_apart = all(one.matrix is not None or one.is_conflict for one in model.measures_of(goals + model.limits))
     share = RANKED_IF_COMPLETE if complete else RANKED_IF_APART if only_apart else RANKED_OTHERWISE
     mix = {kind: part * share for kind, part in (RANKED_APART if landscape.keeps_apart else RANKED_MOVES).items()}

@@ -26,6 +26,7 @@ from zonation.files.table import fold
 from zonation.forest.forest import Forest
 from zonation.measures.protocol import Measure
 from zonation.model.assemble import changed, fitted
+from zonation.model.each import for_each
 from zonation.model.evaluation import Evaluation, evaluate_plans
 from zonation.model.load import load_model, model_from_settings
 from zonation.model.model import Model
@@ -61,7 +62,7 @@ class Problem:
         first_year: int | None = None,
         units: Mapping[str, str] | None = None,
         discount_rate: float = 0,
-        harvest_cost_per_ha: float | str = 0,
+        harvest_cost_per_ha: float | str | Sequence[float] = 0,
         yields: YieldCurves | dict | None = None,
         rules: Rules | dict | None = None,
         locks: Sequence[Lock | dict] = (),
@@ -152,6 +153,8 @@ class Problem:
         power: int = 1,
         maximize: float | None = None,
         minimize: float | None = None,
+        from_period: int | None = None,
+        to_period: int | None = None,
     ) -> "Problem":
         """Add or replace the goal for an outcome, or with `function`, for an outcome of your own.
 
@@ -159,9 +162,11 @@ class Problem:
         number or a row of numbers for each.
         """
         given = {"target": np.asarray(target).tolist(), "under": under, "over": over, "power": power}
+        given |= {"from_period": from_period, "to_period": to_period}
         goal = checked(Goal, given | {"maximize": maximize, "minimize": minimize}, f"the goal {name}")
         own = fitted(self.model, name, function)
-        return problem_of(changed(self.model, own=own, rewritten=name, goals=self.goals | {name: goal}))
+        goals = self.goals | for_each({name: goal}, self.model.outcomes.values())
+        return problem_of(changed(self.model, own=own, rewritten=name, goals=goals))
 
     def with_constraint(
         self,
@@ -172,16 +177,19 @@ class Problem:
         max: Any = None,
         flow: str | None = None,
         tolerance: float | None = None,
+        from_period: int | None = None,
+        to_period: int | None = None,
+        when_possible: bool = False,
     ) -> "Problem":
         """Add or replace the hard limits on an outcome, or with `function`, on one of your own, as in `with_goal`."""
         given = {"min": np.asarray(min).tolist(), "max": np.asarray(max).tolist(), "flow": flow, "tolerance": tolerance}
+        given |= {"from_period": from_period, "to_period": to_period, "when_possible": when_possible or None}
         limit = checked(Limit, given, f"the constraint {name}")
         has_goal = fold(name) in map(fold, self.goals)  # which has settled its direction, whatever its weight is now
         rewritten = "" if has_goal else name
         own = fitted(self.model, name, function)
-        return problem_of(
-            changed(self.model, own=own, rewritten=rewritten, constraints=self.constraints | {name: limit})
-        )
+        constraints = self.constraints | for_each({name: limit}, self.model.outcomes.values())
+        return problem_of(changed(self.model, own=own, rewritten=rewritten, constraints=constraints))
 
     def __repr__(self) -> str:
         return (

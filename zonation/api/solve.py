@@ -67,7 +67,7 @@ def solve(
     runs : repeat with the seeds `seed`, `seed + 1`, and so on, and return the best. Each has the whole budget.
     cluster : where runs go: None for local processes, a Dask scheduler's address or Client, or any Executor.
     checkpoint, resume : a folder to save progress in, and whether to go on from what is there.
-    progress : called with the share done and the best penalty so far.
+    progress : called with the share done and the best penalty so far. That is infinite until a plan is feasible.
     """
     check_count("runs", runs)
     operators = check_operators(operators)

@@ -1,6 +1,8 @@
 """Save a running search now and then, so that it can go on after a kill."""
 
 import hashlib
+from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from time import perf_counter
 from typing import Any
@@ -21,6 +23,7 @@ Saved = dict[str, np.ndarray]
 FIRST_AFTER, THEN_EVERY = 0.5, 2.0  # seconds
 PROBES = 32
 _RULES = ("min_harvest_age", "green_up", "max_opening", "oversized", "old_forest_age")  # the others shape the table
+_UNUSED_KEYS = ", age=None, each=None, percent=None"  # of an indicator. Older checkpoints were made without them
 _NOT_SHOWN = ("problem", "choice of runs", "list of algorithms", "start", "direction of an objective")
 
 
@@ -57,21 +60,22 @@ def fingerprint(model: Model) -> str:
         forest.pairs,
         table.cutover,
         *table.selections.values(),
+        *(groups.codes for groups in table.groups.values()),
     ):
-        digest.update(b"" if array is None else np.ascontiguousarray(array).tobytes())
-    limits = [_as_fingerprinted(term, model) for term in model.limits.rows()]
+        digest.update(b"" if array is None else np.ascontiguousarray(array).reshape(-1).view(np.uint8).data)
+    size_of = cache(lambda name: flow_size(model.outcomes[name]))
+    limits = [_as_fingerprinted(term, size_of) for term in model.limits.rows()]
     terms = ([term[: None if term.factor else -2] for term in rows] for rows in (model.goals.rows(), limits))
     rules = ", ".join(f"{name}={getattr(settings.rules, name)!r}" for name in _RULES)
-    digest.update(
-        f"({', '.join([*map(repr, terms), f'Rules({rules})', *map(repr, settings.indicators.items())])})".encode()
-    )
+    indicators = (repr(one).replace(_UNUSED_KEYS, "") for one in settings.indicators.items())
+    digest.update(f"({', '.join([*map(repr, terms), f'Rules({rules})', *indicators])})".encode())
     return digest.hexdigest()
 
 
-def _as_fingerprinted(limit: Term, model: Model) -> Term:
+def _as_fingerprinted(limit: Term, size_of: Callable[[str], float]) -> Term:
     """With the weight and the slack of format 1, which judge no plan. They follow from the limit, and add nothing."""
     is_flow = limit.factor or limit.base
-    size = (flow_size(model.outcomes[limit.name]) if is_flow else 0) or max(abs(limit.target), 1.0)
+    size = (size_of(limit.name) if is_flow else 0) or max(abs(limit.target), 1.0)
     return limit._replace(under=bool(limit.under) / size, over=bool(limit.over) / size, slack=max(1e-9 * size, 1e-7))
 
 

@@ -41,14 +41,16 @@ def read_problem(path: Path, weights: list[str] | None = None) -> Problem:
 
 
 def check(path: Path) -> None:
-    problem = load(path)
+    with show.progress("Reading the problem", if_slow=True):
+        problem = load(path)
     show.say(*(f"{name and name + ':':<15} {text}" for name, text in describe(problem.model)), "")
     show.say(*(f"Note: {line}" for line in problem.forest.notes))
     if gaps := thin_gaps(problem.forest):
         show.say(f"Note: {gaps}")
     if marks := path.read_bytes().count(b"CHECK:"):
         show.say(f"Note: {marks} line(s) of {path} are still marked CHECK.")
-    reach = out_of_reach(problem.model)
+    with show.progress("Trying the targets and limits", if_slow=True):
+        reach = out_of_reach(problem.model)
     show.say(*(f"Target: {line}" for line in reach.targets), *(f"Hard limit: {line}" for line in reach.limits))
     if reach.limits:
         show.say("No plan can meet the hard limits. Loosen them.")

@@ -35,7 +35,8 @@ from zonation.report.comparison_page import comparison_account, comparison_table
 from zonation.report.features import column_labels
 from zonation.report.folder import check_folder, unsaved_folder
 from zonation.report.spreadsheets import write_csv
-from zonation.report.summary import account, how_chosen, warnings_about
+from zonation.report.summary import MOST_BROKEN, account, how_chosen, warnings_about
+from zonation.results.group_table import group_slots
 from zonation.search.budget import check_seconds
 from zonation.search.interrupts import gentle_ctrl_c
 
@@ -103,10 +104,11 @@ def deliver(place: Place | None, work: Callable[[], Result | Front | Comparison]
     if stopped:
         raise typer.Exit(INTERRUPTED)
     if not (isinstance(answer, Comparison) or answer.feasible):
-        show.note(
-            f"No plan was found that meets the hard limits. In the least-violating one, {'; '.join(answer.broken)}."
-        )
-        if conflict := why_infeasible(answer.model):
+        broken = "; ".join(answer.broken[:MOST_BROKEN]) + "; and more" * (len(answer.broken) > MOST_BROKEN)
+        show.note(f"No plan was found that meets the hard limits. In the least-violating one, {broken}.")
+        with show.progress("Looking for limits that conflict", if_slow=True):
+            conflict = why_infeasible(answer.model)
+        if conflict:
             show.note(conflict)
         raise typer.Exit(NO_PLAN)
 
@@ -159,6 +161,7 @@ def show_plan(result: Result) -> None:
 def show_front(front: Front) -> None:
     table = front.to_dataframe()
     units = {name: unit for name, (_, unit) in column_labels(front.model).items() if name != "penalty"}
+    table = table.drop(columns=[front.model.columns[slot] for slot in group_slots(front.model)])
     rows = [
         (name, cells.min(), cells.median(), cells.max(), cells[1], units.get(name, "")) for name, cells in table.items()
     ]

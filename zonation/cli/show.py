@@ -3,9 +3,10 @@
 import re
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from functools import cache
-from threading import Timer
+from math import isfinite
+from threading import Event, Thread
 from time import perf_counter
 
 import pandas as pd
@@ -18,8 +19,10 @@ from rich.text import Text
 from zonation.files.numbers import NOISE, number
 from zonation.kernels import compiling
 from zonation.model.evaluation import Evaluation
+from zonation.results.group_table import group_table
 
-SLOW_SECONDS, LONGEST_SILENCE = 2.0, 10.0
+SLOW_SECONDS, LONGEST_SILENCE = 2.0, 3.0
+MOST_GROUPS = 30
 
 
 def printable(text: str) -> str:
@@ -54,49 +57,101 @@ def _figure(value: object, noise: float) -> str:
 
 
 def goals(found: Evaluation) -> None:
-    """Each goal, then the other outcomes. The LP leaves some unmeasured."""
-    scored, values = found.goals.dropna(subset="achieved"), pd.Series(found.values, found.model.columns).dropna()
-    units = {column: outcome.unit for outcome in found.model.outcomes.values() for column in outcome.columns}
+    """Each goal, then the other outcomes, and then the groups. The LP leaves some unmeasured."""
+    model = found.model
+    scored, values = found.goals.dropna(subset="achieved"), pd.Series(found.values, model.columns).dropna()
+    outcomes = dict(zip(model.columns, model.outcome_at, strict=True))
+    units = {column: outcome.unit for column, outcome in outcomes.items()}
+    indicators = {column: outcome.group.indicator for column, outcome in outcomes.items() if outcome.group}
+    grouped = scored.index.isin(indicators)
+    sums = scored.loc[grouped, ["penalty", "share"]].groupby(indicators, sort=False).sum()
     rows = [
         (
             str(name),
             row.target,
             row.achieved,
-            units[name],
-            number(row.penalty, min(NOISE, found.model.goals.noise)),
+            units.get(name, ""),
+            number(row.penalty, min(NOISE, model.goals.noise)),
             "-" if pd.isna(row.share) else f"{row.share:.1%}",
         )
-        for name, row in scored.iterrows()
+        for part in (scored[~grouped], sums.reindex(columns=scored.columns))
+        for name, row in part.iterrows()
     ]
-    rows += [(str(name), "", value, units[name], "", "") for name, value in values.drop(scored.index).items()]
-    table(["Goal or outcome", "Target", "Achieved", "Unit", "Penalty", "Share"], rows, found.model.noise)
+    others = values.drop([*scored.index, *indicators], errors="ignore")
+    rows += [(str(name), "", value, units[name], "", "") for name, value in others.items()]
+    table(["Goal or outcome", "Target", "Achieved", "Unit", "Penalty", "Share"], rows, model.noise)
+    if indicators:
+        _groups(group_table(model, found.values), model.noise)
     if pd.notna(found.penalty):
         say(f"Penalty: {number(found.penalty, 0)}")
 
 
+def _groups(cells: pd.DataFrame, noise: float) -> None:
+    """A line for each. If they are too many, those that break a limit come first."""
+    cells = cells.assign(broken=~cells["holds"], limited=cells[["min", "max"]].notna().any(axis=1))
+    rows = []
+    for (indicator, group), own in cells.groupby(["indicator", "group"], sort=False):
+        eased = f", eased in {own['eased'].sum()} of {len(own)}" * bool(own["eased"].any())
+        verdict = f"BROKEN in {own['broken'].sum()} of {len(own)}" if own["broken"].any() else f"kept{eased}"
+        values = own["value"].to_numpy()
+        figures = own["area_ha"].iloc[0], values[0], values.min(), values.max(), values[-1]
+        rows.append((f"{indicator}_{group}", *figures, own["unit"].iloc[0], verdict * bool(own["limited"].any())))
+    shown = rows if len(rows) <= MOST_GROUPS else sorted(rows, key=lambda row: "BROKEN" not in row[-1])[:MOST_GROUPS]
+    table(["Group", "Area (ha)", "First", "Lowest", "Highest", "Last", "Unit", "Limits"], shown, noise)
+    if len(rows) > MOST_GROUPS:
+        say(f"And {len(rows) - MOST_GROUPS:,} more groups. A plan's groups.csv has them all.")
+
+
 @contextmanager
 def progress(title: str, if_slow: bool = False) -> Iterator[Callable[[float, float], None]]:
-    """A bar on a terminal. Elsewhere, a line at the start, or `if_slow` after a while, and then one now and then."""
-    console, fifths, said = Console(stderr=True), 0, perf_counter()
+    """A bar on a terminal. Elsewhere, a line at the start, or `if_slow` after a while, and then every few seconds."""
+    console = Console(stderr=True)
     columns = [TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn(), TimeElapsedColumn()]
-    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
+    lines = nullcontext() if console.is_terminal else _Lines(title, if_slow)
+    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar, lines as piped:
         task = bar.add_task(title, total=None)
-        later = Timer(SLOW_SECONDS, note, [f"{title}..."])
-        if if_slow and not console.is_terminal:
-            later.start()
-        elif not console.is_terminal:
-            note(f"{title}...")
 
         def update(share: float, penalty: float) -> None:
-            nonlocal fifths, said
-            text = f"{title}: penalty {number(penalty, 0)}"
+            text = f"{title}: " + (f"penalty {number(penalty, 0)}" if isfinite(penalty) else "no feasible plan yet")
             bar.update(task, total=1, completed=share, description=text)
-            due = fifths < int(share * 5) < 5 or perf_counter() - said > LONGEST_SILENCE
-            if due and not console.is_terminal:
-                fifths, said = int(share * 5), perf_counter()
-                note(f"{text} at {share:.0%}")
+            if piped:
+                piped.update(f"{text} at {share:.0%}", share)
 
-        try:
-            yield update
-        finally:
-            later.cancel()
+        yield update
+
+
+class _Lines:
+    """Progress in a pipe or a log. A thread speaks up when the work itself has long been silent."""
+
+    def __init__(self, title: str, if_slow: bool) -> None:
+        self.text = f"{title}..."
+        self.fifths = 0
+        self.began = perf_counter()
+        self.due = self.began + SLOW_SECONDS
+        self.ended = Event()
+        self.thread = Thread(target=self._watch, daemon=True)
+        if not if_slow:
+            self._say(self.text)
+
+    def __enter__(self) -> "_Lines":
+        self.thread.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.ended.set()
+        self.thread.join()
+
+    def _say(self, line: str) -> None:
+        self.due = perf_counter() + LONGEST_SILENCE
+        note(line)
+
+    def _watch(self) -> None:
+        while not self.ended.wait(max(self.due - perf_counter(), 0)):
+            if perf_counter() >= self.due:
+                self._say(f"{self.text} ({perf_counter() - self.began:.0f} s)")
+
+    def update(self, text: str, share: float) -> None:
+        self.text = text
+        if self.fifths < int(share * 5) < 5:
+            self.fifths = int(share * 5)
+            self._say(text)

@@ -26,7 +26,8 @@ def init(given: Inventory, path: Path, force: bool) -> None:
         raise InputError(f"--out: {path} should end in .toml.")
     if path.exists() and not force:
         raise InputError(f"{path}: already exists. Choose another name with --out, or replace it with --force.")
-    draft = propose(given)
+    with show.progress("Reading the files", if_slow=True):
+        draft = propose(given)
     with whole_file(path) as partial:
         partial.write_text("\n".join(draft.text) + "\n", encoding="utf-8")
     show.say(f"Wrote {path}." + " As it stands, it has:" * bool(draft.forest))

@@ -9,6 +9,7 @@ import numpy as np
 from zonation.decide.requirements import columns_of
 from zonation.errors import InputError
 from zonation.measures.declaration import LESS, MORE, NEITHER
+from zonation.model.each import for_each
 from zonation.model.levels import Level
 from zonation.model.model import Model
 from zonation.model.outcomes import find_name
@@ -50,8 +51,8 @@ def read_aims(
         raise InputError(f"aim: can't read {given!r}. Give a value for each outcome, such as {{'npv': 9e6}}.")
     aims: dict[str, Aim] = {}
     known = list(dict.fromkeys([*quantities, *model.outcomes]))
-    for key, value in given.items():
-        name = find_name(str(key), known, "aim: unknown outcome")
+    for key, value in for_each({str(key): aim for key, aim in given.items()}, model.outcomes.values()).items():
+        name = find_name(key, known, "aim: unknown outcome")
         if name in aims:
             raise InputError(f"aim: {name} is given twice. Keep one.")
         if not (isinstance(value, int | float | np.number) and abs(value) < 1e100):

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from zonation.decide.aims import read_aims
-from zonation.decide.requirements import Requirement, as_constraints, as_levels, meeting
+from zonation.decide.requirements import as_constraints, as_levels, meeting, read_requirements
 from zonation.model.levels import Levels
 from zonation.model.model import Model
 from zonation.model.objectives import Objectives
@@ -23,7 +23,7 @@ class Choice:
         self, model: Model, objectives: Objectives, front: np.ndarray, require: Sequence[str], aim: Mapping[str, float]
     ) -> None:
         self.model, self.quantities = model, objectives.quantities(model)
-        self.limits = [Requirement.read(text, [*model.outcomes, *self.quantities]) for text in require]
+        self.limits = read_requirements(model, require, [*model.outcomes, *self.quantities])
         self.aims = read_aims(aim, model, self.quantities, front)
         self.levels = Levels(
             aims=tuple(level for one in self.aims for level in one.levels),

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import ceil, floor
 from typing import Any
 
@@ -13,6 +13,7 @@ from zonation.files.numbers import number_beside, plain_number
 from zonation.files.spec import Limit
 from zonation.measures.tolerance import Magnitude
 from zonation.model.assemble import changed
+from zonation.model.each import families
 from zonation.model.levels import Level
 from zonation.model.model import Model
 from zonation.model.objectives import outcomes_by_column
@@ -58,6 +59,16 @@ class Requirement:
 
 def listed(require: str | Sequence[str]) -> list[str]:
     return [require] if isinstance(require, str) else list(require)
+
+
+def read_requirements(model: Model, texts: Sequence[str], known: Collection[str]) -> list[Requirement]:
+    """One on an indicator with `each` holds for each of its groups."""
+    groups = families(model.outcomes.values())
+    limits = []
+    for limit in (Requirement.read(text, [*known, *groups]) for text in texts):
+        rest = limit.text[limit.text.index(limit.sign) :]
+        limits += [replace(limit, name=one.name, text=one.name + rest) for one in groups.get(limit.name, ())] or [limit]
+    return limits
 
 
 def columns_of(model: Model, name: str) -> list[str]:
@@ -110,7 +121,7 @@ def required(model: Model, texts: Sequence[str]) -> Model:
     """The model under these limits, as `solve` and `pareto` take them."""
     known = outcomes_by_column(model)
     sums = ["penalty", *(f"{name}_{kind}" for name in known for kind in ("deviation", "sum"))]
-    limits = [Requirement.read(text, [*known, *sums]) for text in texts]
+    limits = read_requirements(model, texts, [*known, *sums])
     for limit in limits:
         if limit.name not in known:
             raise InputError(
@@ -124,12 +135,13 @@ def required(model: Model, texts: Sequence[str]) -> Model:
 def as_constraints(model: Model, limits: Sequence[Requirement]) -> Model:
     """The model with these limits added to its own. Those on sums are for `as_levels`."""
     constraints = dict(model.settings.constraints)
+    outcomes = {name: outcome for outcome in model.outcomes.values() for name in (outcome.name, *outcome.columns)}
     for limit in limits:
-        for outcome in model.outcomes.values():
-            if limit.name not in (outcome.name, *outcome.columns):
-                continue
+        if outcome := outcomes.get(limit.name):
             old = constraints.get(outcome.name)
-            sides: dict[str, Any] = old.model_dump() if old else {"min": None, "max": None}
+            sides: dict[str, Any] = {"min": None, "max": None, "also": old}
+            if old and not (old.has_window or old.when_possible):  # which are not to soften this one
+                sides = old.model_dump()
             named = np.array([limit.name in (outcome.name, column) for column in outcome.columns])
             inclusive = limit.inclusive_bound(outcome.magnitude, outcome.whole)
             for is_min in limit.sides:

@@ -6,16 +6,18 @@ from time import perf_counter
 
 import numpy as np
 
-from zonation.errors import NoPlanError, optional_step
+from zonation.errors import NoPlanError, optional_step, some
 from zonation.exact.conflicts import NAMING_SECONDS, conflict_among, limit_rules
 from zonation.exact.limit_rows import LimitRows
 from zonation.exact.linear_model import FEWEST_SHARES_TO_START, LinearModel, pull_of
 from zonation.exact.shadow_prices import shadow_prices
 from zonation.linear.highs import Solution
 from zonation.model.model import Model
+from zonation.model.narrowing import narrowed
 from zonation.model.terms import Terms
 
 BOUND_SECONDS = 20.0
+MOST_SHARES = 400_000  # with more, HiGHS takes gigabytes, and seldom ends its first LP in the time
 TANGENTS = 1.5 ** np.arange(-10, 36)
 STEPS_A_STAND = 100  # tangents count in this part of the most that one stand adds, or squares would swamp HiGHS
 SOLVER_ERROR = 1e-7
@@ -41,12 +43,21 @@ def gains_by_a_start(model: Model) -> bool:
 def prove_bound(model: Model, began: float, time_limit: float, starts: np.ndarray | None) -> Bound:
     """With the best of `starts` that meets the limits, HiGHS can drop every branch that holds no better plan."""
     deadline, start = began + time_limit, None
+    model = narrowed(model)
     if starts is not None and gains_by_a_start(model):
         values = model.measure(starts)
         penalty = np.where(model.limits.total(values) > 0, np.inf, model.goals.total(values))
         start = starts[penalty.argmin()] if np.isfinite(penalty).any() else None
     relaxed: list[str] = []
-    prices = shadow_prices(model, model.goals.weighted(), began + time_limit / 2)  # quick where HiGHS may not be
+    is_huge = model.schedules.allowed.sum() > MOST_SHARES
+    prices = shadow_prices(model, model.goals.weighted(), began + time_limit / (1 if is_huge else 2))
+    if is_huge and prices:
+        left_out = some(dict.fromkeys(prices.sums.terms.name[~prices.linear]))
+        relaxed += [f"{left_out}: left out, as the forest is too large for more than its sums."] * bool(left_out)
+        value = max(prices.bound * (1 - SOLVER_ERROR), 0.0)
+        return Bound(
+            value=value, relaxed=[*relaxed, "Stands may be split between schedules."], seconds=perf_counter() - began
+        )
     linear = LinearModel(model)
     value = prices.bound if prices else 0.0
     finished = False

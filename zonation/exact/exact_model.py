@@ -8,7 +8,7 @@ from time import perf_counter
 
 import numpy as np
 
-from zonation.errors import InputError, NoPlanError, optional_step
+from zonation.errors import InputError, NoPlanError, optional_step, some
 from zonation.exact.conflicts import Rules, conflict_among, limit_rules
 from zonation.exact.limit_rows import LimitRows
 from zonation.exact.linear_model import FEWEST_SHARES_TO_START, LinearModel, why_not_linear
@@ -94,7 +94,7 @@ class ExactModel:
         for name in (name for name, rows in linear.measures.items() if rows.is_pinned):
             self.limits += Terms.of([limit_term(name, self.model.outcomes[name].start, 0, False, Magnitude())])
         if len(limits):
-            self.notes.append(f"The problem's hard limits on {', '.join(dict.fromkeys(limits.name))} apply as well.")
+            self.notes.append(f"The problem's hard limits on {some(dict.fromkeys(limits.name), 20)} apply as well.")
 
     def _follow_goals(self) -> None:
         """The goal program minimises the penalty. The others state goals with no target in the outcomes' own units."""

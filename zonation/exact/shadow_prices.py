@@ -6,18 +6,26 @@ blends such plans, a block of stands at a time, to find better prices.
 """
 
 from dataclasses import dataclass, replace
+from functools import partial
 from time import perf_counter
 
 import numpy as np
+import pandas as pd
 from scipy.sparse import csr_array, hstack
 
 from zonation.errors import optional_step
+from zonation.exact.smoothed_dual import smoothed_prices
 from zonation.linear.highs import Program
 from zonation.model.model import Model
-from zonation.model.terms import Terms, split_lowest
+from zonation.model.term_sums import TermSums, term_sums
+from zonation.model.terms import Terms
+from zonation.schedules.schedule_table import ScheduleTable
 
 BLOCKS = 60  # more blocks need fewer rounds, but make each round's LP larger
 MOST_ROUNDS = 300
+PULL = 0.8  # towards the best prices so far
+MANY_SCHEDULES, SAMPLED_SCHEDULES = 50_000, 25_000
+MOST_ROWS = (400, 100)  # terms, with fewer schedules and with more. Beyond them the rounds are many, and each is slow
 # HiGHS's tolerances are absolute, so each outcome is scaled to about 1, and the largest goal's stake to this.
 STAKE = 100.0
 WORTH_ADDING = 1e-6  # a block's gain; above HiGHS's own tolerance, or the same plan would be offered for ever
@@ -32,72 +40,118 @@ FAR = 1e3  # a target this many times its outcome's size away might as well be a
 class ShadowPrices:
     """For the goals and then the limits, as `split_lowest` lists them."""
 
-    linear: np.ndarray  # whether the LP has the term
+    sums: TermSums
     price: np.ndarray  # the rise in the penalty for one more unit of the term's outcome
-    amounts: csr_array  # (schedule, term)
     reduced_cost: np.ndarray  # by schedule: how much worse it is than its stand's best; infinite if it is barred
     plan: np.ndarray  # the LP's, rounded
     binding: int  # the terms that it holds exactly at their targets
     bound: float  # on the penalty of the linear goals, for any plan within the linear limits
+    is_met: bool  # whether a blend of schedules was found that meets the linear limits
+    is_late: bool  # whether time ran out first, so that the prices are rough
+
+    @property
+    def linear(self) -> np.ndarray:
+        """Whether the LP has each term."""
+        return self.sums.linear
 
 
-def shadow_prices(model: Model, goals: Terms, deadline: float = np.inf) -> ShadowPrices | None:
-    """None if no goal is linear, or if no blend of schedules was found that meets the linear limits."""
+def shadow_prices(
+    model: Model, goals: Terms, deadline: float = np.inf, rough: ShadowPrices | None = None
+) -> ShadowPrices | None:
+    """None if no goal is linear, or if it is found that no blend of schedules meets the linear limits.
+
+    `rough` are late prices for the same goals, to go on from.
+    """
     with optional_step("The LP that prices the goals and limits"):
-        return _shadow_prices(model, goals, deadline)
+        return _shadow_prices(model, goals, deadline, rough)
     return None
 
 
-def _shadow_prices(model: Model, goals: Terms, deadline: float) -> ShadowPrices | None:
-    table, both = model.schedules, goals + model.limits
-    source, period = split_lowest(both, model.outcomes)
-    terms, hard = both.take(source), source >= len(goals)
-    linear = (terms.power == 1) & (
-        (period >= 0) | np.array([measure.is_linear for measure in model.measures_of(terms)], bool)
-    )
-    amounts = _amounts(model, terms, period, linear)
-    size = np.abs(amounts).sum(axis=0) * len(table.counts) / len(table)
-    for name in set(terms.name):  # one scale for all periods
-        size[terms.name == name] = size[terms.name == name].max()
+def _shadow_prices(model: Model, goals: Terms, deadline: float, rough: ShadowPrices | None) -> ShadowPrices | None:
+    table = model.schedules
+    sums = rough.sums if rough else term_sums(model, goals)
+    terms, hard, linear = sums.terms, sums.hard, sums.linear
+    size = sums.gross * len(table.counts) / len(table)
+    size = pd.Series(size).groupby(terms.name).transform("max").to_numpy(copy=True)  # one scale for all periods
     stake = (np.maximum(terms.under, terms.over) * size)[~hard].max(initial=0) / STAKE
     if not stake:
         return None
     size[size == 0] = 1
-    weight = np.where(hard, BREACH_COST / np.maximum(terms.under, terms.over), size / stake) * linear
-    target, over = level_targets(model, terms, period)
-    nudge = NUDGE * ~hard * ((over == 0).astype(float) - (terms.under == 0))
-    master = _Master(model, csr_array(amounts / size), np.clip(target / size + nudge, -FAR, FAR))
-    breach = master.charge(source, terms.under * weight, over * weight, hard & linear)
-    found = master.solve(deadline)
-    if found is None or found[0][breach].max(initial=0) > BREACH:
-        return None
-    price = found[1] * stake / size
-    cost = np.where(table.allowed, amounts @ price, np.inf)
+    target, over = level_targets(model, terms, sums.period)
+    aimed = replace(terms, target=target, over=over)
+    one_sided = ~hard & (sums.period < 0) & (terms.under * over <= 0) & linear
+    guess = rough.price if rough else np.where(terms.under > 0, -terms.under, over) * one_sided
+    is_small = linear.sum() <= MOST_ROWS[len(table) > MANY_SCHEDULES]
+    if is_small or (sums.period[~hard] >= 0).any():
+        decompose = partial(_by_decomposition, terms=aimed, worth=size / stake, size=size, deadline=deadline)
+        if len(table) > 2 * MANY_SCHEDULES and not rough and (sampled := decompose(*_sample(table, sums), guess)):
+            guess = sampled[0] if sampled[2] else guess
+        found = decompose(table, sums, guess)
+        if found is None or not (found[2] or perf_counter() > deadline):
+            return None
+        price, plan, is_met = found
+    else:
+        price, plan, is_met = smoothed_prices(table, sums, aimed, guess, deadline), None, False
+    is_late = perf_counter() > deadline
+    cost = np.where(table.allowed, sums.priced(price), np.inf)
     least = table.by_stand(np.minimum, cost)
+    at_a_weight = np.isclose(price, -terms.under, atol=0) | np.isclose(price, over, atol=0)
     return ShadowPrices(
-        linear=linear,
+        sums=sums,
         price=price,
-        amounts=amounts,
         reduced_cost=cost - least[table.stand],
-        plan=master.rounded(found[0]),
-        binding=int(
-            (linear & (price != 0) & ~np.isclose(price, -terms.under, atol=0) & ~np.isclose(price, over, atol=0)).sum()
-        ),
-        bound=_bound(model, amounts, replace(terms, target=target, over=over), source, hard, price)
-        - float((terms.under * (target - terms.target))[period == 0].sum()),
+        plan=table.gene[table.best_rows(-cost)] if plan is None or (is_late and not is_met) else plan,
+        binding=int((linear & (price != 0) & ~at_a_weight).sum()),
+        bound=_bound(model, sums, aimed, price)
+        - float((terms.under * (target - terms.target))[sums.period == 0].sum()),
+        is_met=is_met,
+        is_late=is_late,
     )
 
 
-def _bound(
-    model: Model, amounts: csr_array, terms: Terms, source: np.ndarray, hard: np.ndarray, price: np.ndarray
-) -> float:
+def _sample(table: ScheduleTable, sums: TermSums) -> tuple[ScheduleTable, TermSums]:
+    """Some stands, scaled up to stand for all. Their prices are nearly the whole forest's, and far sooner found."""
+    stands = np.random.default_rng(0).random(len(table.counts)) < SAMPLED_SCHEDULES / len(table)
+    stands[0] = True
+    rows = np.flatnonzero(stands[table.stand])
+    sample = sums.among(rows)
+    factor = np.divide(sums.gross, sample.gross, out=np.ones(len(sums.terms)), where=sample.gross > 0)
+    part = replace(table, start=np.append(0, table.counts[stands].cumsum()), allowed=table.allowed[rows])
+    return part, replace(sample, mix=csr_array(sample.mix * factor))
+
+
+def _by_decomposition(
+    table: ScheduleTable,
+    sums: TermSums,
+    guess: np.ndarray,
+    terms: Terms,
+    worth: np.ndarray,
+    size: np.ndarray,
+    deadline: float,
+) -> tuple[np.ndarray, np.ndarray, bool] | None:
+    """The prices, the rounded plan, and whether the blend meets the limits.
+
+    For HiGHS, amounts are divided by their `size`, and prices multiplied by their `worth`.
+    """
+    hard = sums.hard
+    weight = np.where(hard, BREACH_COST / np.maximum(terms.under, terms.over), worth) * sums.linear
+    nudge = NUDGE * ~hard * ((terms.over == 0).astype(float) - (terms.under == 0))
+    scaled = replace(sums, mix=csr_array(sums.mix / size))
+    master = _Master(table, scaled, np.clip(terms.target / size + nudge, -FAR, FAR))
+    breach = master.charge(sums.source, terms.under * weight, terms.over * weight, hard & sums.linear)
+    if (found := master.solve(-guess * worth, deadline)) is None:
+        return None
+    return found[1] / worth, master.rounded(found[0]), bool(found[0][breach].max(initial=0) <= BREACH)
+
+
+def _bound(model: Model, sums: TermSums, terms: Terms, price: np.ndarray) -> float:
     """Lagrange's bound. It holds for any prices within the weights, and HiGHS's may be a tolerance outside them."""
-    under, over = (np.where(hard & (side > 0), np.inf, side) for side in (terms.under, terms.over))
+    under, over = (np.where(sums.hard & (side > 0), np.inf, side) for side in (terms.under, terms.over))
     price = np.clip(price, -under, over)
-    shared = np.bincount(source, np.maximum(-price, 0))[source]  # the periods of a lowest one share its weight
+    shared = np.bincount(sums.source, np.maximum(-price, 0))[sums.source]  # a lowest one's periods share its weight
     price *= np.divide(under, shared, out=np.ones(len(price)), where=shared > np.maximum(under, 0))
     table = model.schedules
-    least = table.by_stand(np.minimum, np.where(table.allowed, amounts @ price, np.inf))
+    least = table.by_stand(np.minimum, np.where(table.allowed, sums.priced(price), np.inf))
     error = ROUNDING * (np.abs(least).sum() + np.abs(price * terms.target).sum())
     return float(least.sum() - price @ terms.target - np.abs(price) @ terms.slack - error)
 
@@ -110,24 +164,13 @@ def level_targets(model: Model, terms: Terms, period: np.ndarray) -> tuple[np.nd
     return target, np.where(endless, 0, terms.over)
 
 
-def _amounts(model: Model, terms: Terms, period: np.ndarray, linear: np.ndarray) -> csr_array:
-    columns = []
-    for term, own, known in zip(terms.rows(), period, linear, strict=True):
-        outcome, column = model.outcomes[term.name], csr_array((len(model.schedules), 1)).tocsc()
-        if known:
-            column = outcome.measure.matrix[:, [own if own >= 0 else term.slot - outcome.start]]
-            if term.factor:
-                column = column - term.factor * outcome.measure.matrix[:, [term.base - outcome.start]]
-        columns.append(column)
-    return hstack([csr_array((len(model.schedules), 0)).tocsc(), *columns], format="csc").tocsr()
-
-
 class _Master:
     """A row for each term, and one for each block whose plans' shares add up to 1."""
 
-    def __init__(self, model: Model, amounts: csr_array, target: np.ndarray) -> None:
-        self.table = model.schedules
-        self.amounts = amounts
+    def __init__(self, table: ScheduleTable, sums: TermSums, target: np.ndarray) -> None:
+        self.table = table
+        self.sums = sums
+        self.target = target
         self.program = Program()
         stands = len(self.table.counts)
         self.blocks = min(stands, BLOCKS)
@@ -144,24 +187,38 @@ class _Master:
         excess = self.program.columns_in(csr_array((-np.ones(len(row)), (row, row))), over)
         return np.append(short[source][hard & (under > 0)], excess[hard & (over > 0)])
 
-    def solve(self, deadline: float) -> tuple[np.ndarray, np.ndarray] | None:
-        """The last blend and its prices."""
-        count, found = self.amounts.shape[1], None
-        duals = np.append(np.zeros(count), np.full(self.blocks, np.inf))
+    def solve(self, duals: np.ndarray, deadline: float) -> tuple[np.ndarray, np.ndarray] | None:
+        """The last blend, and its prices or, if time ran out, those with the best bound. `duals` are a first guess.
+
+        The LP's own duals swing wildly, so plans are sought between them and the best so far (Wentges 1997).
+        """
+        count = len(duals)
+        best, best_bound = duals, -np.inf
+        shares = None
+        of_blocks = np.full(self.blocks, np.inf)
+        pull = PULL
         for _ in range(MOST_ROUNDS):
-            worth = np.where(self.table.allowed, self.amounts @ duals[:count], -np.inf)
+            tried = duals + pull * (best - duals)
+            worth = np.where(self.table.allowed, self.sums.priced(tried), -np.inf)
             rows = self.table.best_rows(worth)
-            gain = self.by_block @ worth[rows] + duals[count:]
-            better = np.flatnonzero(gain > WORTH_ADDING)
-            if not len(better) or (found and perf_counter() > deadline):
+            if (bound := tried @ self.target - worth[rows].sum()) > best_bound:
+                best, best_bound = tried, bound
+            amounts = self.by_block @ self.sums.sums[rows] @ self.sums.mix
+            better = np.flatnonzero(amounts @ duals + of_blocks > WORTH_ADDING)
+            if shares is not None and not (len(better) or pull):
+                return shares, -duals
+            if shares is not None and perf_counter() > deadline:
                 break
-            own = csr_array((np.ones(len(better)), (np.arange(len(better)), better)), shape=(len(better), self.blocks))
-            entries = hstack([self.by_block[better] @ self.amounts[rows], own], format="csr")
-            self.offers.append((self.program.columns_in(entries, 0), better, rows.astype(np.uint32)))
-            if (solved := self.program.solve_briefly()) is None:
-                return None
-            duals, found = solved[1], (solved[0], -solved[1][:count])
-        return found
+            pull = PULL if len(better) else 0
+            if len(better):
+                own = csr_array((np.ones(len(better)), (np.arange(len(better)), better)), (len(better), self.blocks))
+                columns = self.program.columns_in(hstack([amounts[better], own], format="csr"), 0)
+                self.offers.append((columns, better, rows.astype(np.uint32)))
+                if (solved := self.program.solve_briefly()) is None:
+                    return None
+                shares = solved[0]
+                duals, of_blocks = np.split(solved[1], [count])
+        return None if shares is None else (shares, -best)
 
     def rounded(self, shares: np.ndarray) -> np.ndarray:
         """Each block takes the plan with its largest share."""

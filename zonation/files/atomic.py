@@ -97,7 +97,8 @@ def checksum(arrays: Mapping[str, Any], facts: Mapping[str, Any]) -> int:
     total = zlib.crc32(json.dumps(facts, default=_plain).encode())
     for name in sorted(arrays):
         array = np.asarray(arrays[name])
-        total = zlib.crc32(array.tobytes(), zlib.crc32(f"{name}{array.dtype.str}{array.shape}".encode(), total))
+        data = np.ascontiguousarray(array).reshape(-1).view(np.uint8).data  # with no copy
+        total = zlib.crc32(data, zlib.crc32(f"{name}{array.dtype.str}{array.shape}".encode(), total))
     return total
 
 

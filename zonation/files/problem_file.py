@@ -14,7 +14,7 @@ from zonation.limits import MAX_PROBLEM_BYTES
 
 Model = TypeVar("Model", bound=BaseModel)
 
-_SHARES = {"share", "leave", "retention", "recovery", "netdown"}
+_SHARES = {"share", "leave", "retention", "recovery", "netdown", "mix"}
 _HINTS = (
     (
         r"^\s*\[[\w. -]+\]\s*$",

@@ -27,9 +27,10 @@ Amount = Annotated[Number, Field(ge=0)]
 Positive = Annotated[Number, Field(gt=0)]
 Period = Annotated[int, BeforeValidator(_plain_number), Field(ge=1, le=MAX_PERIODS)]
 Share = Annotated[Amount, Field(lt=1)]
-# Text that reads as a number is that number, and any other text names a column.
-NumberOrColumn = Annotated[Number | str, Field(union_mode="left_to_right")]
 Code = str | int | float | bool
+# Text that reads as a number is that number, and any other text names a column. A list has one for each period.
+Price = Annotated[Number | str | list[Number], Field(union_mode="left_to_right")]
+Cost = Amount | str | list[Amount]
 
 
 def _without_path(value: Any) -> Any:
@@ -92,11 +93,29 @@ class Settings(BaseModel):
         return tidy
 
 
-class Goal(Settings):
+class Window(Settings):
+    """The periods in which a goal or limit holds, counted from 1, ends included."""
+
+    from_period: Period | None = None
+    to_period: Period | None = None
+
+    @model_validator(mode="after")
+    def _is_in_order(self) -> "Window":
+        if (self.from_period or 1) > (self.to_period or MAX_PERIODS):
+            raise ValueError("its `from_period` is after its `to_period`. Swap or change them")
+        return self
+
+    @property
+    def has_window(self) -> bool:
+        return bool(self.from_period or self.to_period)
+
+
+class Goal(Window):
     """A target for an outcome, and the penalty for each unit `under` or `over` it.
 
     `target` is one number, or a list with one for each period. `power=2` squares the deviation.
     Or give only `maximize` or `minimize`: the penalty for each unit short of a bound on the outcome's best value.
+    With `from_period` or `to_period`, it holds in those periods alone.
     """
 
     target: Number | list[Number] | None = None
@@ -122,17 +141,26 @@ class Goal(Settings):
         return bool(self.under or self.over or self.maximize or self.minimize)
 
 
-class Limit(Settings):
+class Limit(Window):
     """Hard bounds on an outcome: `min` and `max` are one number each, or a list with one for each period.
 
     `flow` holds each period within a share, `tolerance`, of the first ("even") or of the one before ("sequential"),
     or lets it fall by no more than that share ("non-declining"). It is 0.05 for "sequential", and otherwise 0.
+
+    With `from_period` or `to_period`, it holds in those periods alone. With `when_possible`, a bound that no plan could
+    meet in some period is eased there to the best that a plan could do. `also` is a further limit on the same outcome.
     """
 
     min: Number | list[Number] | None = None
     max: Number | list[Number] | None = None
     flow: Annotated[Literal["even", "sequential", "non-declining"] | None, BeforeValidator(_word)] = None
     tolerance: Annotated[Amount, Field(le=1)] | None = None
+    when_possible: bool | None = None
+    also: "Limit | None" = None
+
+    @property
+    def parts(self) -> list["Limit"]:
+        return [self, *(self.also.parts if self.also else ())]
 
     @model_validator(mode="after")
     def _has_a_side(self) -> "Limit":
@@ -140,6 +168,8 @@ class Limit(Settings):
             raise ValueError("has a `tolerance` but no `flow`. Add one")
         if self.min is None and self.max is None and self.flow is None:
             raise ValueError("needs `min`, `max` or both, or a `flow`")
+        if self.when_possible and self.min is None and self.max is None:
+            raise ValueError("`when_possible` eases a `min` or `max`, and this has neither. Remove it")
         return self
 
 
@@ -155,22 +185,26 @@ Where = dict[str, Code | list[Code] | Range]
 class Product(Settings):
     """A kind of timber.
 
-    `volume` names a column, or one for each period; without it the volume comes from the yield curves.
+    `volume` names a column, or one for each period; without it the volume comes from the yield curves, or from their
+    column `curve`.
     `share` (a number or a column) and `where` (column values, such as species) take a part of that volume.
-    `price` is a number or a column.
+    `price` is a number, a column, or a list with one for each period.
     `haul_cost` is per m3 and km, over the `haul_distance` column or the straight line to the point `mill`.
     """
 
     volume: str | list[str] | None = None
+    curve: str | None = None
     share: Annotated[Amount, Field(le=1)] | str = 1.0
     where: Where = {}
-    price: NumberOrColumn = 0
-    haul_cost: Amount = 0
+    price: Price = 0
+    haul_cost: Amount | list[Amount] = 0
     haul_distance: str | None = None
     mill: tuple[Number, Number] | None = None
 
     @model_validator(mode="after")
-    def _one_distance(self) -> "Product":
+    def _has_one_of_each(self) -> "Product":
+        if self.volume is not None and self.curve is not None:
+            raise ValueError("has both `volume` and `curve`. Keep one")
         if self.haul_distance is not None and self.mill is not None:
             raise ValueError("has both `haul_distance` and `mill`. Keep one")
         if self.haul_cost and self.haul_distance is None and self.mill is None:
@@ -182,7 +216,8 @@ class YieldCurves(Settings):
     """Volume by age. `curves` is a path or a DataFrame with a row for each point of each curve.
 
     The stand column `key` names a stand's curve, directly or through the table `lookup`. Stands that it leads to
-    none take `default_curve`. `scale_to` is a column of measured volumes, which each stand's curve is scaled to.
+    none take `default_curve`. `scale` is a factor on all curves: a number or a column. `scale_to` is a column of
+    measured volumes, which each stand's curve is scaled to until its first clear-cut.
     """
 
     curves: Source
@@ -196,20 +231,24 @@ class YieldCurves(Settings):
     lookup_key: str | None = None
     lookup_curve: str | None = None
     default_curve: str | int | None = None
+    scale: Positive | str | None = None
     scale_to: str | None = None
 
 
 class Thinning(Settings):
     age: Amount | str
     share: Annotated[Share, Field(gt=0)]
-    price: Number | dict[str, Number] | None = None  # for all products or for some, in place of their own
-    cost_per_ha: Amount | str = 0
+    # For all products or for some, in place of their own.
+    price: Number | list[Number] | dict[str, Number | list[Number]] | None = None
+    mix: dict[str, Annotated[Amount, Field(le=1)]] | None = None  # each product's share of the wood that it removes
+    cost_per_ha: Cost = 0
     optional: bool = False
 
 
 class Shelterwood(Settings):
     leave: Annotated[Share, Field(gt=0)]
     years: Positive
+    since: str | None = None  # a column: the years since a stand's shelterwood cut, where its removal is still to come
 
 
 class Regime(Settings):
@@ -217,8 +256,9 @@ class Regime(Settings):
 
     A stand may be clear-cut whenever its age is from `min_age` to `max_age`, up to `max_cuts` times. It then grows on
     the curve `regrow`, after `regeneration_delay` years. `thinnings` lists dicts of `age`, `share`, `price`,
-    `cost_per_ha` and `optional`; each year regains the share `recovery` of what they took. `retention` is a share
-    that is never cut, and `shelterwood` has a share to `leave` for some `years`. Ages and costs may name columns.
+    `mix`, `cost_per_ha` and `optional`; each year regains the share `recovery` of what they took. `retention` is a
+    share that is never cut, and `shelterwood` has a share to `leave` for some `years`. Ages and costs may name
+    columns, and a cost may be a list with one for each period.
     """
 
     where: Where = {}
@@ -228,7 +268,7 @@ class Regime(Settings):
     max_cuts: Annotated[int, Field(ge=0)] | None = None
     regrow: str | int | None = None
     regeneration_delay: Amount | str = 0
-    planting_cost_per_ha: Amount | str = 0
+    planting_cost_per_ha: Cost = 0
     thinnings: Annotated[list[Thinning], BeforeValidator(as_list), Field(max_length=MAX_THINNINGS)] = []
     recovery: Annotated[Amount, Field(le=1)] = 0
     retention: Share = 0
@@ -314,6 +354,7 @@ class ForestSettings(Settings):
     columns: Columns = Columns()
     where: Where = {}
     join: Join | None = None
+    split: Positive | None = None
     area_unit: Literal["ha", "acres", "m2"] | None = None
     volume_per: Literal["ha", "acre", "stand"] | None = None
     empty_volume: Amount | None = None
@@ -362,16 +403,44 @@ class Schedules(Settings):
         return self
 
 
+class AgeRange(Settings):
+    min: Amount | None = None
+    max: Amount | None = None
+
+    @model_validator(mode="after")
+    def _holds_an_age(self) -> "AgeRange":
+        if self.min is None and self.max is None:
+            raise ValueError("needs `min`, `max` or both")
+        if self.min is not None and self.max is not None and self.min > self.max:
+            raise ValueError("its min is above its max. Swap or change them")
+        return self
+
+
 class Indicator(Settings):
     """An outcome of your own: the forest's total `of` a column, a list of columns (one a period) or another outcome.
 
-    `where` keeps some stands. `across` turns the periods' totals into one number.
+    `of="area"` counts forested hectares, or with `age`, those from its `min` to its `max` age in each period.
+    `where` keeps some stands. `each` names a column, and makes an outcome NAME_VALUE for each of its values.
+    `percent` gives a percentage of the stands' forested area. `across` turns the periods' totals into one number.
     """
 
     of: str | Annotated[list[str], Field(min_length=1, max_length=MAX_PERIODS)]
     where: Where = {}
     across: Annotated[Literal["sum", "mean", "first", "last", "min"] | None, BeforeValidator(_word)] = None
     unit: str | None = None
+    age: AgeRange | None = None
+    each: str | None = None
+    percent: bool | None = None
+
+    @model_validator(mode="after")
+    def _ages_an_area(self) -> "Indicator":
+        if self.age and not self.is_of_area:
+            raise ValueError('`age` picks hectares, so it needs of = "area". Set that, or remove it')
+        return self
+
+    @property
+    def is_of_area(self) -> bool:
+        return isinstance(self.of, str) and self.of.strip().lower() == "area"
 
 
 class Horizon(Settings):
@@ -393,7 +462,7 @@ class Units(Settings):
 
 class Economics(Settings):
     discount_rate: Annotated[Number, Field(ge=0, lt=1)] = 0
-    harvest_cost_per_ha: Amount | str = 0
+    harvest_cost_per_ha: Cost = 0
 
 
 class ProblemSettings(Settings):

@@ -84,6 +84,10 @@ def read_stands(
 
         forest.notes += against_polygons(forest, settings)
     forest.notes += _unused(forest, settings)
+    if settings.split and not found.found:
+        from zonation.forest.split import split_stands
+
+        forest = split_stands(forest, settings)
     if faults is None:
         found.stop()
     return forest

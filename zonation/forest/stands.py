@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from zonation.errors import InputError
+from zonation.files.ids import UNKNOWN, locate
 from zonation.files.table import Table
 from zonation.forest.ground import Ground
 
@@ -34,6 +35,9 @@ class Stands:
     quality_column: str | None = None
     notes: list[str] = field(default_factory=list)
     left_out: list[str] = field(default_factory=list)  # the ids of the rows that `where` dropped
+    parents: np.ndarray | None = None  # where some stands are split: the id that each had in the input
+    share_of_parent: np.ndarray | None = None
+    _ages_read: np.ndarray | None = None
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -46,6 +50,31 @@ class Stands:
     @property
     def has_area(self) -> bool:
         return not np.isnan(self.area).any()
+
+    @property
+    def inventory_age(self) -> np.ndarray | None:
+        return self.age if self._ages_read is None else self._ages_read
+
+    def take_crop_ages(self, which: np.ndarray, ages: np.ndarray) -> None:
+        """Under a shelterwood, the inventory has the old trees' age, and a plan counts from the new crop's."""
+        assert self.age is not None
+        self._ages_read = self.age
+        self.age = np.where(which, ages, self.age)
+
+    def named(self, ids: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """For each stand that these ids name: the place of its id, and its own row. An unknown id has the row UNKNOWN.
+
+        The id of a stand that was split names all of its pieces.
+        """
+        rows = locate(ids, self.ids)
+        if self.parents is None:
+            return np.arange(len(ids)), rows
+        parent, known = pd.factorize(self.parents)
+        whole = np.where(rows == UNKNOWN, locate(ids, known), UNKNOWN)
+        counts = np.where(whole == UNKNOWN, 1, np.bincount(parent)[whole])
+        first = np.where(whole == UNKNOWN, rows, np.searchsorted(parent, whole))
+        place = np.repeat(np.arange(len(ids)), counts)
+        return place, first[place] + np.arange(len(place)) - (counts.cumsum() - counts)[place]
 
     @cached_property
     def outlines(self) -> np.ndarray | None:

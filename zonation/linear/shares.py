@@ -23,6 +23,8 @@ class Shares:
         self.rows, self.stand = (part[offered] for part in table.on_offer)
         self.columns = self.program.columns(len(self.rows), self._name, upper=1)
         self.program.rows(len(self.map.stands), (self.stand, self.columns, 1), lower=1, upper=1)
+        self.column_of = np.full(len(table), -1, np.int32)  # by schedule
+        self.column_of[self.rows] = self.columns
         self.integers = [self.columns]
 
     def _name(self, place: int) -> str:

@@ -51,6 +51,14 @@ class Marks:
         return Marks(**{name: np.concatenate([vars(one)[name] for one in marks]) for name in vars(marks[0])})
 
 
+@dataclass(frozen=True, kw_only=True)
+class Spacing:
+    """A rule that no contiguous group of open stands with a new cut in it is larger than the limit."""
+
+    size: np.ndarray  # of each stand on the map
+    limit: float
+
+
 class Rows:
     """A measure's part in one linear model. A `place` counts through its slots from 0.
 
@@ -115,9 +123,11 @@ class Measure:
     periods: int | None = None  # of a user's own measure, which has no declaration
     most = np.inf  # no plan has more
     matrix: Any = None  # (schedule, sum), if it follows from sums over stands alone
+    schedules: Any = None  # the only rows of that matrix that may have entries, if they are known to be few
     is_linear = False  # whether its slots are those sums
     is_floor = False  # whether to hold it up is to hold up each of those sums
     is_conflict = False  # whether it counts breaches of a rule that keeps cuts apart. A good plan has none
+    spacing: Spacing | None = None  # that rule, if to keep it is to have none
     can_vanish = False  # whether the best plans often have none of it, so that it is better barred than traded
     follows_the_reserve = False  # whether it depends on which stands are reserve, and on nothing else
     is_regional = True  # whether a region of the map is enough to see how a move changes it
@@ -153,6 +163,10 @@ class Measure:
     def of_sums(self, sums: np.ndarray) -> np.ndarray:
         """Its values, from the sums of its `matrix`."""
         return sums
+
+    def of_shares(self, shares: csr_array) -> np.ndarray:
+        """The sums of its `matrix`, for each row of shares of the schedules."""
+        return (shares @ self.matrix).toarray()
 
     def cannot(self, pull: Pull, whole: bool) -> str | None:
         """Why a linear model can't express it under this pull. With `whole`, stands aren't split."""

@@ -13,6 +13,8 @@ from zonation.measures.functions.function_measure import PythonFunction
 from zonation.measures.protocol import Measure
 from zonation.model.catalogue import catalogue
 from zonation.model.directions import directions
+from zonation.model.each import for_each, members
+from zonation.model.easing import with_notes_on_easing
 from zonation.model.evaluator import Evaluator
 from zonation.model.genome import Genome
 from zonation.model.indicators import indicator_outcomes
@@ -32,15 +34,23 @@ def outcome_names(settings: ProblemSettings, functions: Collection[str] = ()) ->
     return [heading.name for heading in (*declared, *own)]
 
 
-def spelt_as_outcomes(settings: ProblemSettings, names: Collection[str]) -> ProblemSettings:
-    """Spell goals and constraints as their outcomes are spelt, and add the limits that the rules stand for."""
+def spelt_as_outcomes(
+    settings: ProblemSettings, names: Collection[str], grouped: Collection[Outcome] | None = None
+) -> ProblemSettings:
+    """Spell goals and constraints as their outcomes are spelt, and add the limits that the rules stand for.
+
+    `grouped` are the indicators' outcomes. Before those are known, any name may be a group's if it starts like one.
+    """
     faults = Faults()
+    starts = tuple(f"{fold(name)}_" for name, one in settings.indicators.items() if one.each and grouped is None)
+    names = dict.fromkeys([*names, *(outcome.name for outcome in grouped or ())])
     barred = {one.name: Limit(max=0) for one in catalogue(settings, 1) if one.is_barred}
     tidy: dict[str, dict[str, Any]] = {"goals": {}, "constraints": barred}
     for table, entries in tidy.items():
-        for name, entry in getattr(settings, table).items():
+        for name, entry in for_each(getattr(settings, table), grouped or ()).items():
             with faults.gather():
-                entries[find_name(name, names, f"{table}: unknown outcome")] = entry
+                known = [name] if fold(name).startswith(starts) else names
+                entries[find_name(name, known, f"{table}: unknown outcome")] = entry
     faults.stop()
     return settings.model_copy(update=tidy)
 
@@ -57,10 +67,11 @@ def assemble(
     """`better` has the directions that are settled already, and `stands` the map if it has been made."""
     own = dict(own or {})
     stands = stands or StandMap(forest, schedules, settings.rules.green_up)
-    settings = spelt_as_outcomes(settings, [*outcome_names(settings, own), *own])
-    inputs = Inputs(forest, schedules, settings, stands)
+    names = [*outcome_names(settings, own), *own]
     declared = {one.name: one for one in catalogue(settings, schedules.calendar.periods, own)}
-    indicators = indicator_outcomes(inputs, declared)
+    indicators = indicator_outcomes(Inputs(forest, schedules, settings, stands), declared)
+    settings = spelt_as_outcomes(settings, names, indicators)
+    inputs = Inputs(forest, schedules, settings, stands)
     coded = [
         Outcome(name=name, label=name, unit="", better=LESS, periods=measure.periods, measure=measure, table=schedules)
         for name, measure in own.items()
@@ -70,7 +81,7 @@ def assemble(
     used |= {name for name, declaration in declared.items() if declaration.asked_for}
     outcomes = give_slots([*indicators, *_built_in(inputs, declared, used), *coded])
     return Model(
-        forest=forest,
+        forest=with_notes_on_easing(forest, settings.constraints, outcomes),
         schedules=schedules,
         settings=settings,
         outcomes=outcomes,
@@ -98,7 +109,8 @@ def changed(
     Every outcome keeps its direction, but for the one whose goal or limit the user has `rewritten`.
     """
     updated = model.settings.model_copy(update=settings)
-    better = {name: way for name, way in model.better.items() if fold(name) != fold(rewritten)}
+    unsettled = set(map(fold, members(rewritten, model.outcomes.values())))
+    better = {name: way for name, way in model.better.items() if fold(name) not in unsettled}
     own = model.own | dict(own or {})
     return assemble(model.forest, model.schedules, updated, own, (*model.extra, *extra), better, model.stands)
 

@@ -26,4 +26,4 @@ def _direction(settings: ProblemSettings, outcome: Outcome) -> int:
         return way
     limit = settings.constraints.get(outcome.name)
     capped = limit is not None and limit.max is not None and limit.min is None
-    return LESS if capped and outcome.name in settings.all_indicators else outcome.better
+    return LESS if capped and (outcome.group or outcome.name in settings.all_indicators) else outcome.better

@@ -54,10 +54,11 @@ class Evaluation:
     def broken(self) -> list[str]:
         """A sentence for each hard limit or lock that one plan breaks."""
         limits, columns, values, found = self.model.limits, self.model.columns, self._one(), []
+        targets = limits.targets(values)
         for term in np.flatnonzero(limits.amounts(values) > 0):
             slot, side = limits.slot[term], "min" if limits.under[term] else "max"
             flow = f" for the flow from {columns[limits.base[term]]}" if limits.factor[term] else ""
-            value, bound = values[slot], limits.targets(values)[term]
+            value, bound = values[slot], targets[term]
             against = f"against a {side} of {number_beside(bound, value)}{flow}"
             found.append(f"{columns[slot]} is {number_beside(value, bound)}, {against}")
         if self.barred.any():

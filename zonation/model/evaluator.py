@@ -96,6 +96,9 @@ class Evaluator:
             rows, desk = slice(len(plans) * part // parts, len(plans) * (part + 1) // parts), self._take_desk()
             desk.measure(plans[rows], values[rows])
             self._free_desks.append(desk)
+            for account, slots in desk.layout.bulky:
+                for plan, own in zip(plans[rows], values[rows], strict=True):
+                    own[slots] = np.ones(len(plan)) @ account[self.stands.table.rows(plan)]
 
         in_threads(fill, range(parts), workers)
         return values

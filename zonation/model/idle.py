@@ -15,12 +15,14 @@ def idle_plans(model: Model) -> np.ndarray:
     table = model.schedules
     volume = np.zeros(len(table))
     for name in model.settings.products:
-        volume += abs(table.accounts[product_account(name)].amounts).sum(axis=1)
+        volume += abs(table.accounts[product_account(name)].amounts) @ np.ones(table.calendar.periods)
     idle = table.allowed
     for cut in (np.diff(table.opens.indptr), volume):
         idle = idle & (cut == table.by_stand(np.minimum, np.where(idle, cut, np.inf))[table.stand])
-    limited = dict.fromkeys(model.measures_of(model.limits))
-    added = [abs(measure.matrix).sum(axis=1) for measure in limited if measure.matrix is not None]
+    limited = dict.fromkeys(one for one in model.measures_of(model.limits) if one.schedules is None)
+    added = [
+        abs(measure.matrix) @ np.ones(measure.matrix.shape[1]) for measure in limited if measure.matrix is not None
+    ]
     costs = [1.0 * table.reserve, -1.0 * table.reserve, *added]
     rows = np.array([table.best_rows(np.where(idle, -cost, -np.inf)) for cost in costs])
     return table.gene[rows]

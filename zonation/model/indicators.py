@@ -1,20 +1,24 @@
 """The user's own outcomes: [indicators]."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 from scipy.sparse import csr_array
 
 from zonation.errors import InputError
 from zonation.files.spec import Indicator
 from zonation.files.table import fold
+from zonation.forest.inventory import HECTARES
 from zonation.measures.declaration import MORE, Declaration, Inputs
 from zonation.measures.lowest.lowest_measure import Lowest
 from zonation.measures.protocol import Measure
+from zonation.measures.sums.group_sum import GroupSum
 from zonation.measures.sums.sum_measure import Sum
-from zonation.model.outcomes import Outcome, find_name
-from zonation.schedules.schedule_table import ScheduleTable, indicator_account, selection_account
+from zonation.model.outcomes import Group, Outcome, find_name
+from zonation.schedules.schedule_table import NO_GROUP, ScheduleTable, indicator_account, selection_account
 
 _STAND_COLUMNS = ("stand_id", "period", "zone", "schedule", "regime", "area_ha", "share", "reserve_frequency")
 
@@ -30,19 +34,20 @@ class _Base(NamedTuple):
 
 def indicator_outcomes(inputs: Inputs, declared: Mapping[str, Declaration]) -> list[Outcome]:
     table, indicators = inputs.table, inputs.settings.all_indicators
-    built: dict[str, Outcome] = {}
+    built: dict[str, list[Outcome]] = {}
     periods_of = dict(table.chosen_periods)
 
-    def build(name: str, waiting: tuple[str, ...]) -> Outcome:
+    def build(name: str, waiting: tuple[str, ...]) -> list[Outcome]:
         if name in waiting:
             raise InputError(f"indicators.{name}.of: leads back to {name} itself. Name a column or another outcome.")
         if name not in built:
             indicator, account = indicators[name], table.accounts.get(indicator_account(name))
             if account is not None:
-                base = _Base(Sum((account.amounts,)), account.by_period)
+                base = _Base(Sum((account.amounts,)), account.by_period, "ha" * indicator.is_of_area)
             else:
                 base = of_outcome(name, indicator, (*waiting, name))
-            built[name] = _outcome(name, indicator, base._replace(chosen=periods_of.get(name)), table)
+            whole = _outcome(name, indicator, base._replace(chosen=periods_of.get(name)), table)
+            built[name] = _by_group(whole, indicator, base, inputs) if name in table.groups else [whole]
         return built[name]
 
     def of_outcome(name: str, indicator: Indicator, waiting: tuple[str, ...]) -> _Base:
@@ -50,15 +55,53 @@ def indicator_outcomes(inputs: Inputs, declared: Mapping[str, Declaration]) -> l
         if not isinstance(indicator.of, str):
             raise InputError(f"{place}: lists columns, which only [schedules] has. Name an outcome, such as a product.")
         source = find_name(indicator.of, [*indicators, *declared], f"{place}: unknown outcome")
-        other = build(source, waiting) if source in indicators else declared[source]
+        if source in indicators and indicators[source].each:
+            raise InputError(f"{place}: {source} has an outcome for each group. Name what it is of, and repeat `each`.")
+        other = build(source, waiting)[0] if source in indicators else declared[source]
         form = other.measure if isinstance(other, Outcome) else other.build(inputs, used=True)
         if not isinstance(form, Sum):
             raise InputError(f"{place}: {source} is not a sum over stands. Name a column, or an outcome that is.")
+        if indicator.percent and other.unit not in ("", "ha"):
+            raise InputError(f"indicators.{name}.percent: is of the area, and {source} is in {other.unit}. Remove it.")
         if source in periods_of:
             periods_of[name] = [period for period in periods_of[source] if period in periods_of.get(name, [period])]
         return _Base(_selected(form, table, name), other.periods is not None, other.unit)
 
-    return [build(name, ()) for name in indicators]
+    return [outcome for name in indicators for outcome in build(name, ())]
+
+
+def _by_group(whole: Outcome, indicator: Indicator, base: _Base, inputs: Inputs) -> list[Outcome]:
+    table = inputs.table
+    groups = table.groups[whole.name]
+    form = whole.measure.of if isinstance(whole.measure, Lowest) else whole.measure
+    assert isinstance(form, Sum)
+    areas = np.bincount(groups.codes - NO_GROUP, inputs.forest.area, len(groups.texts) + 1)[1:]
+    factors = np.ones(len(areas))
+    if indicator.percent:
+        simulated = inputs.settings.schedules
+        per = simulated.per if simulated else inputs.forest.volume_per
+        in_acres = per == "acre" and base.unit != "ha"  # a column that counts acres
+        factors = np.divide(100 * HECTARES["acres" if in_acres else "ha"], areas, out=factors, where=areas > 0)
+        whole = replace(whole, unit="%" if indicator.unit is None else indicator.unit)
+
+    def like_whole(own: Sum) -> Measure:
+        return Lowest(own) if isinstance(whole.measure, Lowest) else own
+
+    if indicator.each is None:
+        return [replace(whole, measure=like_whole(Sum((csr_array(form.matrix * factors[0]),))))]
+    amounts = form.matrix.tocsr()
+    rows = pd.Series(np.arange(len(table))).groupby(groups.codes[table.stand]).indices
+    return [
+        replace(
+            whole,
+            name=f"{whole.name}_{value}",
+            label=f"{whole.label}, {value}",
+            headline=False,
+            measure=like_whole(GroupSum.of(form, amounts, rows[code], factors[code])),
+            group=Group(whole.name, value, float(areas[code])),
+        )
+        for code, value in enumerate(groups.texts)
+    ]
 
 
 def _selected(form: Sum, table: ScheduleTable, name: str) -> Sum:

@@ -11,6 +11,7 @@ from zonation.kernels.layout import SLOT, SLOTS_A_WORD, UNUSED, Dependents, Grap
 from zonation.kernels.space import row_starts
 from zonation.model.outcomes import Outcome
 
+MANY_ROWS, MANY_ENTRIES = 500_000, 5_000_000
 Mix = tuple[int, int, float]  # add the value in one slot, times a factor, to another: (to, from, factor)
 Flow = tuple[int, int, float]  # one slot less a share of another: (slot, base, share)
 
@@ -27,6 +28,7 @@ class Layout:
     ) -> None:
         self.outcomes = outcomes
         self.periods_of: dict[int, range] = {}  # by slot: where the sums lie that it is the lowest of
+        self.bulky: list[tuple[csr_array, range]] = []  # accounts that are left to the evaluator to add up
         self._for_moves = for_moves
         self._width = visible + 1  # one is spare
         self._clashes = UNUSED
@@ -87,15 +89,24 @@ class Layout:
             self._mix += [(target, sources[i][1], factors[i]) for i in order]
 
     def _sums(self, rows: int, padding: int) -> Sums:
-        matrix = hstack([csr_array((rows, 0)), *(amounts for amounts, _ in self._parts)], format="csr")
-        counts = np.diff(matrix.indptr)
-        filled = np.arange(counts.max(initial=0)) < counts[:, None]
-        words = max(1, -(-filled.shape[1] // SLOTS_A_WORD))
-        slot = np.full((rows, words * SLOTS_A_WORD), padding, SLOT)
-        amount = np.zeros(filled.shape)
-        of_column = np.array([one for _, slots in self._parts for one in slots], SLOT)
-        slot[:, : filled.shape[1]][filled] = of_column[matrix.indices]
-        amount[filled] = matrix.data
+        read = {source for _, source, _ in self._mix}.union(*self.periods_of.values())
+        if not self._for_moves:
+            self.bulky = [
+                (matrix, slots) for matrix, slots in self._parts if _is_bulky(matrix) and read.isdisjoint(slots)
+            ]
+        apart = {slots for _, slots in self.bulky}
+        parts = _by_rows([(matrix, slots) for matrix, slots in self._parts if slots not in apart])
+        longest = int(np.max(sum(np.diff(matrix.indptr) for matrix, _ in parts), initial=0))
+        slot = np.full((rows, max(1, -(-longest // SLOTS_A_WORD)) * SLOTS_A_WORD), padding, SLOT)
+        amount = np.zeros((rows, longest))
+        filled = np.zeros(rows, np.int32)
+        for matrix, of_column in parts:
+            counts = np.diff(matrix.indptr)
+            row = np.arange(rows, dtype=np.int32).repeat(counts)
+            place = np.arange(matrix.nnz, dtype=np.int32) + (filled - matrix.indptr[:-1]).astype(np.int32)[row]
+            slot[row, place] = of_column[matrix.indices]
+            amount[row, place] = matrix.data
+            filled += counts
         mix = np.array(self._mix).reshape(-1, 3)
         lowest = [(own, periods.start, periods.stop) for own, periods in self.periods_of.items()]
         self._parts = []  # the arrays take their place
@@ -128,6 +139,21 @@ class Layout:
     def _graph(self, entries: Sequence[tuple]) -> Graph:
         slots, others = np.array([entry[:2] for entry in entries], np.int64).reshape(-1, 2).T
         return Graph(start=row_starts(slots, self.sums.width), neighbour=others.astype(np.uint32))
+
+
+def _by_rows(parts: list[tuple[csr_array, range]]) -> list[tuple[csr_array, np.ndarray]]:
+    """Each with its columns' slots. Those that are stored by columns are many and small, so they become one."""
+    found = [(matrix.tocsr(), np.array(slots, SLOT)) for matrix, slots in parts if matrix.format != "csc"]
+    if small := [(matrix, slots) for matrix, slots in parts if matrix.format == "csc"]:
+        together = hstack([matrix for matrix, _ in small], format="csc").tocsr()
+        found.append((together, np.array([one for _, slots in small for one in slots], SLOT)))
+    return found
+
+
+def _is_bulky(account: csr_array) -> bool:
+    """In a very large table, the kernels' copy of it would take more memory than their speed is worth."""
+    rows, columns = account.shape
+    return account.format == "csr" and columns > 1 and (rows > MANY_ROWS or account.nnz > MANY_ENTRIES)
 
 
 def _side_by_side(accounts: tuple[csr_array, ...]) -> csr_array:

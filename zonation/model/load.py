@@ -50,5 +50,5 @@ def model_from_file(given: ProblemFile, folder: Path) -> Model:
 
 def model_from_settings(forest: Forest | None, settings: ProblemSettings) -> Model:
     """The user's forest is left as it was: notes go to a copy."""
-    forest = None if forest is None else replace(forest, notes=list(forest.notes))
+    forest = None if forest is None else replace(forest, notes=list(forest.notes), age=forest.inventory_age)
     return assemble(*make_schedules(forest, settings, Reader(), outcome_names(settings), Faults()), settings)

@@ -14,6 +14,7 @@ from zonation.forest.forest import Forest
 from zonation.kernels.jit import Kernel
 from zonation.measures.protocol import Measure
 from zonation.measures.tolerance import ROUNDING, Magnitude
+from zonation.model.each import for_each
 from zonation.model.evaluator import Evaluator, finish
 from zonation.model.genome import Genome
 from zonation.model.outcomes import Outcome
@@ -97,12 +98,13 @@ class Model:
 
     def frame(self, values: np.ndarray) -> pd.DataFrame:
         """A row for each row of values: its penalty, and a column for each slot."""
-        columns = dict(zip(self.columns, values.T, strict=True))
-        columns |= {name: columns[name].astype(np.int64) for name, outcome in self.outcomes.items() if outcome.whole}
-        return pd.DataFrame({"penalty": self.goals.total(values)} | columns)
+        table = pd.DataFrame(np.column_stack([self.goals.total(values), values]), columns=["penalty", *self.columns])
+        for name in (name for name, outcome in self.outcomes.items() if outcome.whole):
+            table[name] = table[name].astype(np.int64)
+        return table
 
     def with_weights(self, weights: Mapping[str, float]) -> "Model":
-        goals = reweighted(self.settings.goals, weights, self.outcomes)
+        goals = reweighted(self.settings.goals, for_each(weights, self.outcomes.values()), self.outcomes)
         settings = self.settings.model_copy(update={"goals": goals})
         return replace(self, settings=settings, goals=goal_terms(goals, self.outcomes))
 

@@ -10,6 +10,7 @@ from zonation.errors import InputError
 from zonation.model.assemble import changed
 from zonation.model.catalogue import catalogue
 from zonation.model.directions import direction_of
+from zonation.model.each import for_each
 from zonation.model.model import Model
 from zonation.model.outcomes import NEITHER, Heading, Outcome, find_name
 from zonation.model.terms import Term, Terms, weights_of
@@ -78,6 +79,7 @@ def choose_objectives(
     names = [names] if isinstance(names, str) else names or default_objectives(model)
     known = outcomes_by_column(model)
     asked = [name if name in known else name.removesuffix("_deviation").removesuffix("_sum") for name in names]
+    asked = list(for_each(dict.fromkeys(asked), model.outcomes.values()))
     asked = list(dict.fromkeys(find_name(name, known, "objectives: unknown outcome") for name in asked))
     unchecked = {known[name] for name in asked} - set(model.settings.goals)
     model = changed(model, extra=sorted(unchecked)) if unchecked else model
@@ -85,8 +87,10 @@ def choose_objectives(
     for name in asked:
         outcome = model.outcomes[known[name]]
         terms = _terms(model, outcome)
-        by_period = {column: [term] for column, term in zip(outcome.columns, terms, strict=True)}
+        by_period = {model.columns[term.slot]: [term] for term in terms}
         if name != outcome.name:
+            if name not in by_period:
+                raise InputError(f"objectives: the goal on {outcome.name} doesn't hold in the period of {name}.")
             found[name] = by_period[name]
         else:
             found |= by_period if per_period or len(asked) == 1 else {name: terms}
@@ -107,12 +111,16 @@ def default_objectives(model: Model) -> list[str]:
     settings = model.settings
     names = [name for name, goal in settings.goals.items() if goal.has_weight]
     one_sided = [name for name, limit in settings.constraints.items() if (limit.min is None) != (limit.max is None)]
-    return names if len(names) > 1 else names + [name for name in one_sided if name in settings.all_indicators]
+    return (
+        names
+        if len(names) > 1
+        else names + [name for name in one_sided if name in settings.all_indicators or model.outcomes[name].group]
+    )
 
 
 def _terms(model: Model, outcome: Outcome) -> list[Term]:
     name, goal, better = outcome.name, model.settings.goals.get(outcome.name), model.better[outcome.name]
-    if goal is not None and goal.target is not None:
+    if goal is not None and (goal.target is not None or goal.has_window):
         own = model.goals.take(model.goals.name == name)
         if goal.has_weight and (outcome.periods is not None or better == NEITHER or direction_of(goal) != better):
             return own.scaled(1 / max(weights_of(goal))).rows()

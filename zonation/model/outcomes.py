@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,15 +18,29 @@ from zonation.schedules.schedule_table import ScheduleTable
 _TAKEN = ("penalty", "violation", "feasible", "plan_id", "generation", "seconds", "seed", "run", "weight")
 
 
+class Group(NamedTuple):
+    """The stands that share a value in the column that an indicator's `each` names."""
+
+    indicator: str
+    value: str
+    area: float
+
+
 @dataclass(frozen=True, kw_only=True)
 class Outcome(Heading):
     measure: Measure
     table: ScheduleTable
     start: int = 0
+    group: Group | None = None
 
     @property
     def slots(self) -> range:
         return range(self.start, self.start + (1 if self.periods is None else self.periods))
+
+    @property
+    def is_between_periods(self) -> bool:
+        """Whether it has the changes from one period to the next."""
+        return self.better == NEITHER
 
     @cached_property
     def magnitude(self) -> Magnitude:
@@ -40,7 +54,7 @@ class Outcome(Heading):
     def labels(self, period_names: tuple[str, ...]) -> list[str]:
         if self.periods is None:
             return [self.label]
-        between = self.better == NEITHER  # the changes from one period to the next
+        between = self.is_between_periods
         own = len(period_names) == self.periods + between
         names, word = (period_names, "") if own else (range(1, self.periods + 2), "period ")
         return [
@@ -77,6 +91,8 @@ def give_slots(outcomes: Iterable[Outcome]) -> dict[str, Outcome]:
 
 def find_name(name: str, known: Collection[str], what: str) -> str:
     """The known name, whatever the case it was typed in."""
+    if name in known:
+        return name
     for candidate in known:
         if fold(candidate) == fold(name):
             return candidate

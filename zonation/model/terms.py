@@ -11,7 +11,9 @@ import numpy as np
 from zonation.errors import InputError
 from zonation.files.spec import Goal, Limit
 from zonation.measures.tolerance import LIMIT_TOLERANCE, ROUNDING, Magnitude
+from zonation.model.easing import bounds_of
 from zonation.model.outcomes import Outcome, find_name
+from zonation.model.periods_held import by_slot, held_slots, place_of
 
 NO_BOUND = 1e30  # in a list of bounds, for a period that has none
 BLOCK_ROWS = 1000  # larger scratch arrays cost more to get than to fill
@@ -120,7 +122,9 @@ def goal_terms(goals: Mapping[str, Goal], outcomes: Mapping[str, Outcome]) -> Te
     terms = []
     for name, goal in goals.items():
         outcome = outcomes[name]
-        targets = _by_slot(outcome, goal.target, f"goals.{name}.target")
+        place = place_of("goals", outcome)
+        held = held_slots(outcome, goal, place)
+        targets = by_slot(outcome, held, goal.target, f"{place}.target")
         slack = 0.0
         if goal.target is None:
             spans = outcome.spans
@@ -128,7 +132,7 @@ def goal_terms(goals: Mapping[str, Goal], outcomes: Mapping[str, Outcome]) -> Te
                 raise InputError(
                     f"goals.{name}: nothing bounds a Python function. Give it a target that no plan passes."
                 )
-            targets = dict(zip(outcome.slots, spans[:, int(goal.maximize is not None)].tolist(), strict=True))
+            targets = by_slot(outcome, held, spans[:, int(goal.maximize is not None)].tolist(), place)
             slack = ROUNDING * float(np.abs(spans).max())  # at the bound, a false remainder would be the whole penalty
         under, over = weights_of(goal)
         terms += [
@@ -145,22 +149,29 @@ def weights_of(goal: Goal) -> tuple[float, float]:
 
 def limit_terms(limits: Mapping[str, Limit], outcomes: Mapping[str, Outcome]) -> Terms:
     """Each term measures how far a limit is broken, as a share of that limit."""
-    terms = []
-    for name, limit in limits.items():
-        low = _by_slot(outcomes[name], limit.min, f"constraints.{name}.min")
-        high = _by_slot(outcomes[name], limit.max, f"constraints.{name}.max")
-        if any(bound > high.get(slot, np.inf) for slot, bound in low.items()):
-            raise InputError(f"constraints.{name}: its min is above its max. Swap or change them.")
-        magnitude = outcomes[name].magnitude
-        terms += [limit_term(name, slot, bound, True, magnitude) for slot, bound in low.items() if bound != -NO_BOUND]
-        terms += [limit_term(name, slot, bound, False, magnitude) for slot, bound in high.items() if bound != NO_BOUND]
-        if limit.flow:
-            if outcomes[name].periods is None:
-                raise InputError(
-                    f"constraints.{name}.flow: {name} is one number, with no periods to compare. Remove it."
-                )
-            terms += flow_terms(outcomes[name], limit.flow, limit.tolerance)
-    return Terms.of(terms)
+    return Terms.of(
+        term for name, limit in limits.items() for part in limit.parts for term in _terms_of(outcomes[name], part)
+    )
+
+
+def _terms_of(outcome: Outcome, limit: Limit) -> list[Term]:
+    name = outcome.name
+    place = place_of("constraints", outcome)
+    low = bounds_of(outcome, limit, "min").at
+    high = bounds_of(outcome, limit, "max").at
+    if any(bound > high.get(slot, np.inf) for slot, bound in low.items()):
+        raise InputError(f"{place}: its min is above its max. Swap or change them.")
+    magnitude = outcome.magnitude
+    terms = [limit_term(name, slot, bound, True, magnitude) for slot, bound in low.items() if bound != -NO_BOUND]
+    terms += [limit_term(name, slot, bound, False, magnitude) for slot, bound in high.items() if bound != NO_BOUND]
+    if not limit.flow:
+        return terms
+    if outcome.periods is None:
+        raise InputError(f"{place}.flow: {name} is one number, with no periods to compare. Remove it.")
+    held = held_slots(outcome, limit, place)
+    if limit.has_window and len(held) < 2:
+        raise InputError(f"{place}.flow: holds in one period, and so compares nothing. Give it two or more.")
+    return terms + flow_terms(outcome, limit.flow, limit.tolerance, held)
 
 
 def limit_term(name: str, slot: int, bound: float, is_min: bool, magnitude: Magnitude) -> Term:
@@ -181,8 +192,9 @@ def flow_size(outcome: Outcome) -> float:
     return float(np.abs(chance @ matrix).mean())
 
 
-def flow_terms(outcome: Outcome, flow: str, tolerance: float | None) -> list[Term]:
-    """A breach counts as a share of `flow_size`."""
+def flow_terms(outcome: Outcome, flow: str, tolerance: float | None, held: range | None = None) -> list[Term]:
+    """Among the slots `held`, or else all. A breach counts as a share of `flow_size`."""
+    held = held or outcome.slots
     tolerance = FLOW_TOLERANCE[flow] if tolerance is None else tolerance
     magnitude = outcome.magnitude
     size = flow_size(outcome) or magnitude.size
@@ -190,9 +202,9 @@ def flow_terms(outcome: Outcome, flow: str, tolerance: float | None) -> list[Ter
     factors = {True: 1 - tolerance} | ({} if flow == "non-declining" else {False: 1 + tolerance})
     return [
         _one_sided(outcome.name, slot, 0.0, is_min, size, slack)._replace(
-            base=outcome.start if flow == "even" else slot - 1, factor=factor
+            base=held.start if flow == "even" else slot - 1, factor=factor
         )
-        for slot in outcome.slots[1:]
+        for slot in held[1:]
         for is_min, factor in factors.items()
     ]
 
@@ -209,18 +221,6 @@ def split_lowest(terms: Terms, outcomes: Mapping[str, Outcome]) -> tuple[np.ndar
         periods.append(range(measure.matrix.shape[1]) if held_up else range(-1, 0))
     index = np.repeat(np.arange(len(terms)), [len(each) for each in periods]).astype(np.int64)
     return index, np.array([period for each in periods for period in each], dtype=np.int64)
-
-
-def _by_slot(outcome: Outcome, given: float | list[float] | None, place: str) -> dict[int, float]:
-    if given is None:
-        return {}
-    if not isinstance(given, list):
-        return dict.fromkeys(outcome.slots, given)
-    if len(given) != len(outcome.slots):
-        raise InputError(
-            f"{place}: lists {len(given)} values, but {outcome.name} has {len(outcome.slots)}. Match them."
-        )
-    return dict(zip(outcome.slots, given, strict=True))
 
 
 def reweighted(goals: Mapping[str, Goal], weights: Mapping[str, float], outcomes: Collection[str]) -> dict[str, Goal]:

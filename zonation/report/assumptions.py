@@ -6,6 +6,7 @@ from typing import Any
 from zonation.errors import some
 from zonation.files.numbers import number
 from zonation.files.spec import Lock, Product, Units, as_list
+from zonation.model.each import in_short
 from zonation.model.model import Model
 from zonation.results.packing import settings_as_json
 
@@ -56,7 +57,8 @@ def assumptions(model: Model) -> list[tuple[str, list[str]]]:
         or ["None."],
         "Locks": [_lock(lock) for lock in settings.locks] or ["None."],
         "Hard limits": [
-            f"{name}: {_words(one.model_dump(exclude_none=True))}." for name, one in settings.constraints.items()
+            f"{name}: {_words(one.model_dump(exclude_none=True))}."
+            for name, one in in_short(settings.constraints, model.outcomes.values()).items()
         ],
         "Notes from reading": [_FOLDERS.sub("", note) for note in forest.notes],
     }
@@ -67,7 +69,9 @@ def _file(path: str) -> str:
     return re.split(r"[/\\]", path)[-1]
 
 
-def _amount(given: float | str) -> str:
+def _amount(given: float | str | list[float]) -> str:
+    if isinstance(given, list):
+        return f"by period {_words(given)}"
     return f"the stand's “{given}”" if isinstance(given, str) else number(given)
 
 
@@ -97,7 +101,8 @@ def _inputs(model: Model, given: dict[str, Any]) -> list[str]:
         through = f", through {_file(yields['lookup'])}{column}" if "lookup" in yields else ""
         key = f", by the column “{yields['key']}”{through}" if "key" in yields else ""
         scaled = f", scaled to “{yields['scale_to']}”" if "scale_to" in yields else ""
-        lines.append(f"Yield curves: {_file(yields['curves'])}{key}{scaled}.")
+        times = f", times {_amount(yields['scale'])}" if "scale" in yields else ""
+        lines.append(f"Yield curves: {_file(yields['curves'])}{key}{times}{scaled}.")
     if schedules := given.get("schedules"):
         files = some(map(_file, [*schedules["table"], *schedules["matrices"].values()]))
         filters = _words({key: schedules[key] for key in ("where", "reserve", "opens") if schedules.get(key)})
@@ -118,11 +123,12 @@ def _horizon(model: Model) -> list[str]:
 
 def _product(name: str, product: Product, units: Units) -> str:
     source = "the yield curves" if product.volume is None else some(f"“{one}”" for one in as_list(product.volume))
+    source = f"the yield curves' “{product.curve}”" if product.curve else source
     part = f"a share of {_amount(product.share)} of " * (product.share != 1)
     line = f"{name}: {_amount(product.price)} {units.money}/{units.volume}"
     if product.haul_cost:
         way = f"over “{product.haul_distance}”" if product.haul_distance else "in a straight line to the mill"
-        line += f", less {number(product.haul_cost)} a km for hauling {way}"
+        line += f", less {_amount(product.haul_cost)} a km for hauling {way}"
     where = f", in stands with {_words(product.model_dump(by_alias=True)['where'])}" if product.where else ""
     return f"{line}. Volumes are {part or 'from '}{source}{where}."
 

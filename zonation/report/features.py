@@ -46,12 +46,12 @@ def schedule_uses(result: PlanRecord) -> pd.DataFrame:
 
 
 def periodic_indicators(model: Model) -> list[Outcome]:
-    """The sums with a value in each period, other than the products, which share a chart."""
+    """The sums with a value in each period, but for products, which share a chart, and groups, which share a table."""
     periods, products = model.schedules.calendar.periods, model.settings.products
     return [
         one
         for one in model.outcomes.values()
-        if one.measure.is_linear and one.periods == periods and one.name not in products
+        if one.measure.is_linear and one.periods == periods and one.name not in products and not one.group
     ]
 
 

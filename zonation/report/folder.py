@@ -25,7 +25,7 @@ from zonation.results.records import FrontRecord, PlanRecord
 from zonation.results.store import FILE, store
 
 _TABLES = ["plan", "actions", "shares", "front", "plans", "history", "runs", "reserve_frequency", "weight_ranges"]
-_TABLES += ["compare_medians", "compare_tests"]
+_TABLES += ["groups", "compare_medians", "compare_tests"]
 _FIGURES = ["periods", "zones", "volumes", "penalty", "ages", "history", "frequency", "scatter", "parallel"]
 _FIGURES += ["schedules", "indicators", "schedule_shares"]
 _FIGURES += [f"compare_{kind}" for kind in (*MEASURES, "convergence", "attainment")]

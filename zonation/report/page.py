@@ -36,6 +36,7 @@ from zonation.report.page_choices import choice_data
 from zonation.report.page_periods import period_data
 from zonation.report.page_plans import map_marks, page_columns, schedule_data
 from zonation.report.summary import account, as_json, found_by, how_chosen, warnings_about
+from zonation.results.group_table import eased
 from zonation.results.packing import settings_as_json
 from zonation.results.records import FrontRecord, PlanRecord
 from zonation.version import __version__
@@ -53,6 +54,7 @@ SCRIPTS = (
     "periods",
     "stand",
     "binding",
+    "groups",
     "controls",
     "interview",
     "questions",
@@ -130,6 +132,8 @@ def _model_data(model: Model) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
         "hasReserve": model.schedules.has_reserve,
         "products": list(model.settings.products),
         "indicators": [outcome.name for outcome in features.periodic_indicators(model)],
+        "groups": [{"name": name, **one.group._asdict()} for name, one in model.outcomes.items() if one.group],
+        "eased": eased(model),
         "headlines": _headlines(model),
         "colours": {"reserve": RESERVE, "harvest": HARVEST, "conflict": CONFLICT, "ink": INK},
         "seriesColours": SERIES_COLOURS,

@@ -111,6 +111,6 @@ def stand_data(model: Model, rows: np.ndarray, taken: np.ndarray) -> PageData:
         facts["ageColours"] = age_colours(AGE_CLASSES)
         arrays |= {
             "age": forest.age.astype(float),
-            "rowDelay": regeneration_delays(forest, table, model.settings, rows),
+            "rowDelay": regeneration_delays(forest, table, model.settings, rows).astype(np.float32),
         }
     return facts, arrays

@@ -32,6 +32,8 @@ def result_tables(answer: PlanRecord | FrontRecord) -> dict[str, pd.DataFrame]:
             tables["shares"] = pd.DataFrame(
                 describe_rows(answer.model, np.flatnonzero(shares)) | {"share": shares[shares != 0]}
             )
+        if any(outcome.group for outcome in answer.model.outcomes.values()):
+            tables["groups"] = answer.groups
         if answer.runs is not None:
             tables |= {
                 "runs": answer.runs.reset_index(),

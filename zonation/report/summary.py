@@ -9,6 +9,7 @@ import numpy as np
 
 from zonation.errors import some
 from zonation.files.numbers import number
+from zonation.model.each import in_short
 from zonation.report.features import chosen_rows
 from zonation.report.gap import in_own_units, proven
 from zonation.results.comparison_record import ComparisonRecord
@@ -17,6 +18,7 @@ from zonation.results.records import FrontRecord, PlanRecord
 from zonation.results.store import FORMAT
 from zonation.version import __version__
 
+MOST_BROKEN = 30  # limits that are named
 _LIBRARIES = ("numpy", "numba", "scipy", "pymoo", "deap", "highspy")
 _ENDINGS = {
     "optimal": "Optimal within the gap",
@@ -64,7 +66,9 @@ def _versions() -> dict[str, str]:
 
 
 def warnings_about(result: PlanRecord) -> list[str]:
-    lines = [f"Breaks a hard limit: {broken}." for broken in result.broken]
+    broken = result.broken
+    lines = [f"Breaks a hard limit: {one}." for one in broken[:MOST_BROKEN]]
+    lines += [f"Breaks {len(broken) - MOST_BROKEN:,} more."] * (len(broken) > MOST_BROKEN)
     if result.facts.get("status") == "interrupted":
         lines.append("The search was interrupted. This is the best that it had found.")
     return lines
@@ -105,7 +109,7 @@ def account(result: PlanRecord) -> list[str]:
     lines += how_chosen(result)
     if result.genes is None:
         lines.append(f"The plan is in shares: {chosen_rows(result)[1].sum():,} stand(s) are split between schedules.")
-    goals = result.model.settings.goals
+    goals = in_short(result.model.settings.goals, result.model.outcomes.values())
     if open_ended := [name for name, goal in goals.items() if goal.target is None]:
         lines.append(
             f"Maximised or minimised: {', '.join(open_ended)}. The target shown is a bound that no plan passes."

@@ -61,6 +61,9 @@ def pack_model(model: Model) -> tuple[Arrays, Facts]:
     if table.selections:
         facts["selections"], arrays["selections"] = list(table.selections), np.array(list(table.selections.values()))
     facts["chosen_periods"] = table.chosen_periods
+    if table.groups:
+        facts["groups"] = {name: one.texts.tolist() for name, one in table.groups.items()}
+        arrays["groups"] = np.array([one.codes for one in table.groups.values()])
     accounts = table.accounts
     if table.names is None:
         arrays |= vars(SingleCuts.of(table, model.settings))
@@ -113,6 +116,10 @@ def unpack_model(arrays: Arrays, facts: Facts) -> Model:
         accounts=table.accounts | accounts,
         selections=dict(zip(facts.get("selections", ()), arrays.get("selections", ()), strict=True)),
         chosen_periods=facts.get("chosen_periods", {}),
+        groups={
+            name: Labels(np.array(texts, dtype=object), codes)
+            for (name, texts), codes in zip(facts.get("groups", {}).items(), arrays.get("groups", ()), strict=True)
+        },
         cutover=arrays.get("cutover"),
         workable=arrays.get("workable"),
     )

@@ -14,6 +14,7 @@ from zonation.model.evaluation import Evaluation
 from zonation.model.model import Model
 from zonation.model.objectives import Objectives
 from zonation.results.actions import action_table
+from zonation.results.group_table import group_table
 from zonation.results.stand_table import stand_table
 from zonation.schedules.rules import SAY_OPENS
 
@@ -141,6 +142,11 @@ class PlanRecord(Record):
         if not self.model.schedules.has_openings:
             raise InputError(f"These schedules don't say what is done when. {SAY_OPENS}")
         return action_table(self.model, self.plan)
+
+    @property
+    def groups(self) -> pd.DataFrame:
+        """For the indicators with `each`, a row for each group and period: its value, its limits, and if they hold."""
+        return group_table(self.model, self.values)
 
     def __repr__(self) -> str:
         name = "objective" if "objective" in self.facts else "penalty"

@@ -38,7 +38,7 @@ def stand_table(model: Model, genes: np.ndarray | None, shares: np.ndarray | Non
             }
         else:
             columns = describe_rows(model, largest := table.best_rows(shares)) | {"share": shares[largest]}
-    taken = csr_array((amounts, (table.stand[rows], rows)), shape=(len(forest), len(table)))
+    taken = csr_array((amounts, (table.stand[rows], rows.astype(np.int32))), shape=(len(forest), len(table)))
     columns |= {"area_ha": forest.area} if forest.has_area else {}
     for name in model.settings.products:
         columns[model.settings.units.volume_column(name)] = (taken @ table.accounts[product_account(name)].amounts).sum(
@@ -47,5 +47,5 @@ def stand_table(model: Model, genes: np.ndarray | None, shares: np.ndarray | Non
     for name in dict.fromkeys(("npv", *model.settings.all_indicators)):
         outcome = model.outcomes.get(name)
         if outcome is not None and outcome.measure.is_linear:
-            columns |= dict(zip(outcome.columns, (taken @ outcome.measure.matrix).toarray().T, strict=True))
+            columns |= dict(zip(outcome.columns, outcome.measure.of_shares(taken).T, strict=True))
     return pd.DataFrame(columns)

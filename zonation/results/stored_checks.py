@@ -5,7 +5,7 @@ import numpy as np
 from zonation.forest.forest import Forest
 from zonation.measures.tolerance import LIMIT_TOLERANCE
 from zonation.model.model import Model
-from zonation.schedules.schedule_table import GENE, ScheduleTable
+from zonation.schedules.schedule_table import GENE, NO_GROUP, ScheduleTable
 
 LP_TOLERANCE = 1e-5  # of an outcome's size: HiGHS's figures and its shares agree only so far
 
@@ -48,6 +48,8 @@ def check_table(table: ScheduleTable, stands: int) -> None:
     for labels in filter(None, (table.names, table.regimes, table.own_zones)):
         need(labels.codes.shape == (len(table),) and _within(labels.codes, len(labels.texts)), "names of schedules")
     need(all(kept.shape == (len(table),) for kept in table.selections.values()), "filters")
+    for groups in table.groups.values():
+        need(groups.codes.shape == (stands,) and _within(groups.codes - NO_GROUP, len(groups.texts) + 1), "groups")
     need(table.workable is None or table.workable.shape == (stands,), "netdown")
     if table.cutover is not None:
         need(table.cutover.shape == (stands,) and _within(table.cutover, periods + 1), "cutovers")

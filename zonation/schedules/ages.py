@@ -50,7 +50,7 @@ def regeneration_delays(
     forest: Forest, table: ScheduleTable, settings: ProblemSettings, rows: np.ndarray
 ) -> np.ndarray:
     """For each of these rows, the years from a final cut until the new stand's age is 0."""
-    delays = np.zeros(len(rows), np.float32)
+    delays = np.zeros(len(rows))
     for name, regime in settings.regimes.items():
         if regime.regeneration_delay and table.regimes is not None:
             own = table.regimes[rows] == name

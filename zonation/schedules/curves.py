@@ -1,5 +1,6 @@
 """Volume by age, from yield curves."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +13,7 @@ from zonation.files.spec import YieldCurves
 from zonation.files.table import Table, as_text
 from zonation.forest.forest import Forest
 from zonation.schedules.ages import need_ages
+from zonation.schedules.schedule_table import ROUNDING
 
 NO_CURVE = UNKNOWN
 ODD_SCALE = 3  # a stand this many times above or below its curve is probably on the wrong one, or in another unit
@@ -31,17 +33,32 @@ class Curves:
         return values
 
 
+class Flags(Curves):
+    """A column of only 0 and 1 says whether a hectare counts, so nothing lies in between."""
+
+    def at(self, curve: np.ndarray, ages: np.ndarray) -> np.ndarray:
+        """Each point holds until the next, and the first holds before its age too."""
+        values = np.zeros(ages.shape)
+        for one, rows in pd.Series(curve).groupby(curve).indices.items():
+            if one != NO_CURVE:
+                known, flags = self.points[one]
+                values[rows] = flags[np.searchsorted(known[1:], ages[rows] + ROUNDING)]
+        return values
+
+
 class CurveTable:
     """The user's curves, and which of them each stand is on. Only the curves that are used need be sound."""
 
-    def __init__(self, forest: Forest, settings: YieldCurves, reader: Reader) -> None:
-        names = (settings.curve_column, settings.age_column, settings.volume_column)
+    def __init__(self, forest: Forest, settings: YieldCurves, reader: Reader, columns: Sequence[str | None]) -> None:
+        """`columns` are those that the products read, with None for the volume."""
+        names = (settings.curve_column, settings.age_column, settings.volume_column, *filter(None, columns))
         self.forest, self.settings = forest, settings
         self.table = table = reader.table(settings.curves, names, settings.sheet, "the yield curves")
         forest.notes += table.notes
         if not len(table):
             raise InputError(f"{table.name}: has a header but no curves. Add a row for each age.")
         self.wide = _is_wide(table, forest, settings, reader)
+        self.reader = reader
         if not (self.wide or (settings.key is None and not table.find(settings.curve_column))):
             table.need(settings.curve_column, "yields.curve_column")
         self.age_column = table.need(settings.age_column, "yields.age_column")
@@ -51,7 +68,8 @@ class CurveTable:
                 [name for name in dict.fromkeys(table.columns) if name != self.age_column], dtype=object
             )
         else:
-            table.need(settings.volume_column, "yields.volume_column")
+            if None in columns:
+                table.need(settings.volume_column, "yields.volume_column")
             if column := table.find(settings.curve_column):
                 self.codes, self.ids = table.coded(column)
         default = (
@@ -76,6 +94,8 @@ class CurveTable:
             return self.of_stand
         stands = self.forest.table
         if not (column := stands.find(str(given))):
+            if (looked_up := self._through_lookup(str(given))) is not None:
+                return np.where(looked_up == NO_CURVE, self.of_stand, looked_up)
             return np.full(len(stands), self.named(given, f"{setting}: is no column of the stands, and"))
         texts = stands.texts(column)
         found = np.where((texts == "") | ~needed, self.of_stand, locate(texts, self.ids))
@@ -83,20 +103,40 @@ class CurveTable:
             raise stands.fault(unknown, column, f"is not a curve of {self.table.name}", "Add it, or empty the cell.")
         return found
 
+    def _through_lookup(self, column: str) -> np.ndarray | None:
+        """The curves that another column of the look-up table names, unless that is a curve's own name."""
+        settings = self.settings
+        if settings.lookup is None or settings.key is None or column in self.ids:
+            return None
+        key = self.forest.table.need(settings.key, "yields.key")
+        wanted = settings.lookup_key or key, column
+        lookup = self.reader.table(settings.lookup, wanted, settings.lookup_sheet, "the look-up table")
+        if not (found := lookup.find(column)):
+            return None
+        filled = lookup.take(np.flatnonzero(lookup.texts(found) != ""))
+        return _look_up(filled, self.forest.table.texts(key), wanted, self.ids, self.table.name)
+
     def has(self, column: str) -> bool:
         return not self.wide and self.table.find(column) is not None
 
-    def read(self, used: np.ndarray, column: str | None = None) -> Curves:
-        """The volumes of these curves, or another of their columns."""
+    def read(self, used: np.ndarray, column: str | None = None, least: float | None = 0) -> Curves:
+        """The volumes of these curves, or another of their columns. Only one with no `least` can be of flags."""
         table, notes = self.table, self.forest.notes
         if self.wide:
             return Curves({int(curve): self._wide_points(curve) for curve in np.setdiff1d(used, [NO_CURVE])})
         rows = np.flatnonzero(np.isin(self.codes, used))
         table, codes = table.take(rows), self.codes[rows]
         ages = table.numbers(self.age_column, least=0)
-        values = table.numbers(table.need(column or self.settings.volume_column, ""), least=None if column else 0)
+        values = table.numbers(table.need(column or self.settings.volume_column, ""), least=least)
         groups = pd.Series(codes).groupby(codes).indices.items()
-        return Curves({int(curve): _points(table, own, ages, values, self.age_column, notes) for curve, own in groups})
+        points = {int(curve): _points(table, own, ages, values, self.age_column, notes) for curve, own in groups}
+        if least is not None or set(np.unique(values)) != {0, 1}:
+            return Curves({curve: _from_nothing(*own) for curve, own in points.items()})
+        notes.append(
+            f"{table.name}, column {column!r}: has only 0 and 1, so each value holds until the next age in its rows, "
+            'and thinning or scaling does not change it. For exact ages, use of = "area" with `age`.'
+        )
+        return Flags(points)
 
     def _wide_points(self, curve: int) -> tuple[np.ndarray, np.ndarray]:
         table, column = self.table, self.ids[curve]
@@ -104,22 +144,20 @@ class CurveTable:
         rows = np.flatnonzero(~np.isnan(volumes))  # curves seldom all cover the same ages
         if not len(rows):
             raise InputError(f"{table.name}, column {column!r}: is empty. Give that curve its volumes.")
-        return _points(
-            table, rows, table.numbers(self.age_column, least=0), volumes, self.age_column, self.forest.notes
-        )
+        ages = table.numbers(self.age_column, least=0)
+        return _from_nothing(*_points(table, rows, ages, volumes, self.age_column, self.forest.notes))
 
     def ages(self) -> np.ndarray:
         return need_ages(self.forest, (self.of_stand >= 0) & (self.forest.area > 0), "yield curves")
 
-    def scale(self, volumes: Curves) -> np.ndarray:
-        """What each stand's present curve is multiplied by: 1 where it or its curve has no volume today."""
-        forest, scale = self.forest, np.ones(len(self.forest))
+    def scale(self, expected: np.ndarray) -> np.ndarray:
+        """What each stand's present curve is multiplied by: NaN where it or its curve has no volume today."""
+        forest, scale = self.forest, np.full(len(self.forest), np.nan)
         if self.settings.scale_to is None:
             return scale
         measured = forest.table.numbers(
             forest.table.need(self.settings.scale_to, "yields.scale_to"), empty=np.nan, least=0
         )
-        expected = volumes.at(self.of_stand, self.ages())
         known = (expected > 0) & (measured > 0)
         scale[known] = measured[known] / expected[known]
         if (unscaled := ~known & ((expected > 0) | (measured > 0))).any():
@@ -156,8 +194,12 @@ def _points(
         raise table.fault(clash, age_column, "has two volumes on one curve", "Keep one row for each age.")
     if len(rows) == 1:
         notes.append(f"{table.place(rows[0])}: is the only point of its curve. Check the curve's id.")
-    start = [0.0] if ages[rows[0]] > 0 else []
-    return np.concatenate([start, ages[rows]]), np.concatenate([start, volumes[rows]])
+    return ages[rows], volumes[rows]
+
+
+def _from_nothing(ages: np.ndarray, volumes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    start = [0.0] if ages[0] > 0 else []
+    return np.concatenate([start, ages]), np.concatenate([start, volumes])
 
 
 def _match_stands(

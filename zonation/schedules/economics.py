@@ -4,7 +4,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from zonation.errors import Faults, InputError
-from zonation.files.spec import Product
+from zonation.files.spec import Economics, Product
 from zonation.files.where import matching
 from zonation.forest.forest import Forest
 from zonation.forest.inventory import HECTARES
@@ -25,6 +25,22 @@ def stand_numbers(
     return values
 
 
+def period_numbers(
+    forest: Forest,
+    given: float | str | list[float],
+    setting: str,
+    needed: np.ndarray,
+    periods: int,
+    least: float | None = 0,
+) -> np.ndarray:
+    """The same with a row for each stand. It has one column or, from a list, one for each period."""
+    if not isinstance(given, list):
+        return stand_numbers(forest, given, setting, needed, least)[:, None]
+    if len(given) != periods:
+        raise InputError(f"{setting}: lists {len(given)} values for {periods} periods. Give one for each.")
+    return np.broadcast_to(np.array(given, dtype=float), (len(forest), periods))
+
+
 def stand_shares(forest: Forest, given: float | str, setting: str, needed: np.ndarray) -> np.ndarray:
     share = stand_numbers(forest, given, setting, needed)
     if (share > 1).any():
@@ -35,9 +51,13 @@ def stand_shares(forest: Forest, given: float | str, setting: str, needed: np.nd
 
 def volume_basis(forest: Forest) -> np.ndarray:
     """What each stand's volumes and curves are multiplied by."""
-    return {"ha": forest.area, "acre": forest.area / HECTARES["acres"], "stand": np.ones(len(forest))}[
-        forest.volume_per
-    ]
+    return basis_for(forest, forest.volume_per)
+
+
+def basis_for(forest: Forest, per: str) -> np.ndarray:
+    if per == "stand":
+        return np.ones(len(forest)) if forest.share_of_parent is None else forest.share_of_parent
+    return forest.area / HECTARES["acres"] if per == "acre" else forest.area
 
 
 def discounted(cash: csr_array, calendar: Calendar, rate: float) -> Account:
@@ -51,14 +71,20 @@ def product_share(forest: Forest, name: str, product: Product) -> np.ndarray:
     return chosen * stand_shares(forest, product.share, f"products.{name}.share", chosen)
 
 
-def stumpage(forest: Forest, name: str, product: Product, needed: np.ndarray) -> np.ndarray:
-    """What a unit of the product earns at each stand."""
-    price = stand_numbers(forest, product.price, f"products.{name}.price", needed, least=None)
-    return price - haul_cost(forest, name, product, needed)
+def stumpage(forest: Forest, name: str, product: Product, needed: np.ndarray, periods: int) -> np.ndarray:
+    """What a unit of the product earns, as `period_numbers` gives it."""
+    price = period_numbers(forest, product.price, f"products.{name}.price", needed, periods, least=None)
+    return price - haul_cost(forest, name, product, needed, periods)
 
 
-def haul_cost(forest: Forest, name: str, product: Product, needed: np.ndarray) -> np.ndarray:
-    return product.haul_cost * _haul_km(forest, name, product, needed)
+def haul_cost(forest: Forest, name: str, product: Product, needed: np.ndarray, periods: int) -> np.ndarray:
+    rate = period_numbers(forest, product.haul_cost, f"products.{name}.haul_cost", needed, periods)
+    return rate * _haul_km(forest, name, product, needed)[:, None]
+
+
+def harvest_cost(forest: Forest, economics: Economics, needed: np.ndarray, periods: int) -> np.ndarray:
+    """For a hectare."""
+    return period_numbers(forest, economics.harvest_cost_per_ha, "economics.harvest_cost_per_ha", needed, periods)
 
 
 def _haul_km(forest: Forest, name: str, product: Product, needed: np.ndarray) -> np.ndarray:

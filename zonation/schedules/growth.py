@@ -10,28 +10,52 @@ from zonation.files.spec import ProblemSettings
 from zonation.files.table import fold
 from zonation.files.where import matching
 from zonation.forest.forest import Forest
-from zonation.schedules.curves import Curves, CurveTable
-from zonation.schedules.economics import stand_shares
+from zonation.schedules.curves import NO_CURVE, Curves, CurveTable, Flags
+from zonation.schedules.economics import stand_numbers, stand_shares
 from zonation.schedules.schedule_table import PERIOD_YEARS, Calendar
 
 
 @dataclass(frozen=True, kw_only=True)
 class Growth:
     table: CurveTable
-    volumes: Curves
+    volumes: dict[str | None, Curves]  # by the column that a product reads, with None for the volume
     age: np.ndarray
-    scale: np.ndarray
+    factor: np.ndarray  # on all of a stand's curves
+    scale: np.ndarray  # a further one, until its first clear-cut
+    is_measured: np.ndarray  # whether that comes from a measured volume
 
     @staticmethod
     def read(forest: Forest, settings: ProblemSettings, reader: Reader) -> "Growth":
         assert settings.yields is not None
-        table = CurveTable(forest, settings.yields, reader)
-        volumes = table.read(table.of_stand)
-        return Growth(table=table, volumes=volumes, age=table.ages(), scale=table.scale(volumes))
+        columns = list(dict.fromkeys(one.curve for one in settings.products.values() if one.volume is None)) or [None]
+        table = CurveTable(forest, settings.yields, reader, columns)
+        for name, product in settings.products.items():
+            if product.curve is not None and not table.has(product.curve):
+                advice = "That has a column for each curve. Give it a row for each curve and age."
+                advice = advice if table.wide else suggest(product.curve, table.table.columns)
+                raise InputError(f"products.{name}.curve: {table.table.name} has no column {product.curve!r}. {advice}")
+        volumes = {column: table.read(table.of_stand, column) for column in columns}
+        age = table.ages()
+        factor = stand_numbers(forest, settings.yields.scale or 1, "yields.scale", table.of_stand != NO_CURVE)
+        whole = [None] if table.has(settings.yields.volume_column) and settings.yields.scale_to else columns
+        today = sum((volumes.get(one) or table.read(table.of_stand)).at(table.of_stand, age) for one in whole)
+        scale = table.scale(today * factor)
+        known = ~np.isnan(scale)
+        return Growth(
+            table=table, volumes=volumes, age=age, factor=factor, scale=np.where(known, scale, 1), is_measured=known
+        )
 
     def uncut(self, curves: Curves, times: np.ndarray) -> np.ndarray:
         """For each stand, at each of these times from now."""
-        return curves.at(self.table.of_stand, self.age[:, None] + times) * self.scale[:, None]
+        scale = 1 if isinstance(curves, Flags) else (self.scale * self.factor)[:, None]
+        return curves.at(self.table.of_stand, self.age[:, None] + times) * scale
+
+    def regrown(self, curves: Curves, ages: np.ndarray) -> np.ndarray:
+        """For each stand, at each of these ages after a clear-cut."""
+        return curves.at(self.table.of_stand, np.tile(ages, (len(self.age), 1))) * self.factor_on(curves)[:, None]
+
+    def factor_on(self, curves: Curves) -> np.ndarray:
+        return np.ones(len(self.age)) if isinstance(curves, Flags) else self.factor
 
 
 def even_calendar(settings: ProblemSettings) -> Calendar:
@@ -62,11 +86,12 @@ def curve_indicators(settings: ProblemSettings, growth: Growth | None, outcomes:
     for name, indicator in settings.indicators.items():
         others = {fold(outcome) for outcome in outcomes} - {fold(name)}
         if isinstance(indicator.of, str) and fold(indicator.of) not in others and growth is not None:
-            if not growth.table.has(indicator.of):
+            if growth.table.has(indicator.of):
+                found[name] = indicator.of
+            elif not indicator.is_of_area:
                 known = [*(() if growth.table.wide else growth.table.table.columns), *outcomes]
                 raise InputError(
                     f"indicators.{name}.of: {indicator.of!r} is no outcome, and no column of the curves. "
                     f"{suggest(indicator.of, known)}"
                 )
-            found[name] = indicator.of
     return found

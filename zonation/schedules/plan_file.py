@@ -52,7 +52,9 @@ def _sheet(source: Any) -> str | None:
 def _genes(
     table: Table, id_column: str, name_column: str | None, forest: Forest, schedules: ScheduleTable
 ) -> tuple[np.ndarray, list[str]]:
-    stands, ids = locate(table.texts(id_column), forest.ids), forest.ids
+    ids = forest.ids
+    place, stands = forest.named(table.texts(id_column))
+    table = table if forest.parents is None else table.take(place)
     if (stands == UNKNOWN).any():
         raise unknown_stands(table, id_column, stands, "this forest")
     refuse_repeats(table, id_column, stands)

@@ -35,6 +35,7 @@ class Prescriber:
     min_age: np.ndarray
     max_age: np.ndarray
     delay: np.ndarray
+    since_cut: np.ndarray  # years, for a kind that waits for a shelterwood's removal today; otherwise negative
     thinning_ages: np.ndarray  # (kind, thinning)
 
     def count(self) -> np.ndarray:
@@ -88,7 +89,10 @@ class Prescriber:
         age = np.where(was_cut, since_cut - self.delay[kind], self.age[kind] + times[period])
         sheltered = waiting = np.zeros(len(kind), dtype=bool)
         if regime.shelterwood is not None:
-            sheltered = was_cut & (since_cut - gap < regime.shelterwood.years - ROUNDING)
+            under_way = ~was_cut & (self.since_cut[kind] >= 0)
+            since_cut = np.where(under_way, self.since_cut[kind] + times[period], since_cut)
+            sheltered = (was_cut | under_way) & (since_cut - gap < regime.shelterwood.years - ROUNDING)
+            sheltered |= under_way & (period == 0)  # its removal may be overdue
             yield REMOVAL, (removing := sheltered & (since_cut >= regime.shelterwood.years - ROUNDING))
             waiting = sheltered & ~removing
         ripe = ~sheltered & (age >= self.min_age[kind] - ROUNDING) & (age <= self.max_age[kind] + ROUNDING)

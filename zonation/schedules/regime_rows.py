@@ -1,7 +1,7 @@
 """What each schedule of a regime yields and costs, as rows for the table of schedules."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 import pandas as pd
@@ -11,15 +11,11 @@ from zonation.files.spec import ProblemSettings, Regime
 from zonation.forest.forest import Forest
 from zonation.schedules.ages import old_age, on_a_grid
 from zonation.schedules.curves import Curves
-from zonation.schedules.economics import (
-    haul_cost,
-    stand_numbers,
-    stumpage,
-    volume_basis,
-)
+from zonation.schedules.economics import volume_basis
 from zonation.schedules.growth import Growth
-from zonation.schedules.prescriptions import FINAL_CUT, FIRST_THINNING, NOTHING, REMOVAL
-from zonation.schedules.projection import Cohort, Projection, project
+from zonation.schedules.prescriptions import FINAL_CUT, FIRST_THINNING, REMOVAL
+from zonation.schedules.projection import Projection, Standing, project
+from zonation.schedules.regime_cuts import Cuts
 from zonation.schedules.regime_stands import RegimeStands
 from zonation.schedules.schedule_table import (
     ACTIONS,
@@ -51,19 +47,28 @@ class RowMaker:
     settings: ProblemSettings
     calendar: Calendar
     growth: Growth
+    today: Standing
     forested: np.ndarray
     shares: dict[str, np.ndarray]
     workable: np.ndarray
-    columns: list[Curves]  # the volume, and then each indicator's
+    volumes: dict[str | None, Curves]  # by the column that a product reads
+    indicators: dict[str, Curves]
     counted: dict[str, np.ndarray]  # the stands that count for those indicators
 
-    def _crop(self, stands: np.ndarray) -> Cohort:
-        return Cohort(self.growth.table.of_stand[stands], -self.growth.age[stands], self.growth.scale[stands])
+    def _project(
+        self, regime: Regime, actions: np.ndarray, stands: np.ndarray, regrow: np.ndarray, delay: np.ndarray
+    ) -> Projection:
+        curves = list(self.volumes.values()), list(self.indicators.values())
+        return project(regime, self.calendar, actions, self.today.take(stands), regrow, delay, *curves)
 
     @cached_property
     def _alone(self) -> Projection:
         stands, actions = np.arange(len(self.forest)), np.zeros((len(self.forest), self.calendar.periods), np.uint8)
-        return project(Regime(), self.calendar, actions, self._crop(stands), stands, stands, self.columns)
+        return self._project(Regime(), actions, stands, stands, stands)
+
+    @cached_property
+    def _basis(self) -> np.ndarray:
+        return volume_basis(self.forest) * self.growth.factor
 
     def uncut(self) -> RegimeRows:
         stands, actions = np.arange(len(self.forest)), np.zeros(self._alone.age.shape, np.uint8)
@@ -76,8 +81,7 @@ class RowMaker:
 
     def managed(self, one: RegimeStands) -> RegimeRows:
         kind, actions = one.prescriber.series()
-        crop, delay = self._crop(one.example[kind]), one.prescriber.delay[kind]
-        grown = project(one.regime, self.calendar, actions, crop, one.regrow[kind], delay, self.columns)
+        grown = self._project(one.regime, actions, one.example[kind], one.regrow[kind], one.prescriber.delay[kind])
         counts = one.counts.astype(np.int64)
         own = counts[one.kind]
         stand = one.stands.repeat(own)
@@ -90,58 +94,64 @@ class RowMaker:
     def _stocks(self, grown: Projection, series: np.ndarray, stand: np.ndarray) -> dict[str, csr_array]:
         """What stands: the schedule's on the workable share, and on the rest what would have grown anyway."""
         alone, forest, workable = self._alone, self.forest, self.workable[stand, None]
-        basis = volume_basis(forest) * self.forested
 
-        def standing(own: np.ndarray, untouched: np.ndarray, factor: np.ndarray) -> csr_array:
-            return csr_array((own[series] * workable + untouched[stand] * (1 - workable)) * factor[stand, None])
+        def standing(own: np.ndarray, untouched: np.ndarray, factor: np.ndarray) -> np.ndarray:
+            return (own[series] * workable + untouched[stand] * (1 - workable)) * factor[stand, None]
 
-        timber, old = basis * sum(self.shares.values()), old_age(self.settings.rules) - ROUNDING
-        found = {"growing_stock": standing(grown.stocks[0], alone.stocks[0], timber)}
-        found["ending_inventory"] = standing(grown.ending[:, None], alone.ending[:, None], timber)
-        for place, (name, counted) in enumerate(self.counted.items(), 1):
-            found[indicator_account(name)] = standing(grown.stocks[place], alone.stocks[place], basis * counted)
-        hectares = standing(grown.age >= old, alone.age >= old, forest.area * self.forested).toarray()
+        def of_products(own: list[np.ndarray], untouched: list[np.ndarray]) -> csr_array:
+            products = self.settings.products.items()
+            shares = (sum(self.shares[name] for name, one in products if one.curve == curve) for curve in self.volumes)
+            factors = (self._basis * self.forested * share for share in shares)
+            return csr_array(reduce(np.add, map(standing, own, untouched, factors)))
+
+        found = {"growing_stock": of_products(grown.stocks, alone.stocks)}
+        found["ending_inventory"] = of_products(*([end[:, None] for end in one.ending] for one in (grown, alone)))
+        for place, (name, curves) in enumerate(self.indicators.items(), len(self.volumes)):
+            factor = volume_basis(forest) * self.growth.factor_on(curves) * self.forested * self.counted[name]
+            found[indicator_account(name)] = csr_array(standing(grown.stocks[place], alone.stocks[place], factor))
+        old = old_age(self.settings.rules) - ROUNDING
+        hectares = standing(grown.age >= old, alone.age >= old, forest.area * self.forested)
         return found | {"old_forest_changes": csr_array(np.diff(on_a_grid(hectares, forest.area.sum()), prepend=0))}
 
     def _harvests(
         self, name: str, regime: Regime, grown: Projection, actions: np.ndarray, series: np.ndarray, stand: np.ndarray
     ) -> dict[str, csr_array]:
-        forest, place, done = self.forest, f"regimes.{name}", csr_array(actions)[series]
-        row, action = np.arange(len(series)).repeat(np.diff(done.indptr)), done.data
-        at, owner = (series[row], done.indices), stand[row]
-        needed, area = np.bincount(owner, minlength=len(forest)) > 0, (forest.area * self.workable)[owner]
+        forest = self.forest
+        done = csr_array(actions)[series]
+        row = np.arange(len(series)).repeat(np.diff(done.indptr))
+        action = done.data
+        at = series[row], done.indices
+        owner = stand[row]
+        area = (forest.area * self.workable)[owner]
+        cuts = Cuts(
+            forest=forest,
+            settings=self.settings,
+            name=name,
+            regime=regime,
+            stand=owner,
+            period=done.indices,
+            action=action,
+        )
 
         def matrix(values: np.ndarray) -> csr_array:
             filled = csr_array((values, done.indices, done.indptr), shape=done.shape, copy=True)
             filled.eliminate_zeros()
             return filled
 
-        costs = np.zeros((FIRST_THINNING + len(regime.thinnings), len(forest)))
-        costs[[FINAL_CUT, REMOVAL]] = stand_numbers(
-            forest, self.settings.economics.harvest_cost_per_ha, "economics.harvest_cost_per_ha", needed
-        )
-        costs[FINAL_CUT] += stand_numbers(forest, regime.planting_cost_per_ha, f"{place}.planting_cost_per_ha", needed)
-        for number, thinning in enumerate(regime.thinnings):
-            costs[FIRST_THINNING + number] = stand_numbers(
-                forest, thinning.cost_per_ha, f"{place}.thinnings.{number + 1}.cost_per_ha", needed
-            )
-        found, cash = {}, -costs[action, owner] * area
-        for product_name, product in self.settings.products.items():
-            share = self.shares[product_name]
-            volume = grown.removed[at] * (volume_basis(forest) * share * self.workable)[owner]
-            earns = np.tile(stumpage(forest, product_name, product, needed & (share > 0)), (len(costs), 1))
-            for code, thinning in enumerate(regime.thinnings, FIRST_THINNING):
-                price = thinning.price.get(product_name) if isinstance(thinning.price, dict) else thinning.price
-                if price is not None:
-                    earns[code] = price - haul_cost(forest, product_name, product, needed & (share > 0))
-            found[product_account(product_name)], cash = matrix(volume), cash + volume * earns[action, owner]
+        removed = dict(zip(self.volumes, grown.removed, strict=True))
+        volumes = {
+            key: removed[product.curve][at] * (self._basis * self.shares[key] * self.workable)[owner]
+            for key, product in self.settings.products.items()
+        }
+        cuts.mix_thinnings(volumes)
+        found = {product_account(key): matrix(volume) for key, volume in volumes.items()}
         final = "shelterwood" if regime.shelterwood else "retention" if regime.retention else "clearcut"
-        words = {NOTHING: "", FINAL_CUT: final, REMOVAL: "removal"}
-        codes = np.array([ACTIONS.index(words.get(code, "thinning")) for code in range(len(costs))], np.uint8)
+        words = ["", final, "removal", *["thinning"] * len(regime.thinnings)]
+        codes = np.array([ACTIONS.index(word) for word in words], np.uint8)
         if any(one.shelterwood for one in self.settings.regimes.values()):
             found[AREA_REMOVED] = matrix(area * (action == REMOVAL))
         return found | {
-            "cash": matrix(cash),
+            "cash": matrix(cuts.cash(area, volumes)),
             "opens": matrix((action == FINAL_CUT) & regime.opens),
             "area_cut": matrix(area * (action == FINAL_CUT)),
             "area_thinned": matrix(area * (action >= FIRST_THINNING)),
@@ -151,10 +161,10 @@ class RowMaker:
 
 
 def _names(regime: str, actions: np.ndarray) -> np.ndarray:
-    """Such as "intensive: thin 2, cut 5". A shelterwood's removal follows from its cut, and isn't listed."""
+    """Such as "intensive: thin 2, cut 5". A shelterwood's removal follows from its cut, and is named only alone."""
     codes, distinct = pd.factorize(np.array([row.tobytes() for row in actions], dtype=object))
     words = {FINAL_CUT: "cut"} | dict.fromkeys(range(FIRST_THINNING, 256), "thin")
     steps = (
         ", ".join(f"{words[code]} {period}" for period, code in enumerate(row, 1) if code in words) for row in distinct
     )
-    return np.array([f"{regime}: {text}" for text in steps], dtype=object)[codes]
+    return np.array([f"{regime}: {text or 'removal'}" for text in steps], dtype=object)[codes]

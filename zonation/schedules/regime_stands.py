@@ -9,10 +9,12 @@ from zonation.files.spec import ProblemSettings, Regime
 from zonation.files.where import matching, unmatched
 from zonation.forest.forest import Forest
 from zonation.limits import MAX_SCHEDULES, MAX_SCHEDULES_A_STAND, MAX_TABLE_CELLS
+from zonation.schedules.curves import CurveTable
 from zonation.schedules.economics import stand_numbers
-from zonation.schedules.growth import Growth
 from zonation.schedules.prescriptions import Prescriber
+from zonation.schedules.projection import Standing
 from zonation.schedules.schedule_table import Calendar
+from zonation.schedules.under_way import years_since_cut
 
 ACCOUNTS_OF_A_SCHEDULE = 6  # beside its products and indicators, each with an entry for every period at most
 
@@ -33,12 +35,19 @@ class RegimeStands:
 
 
 def regime_stands(
-    forest: Forest, settings: ProblemSettings, name: str, growth: Growth, calendar: Calendar, forested: np.ndarray
+    forest: Forest,
+    settings: ProblemSettings,
+    name: str,
+    curves: CurveTable,
+    today: Standing,
+    calendar: Calendar,
+    forested: np.ndarray,
 ) -> RegimeStands | None:
     """None, with a note, if no stand can take the regime."""
     regime, place = settings.regimes[name], f"regimes.{name}"
     forest.notes += unmatched(forest.table, regime.where, f"{place}.where")
     chosen = matching(forest.table, regime.where, f"{place}.where") & forested
+    chosen &= np.isnan(today.since_cut) | (years_since_cut(forest, name, regime) == today.since_cut)
     if not chosen.any():
         forest.notes.append(f"{place}.where matches no forested stand, so that regime plays no part.")
         return None
@@ -53,10 +62,12 @@ def regime_stands(
             np.maximum(numbers(regime.min_age, f"{place}.min_age"), least),
             numbers(regime.max_age, f"{place}.max_age", np.inf),
             numbers(regime.regeneration_delay, f"{place}.regeneration_delay"),
-            growth.table.chosen(regime.regrow, f"{place}.regrow", chosen),
-            growth.age,
-            growth.table.of_stand,
-            growth.scale,
+            curves.chosen(regime.regrow, f"{place}.regrow", chosen),
+            -today.crop.born,
+            today.crop.curve,
+            today.crop.weight,
+            np.nan_to_num(today.since_cut, nan=-1),
+            *vars(today.overstorey).values(),
             *ages,
         ]
     )
@@ -69,6 +80,7 @@ def regime_stands(
         max_age=facts[:, 1],
         delay=facts[:, 2],
         age=facts[:, 4],
+        since_cut=facts[:, 7],
         thinning_ages=facts[:, facts.shape[1] - len(ages) :],
     )
     found = RegimeStands(

@@ -1,8 +1,10 @@
 """The source of schedules that makes them from yield curves: [regimes]."""
 
+from itertools import combinations
+
 import numpy as np
 import pandas as pd
-from scipy.sparse import vstack
+from scipy.sparse import csr_array, vstack
 
 from zonation.errors import Faults, InputError, suggest
 from zonation.files.reader import Reader
@@ -25,6 +27,7 @@ from zonation.schedules.schedule_table import (
     ScheduleTable,
     reserve_accounts,
 )
+from zonation.schedules.under_way import standing_today
 from zonation.schedules.unprotected import UNCUT
 
 
@@ -34,27 +37,32 @@ def regime_schedules(
     _check(settings, faults)
     calendar, growth = even_calendar(settings), Growth.read(forest, settings, reader)
     shares = {name: product_share(forest, name, product) for name, product in settings.products.items()}
-    standing = growth.uncut(growth.volumes, calendar.midpoints).max(axis=1)
-    forested, regimes = standing * volume_basis(forest) * sum(shares.values()) > 0, list[RegimeStands]()
-    refuse_odd_amounts(forest, forested, (standing, forest.area), faults)
+    most = {column: growth.uncut(curves, calendar.midpoints).max(axis=1) for column, curves in growth.volumes.items()}
+    standing = sum(most[product.curve] * shares[name] for name, product in settings.products.items())
+    forested = standing * volume_basis(forest) > 0
+    refuse_odd_amounts(forest, forested, (*most.values(), forest.area), faults)
+    today = standing_today(forest, settings, growth)
+    regimes = list[RegimeStands]()
     for name in settings.regimes:
         with faults.gather():
-            regimes += filter(None, [regime_stands(forest, settings, name, growth, calendar, forested)])
+            regimes += filter(None, [regime_stands(forest, settings, name, growth.table, today, calendar, forested)])
     kept = indicator_stands(forest, settings, faults)
     faults.stop()
     refuse_too_many(forest, settings, regimes, calendar.periods)
     forest.notes += inventory_notes(forest, settings, forested, shares)
-    used = np.concatenate([growth.table.of_stand, *(one.regrow for one in regimes)])
+    used = np.concatenate([growth.table.of_stand, today.crop.curve, *(one.regrow for one in regimes)])
     of_curves, workable = curve_indicators(settings, growth, outcomes), workable_share(forest, settings, forested)
     maker = RowMaker(
         forest=forest,
         settings=settings,
         calendar=calendar,
         growth=growth,
+        today=today,
         forested=forested,
         shares=shares,
         workable=np.ones(len(forest)) if workable is None else workable,
-        columns=[growth.table.read(used, column) for column in (None, *of_curves.values())],
+        volumes={column: growth.table.read(used, column) for column in growth.volumes},
+        indicators={name: growth.table.read(used, column, least=None) for name, column in of_curves.items()},
         counted={name: kept.pop(name, forested) for name in of_curves},
     )
     parts = [maker.uncut(), *(maker.managed(one) for one in regimes if one.counts.any())]
@@ -63,6 +71,7 @@ def regime_schedules(
     matrices = {
         key: vstack([part.matrices.pop(key) for part in parts], format="csr")[order] for key in list(parts[0].matrices)
     }
+    _share_indices(list(matrices.values()))
     refuse_odd_amounts(forest, forested, (matrices["cash"].data,), faults)
     regime = np.repeat(np.arange(len(parts), dtype=np.uint8), [len(part.stand) for part in parts])[order]
     zones = _zones(settings, [part.regime for part in parts], regime, forested[stand])
@@ -76,6 +85,8 @@ def regime_schedules(
         if zone in settings.regime_zones.values()
     }
     name_code, names = pd.factorize(np.concatenate([part.names for part in parts])[order])
+    if not np.isnan(today.since_cut).all():
+        forest.take_crop_ages(~np.isnan(today.since_cut), -today.crop.born)
     return ScheduleTable(
         start=np.searchsorted(stand, np.arange(len(forest) + 1)),
         forested=forested,
@@ -92,6 +103,14 @@ def regime_schedules(
     )
 
 
+def _share_indices(matrices: list[csr_array]) -> None:
+    """Many accounts have their entries in the same places, and those places take a third of the memory."""
+    for first, second in combinations(matrices, 2):
+        if np.array_equal(first.indptr, second.indptr) and np.array_equal(first.indices, second.indices):
+            second.indptr = first.indptr
+            second.indices = first.indices
+
+
 def _check(settings: ProblemSettings, faults: Faults) -> None:
     if settings.yields is None:
         faults.add("regimes: need yield curves to grow the stands on. Add [yields].")
@@ -105,11 +124,10 @@ def _check(settings: ProblemSettings, faults: Faults) -> None:
         if name.strip().lower() == UNCUT or settings.regime_zones[name].lower() in (UNCUT, "non-forest", ""):
             faults.add(f"regimes.{name}: that name or zone is kept for stands that take no regime. Choose another.")
         for number, thinning in enumerate(regime.thinnings, 1):
-            for product_name in set(thinning.price if isinstance(thinning.price, dict) else ()) - set(
-                settings.products
-            ):
-                advice = suggest(product_name, settings.products)
-                faults.add(f"regimes.{name}.thinnings.{number}.price: there is no product {product_name!r}. {advice}")
+            for key, given in {"price": thinning.price, "mix": thinning.mix}.items():
+                for unknown in sorted(set(given if isinstance(given, dict) else ()) - set(settings.products)):
+                    advice = suggest(unknown, settings.products)
+                    faults.add(f"regimes.{name}.thinnings.{number}.{key}: there is no product {unknown!r}. {advice}")
     if faults.found and settings.yields is None:
         raise InputError(*faults.found)
 

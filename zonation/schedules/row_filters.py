@@ -32,6 +32,15 @@ class RowFilters:
         """Any other column that the settings name has become an attribute of the stands."""
         return bool(self.rows.table.find(name)) and not self.forest.table.find(name)
 
+    def changes_over_time(self, name: str) -> bool:
+        """Whether the table has this column, with more than one value in some schedule."""
+        if not (column := self.rows.table.find(name)):
+            return False
+        codes = self.rows.table.coded(column)[0]
+        of_schedule = np.zeros(self.index.start[-1], codes.dtype)
+        of_schedule[self.index.schedule] = codes
+        return bool((codes != of_schedule[self.index.schedule]).any())
+
     def schedules_with(self, rows: np.ndarray) -> np.ndarray:
         """The schedules with any row among these."""
         return np.bincount(self.index.schedule[rows], minlength=self.index.start[-1]) > 0

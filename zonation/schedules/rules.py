@@ -83,7 +83,7 @@ def _small_enough(forest: Forest, table: ScheduleTable, rules: Rules) -> np.ndar
         names = some(f"{forest.ids[row]} ({forest.area[row]:.1f} ha)" for row in np.flatnonzero(oversized))
         fate = "Each may be cut, but with no neighbour open beside it."
         if rules.oversized == "uncut":
-            fate = 'They stay uncut. Split them in your GIS, or set oversized = "alone" under [rules].'
+            fate = 'They stay uncut. Cut them up with `split` under [forest], or set oversized = "alone" under [rules].'
         forest.notes.append(f"Larger than the {rules.max_opening:g} ha opening limit: stand {names}. {fate}")
     return ~oversized[table.stand] | (table.first_opening == 0) | (rules.oversized == "alone")
 
@@ -109,9 +109,9 @@ def _obeying(forest: Forest, table: ScheduleTable, lock: Lock, name: str) -> np.
 
 def _held(forest: Forest, table: ScheduleTable, lock: Lock, name: str) -> np.ndarray:
     listed = np.array([as_text(stand) for stand in lock.stands], dtype=object)
-    stands = locate(listed, forest.ids)
+    place, stands = forest.named(listed)
     if (stands == UNKNOWN).any():
-        unknown = some(listed[stands == UNKNOWN])
+        unknown = some(listed[place[stands == UNKNOWN]])
         raise InputError(f"{name}.stands: {forest.table.name} has no stand {unknown}. Correct or remove the id.")
     held = np.zeros(len(forest), dtype=bool)
     if lock.where:

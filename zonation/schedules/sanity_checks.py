@@ -38,7 +38,7 @@ def _counted_twice(
 ) -> list[str]:
     by_source: dict[str, list[str]] = {}
     for name, product in settings.products.items():
-        by_source.setdefault(fold(product.volume), []).append(name)
+        by_source.setdefault(fold((product.volume, product.curve)), []).append(name)
     notes = []
     for names in by_source.values():
         over = forested & (sum(shares[name] for name in names) > 1 + SHARE_ROUNDING)

@@ -14,6 +14,7 @@ ZONES = ("harvest", "reserve", "non-forest")  # every table's zones start with t
 ACTIONS = ("", "clearcut", "thinning", "retention", "shelterwood", "removal")
 FINAL_CUTS = ("clearcut", "retention", "shelterwood")  # these start a new rotation
 ALL = slice(None)
+NO_GROUP = -1
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +68,7 @@ class Account:
 
 @dataclass(frozen=True, eq=False)
 class Labels:
-    """A text for each schedule, of which few are distinct."""
+    """A text for each schedule or stand, of which few are distinct."""
 
     texts: np.ndarray
     codes: np.ndarray  # each row's place among the texts
@@ -89,6 +90,7 @@ class ScheduleTable:
     accounts: dict[str, Account]
     selections: dict[str, np.ndarray] = field(default_factory=dict)  # the rows that count for an indicator's `where`
     chosen_periods: dict[str, list[int]] = field(default_factory=dict)  # from 0, where that `where` leaves some out
+    groups: dict[str, Labels] = field(default_factory=dict)  # by stand, for an indicator with `each` or `percent`
     cutover: np.ndarray | None = None  # by stand: for how many periods a cut that is already made stays open
     has_reserve: bool = True  # whether the source says which schedules are reserve
     has_openings: bool = True

@@ -10,8 +10,8 @@ from zonation.files.reader import Reader
 from zonation.files.spec import Indicator, ProblemSettings, Schedules, as_list
 from zonation.files.table import fold
 from zonation.forest.forest import Forest
-from zonation.forest.inventory import HECTARES
-from zonation.schedules.economics import LARGEST_AMOUNT, discounted, product_share, stand_numbers, stumpage
+from zonation.schedules.age_classes import AGE
+from zonation.schedules.economics import LARGEST_AMOUNT, basis_for, discounted, harvest_cost, product_share, stumpage
 from zonation.schedules.joins import USUAL_AREAS, KeyedTable, read_tables
 from zonation.schedules.matrices import read_matrices
 from zonation.schedules.period_labels import calendar_of
@@ -71,7 +71,7 @@ def simulator_schedules(
             others = {fold(outcome) for outcome in outcomes} - {fold(name)}
             if chosen := filters.chosen_periods(indicator, place):
                 chosen_periods[name] = chosen
-            if isinstance(of, str) and fold(of) in others and not rows.table.find(of):
+            if isinstance(of, str) and (fold(of) in others or indicator.is_of_area) and not rows.table.find(of):
                 kept = filters.matching(indicator.where, f"{place}.where")
                 selections[name] = filters.schedules_with(kept)
                 if (selections[name] != filters.whole_schedules(kept)).any():
@@ -81,6 +81,9 @@ def simulator_schedules(
             key = repr((of, indicator.where, indicator.across in ("first", "last") and indicator.across))
             read[key] = read.get(key) or source.account(indicator, place, "of")
             accounts[indicator_account(name)] = read[key]
+    with faults.gather():
+        if any(one.age for one in settings.indicators.values()) and filters.changes_over_time(AGE):
+            accounts[AGE] = source.ages()
     faults.stop()
     return forest, replace(table, accounts=accounts, selections=selections, chosen_periods=chosen_periods)
 
@@ -93,7 +96,7 @@ def _stand_columns(settings: ProblemSettings) -> list[str]:
         name for product in products for name in (product.price, product.share, product.haul_distance, *product.where)
     ]
     names += [name for lock in settings.locks for name in lock.where]
-    names += [name for indicator in settings.indicators.values() for name in indicator.where]
+    names += [name for indicator in settings.indicators.values() for name in (*indicator.where, indicator.each)]
     return [name for name in names if isinstance(name, str)]
 
 
@@ -105,6 +108,7 @@ def _amounts(settings: ProblemSettings) -> dict[str, str | list[str]]:
 
 def _row_columns(settings: ProblemSettings, given: Schedules) -> list[str]:
     names = [name for of in _amounts(settings).values() for name in as_list(of) if name]
+    names += [AGE] * any(one.age for one in settings.indicators.values())
     names += [name for where in (given.reserve, *given.opens) for name in where]
     return names + ([given.columns.area] if given.columns.area else list(USUAL_AREAS))
 
@@ -199,13 +203,17 @@ class _Source:
             if indicator.across in ("first", "last"):  # the other periods' cells may be empty
                 chosen = self.filters.chosen_periods(indicator, setting) or range(width)
                 needed = [kept & (period == chosen[0 if indicator.across == "first" else -1])]
-        area = self.forest.area[index.stand]
-        per = {"stand": 1.0, "ha": area, "acre": area / HECTARES["acres"]}[self.settings.per]
+        per = basis_for(self.forest, self.settings.per)[index.stand]
         numbers = [self._numbers(column, rows) * per for column, rows in zip(columns, needed, strict=True)]
         amounts = self.matrix(numbers, period, width)
         if not np.abs(amounts.data).max(initial=0) < LARGEST_AMOUNT:
             raise InputError(f"{table.name}: the values for {setting_key} are too large to add up. Check their unit.")
         return Account(amounts, by_period)
+
+    def ages(self) -> Account:
+        assert self.index.periods is not None
+        ages = self._numbers(self.rows.table.need(AGE, ""), np.ones(len(self.index.period), dtype=bool))
+        return Account(self.matrix([ages], self.index.period, len(self.index.periods)), by_period=True)
 
     def _numbers(self, column: str, needed: np.ndarray) -> np.ndarray:
         table, empty = self.rows.table, self.settings.empty
@@ -237,12 +245,12 @@ class _Source:
             amounts = csr_array(volume.amounts * product_share(forest, name, of_stands)[table.stand, None])
             accounts[product_account(name)] = Account(amounts, by_period=True)
             cut = table.by_stand(np.logical_or, amounts.sum(axis=1) != 0)
-            cash += amounts * stumpage(forest, name, product, cut)[table.stand, None]
+            cash += amounts * stumpage(forest, name, product, cut, table.calendar.periods)[table.stand]
         if economics.harvest_cost_per_ha:
             if not (table.has_openings and forest.has_area):
                 raise InputError(
                     f"economics.harvest_cost_per_ha: is paid for each hectare opened, so it needs areas. {SAY_OPENS}"
                 )
-            cost = stand_numbers(forest, economics.harvest_cost_per_ha, "economics.harvest_cost_per_ha", table.forested)
-            cash -= table.opens * (cost * forest.area)[table.stand, None]
+            cost = harvest_cost(forest, economics, table.forested, table.calendar.periods)
+            cash -= table.opens * (cost * forest.area[:, None])[table.stand]
         return accounts | {"npv": discounted(cash, table.calendar, economics.discount_rate)}

@@ -11,7 +11,7 @@ from zonation.files.spec import ProblemSettings, as_list
 from zonation.forest.forest import Forest
 from zonation.limits import MAX_TABLE_CELLS
 from zonation.schedules.curves import Curves
-from zonation.schedules.economics import product_share, refuse_odd_amounts, stand_numbers, stumpage, volume_basis
+from zonation.schedules.economics import harvest_cost, product_share, refuse_odd_amounts, stumpage, volume_basis
 from zonation.schedules.growth import Growth, curve_indicators, even_calendar, indicator_stands, workable_share
 from zonation.schedules.sanity_checks import inventory_notes
 from zonation.schedules.schedule_table import (
@@ -120,11 +120,9 @@ def single_cut_schedules(
         np.zeros((len(forest), periods)),
     )
     shares: dict[str, np.ndarray] = {}
-    grown = left = young = np.zeros((len(forest), 1))
     with faults.gather():
         if settings.yields is not None:
             growth = Growth.read(forest, settings, reader)
-            (grown, young), left = _stock_factors(growth, growth.volumes, calendar), _ending(growth, calendar)
     for index, (name, product) in enumerate(settings.products.items()):
         with faults.gather():
             shares[name] = product_share(forest, name, product)
@@ -134,23 +132,24 @@ def single_cut_schedules(
                 ending[:, 0] += volume[:, -1, index]
             elif settings.yields is None:
                 raise InputError(f"products.{name}: has no `volume`. Name its column, or add [yields] curves.")
-            else:
+            elif growth is not None:
+                grown, young = _stock_factors(growth, growth.volumes[product.curve], calendar)
                 volume[:, 1:, index] = part * grown
-                ending += part * left
+                ending += part * _ending(growth, growth.volumes[product.curve], calendar)
                 regrowth += part * young
         with faults.gather():
-            cash += volume[:, 1:, index] * stumpage(forest, name, product, volume[:, :, index].max(axis=1) > 0)[:, None]
+            has_some = volume[:, :, index].max(axis=1) > 0
+            cash += volume[:, 1:, index] * stumpage(forest, name, product, has_some, periods)
     forested, workable, stocks = volume.max(axis=(1, 2)) > 0, None, {}
     with faults.gather():
-        cost = stand_numbers(forest, settings.economics.harvest_cost_per_ha, "economics.harvest_cost_per_ha", forested)
-        cash -= (cost * forest.area * forested)[:, None]
+        cash -= harvest_cost(forest, settings.economics, forested, periods) * (forest.area * forested)[:, None]
     with faults.gather():
         workable = workable_share(forest, settings, forested)
     kept = indicator_stands(forest, settings, faults)
     with faults.gather():
         for name, column in curve_indicators(settings, growth, outcomes).items():
             assert growth is not None
-            factors = _stock_factors(growth, growth.table.read(growth.table.of_stand, column), calendar)
+            factors = _stock_factors(growth, growth.table.read(growth.table.of_stand, column, None), calendar)
             counted = volume_basis(forest) * forested * kept.pop(name, 1)
             stocks[indicator_account(name)] = Stock(factors * counted[:, None], workable)()
     refuse_odd_amounts(forest, forested, (cash, volume), faults)
@@ -174,15 +173,14 @@ def single_cut_schedules(
 
 
 def _stock_factors(growth: Growth, curves: Curves, calendar: Calendar) -> np.ndarray:
-    since_cut = np.tile(calendar.midpoints - calendar.midpoints[0], (len(growth.age), 1))
-    return np.stack([growth.uncut(curves, calendar.midpoints), curves.at(growth.table.of_stand, since_cut)])
+    times = calendar.midpoints
+    return np.stack([growth.uncut(curves, times), growth.regrown(curves, times - times[0])])
 
 
-def _ending(growth: Growth, calendar: Calendar) -> np.ndarray:
+def _ending(growth: Growth, curves: Curves, calendar: Calendar) -> np.ndarray:
     """Volumes at the end of the horizon, under each schedule."""
     end = calendar.periods * (calendar.period_years or 0)
-    regrown = growth.volumes.at(growth.table.of_stand, np.tile(end - calendar.midpoints, (len(growth.age), 1)))
-    return np.column_stack([growth.uncut(growth.volumes, np.array([end])), regrown])
+    return np.column_stack([growth.uncut(curves, np.array([end])), growth.regrown(curves, end - calendar.midpoints)])
 
 
 def _volume_columns(forest: Forest, name: str, volume: str | list[str], periods: int) -> np.ndarray:

@@ -4,6 +4,7 @@ from zonation.errors import Faults
 from zonation.files.reader import Reader
 from zonation.files.spec import ProblemSettings
 from zonation.forest.forest import Forest
+from zonation.schedules.age_classes import with_area_indicators
 from zonation.schedules.cutovers import with_cutovers
 from zonation.schedules.regimes import regime_schedules
 from zonation.schedules.rules import apply_rules
@@ -11,6 +12,7 @@ from zonation.schedules.sanity_checks import settings_notes
 from zonation.schedules.schedule_table import ScheduleTable
 from zonation.schedules.simulator import simulator_schedules
 from zonation.schedules.single_cut import single_cut_schedules
+from zonation.schedules.stand_groups import with_groups
 
 
 def make_schedules(
@@ -24,6 +26,7 @@ def make_schedules(
         assert forest is not None
         source = regime_schedules if settings.regimes else single_cut_schedules
         table = source(forest, settings, reader, outcomes, faults)
+    table = with_groups(forest, with_area_indicators(forest, table, settings, outcomes), settings)
     forest.notes += settings_notes(forest, settings)
     table = with_cutovers(forest, apply_rules(forest, table, settings), settings.rules)
     forest.notes = list(dict.fromkeys(reader.without_folders(forest.notes)))

@@ -4,6 +4,7 @@ from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from zonation.errors import Faults, InputError, some
 from zonation.files.ids import UNKNOWN, locate
@@ -12,6 +13,7 @@ from zonation.files.table import Table
 from zonation.forest.forest import Forest
 from zonation.forest.inventory import HECTARES, wrong_stand_count
 from zonation.limits import MAX_STANDS
+from zonation.schedules.economics import basis_for
 from zonation.schedules.joins import USUAL_AREAS, KeyedTable
 
 AREA_ROUNDING = 1e-4  # relative: rows of one stand may have been rounded differently
@@ -30,8 +32,12 @@ def match_stands(
         area, quality = np.full(len(ids), np.nan), np.zeros(len(ids))
         forest = Forest(ids=ids, area=area, quality=quality, table=table, id_column=rows.keys["id"])
     else:
-        stand = _places(forest, rows, ids)[stand]
-        rows, stand = rows.take(np.flatnonzero(stand < len(forest))), stand[stand < len(forest)]
+        known = forest.ids if forest.parents is None else pd.unique(forest.parents)
+        stand = _places(forest, known, rows, ids)[stand]
+        rows, stand = rows.take(np.flatnonzero(stand < len(known))), stand[stand < len(known)]
+        if forest.parents is not None:  # each piece gets its parent's rows
+            place, stand = forest.named(known[stand])
+            rows = rows.take(place)
     for column in (rows.table.find(name) for name in attributes):
         if column and not forest.table.find(column) and not len(_varying(rows.table.coded(column)[0], stand, 0)):
             extra = _stand_column(rows.table, column, stand, len(forest))
@@ -39,13 +45,13 @@ def match_stands(
     return _with_areas(forest, rows, stand, settings), rows, stand
 
 
-def _places(forest: Forest, rows: KeyedTable, ids: np.ndarray) -> np.ndarray:
-    """Each of the table's ids in the forest; past its end for those that forest.where left out."""
-    places, faults = locate(ids, np.array([*dict.fromkeys([*forest.ids, *forest.left_out])], dtype=object)), Faults()
+def _places(forest: Forest, known: np.ndarray, rows: KeyedTable, ids: np.ndarray) -> np.ndarray:
+    """Each of the table's ids among the forest's `known` ones; past their end for those that forest.where left out."""
+    places, faults = locate(ids, np.array([*dict.fromkeys([*known, *forest.left_out])], dtype=object)), Faults()
     layer, name = forest.table.name, rows.table.name
     if (places == UNKNOWN).all():
         raise InputError(
-            f"{name}: none of its stands ({some(ids, 3)}) is among those of {layer} ({some(forest.ids, 3)}). "
+            f"{name}: none of its stands ({some(ids, 3)}) is among those of {layer} ({some(known, 3)}). "
             "Name the columns that match, in forest.columns.id and schedules.columns.id."
         )
     if (places == UNKNOWN).any():
@@ -53,8 +59,8 @@ def _places(forest: Forest, rows: KeyedTable, ids: np.ndarray) -> np.ndarray:
             f"{name}: stand {some(ids[places == UNKNOWN])} is not in {layer}. "
             "Correct the id, or leave it out with schedules.where."
         )
-    bare = np.delete(forest.ids, places[(places != UNKNOWN) & (places < len(forest))])
-    if len(bare) and (forest.empty_volume != 0 or len(bare) == len(forest)):
+    bare = np.delete(known, places[(places != UNKNOWN) & (places < len(known))])
+    if len(bare) and (forest.empty_volume != 0 or len(bare) == len(known)):
         faults.add(
             f"{layer}: stand {some(bare)} has no schedule in {name}. Add its schedules, leave it out with "
             "forest.where, or set empty_volume = 0 under [forest] to count such stands as non-forest."
@@ -96,7 +102,7 @@ def _with_areas(forest: Forest, rows: KeyedTable, stand: np.ndarray, settings: S
         what = f"is not the area that stand {forest.ids[stand[odd[0]]]} has in its first row"
         raise table.fault(odd, column, what, "Give each stand one area, and name its column in schedules.columns.area.")
     first = _first_rows(stand, len(forest))
-    area = np.where(first >= 0, values[first], np.nan_to_num(forest.area))
+    area = np.where(first >= 0, values[first] * basis_for(forest, "stand"), np.nan_to_num(forest.area))
     if forest.has_area and not AREAS_AGREE[0] * forest.area.sum() <= area.sum() <= AREAS_AGREE[1] * forest.area.sum():
         forest.notes.append(
             f"The areas of {table.name} add up to {area.sum():,.1f} ha, and those of {forest.table.name} to "

@@ -6,6 +6,8 @@ from typing import Any, ClassVar
 
 from zonation.adapters import genetics
 from zonation.errors import InputError
+from zonation.kernels.jit import Kernel
+from zonation.model.model import Model
 from zonation.search.budget import plain
 from zonation.search.run import Run
 
@@ -48,6 +50,10 @@ class Algorithm:
     def contents(self) -> Any:
         """What must be unchanged for a stopped search to go on."""
         return self.name
+
+    def kernels(self, model: Model) -> tuple[Kernel, ...]:
+        """Those that only it needs."""
+        return ()
 
     def load(self) -> Search:
         """Import what it needs, which is done before a run's clock starts."""

@@ -1,18 +1,17 @@
 """Simulated annealing on all cores: the default for one plan."""
 
 from functools import partial
-from time import perf_counter
 
 import numpy as np
 
-from zonation.annealing.chain import Chain
-from zonation.annealing.cooling import GENTLE, PRICED, cooling_for, cooling_under_limits
-from zonation.annealing.landscape import Landscape
+from zonation.annealing.landscape import COMPILED_PACE, PYTHON_PACE
 from zonation.annealing.local_search import Walk
-from zonation.annealing.regional_chain import RegionalChain, suits_regions
-from zonation.annealing.relaxation import limits_a_sum, needs_relaxation, solve_relaxation
+from zonation.annealing.pacing import PacedChain
 from zonation.checkpoints.checkpoint import Saved, section, within
 from zonation.kernels.threads import in_threads
+from zonation.model.narrowing import allowed_only
+from zonation.search.chain_kinds import ChainKinds
+from zonation.search.groundwork import Groundwork
 from zonation.search.run import Run
 from zonation.search.subproblems import Subproblems, subproblems_can_help
 
@@ -30,7 +29,6 @@ FEWEST_TRIES = 5000
 MOST_ROUNDS = 10**9  # that a checkpoint may claim
 SUBPROBLEMS_FROM = 0.75  # of the rounds
 LEAST_SECONDS, LEAST_EFFORT = 2.0, 4e6  # of a search that has subproblems
-LP_SHARE = 0.4  # of a time limit, at most
 
 
 class Annealing:
@@ -41,30 +39,29 @@ class Annealing:
 
     def __init__(self, run: Run, polish: bool) -> None:
         self.run = run
-        self.landscape = Landscape(run.model)
         budget = run.plan_for(GENERATIONS)
         self.planned = budget.planned
-        free = len(run.model.genome)
+        self.groundwork = Groundwork(run)
         self.threads = 1 if run.model.is_slow else run.workers
-        most = self.landscape.pace / 8 if run.model.is_slow else max(self.landscape.pace / 8, FEWEST_SWEEPS * free)
+        self.kinds = ChainKinds(self.groundwork, self.threads)
+        self.model = self.groundwork.model
+        self.lp = self.kinds.lp
+        free = len(run.model.genome)
+        self.pace = PYTHON_PACE if run.model.is_slow else COMPILED_PACE
+        most = self.pace / 8 if run.model.is_slow else max(self.pace / 8, FEWEST_SWEEPS * free)
         self.moves = int(min(SWEEPS_A_GENERATION * free, most))
         self.tries = None  # for each chain and generation, where the budget is a count of evaluations
         if budget.counts_evaluations:
             self.planned = self.planned or int(np.clip(budget.evaluations // (CHAINS * FEWEST_TRIES), 1, GENERATIONS))
             self.moves = self.tries = max(int(budget.evaluations * (1 - TRIAL_SHARE) / (CHAINS * self.planned)) - 1, 1)
-        self.lp = None
-        if needs_relaxation(run.model, run.model.goals):
-            self.lp = solve_relaxation(self.landscape, run.model.goals, perf_counter() + LP_SHARE * budget.seconds)
         if self.lp is not None:
             self.moves = int(min(self.moves, self.lp.enough_moves))
-        self.by_region = suits_regions(self.landscape, run.model.goals, self.lp)
-        self.by_region &= not run.resumed or "0.regions" in run.resumed  # a search goes on as it began
         self.subproblems = self._subproblems()
         self.rounds = self._saved_rounds() if run.resumed else self._count_rounds()
         self.cold_rounds = 0 if polish else np.ceil(self.rounds * COLD_SHARE)
         self.at = 0.0  # in rounds
-        self.chains: list[Chain | None] = [None] * (CHAINS if self.planned else self.threads)
-        if self.by_region:  # one chain has all the effort and all the workers
+        self.chains: list[PacedChain | None] = [None] * (CHAINS if self.planned else self.threads)
+        if self.kinds.is_single:  # one chain has all the effort and all the workers
             self.chains = [None]
             self.moves = CHAINS * self.moves
             self.tries = self.tries and CHAINS * self.tries
@@ -85,15 +82,15 @@ class Annealing:
         long_enough = run.budget.seconds >= LEAST_SECONDS and (self.planned or np.inf) * self.moves >= LEAST_EFFORT
         if self.lp is None or self.tries or not long_enough:
             return None
-        return Subproblems(run, self.lp) if subproblems_can_help(run.model) else None
+        return Subproblems(run, self.model, self.lp) if subproblems_can_help(self.model) else None
 
     def _count_rounds(self) -> int:
         """A short trial shows how many moves the budget holds: trees can make one cost a hundred plain ones."""
-        if self.by_region:  # its regions' luck evens out, so a second start would end much like the first
+        if self.kinds.is_single:  # its regions' luck evens out, so a second start would end much like the first
             return 1
         trial = self._new_chain(True, np.random.default_rng(0))
         limit = self.run.budget.seconds
-        if self.planned and limit * self.landscape.pace > self.planned * self.moves:
+        if self.planned and limit * self.pace > self.planned * self.moves:
             trial.cool(0, 1, max(int(min(self.planned * TRIAL_SHARE, 1) * self.moves), 1))
             share = min(TRIAL_SHARE, 1 / self.planned)
         else:
@@ -125,6 +122,7 @@ class Annealing:
             self.at = upto
             if upto >= self.rounds and (self.tries or not self.planned):
                 run.finish()
+        run.notes += filter(None, [self.groundwork.shortfall()])
 
     @property
     def _before_subproblems(self) -> int:
@@ -175,21 +173,10 @@ class Annealing:
     def _turn(self, at: float, place: int) -> int:
         return int(at) * len(self.chains) + place
 
-    def _new_chain(self, cold: bool, rng: np.random.Generator, turn: int = 0) -> Chain:
-        model = self.run.model
+    def _new_chain(self, cold: bool, rng: np.random.Generator, turn: int = 0) -> PacedChain:
         kept = self.run.archive.plans
-        lp = self.lp
-        cold = cold or not len(kept)
-        plan = kept[0] if not cold else lp.prices.plan if lp else model.genome.random_plans(rng, 1)[0]
-        cooling, seed = cooling_for(lp, cold, turn), int(rng.integers(2**63))
-        if self.by_region:
-            cooling = PRICED if lp and cold else cooling
-            return RegionalChain(self.landscape, model.goals, plan, seed, cooling, lp, self.threads)
-        if lp and limits_a_sum(model):
-            cooling = cooling_under_limits(lp, cold, turn)
-        elif not (lp or cold) and self._ends_a_brief_search(turn):
-            cooling = GENTLE
-        return Chain(self.landscape, model.goals, plan, seed, cooling, lp)
+        plan = None if cold or not len(kept) else allowed_only(self.model, kept[0])
+        return self.kinds.new_chain(plan, rng, turn, is_gentle=plan is not None and self._ends_a_brief_search(turn))
 
     def _ends_a_brief_search(self, turn: int) -> bool:
         """Its best plan is then its own. One that it was given may be for other weights, and needs more heat."""
@@ -199,6 +186,7 @@ class Annealing:
         state = {"place": np.array([self.at, len(self.chains), self.rounds])}
         for place, chain in enumerate(self.chains):
             state |= within(str(place), chain.saved() if chain else {})
+        state |= {"groundwork": np.array(True)} if self.groundwork.is_laid else {}
         return state | within("subproblems", self.subproblems.saved() if self.subproblems else {})
 
     def _restore(self, state: Saved) -> None:

@@ -16,6 +16,10 @@ FULL_FRONT = 1000  # a smaller front has no places for plans that another beats
 Score = tuple[float, float]  # violation, penalty
 
 
+def feasible_penalty(score: Score) -> float:
+    return score[1] if score[0] == 0 else np.inf
+
+
 class Incumbent:
     """The least-violating plan and, among those, the one with the lowest penalty."""
 

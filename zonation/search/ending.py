@@ -2,7 +2,6 @@
 
 from zonation.adapters.context import CROSSOVER, FOREST_OPERATORS, LOCAL_SEARCH, SAMPLING
 from zonation.errors import some
-from zonation.model.idle import idle_plans
 from zonation.model.spare_reserve import SpareReserve, may_have_spare_reserve
 from zonation.search.archive import Archive, Incumbent
 from zonation.search.run import Run
@@ -10,8 +9,7 @@ from zonation.search.run import Run
 
 def weigh_doing_nothing(run: Run) -> None:
     """Last, so that it changes no search that does better."""
-    plans = idle_plans(run.model)
-    values = run.model.measure(plans)
+    plans, values = run.idle
     better = [run.archive.is_bettered_by(row) for row in values]
     if any(better):
         run.keep(plans[better], values[better])
@@ -19,6 +17,8 @@ def weigh_doing_nothing(run: Run) -> None:
             run.notes.append(
                 "The search found nothing better than to leave every stand alone, as far as the locks allow. "
                 "Search for longer, or loosen the limits."
+                + " If single stands are large beside a period's harvest, set forest.split."
+                * run.model.limits.has_flow
             )
 
 

@@ -6,7 +6,11 @@ from math import inf
 from pathlib import Path
 from typing import Any
 
+from zonation.annealing.ejection_chain import KERNELS
+from zonation.annealing.layout_for_ejection import suits_repair
 from zonation.errors import InputError, suggest
+from zonation.kernels.jit import Kernel
+from zonation.model.model import Model
 from zonation.search.algorithm import Algorithm, Search
 from zonation.search.anneal import anneal
 from zonation.search.ga import thesis_ga
@@ -29,6 +33,9 @@ class Anneal(Algorithm):
 
     def load(self) -> Search:
         return partial(anneal, polish=self.polish)
+
+    def kernels(self, model: Model) -> tuple[Kernel, ...]:
+        return KERNELS if suits_repair(model) else ()
 
 
 class ThesisGA(Algorithm):

@@ -17,6 +17,7 @@ from zonation.checkpoints.saved_state import scored_again
 from zonation.errors import InputError
 from zonation.files.atomic import load_arrays, reading_stored, table_as_facts, table_from_facts
 from zonation.model.model import Model
+from zonation.search.archive import feasible_penalty
 from zonation.search.observers import hand_over, is_observed
 from zonation.search.run import Progress
 from zonation.search.task import Found, Task
@@ -102,7 +103,8 @@ def repeat(
                     if folder:
                         _save(paths[name], done[name])
                     if progress:
-                        progress(len(done) / len(runs), min(score(runs[n][0], one) for n, one in done.items())[1])
+                        best = min(score(runs[n][0], one) for n, one in done.items())
+                        progress(len(done) / len(runs), feasible_penalty(best))
         except KeyboardInterrupt:
             stop.touch()
             unfinished = _as_far_as_they_got(running)

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from copy import copy
+from functools import cached_property
 from pathlib import Path
 from time import perf_counter
 from typing import Any
@@ -18,15 +19,16 @@ from zonation.checkpoints.saved_state import scored_again, taking_up
 from zonation.errors import warn
 from zonation.kernels.jit import COMPILING
 from zonation.model.evaluation import Evaluation, evaluate_plans
+from zonation.model.idle import idle_plans
 from zonation.model.model import HasModel
 from zonation.model.objectives import Objectives
-from zonation.search.archive import Archive, Incumbent
+from zonation.search.archive import Archive, Incumbent, feasible_penalty
 from zonation.search.budget import Budget
 from zonation.search.interrupts import gentle_ctrl_c
 from zonation.search.run_state import RunState
 
 MOST_HISTORY = 4000
-Progress = Callable[[float, float], None]  # the share done, and the best penalty so far
+Progress = Callable[[float, float], None]  # the share done, and the best feasible penalty so far, or infinity
 
 
 def _now() -> float:
@@ -80,6 +82,7 @@ class Run(SearchContext):
         self.rng = np.random.default_rng(seed)
         self.generation = 0
         self.interrupted = False
+        self.may_do_nothing = False  # whether the plan that cuts nothing competes with the algorithm's own
         self.is_given = False  # whether a user's function only returned its plans, and searched for none
         self.notes: list[str] = []  # for the result's account
         self.overruled: list[str] = []
@@ -168,8 +171,23 @@ class Run(SearchContext):
                 self._note()
             if self._checkpoint and (self.interrupted or self._checkpoint.is_due()):
                 self._save(self._checkpoint, state() if state else {})
-            if self._progress:
-                self._progress(self.share_done, self.archive.score[1])
+            self.tell_progress()
+
+    def tell_progress(self) -> None:
+        if self._progress:
+            penalty = feasible_penalty(self.archive.score)
+            self._progress(self.share_done, min(penalty, self._idle_penalty) if self.may_do_nothing else penalty)
+
+    @cached_property
+    def idle(self) -> tuple[np.ndarray, np.ndarray]:
+        """The plans that do nothing, and their values."""
+        plans = idle_plans(self.model)
+        return plans, self.model.measure(plans)
+
+    @cached_property
+    def _idle_penalty(self) -> float:
+        values = self.idle[1]
+        return float(self.model.goals.total(values)[self.model.limits.total(values) == 0].min(initial=np.inf))
 
     def overrule(self, what: str) -> None:
         """Tell the user, now and in the result, of a setting that is not used."""

@@ -18,6 +18,7 @@ from zonation.errors import optional_step
 from zonation.exact.resolve import Resolved, alternatives, can_resolve, resolve
 from zonation.kernels.threads import in_threads
 from zonation.model.model import Model
+from zonation.model.narrowing import allowed_only
 from zonation.search.run import Run
 
 # The kinds of subproblem: changes within a few periods, which leave the other periods' limits alone; those that the LP
@@ -50,9 +51,9 @@ class _Try:
 
 
 class Subproblems:
-    def __init__(self, run: Run, lp: Relaxation) -> None:
+    def __init__(self, run: Run, model: Model, lp: Relaxation) -> None:
         self.run = run
-        self.model = run.model
+        self.model = model
         self._lock = Lock()
         rows, self.stand = self.model.schedules.on_offer
         self.reduced_cost, self.scale = lp.prices.reduced_cost[rows], lp.scale
@@ -102,6 +103,7 @@ class Subproblems:
     def _draw(self, rng: np.random.Generator) -> "partial[_Try]":
         chance = (self.kinds["paid"] / self.kinds["tried"] + 0.05) * [bool(self.timelines), 1, 1]
         kind, plan = int(rng.choice(len(chance), p=chance / chance.sum())), self.run.archive.plans[0]
+        plan = allowed_only(self.model, plan)
         own, usable = alternatives(self.model, plan)
         rank = (self._by_period, self._by_cost, self._by_stand)[kind](own, rng)
         chosen = np.flatnonzero(usable)[np.argsort(rank[usable], kind="stable")[: int(self.kinds["size"][kind])]]

@@ -92,6 +92,7 @@ class Task:
             checkpoint=checkpoint,
             progress=progress,
         )
+        run.may_do_nothing = self.may_do_nothing and self.levels is None
         with seeded_globals(seed) if self.algorithm.is_users else nullcontext():
             search = self.prepare()
             run.start_clock()
@@ -128,7 +129,8 @@ class Task:
 
     def kernels(self) -> list[Kernel]:
         anneals = self.algorithm.anneals or self.algorithm.operators == "forest"
-        return [*self.model.kernels(), *(annealer_kernels(self.model) if anneals else ())]
+        own = self.algorithm.kernels(self.model)
+        return [*self.model.kernels(), *(annealer_kernels(self.model) if anneals else ()), *own]
 
     def prepare(self) -> Search:
         """Import and compile what the search and its report need, before its clock starts."""

@@ -7,7 +7,7 @@ from zonation.files.spec import ProblemSettings
 from zonation.linear.shares import Shares
 from zonation.measures.adjacency.adjacency_rows import AdjacencyRows
 from zonation.measures.declaration import LESS, Declaration, Inputs
-from zonation.measures.protocol import Forms, Marks, Measure, Pull
+from zonation.measures.protocol import Forms, Marks, Measure, Pull, Spacing
 
 ADJACENCY = "adjacency"
 
@@ -35,6 +35,7 @@ class Adjacency(Measure):
         settings = inputs.settings
         self.stands = inputs.stands
         self.most = len(np.asarray(inputs.forest.pairs))
+        self.spacing = Spacing(size=np.ones(inputs.table.on_map.sum()), limit=1)
         # An opening limit lets neighbours be cut together, unless adjacency is set too.
         self.is_watched = settings.rules.max_opening is None or ADJACENCY in (*settings.goals, *settings.constraints)
 

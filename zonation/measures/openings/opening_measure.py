@@ -8,13 +8,14 @@ from zonation.errors import InputError, some
 from zonation.files.spec import ProblemSettings
 from zonation.kernels.board import Board, Part, Region
 from zonation.kernels.flood import Fence, flood_work
+from zonation.kernels.layout import AREA_TOLERANCE
 from zonation.linear.shares import Shares
 from zonation.measures.declaration import LESS, Declaration, Inputs
 from zonation.measures.openings import opening_kernels
 from zonation.measures.openings.clusters import price_clusters
 from zonation.measures.openings.opening_groups import OpeningRule
 from zonation.measures.openings.opening_limit import OpeningLimit
-from zonation.measures.protocol import Marks, Measure, Pull
+from zonation.measures.protocol import Marks, Measure, Pull, Spacing
 
 
 def opening_excess(settings: ProblemSettings) -> Declaration:
@@ -44,6 +45,10 @@ class _OpeningExcess(Measure):
     def __init__(self, inputs: Inputs) -> None:
         self.rule = OpeningRule(inputs.stands, inputs.settings.rules)
         self.most = inputs.forest.area.sum() * inputs.table.calendar.periods
+
+    @property
+    def spacing(self) -> Spacing:  # type: ignore[override]
+        return Spacing(size=self.rule.area, limit=self.rule.limit + AREA_TOLERANCE / 2)
 
     def part(self, board: Board, name: str, starts: Mapping[str, int]) -> Part:
         return _Openings(board, self.rule, starts[name])

@@ -44,14 +44,22 @@ class Sum(Measure):
         def in_the_mean_plan(data: np.ndarray) -> np.ndarray:
             return chance @ csr_array((data, amounts.indices, amounts.indptr), shape=amounts.shape)
 
-        gains = in_the_mean_plan(np.maximum(amounts.data, 0))
-        losses = in_the_mean_plan(np.maximum(-amounts.data, 0))
+        if amounts.data.min(initial=0) < 0:
+            gains = in_the_mean_plan(np.maximum(amounts.data, 0))
+            losses = in_the_mean_plan(np.maximum(-amounts.data, 0))
+        else:
+            gains = in_the_mean_plan(amounts.data)
+            losses = 0 * gains
         if self.combine is not None:
             added = np.maximum(self.combine, 0)
             taken = np.maximum(-self.combine, 0)
             gains, losses = gains @ added + losses @ taken, losses @ added + gains @ taken
         size = float((gains + losses).max(initial=0))
         return Magnitude(size=size or 1.0, rounding=ROUNDING * float(np.minimum(gains, losses).max(initial=0)))
+
+    def of_shares(self, shares: csr_array) -> np.ndarray:
+        sums = (shares @ self.amounts).toarray()  # `matrix` would be a copy
+        return sums if self.combine is None else sums @ self.combine
 
     def lay_out(self, forms: Forms, slots: range) -> None:
         forms.add_up(slots, self.accounts, self.combine)
@@ -78,9 +86,10 @@ class SumRows(Rows):
         self.unit = unit_for(measure.magnitude(shares.table).size)
 
     def new_column(self, place: int) -> int:
-        parts = self.matrix[:, [place]][self.shares.rows].tocoo()
+        matrix = self.matrix
+        own = slice(*matrix.indptr[place : place + 2])
         column = self.program.columns(1, "outcome", lower=-np.inf, unit=self.unit)
-        entries = (0, self.shares.columns[parts.row], parts.data), (0, column, -1)
+        entries = (0, self.shares.column_of[matrix.indices[own]], matrix.data[own]), (0, column, -1)
         self.program.rows(1, *entries, lower=0, upper=0, unit=self.unit)
         return int(column[0])
 

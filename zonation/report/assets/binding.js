@@ -3,7 +3,7 @@ const BINDS_WITHIN = 0.01; // stands are cut whole, so a plan seldom lies exactl
 
 function drawBinding() {
   const plan = state.chosen, groups = new Map();
-  for (const term of data.limits) {
+  for (const term of ungrouped(data.limits)) {
     for (const side of ["under", "over"].filter((one) => term[one])) {
       const bound = targetOf(term, plan), value = valueOf(plan, term.slot), room = side === "under" ? value - bound : bound - value;
       const words = term.factor ? (side === "under" ? "flow: largest fall" : "flow: largest rise") : side === "under" ? "at least" : "at most";

@@ -59,7 +59,7 @@ function limitsChanged() {
 
 function setUpLimits() {
   const whole = new Map(data.outcomes.map(({ name, slots }) => [name, slots]));
-  for (const name of new Set([...data.axes, ...whole.keys()])) {
+  for (const name of new Set([...data.axes, ...data.outcomes.filter(({ slots }) => !groupSlots.has(slots[0])).map(({ name }) => name)])) {
     const columns = whole.get(name) ?? [data.columns.indexOf(name)], limit = { name, columns, min: null, max: null };
     const span = extent(columns), label = limitCell(name, columns);
     limit.boxes = ["min", "max"].map((side, i) => {

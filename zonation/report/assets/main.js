@@ -10,7 +10,7 @@ function update({ limits = false, byHand = null }) {
   drawOutcomes();
   drawMap();
   drawStand();
-  if (!none) [drawGoals, drawBinding, drawVolumesAndIndicators, drawSchedules, drawThroughTime].forEach((draw) => draw());
+  if (!none) [drawGoals, drawBinding, drawGroups, drawVolumesAndIndicators, drawSchedules, drawThroughTime].forEach((draw) => draw());
   if (!data.isFront) return;
   if (limits) [drawParallel, drawScatter].forEach((draw) => draw());
   markParallel();
@@ -41,7 +41,8 @@ async function start() {
   $("warnings").append(...data.warnings.map((line) => html("p", {}, line)));
   $("account").append(...[...data.account, `Made with zonation ${data.version}.`].map((line) => html("li", {}, line)));
   $("assumptions").append(...data.assumptions.flatMap(([topic, lines]) => [html("dt", {}, topic), html("dd", {}, ...lines.map((line) => html("p", {}, line)))]));
-  const shown = { map: data.centres, volumes: data.products.length, schedules: data.named, ages: data.ages, history: data.history, ranges: data.ranges, binding: data.limits.length, goals: data.terms.length + data.limits.length };
+  setUpGroups();
+  const shown = { map: data.centres, volumes: data.products.length, schedules: data.named, ages: data.ages, history: data.history, ranges: data.ranges, binding: ungrouped(data.limits).length, goals: data.terms.length + ungrouped(data.limits).length };
   for (const [name, there] of Object.entries(shown)) $(`${name}-card`).hidden = !there;
   $("download").hidden = Boolean(data.hasShares);
   state.weights = data.weights.map(({ value }) => value);

@@ -1,6 +1,7 @@
 // The figures in words and tables.
 const titleCell = (name) => html("td", {}, labelOf(name), " ", html("small", {}, unitOf(name)));
 const isKnown = (column) => !Number.isNaN(valueOf(0, column));
+const ungrouped = (terms) => terms.filter(({ slot }) => !groupSlots.has(slot));
 
 const shareCell = (percent) => html("td", { style: `background: linear-gradient(to right, #b9d5e8 ${percent || 0}%, transparent 0)` },
   Number.isNaN(percent) ? "–" : `${percent.toFixed(1)}%`);
@@ -24,13 +25,15 @@ function drawTiles() {
 
 function drawGoals() {
   const plan = state.chosen, total = penaltyOf(plan);
-  const goals = state.terms.map((term) => {
+  const goals = ungrouped(state.terms).map((term) => {
     const share = total ? (100 * amount(term, plan)) / total : 0, sign = !term.under === !term.over ? "" : term.under ? "≥ " : "≤ ";
     const aim = term.isBound ? html("td", {}, term.under || !term.over ? "maximise" : "minimise", html("br"), html("small", {}, `bound ${short(term.target)}`)) : sign + number(term.target);
     const cells = [aim, number(valueOf(plan, term.slot)), number(amount(term, plan))];
     return row("td", [titleCell(data.columns[term.slot]), ...cells, shareCell(Number.isNaN(total) ? NaN : share)]);
   });
-  const limits = [...new Set(data.limits.map(({ slot }) => slot))].map((slot) => {
+  const inGroups = state.terms.filter(({ slot }) => groupSlots.has(slot)).map((term) => amount(term, plan)), together = inGroups.reduce((a, b) => a + b, 0);
+  if (inGroups.length) goals.push(row("td", ["All groups", "", "", number(together), shareCell(total ? (100 * together) / total : 0)]));
+  const limits = [...new Set(ungrouped(data.limits).map(({ slot }) => slot))].map((slot) => {
     const terms = data.limits.filter((term) => term.slot === slot), value = valueOf(plan, slot);
     const side = (weight, tightest) => {
       const bounds = terms.filter((term) => term[weight]).map((term) => targetOf(term, plan));
@@ -56,7 +59,7 @@ const outcomeRows = (columns, plans) =>
 function drawOutcomes() {
   const compared = comparedPlans(), plans = compared ?? (state.chosen === null ? [] : [state.chosen]);
   const heads = compared ? [...compared.map((plan, i) => `${"AB"[i]}: plan ${plan + 1}`), "B − A"] : plans.map(() => "This plan");
-  $("outcomes").replaceChildren(row("th", ["Outcome", ...heads]), ...outcomeRows(range(data.columns.length).filter(isKnown), plans));
+  $("outcomes").replaceChildren(row("th", ["Outcome", ...heads]), ...outcomeRows(range(data.columns.length).filter((column) => isKnown(column) && !groupSlots.has(column)), plans));
   $("difference").textContent = compared ? describeDifference(...compared) : "Pin this plan at the top of the page, then choose another to see what changes.";
 }
 

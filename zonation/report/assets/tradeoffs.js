@@ -115,7 +115,7 @@ function setUpScatter() {
   const box = $("scatter");
   for (const [axis, name] of [["x", data.axes.at(-1)], ["y", data.axes[0]]]) {
     const select = $(`scatter-${axis}`);
-    select.append(...data.columns.map((column, value) => html("option", { value }, labelOf(column))));
+    select.append(...data.columns.flatMap((column, value) => (groupSlots.has(value) && !data.axes.includes(column) ? [] : [html("option", { value }, labelOf(column))])));
     select.value = data.columns.indexOf(name);
     select.onchange = () => (drawScatter(), markScatter());
   }

@@ -205,3 +205,8 @@ def test_an_empty_cell_is_a_whole_stand():
 def test_mistakes_are_named(settings, message):
     with pytest.raises(zonation.InputError, match=message):
         problem_of(**settings)
+
+
+def test_a_curves_id_in_two_spellings_is_noted():
+    problem = problem_of(yields={"curves": CURVES.assign(curve_id=["own", "Own", "own", "own"])})
+    assert any("'own', 'Own' count as different curves" in note for note in problem.forest.notes)

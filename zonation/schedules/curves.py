@@ -72,6 +72,7 @@ class CurveTable:
                 table.need(settings.volume_column, "yields.volume_column")
             if column := table.find(settings.curve_column):
                 self.codes, self.ids = table.coded(column)
+                forest.notes += _spelt_alike(self.ids, table.name)
         default = (
             NO_CURVE if settings.default_curve is None else self.named(settings.default_curve, "yields.default_curve")
         )
@@ -171,6 +172,13 @@ class CurveTable:
                 "Check its age and curve, and the column's unit."
             )
         return scale
+
+
+def _spelt_alike(ids: np.ndarray, name: str) -> list[str]:
+    """A point whose id is mistyped drops out of its curve."""
+    alike = pd.Index([loose(text.rstrip(".")) for text in ids]).duplicated(keep=False)
+    texts = some(map(repr, ids[alike]))
+    return [f"{name}: {texts} count as different curves. If they are one, spell them alike."] * bool(alike.any())
 
 
 def _is_wide(table: Table, forest: Forest, settings: YieldCurves, reader: Reader) -> bool:

@@ -40,7 +40,7 @@ def triad(stands: int) -> Path:
     layer = study.folder.resolve() / f"stands_{stands}.gpkg"
     synthetic_stands(stands, 0).to_file(layer)
     changes = {"forest/stands.gpkg": layer.as_posix(), "adjacency = { max = 0 }": "", "[goals]": RULES}
-    changes |= {f"= {area} }}": f"= {area * stands / STANDS} }}" for area in (400, 250)}
+    changes |= {f"{side} = {ha}": f"{side} = {ha * stands / STANDS}" for side, ha in {"max": 400, "min": 250}.items()}
     return written(f"triad_{stands}", ROOT / "problems" / "triad.toml", changes)
 
 

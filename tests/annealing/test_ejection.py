@@ -94,9 +94,10 @@ def test_lanes_never_break_the_spacing_and_keep_true_sums(in_lanes, settings):
         assert chain.tolls.score(chain.whole.values)[1:] == pytest.approx((found.violation, found.penalty), abs=1e-6)
 
 
-def test_a_stopped_search_in_lanes_goes_on_as_if_it_had_not_stopped(in_lanes, tmp_path):
-    problem = district(rules={"green_up": 20, "max_opening": 25})
-    options = {"seed": 3, "generations": 6}
+@pytest.mark.parametrize("stands", [40, 260], ids=["in turns", "in lanes"])
+def test_a_stopped_search_goes_on_as_if_it_had_not_stopped(in_lanes, tmp_path, stands):
+    problem = district(stands, rules={"green_up": 20, "max_opening": 25})
+    options = {"seed": 3, "generations": 6 if stands > 100 else 40}
 
     def stop(share, _):
         if share >= 0.5:

@@ -8,7 +8,7 @@ import numpy as np
 from zonation.annealing.landscape import COMPILED_PACE
 from zonation.annealing.layout_for_ejection import EjectionLayout, Way
 from zonation.annealing.pacing import PacedChain
-from zonation.annealing.tolls import EjectionCooling, Tolls
+from zonation.annealing.tolls import COOLINGS, EjectionCooling, Tolls
 from zonation.kernels.ejection import Lane, rank, settle, sweep
 from zonation.kernels.threads import in_threads
 from zonation.schedules.schedule_table import GENE
@@ -189,11 +189,15 @@ class EjectionChain(PacedChain):
 
     def saved(self) -> dict[str, np.ndarray]:
         plans = {"plan": self._genes(self.whole.held), "best": self._genes(self.whole.best)}
-        return self._arrays() | plans | {"stake": np.array(self.stake)}
+        return (
+            self._arrays() | plans | {"stake": np.array(self.stake), "cooling": np.array(COOLINGS.index(self.cooling))}
+        )
 
     def restore(self, saved: dict[str, np.ndarray]) -> None:
         self.check_genes(saved["plan"], saved["best"])
         self.stake = float(saved["stake"])
+        self.cooling = COOLINGS[int(saved["cooling"])]
+        self.tolls = Tolls(self.layout, saved["price"], self.cooling)
         if not (self.stake > 0 and all(np.isfinite(saved[name]).all() for name in self._arrays())):
             raise ValueError("its prices can't be right")
         for name, own in self._arrays().items():

@@ -34,6 +34,7 @@ USUAL = EjectionCooling()
 REPAIRING = EjectionCooling(floor=1e6, crowding=2, floor_growth=0, closing=0.8)
 # No one of these suits every small forest.
 VARIED = (USUAL, EjectionCooling(first_heat=0.2), EjectionCooling(width=0.1, margin=0.1))
+COOLINGS = (REPAIRING, *VARIED)  # checkpoints name each by its place here
 
 LAST_HEAT = 0.0002
 WIDEST = 3.0

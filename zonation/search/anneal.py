@@ -1,15 +1,17 @@
 """Simulated annealing on all cores: the default for one plan."""
 
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
+from zonation.annealing.ejection_chain import EjectionChain
 from zonation.annealing.landscape import COMPILED_PACE, PYTHON_PACE
-from zonation.annealing.local_search import Walk
 from zonation.annealing.pacing import PacedChain
 from zonation.checkpoints.checkpoint import Saved, section, within
 from zonation.kernels.threads import in_threads
 from zonation.model.narrowing import allowed_only
+from zonation.schedules.schedule_table import GENE
 from zonation.search.chain_kinds import ChainKinds
 from zonation.search.groundwork import Groundwork
 from zonation.search.run import Run
@@ -29,6 +31,14 @@ FEWEST_TRIES = 5000
 MOST_ROUNDS = 10**9  # that a checkpoint may claim
 SUBPROBLEMS_FROM = 0.75  # of the rounds
 LEAST_SECONDS, LEAST_EFFORT = 2.0, 4e6  # of a search that has subproblems
+
+
+class _Stretch(NamedTuple):
+    """What one chain's place gave in one generation."""
+
+    plans: np.ndarray  # the best of each chain that had it
+    ejected: np.ndarray  # whether that was an ejection chain
+    moves: int
 
 
 class Annealing:
@@ -117,8 +127,12 @@ class Annealing:
                 upto = self._before_subproblems
             seeds = run.rng.integers(2**63, size=len(self.chains))
             found = in_threads(partial(self._advance, upto, seconds, seeds), range(len(seeds)), self.threads)
-            run.measure(np.concatenate([walk.plans for walk in found]))
-            run.moves += sum(walk.moves for walk in found)
+            plans, ejected, moves = zip(*found, strict=True)
+            run.moves += sum(moves)
+            if len(plans[0]):
+                _, penalty, violation = run.measure(np.concatenate(plans))
+                scores = np.column_stack([violation, penalty])
+                self.kinds.learn(scores, np.concatenate(ejected), np.floor(upto) / self.rounds)
             self.at = upto
             if upto >= self.rounds and (self.tries or not self.planned):
                 run.finish()
@@ -147,11 +161,12 @@ class Annealing:
             return self.rounds, seconds
         return self.at + (self.rounds - self.at) * SECONDS_A_GENERATION / seconds, SECONDS_A_GENERATION
 
-    def _advance(self, upto: float, seconds: float | None, seeds: np.ndarray, place: int) -> Walk:
+    def _advance(self, upto: float, seconds: float | None, seeds: np.ndarray, place: int) -> _Stretch:
         rng = np.random.default_rng(seeds[place])
         at = self.at
         chain = self.chains[place]
         found = []
+        ejected = []
         moves = 0
         while at < upto:
             start = np.floor(at)
@@ -167,8 +182,10 @@ class Annealing:
             else:
                 chain.cool_for(at - start, end - start, seconds * share * min(1, self.threads / len(seeds)))
             found.append(chain.best)
+            ejected.append(isinstance(chain, EjectionChain))
             at, moves = end, moves + chain.moves_tried
-        return Walk(np.array(found) if found else self.run.archive.plans, moves)
+        plans = np.array(found, GENE).reshape(-1, len(self.model.forest))
+        return _Stretch(plans, np.array(ejected, dtype=bool), moves)
 
     def _turn(self, at: float, place: int) -> int:
         return int(at) * len(self.chains) + place
@@ -176,7 +193,8 @@ class Annealing:
     def _new_chain(self, cold: bool, rng: np.random.Generator, turn: int = 0) -> PacedChain:
         kept = self.run.archive.plans
         plan = None if cold or not len(kept) else allowed_only(self.model, kept[0])
-        return self.kinds.new_chain(plan, rng, turn, is_gentle=plan is not None and self._ends_a_brief_search(turn))
+        is_gentle = plan is not None and self._ends_a_brief_search(turn)
+        return self.kinds.new_chain(plan, rng, turn, self.kinds.ejects_at(turn), is_gentle)
 
     def _ends_a_brief_search(self, turn: int) -> bool:
         """Its best plan is then its own. One that it was given may be for other weights, and needs more heat."""
@@ -186,14 +204,20 @@ class Annealing:
         state = {"place": np.array([self.at, len(self.chains), self.rounds])}
         for place, chain in enumerate(self.chains):
             state |= within(str(place), chain.saved() if chain else {})
-        state |= {"groundwork": np.array(True)} if self.groundwork.is_laid else {}
+        state |= (
+            {"groundwork": np.array(True), **within("kinds", self.kinds.saved())} if self.groundwork.is_laid else {}
+        )
         return state | within("subproblems", self.subproblems.saved() if self.subproblems else {})
 
     def _restore(self, state: Saved) -> None:
         self.at, saved = float(state["place"][0]), int(state["place"][1])
+        self.kinds.restore(section(state, "kinds"))
         for place in range(min(saved, len(self.chains))):
-            chain = self.chains[place] = self._new_chain(True, np.random.default_rng(0), self._turn(self.at, place))
-            chain.restore(section(state, str(place)))
+            own = section(state, str(place))
+            turn = self._turn(self.at, place)
+            chain = self.kinds.new_chain(None, np.random.default_rng(0), turn, "raised" in own, is_gentle=False)
+            chain.restore(own)
+            self.chains[place] = chain
         if self.subproblems and (kept := section(state, "subproblems")):
             self.subproblems.restore(kept)
 

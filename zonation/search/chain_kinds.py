@@ -13,13 +13,17 @@ from zonation.annealing.pacing import PacedChain
 from zonation.annealing.regional_chain import RegionalChain, suits_regions
 from zonation.annealing.relaxation import limits_a_sum, relaxation_at
 from zonation.annealing.tolls import USUAL, VARIED
+from zonation.checkpoints.checkpoint import Saved
 from zonation.search.groundwork import Groundwork
 
+UNDECIDED = -1
+TRIAL_SHARE = 0.2  # of the rounds
+OTHERS_TURN = 7  # after those, the kind that did worse has one turn in so many
 MANY_LIMITS = 100  # with so many terms, the best plans no longer lie near the LP's
 
 
 class ChainKinds:
-    """A large forest has a single chain, which works on all cores. In a small one, the kinds take turns."""
+    """A large forest has a single chain, which works on all cores. In a small one, two kinds take turns."""
 
     def __init__(self, groundwork: Groundwork, threads: int) -> None:
         self.groundwork = groundwork
@@ -33,23 +37,47 @@ class ChainKinds:
         self.by_region = not self.in_lanes and suits_regions(self.landscape, model.goals, self.lp)
         self.by_region &= not resumed or "0.regions" in resumed  # a search goes on as it began
         self.is_single = self.in_lanes or self.by_region
+        self.record = np.full((2, 2), np.inf)  # the best violation and penalty of the usual kind, and of ejection
+        self.favourite = np.array(UNDECIDED)
 
     @cached_property
     def landscape(self) -> Landscape:
         return Landscape(self.model)
 
-    def new_chain(self, plan: np.ndarray | None, rng: np.random.Generator, turn: int, is_gentle: bool) -> PacedChain:
+    def learn(self, scores: np.ndarray, ejected: np.ndarray, share_done: float) -> None:
+        """From the first rounds, all of which start afresh. The kind that did better in them then has most turns."""
+        if self.favourite == UNDECIDED and self.ejects and not self.in_lanes:
+            for score, kind in zip(scores.tolist(), ejected.astype(int), strict=True):
+                self.record[kind] = min(self.record[kind].tolist(), score)
+            if share_done >= TRIAL_SHARE:
+                self.favourite[...] = self.record[1].tolist() < self.record[0].tolist()
+
+    def ejects_at(self, turn: int) -> bool:
+        if self.in_lanes or not self.ejects:
+            return self.in_lanes
+        return bool(turn % 2 if self.favourite == UNDECIDED else self.favourite != (turn % OTHERS_TURN == 0))
+
+    def saved(self) -> Saved:
+        return {"record": self.record, "favourite": self.favourite}
+
+    def restore(self, saved: Saved) -> None:
+        for name, own in self.saved().items() if saved else ():
+            own[...] = saved[name]
+
+    def new_chain(
+        self, plan: np.ndarray | None, rng: np.random.Generator, turn: int, ejects: bool, is_gentle: bool
+    ) -> PacedChain:
         """With no `plan` to reheat, it starts afresh."""
         model = self.model
         prices = self.groundwork.prices
         lp = self.lp
         cold = plan is None
-        if self.ejects and prices is not None and (self.in_lanes or turn % 2):
-            own = USUAL if self.in_lanes else VARIED[turn // 2 % len(VARIED)]
+        turn = turn // 2 if self.ejects and self.favourite == UNDECIDED else turn
+        if ejects and prices is not None:
+            own = USUAL if self.in_lanes else VARIED[turn % len(VARIED)]
             start = prices.plan if plan is None else plan
             workers = self.threads if self.in_lanes else 1
             return EjectionChain(self.groundwork.layout, prices.price, start, int(rng.integers(2**63)), own, workers)
-        turn = turn // 2 if self.ejects else turn
         if plan is None:
             plan = lp.prices.plan if lp else model.genome.random_plans(rng, 1)[0]
         cooling = cooling_for(lp, cold, turn)

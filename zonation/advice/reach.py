@@ -57,6 +57,8 @@ def _beyond_locks(model: Model, spans: np.ndarray) -> list[str]:
         return []
     plan = model.genome.fixed.copy()
     plan[model.genome.stands] = table.gene[table.best_rows(closed)][model.genome.stands]
+    if closed[table.rows(plan)].all():
+        return []
     values = model.measure(plan[None])[0]
     for outcome in conflicts:
         spans[outcome.start, 0] = values[outcome.start]

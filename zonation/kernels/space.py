@@ -2,7 +2,6 @@
 
 import numpy as np
 from scipy.sparse import csc_array
-from scipy.spatial import cKDTree
 
 from zonation.kernels.structs import F64, U32, U64, F64Rows, Struct
 
@@ -64,6 +63,8 @@ def _order_of(points: np.ndarray, count: int) -> np.ndarray:
 
 def _short_edges(xy: np.ndarray) -> tuple[float, np.ndarray]:
     """A radius that holds a few dozen points on average, and all pairs within it."""
+    from scipy.spatial import cKDTree  # it is slow to import
+
     if len(xy) > 1:
         tree = cKDTree(xy)
         sample = xy[:: max(1, len(xy) // 2000)]

@@ -5,7 +5,6 @@ from functools import partial
 
 import numpy as np
 from scipy.sparse import csr_array
-from scipy.spatial import cKDTree
 
 from zonation.kernels.board import Board, Part, Region, empty_board
 from zonation.kernels.layout import RESERVE, no_sums
@@ -125,6 +124,8 @@ class _LiveTrees(Part):
 
     def ties(self, reaches: csr_array) -> list[csr_array]:
         """Each region's trees are tied to the rest by the links that leave it, and by the members nearest to it."""
+        from scipy.spatial import cKDTree  # it is slow to import
+
         space = self.work.work.space
         found = []
         centres = np.column_stack([reaches @ space.x, reaches @ space.y]) / np.diff(reaches.indptr)[:, None]

@@ -110,6 +110,13 @@ def test_a_stopped_search_goes_on_as_if_it_had_not_stopped(in_lanes, tmp_path, s
     assert (resumed.plan == zonation.solve(problem, **options).plan).all()
 
 
+def test_stands_that_must_all_be_cut_are_still_kept_apart(in_lanes):
+    locks = [{"to": "harvest", "where": {"age": {"min": 50}}}]
+    problem = district(periods=5, regimes={}, rules={"green_up": 5, "cutovers": False}, constraints={}, locks=locks)
+    assert not chain_for(problem.model).is_spaced
+    assert zonation.solve(problem, seed=1, generations=3).feasible
+
+
 COVER = {
     "indicators": {"old": {"of": "area", "age": {"min": 100}, "each": "unit", "percent": True}},
     "constraints": {"wood": {"flow": "sequential", "tolerance": 0.1}, "old": {"min": 15, "when_possible": True}},

@@ -56,7 +56,7 @@ class EjectionChain(PacedChain):
         self.stake = float(stakes[layout.free].mean()) or 1.0
         self._hold(plan[layout.map.stands])
         order = np.lexsort((-stakes, layout.can_close))  # a stand that must be cut has the first choice
-        settle(replace(whole, free=order.astype(np.uint32)), 0)
+        self.is_spaced = not settle(replace(whole, free=order.astype(np.uint32)), 0)
         whole.tally["best_violation"] = np.inf
         self._measure()
 

@@ -106,18 +106,20 @@ def rank(lane: Lane, _: int) -> float:
 
 @kernel(seconds=0.6)
 def settle(lane: Lane, _: int) -> float:
-    """Each stand in turn keeps its schedule if that fits, or takes its best that does, if it has any."""
+    """Each stand in turn keeps its schedule if that fits, or takes its best that does. Returns how many have none."""
     menus = lane.menus
     ground = lane.ground
     for stand in lane.free:
         set_open(ground, stand, ground.lifted[stand])
+    stuck = 0
     for stand in lane.free:
         if obstacle(ground, stand, lane.pattern[stand], lane.random) != FITS:
             entry = first_that_fits(ground, stand, menus.pattern, menus.start[stand], menus.start[stand + 1])
+            stuck += entry < 0
             if entry >= 0:
                 lane.held[stand], lane.pattern[stand] = menus.row[entry], menus.pattern[entry]
         set_open(ground, stand, lane.pattern[stand])
-    return 0.0
+    return stuck
 
 
 @kernel(seconds=2)

@@ -205,7 +205,9 @@ class Annealing:
         for place, chain in enumerate(self.chains):
             state |= within(str(place), chain.saved() if chain else {})
         state |= (
-            {"groundwork": np.array(True), **within("kinds", self.kinds.saved())} if self.groundwork.is_laid else {}
+            {"groundwork": np.array(self.groundwork.may_eject), **within("kinds", self.kinds.saved())}
+            if self.groundwork.is_laid
+            else {}
         )
         return state | within("subproblems", self.subproblems.saved() if self.subproblems else {})
 

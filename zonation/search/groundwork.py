@@ -54,7 +54,14 @@ class Groundwork:
                 self._repair(self.prices)
         if is_hurried and self.prices and self.prices.is_late and not run.interrupted:
             self.prices = prices_for(model, model.goals, perf_counter() + seconds - FIRST_LP_SECONDS, self.prices)
-        self.may_eject &= self.prices is not None
+        self.may_eject = self.may_eject and self.prices is not None and self._can_be_spaced(self.prices)
+
+    def _can_be_spaced(self, prices: ShadowPrices) -> bool:
+        """Stands that must be cut may be in each other's way from the start. Only the usual chain can part them."""
+        if self.run.resumed:
+            return bool(self.run.resumed["groundwork"])
+        layout = self.layout
+        return bool(layout.can_close.all()) or EjectionChain(layout, prices.price, prices.plan, 0, REPAIRING).is_spaced
 
     @property
     def is_large(self) -> bool:

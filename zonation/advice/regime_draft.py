@@ -59,17 +59,24 @@ def _planted_curves(forest: Forest, settings: ProblemSettings, growth: Growth, r
     assert yields is not None
     tables: list[Table] = [forest.table]
     tables += [reader.table(yields.lookup, [str(yields.lookup_key)])] if yields.lookup else []
+    taken = (yields.key, yields.lookup_key, yields.lookup_curve)
+    columns = [(table, column) for table in tables for column in words.named(table, (".+",)) if column not in taken]
     for pattern in (words.PLANTED, words.CURVES):
-        for table in tables:
-            for column in words.named(table, (".+",)):
-                if words.says(column, pattern) and column not in (yields.key, yields.lookup_key, yields.lookup_curve):
-                    texts = table.texts(column)
-                    known = locate(texts[texts != ""], growth.table.ids) != UNKNOWN
-                    if len(known) and known.all() and not words.says(column, words.NATURAL):
-                        everyone = np.ones(len(forest), dtype=bool)
-                        if (growth.table.chosen(column, "regrow", everyone) != growth.table.of_stand).any():
-                            return column
+        for table, column in columns:
+            is_named_so = words.says(column, pattern) and not words.says(column, words.NATURAL)
+            if is_named_so and _names_other_curves(table, column, growth):
+                return column
     return None
+
+
+def _names_other_curves(table: Table, column: str, growth: Growth) -> bool:
+    curves = growth.table
+    texts = table.texts(column)
+    known = locate(texts[texts != ""], curves.ids) != UNKNOWN
+    if not (len(known) and known.all()):
+        return False
+    everyone = np.ones(len(curves.of_stand), dtype=bool)
+    return bool((curves.chosen(column, "regrow", everyone) != curves.of_stand).any())
 
 
 def draft_regime(draft: Draft, rotation: Rotation, periods: int, years: float) -> None:

@@ -42,7 +42,7 @@ def partitions(stands: StandMap, free: np.ndarray) -> list[Partition]:
     has_choice, regions = np.isin(np.arange(count), free), max(round(len(free) / REGION_STANDS), 1)
     found = []
     for angle in ANGLES:
-        turned = xy @ np.array([[np.cos(angle), -np.sin(angle)], [np.sin(angle), np.cos(angle)]])
+        turned = _turned(xy, angle)
         region_of = np.empty(count, np.int64)
         _bisect(turned, has_choice, np.arange(count), range(regions), region_of)
         whole = incidence(region_of, np.arange(count), (regions, count))
@@ -73,7 +73,7 @@ def lanes(stands: StandMap, free: np.ndarray, count: int, ways: int) -> list[np.
     has_choice = np.isin(np.arange(size), free)
     found = []
     for angle in np.arange(ways) * np.pi / ways:
-        turned = xy @ np.array([[np.cos(angle), -np.sin(angle)], [np.sin(angle), np.cos(angle)]])
+        turned = _turned(xy, angle)
         turned /= np.maximum(np.ptp(turned[free], axis=0), 1e-9) * [1, 1.01]  # so that the first cut turns too
         found.append(np.empty(size, np.int64))
         _bisect(turned, has_choice, np.arange(size), range(count), found[-1])
@@ -90,6 +90,10 @@ def _places_by_neighbours(touching: csr_array) -> np.ndarray:
         steps.append(dijkstra(touching, indices=farthest, unweighted=True, min_only=True))
     along = (steps[2] - steps[3]) / 2
     return np.column_stack([along + part * (np.ptp(along) + 1), steps[4]])
+
+
+def _turned(xy: np.ndarray, angle: float) -> np.ndarray:
+    return xy @ np.array([[np.cos(angle), -np.sin(angle)], [np.sin(angle), np.cos(angle)]])
 
 
 def _bisect(xy: np.ndarray, has_choice: np.ndarray, stands: np.ndarray, regions: range, region_of: np.ndarray) -> None:

@@ -77,9 +77,8 @@ def relaxation_at(prices: ShadowPrices | None, landscape: Landscape, goals: Term
     sums = prices.sums
     shift = sums.sums[rows[others]] - sums.sums[rows[options.menu_start[place[others]]]]
     complete = bool(prices.linear.all())
-    if (
-        complete and (useful := np.diff(shift.indptr) > 0).any()
-    ):  # simulators often write one schedule under several names
+    # Simulators often write one schedule under several names.
+    if complete and (useful := np.diff(shift.indptr) > 0).any():
         others, shift = others[useful], shift[useful]
     cost = prices.reduced_cost[rows[others]]
     in_play = ALTERNATIVES_A_ROW * (prices.binding + 1)

@@ -13,7 +13,7 @@ from zonation.checkpoints.description import described, differences, without_sta
 from zonation.checkpoints.migrations import LATER_OUTCOMES, saved_settings
 from zonation.checkpoints.saved_state import ADVICE, refuse_changes, taking_up
 from zonation.errors import InputError, some, warn
-from zonation.files.atomic import load_arrays, save_arrays
+from zonation.files.atomic import load_arrays, raw_bytes, save_arrays
 from zonation.model.model import Model
 from zonation.model.terms import Term, flow_size
 from zonation.schedules.schedule_table import GENE, indicator_account
@@ -62,7 +62,7 @@ def fingerprint(model: Model) -> str:
         *table.selections.values(),
         *(groups.codes for groups in table.groups.values()),
     ):
-        digest.update(b"" if array is None else np.ascontiguousarray(array).reshape(-1).view(np.uint8).data)
+        digest.update(b"" if array is None else raw_bytes(array))
     size_of = cache(lambda name: flow_size(model.outcomes[name]))
     limits = [_as_fingerprinted(term, size_of) for term in model.limits.rows()]
     terms = ([term[: None if term.factor else -2] for term in rows] for rows in (model.goals.rows(), limits))

@@ -92,13 +92,17 @@ def reading_stored(path: Path, advice: str) -> Iterator[None]:
         raise InputError(f"{path}: is damaged or has been edited ({why}). {advice}") from None
 
 
+def raw_bytes(array: np.ndarray) -> memoryview:
+    """For hashing, with no copy."""
+    return np.ascontiguousarray(array).reshape(-1).view(np.uint8).data
+
+
 def checksum(arrays: Mapping[str, Any], facts: Mapping[str, Any]) -> int:
     """Of what `save_arrays` is given, or of what `load_arrays` gives back."""
     total = zlib.crc32(json.dumps(facts, default=_plain).encode())
     for name in sorted(arrays):
         array = np.asarray(arrays[name])
-        data = np.ascontiguousarray(array).reshape(-1).view(np.uint8).data  # with no copy
-        total = zlib.crc32(data, zlib.crc32(f"{name}{array.dtype.str}{array.shape}".encode(), total))
+        total = zlib.crc32(raw_bytes(array), zlib.crc32(f"{name}{array.dtype.str}{array.shape}".encode(), total))
     return total
 
 

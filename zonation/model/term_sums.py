@@ -26,9 +26,6 @@ class TermSums:
     sums: csr_array  # (schedule, sum)
     mix: csr_array  # (sum, term)
 
-    def amounts(self, rows: np.ndarray) -> csr_array:
-        return self.sums[rows] @ self.mix
-
     def priced(self, price: np.ndarray) -> np.ndarray:
         """Each schedule's cost, at a price for each term."""
         return self.sums @ (self.mix @ price)

@@ -34,12 +34,7 @@ class RowFilters:
 
     def changes_over_time(self, name: str) -> bool:
         """Whether the table has this column, with more than one value in some schedule."""
-        if not (column := self.rows.table.find(name)):
-            return False
-        codes = self.rows.table.coded(column)[0]
-        of_schedule = np.zeros(self.index.start[-1], codes.dtype)
-        of_schedule[self.index.schedule] = codes
-        return bool((codes != of_schedule[self.index.schedule]).any())
+        return bool(self.rows.table.find(name)) and not self._follows(name, self.index.schedule)
 
     def schedules_with(self, rows: np.ndarray) -> np.ndarray:
         """The schedules with any row among these."""
@@ -62,7 +57,7 @@ class RowFilters:
         setting = f"{place}.where"
         if periods is None or not indicator.where:
             return []
-        on_time = {name: test for name, test in indicator.where.items() if self._follows_the_period(name)}
+        on_time = {name: test for name, test in indicator.where.items() if self._follows(name, self.index.period)}
         chosen = np.unique(self.index.period[self.matching(on_time, setting)])
         empty = np.setdiff1d(chosen, self.index.period[self.matching(indicator.where, setting)])
         if indicator.across == "min" and 0 < len(empty) < len(chosen):
@@ -72,11 +67,11 @@ class RowFilters:
             )
         return chosen.tolist() if len(chosen) < len(periods) else []
 
-    def _follows_the_period(self, name: str) -> bool:
+    def _follows(self, name: str, key: np.ndarray) -> bool:
+        """Whether the table has this column, with one value in all rows that share a key."""
         if not (column := self.rows.table.find(name)):
             return False
         codes = self.rows.table.coded(column)[0]
-        period = self.index.period
-        of_period = np.zeros(period.max() + 1, codes.dtype)
-        of_period[period] = codes
-        return bool((codes == of_period[period]).all())
+        of_key = np.zeros(key.max(initial=0) + 1, codes.dtype)
+        of_key[key] = codes
+        return bool((codes == of_key[key]).all())

@@ -204,11 +204,8 @@ class Annealing:
         state = {"place": np.array([self.at, len(self.chains), self.rounds])}
         for place, chain in enumerate(self.chains):
             state |= within(str(place), chain.saved() if chain else {})
-        state |= (
-            {"groundwork": np.array(self.groundwork.may_eject), **within("kinds", self.kinds.saved())}
-            if self.groundwork.is_laid
-            else {}
-        )
+        if self.groundwork.is_laid:
+            state |= {"groundwork": np.array(self.groundwork.may_eject), **within("kinds", self.kinds.saved())}
         return state | within("subproblems", self.subproblems.saved() if self.subproblems else {})
 
     def _restore(self, state: Saved) -> None:

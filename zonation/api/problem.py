@@ -66,6 +66,7 @@ class Problem:
         yields: YieldCurves | dict | None = None,
         rules: Rules | dict | None = None,
         locks: Sequence[Lock | dict] = (),
+        report: Mapping[str, Any] | None = None,
     ) -> None:
         if not (isinstance(forest, Forest) or (forest is None and schedules is not None)):
             raise InputError("Problem: needs a Forest. Build one with Forest.from_dataframe(stands).")
@@ -82,6 +83,7 @@ class Problem:
             "yields": yields,
             "rules": rules or {},
             "locks": locks,
+            "report": report or {},
         }
         self.model = model_from_settings(forest, checked(ProblemSettings, given, "Problem"))
 

@@ -105,11 +105,14 @@ def evaluate(
     plan: Annotated[Path, Argument(metavar="PLAN", help="A table with stand_id, and schedule or period.")],
     as_json: Annotated[bool, Option("--json", help="Print the penalty and outcomes as JSON.")] = False,
     weight: o.Weights = None,
+    out: o.PlanOut = None,
+    force: o.Force = False,
+    excel: o.Excel = False,
 ) -> None:
-    """Score any plan."""
-    from zonation.cli import inputs
+    """Score any plan. With --out, write its report and the rest of a result folder."""
+    from zonation.cli import inputs, scoring
 
-    inputs.evaluate(inputs.read_problem(problem, weight), plan, as_json)
+    scoring.evaluate(inputs.read_problem(problem, weight), plan, as_json, out, force, excel)
 
 
 @app.command()

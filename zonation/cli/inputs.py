@@ -1,6 +1,5 @@
 """The commands that read a problem, and the reading of their arguments."""
 
-import json
 from pathlib import Path
 
 import typer
@@ -14,7 +13,6 @@ from zonation.cli.exit_codes import NO_PLAN
 from zonation.errors import InputError
 from zonation.files.numbers import plain_number
 from zonation.files.shell_words import word
-from zonation.model.plans import plan_from_table
 
 
 def listed(given: list[str] | None) -> list[str]:
@@ -63,20 +61,3 @@ def check(path: Path) -> None:
         suggest_goals(problem)
     else:
         show.say(f"No faults found. Next: zonation solve {word(path)} --out plan")
-
-
-def evaluate(problem: Problem, plan: Path, as_json: bool) -> None:
-    genes, notes = plan_from_table(problem.model, plan)
-    show.note(*(f"Note: {line}" for line in notes))
-    found = problem.evaluate(genes)
-    if as_json:
-        facts = {
-            "penalty": found.penalty,
-            "outcomes": found.outcomes,
-            "feasible": found.feasible,
-            "broken": found.broken,
-        }
-        print(json.dumps(facts, indent=2, default=lambda array: array.tolist()))
-    else:
-        show.goals(found)
-        show.say(*(f"Breaks a hard limit: {line}." for line in found.broken))

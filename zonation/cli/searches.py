@@ -83,16 +83,11 @@ def deliver(place: Place | None, work: Callable[[], Result | Front | Comparison]
         answer = work()
     except Interrupted as interruption:
         answer, stopped = interruption.result, True
-    if place:
-        compile_all(answer.model.kernels_for_marks())
-        patience = partial(show.note, "The result is being saved. Another Ctrl-C gives that up.")
-        with gentle_ctrl_c(patience), show.progress("Writing the result"):
-            _save(answer, place)
+    saved = save(answer, place) if place else ""
     shows: dict[type, Callable[[Any], None]] = {Result: show_plan, Front: show_front, Comparison: show_comparison}
     shows[type(answer)](answer)
     if place:
-        report = place.folder / "report.html"
-        show.say(f"Saved to {place.folder}." + f" Open {report} in a browser." * report.exists())
+        show.say(saved)
         if stopped and place.checkpoint.is_dir():
             show.say("To go on, run the same command with --resume.")
         elif not stopped:
@@ -113,7 +108,17 @@ def deliver(place: Place | None, work: Callable[[], Result | Front | Comparison]
         raise typer.Exit(NO_PLAN)
 
 
-def _save(answer: Result | Front | Comparison, place: Place) -> None:
+def save(answer: Result | Front | Comparison, place: Place) -> str:
+    """Returns the line that says where it is."""
+    compile_all(answer.model.kernels_for_marks())
+    patience = partial(show.note, "The result is being saved. Another Ctrl-C gives that up.")
+    with gentle_ctrl_c(patience), show.progress("Writing the result"):
+        _save_somewhere(answer, place)
+    report = place.folder / "report.html"
+    return f"Saved to {place.folder}." + f" Open {report} in a browser." * report.exists()
+
+
+def _save_somewhere(answer: Result | Front | Comparison, place: Place) -> None:
     """A command can't hand its result back. So if its folder fails, it tries beside that, and then another disk."""
     options: dict[str, Any] = {"excel": True} if place.excel else {}
     try:

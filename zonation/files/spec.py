@@ -5,11 +5,13 @@ import unicodedata
 from os import PathLike, fspath
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, StringConstraints, model_validator
 
 from zonation.errors import suggest
 from zonation.files.numbers import one_reading
 from zonation.limits import MAX_INDICATORS, MAX_PERIODS, MAX_PRODUCTS, MAX_REGIMES, MAX_THINNINGS
+
+HECTARES = {"ha": 1.0, "acres": 0.40468564224, "m2": 1e-4}
 
 
 def _plain_number(value: Any) -> Any:
@@ -31,6 +33,7 @@ Code = str | int | float | bool
 # Text that reads as a number is that number, and any other text names a column. A list has one for each period.
 Price = Annotated[Number | str | list[Number], Field(union_mode="left_to_right")]
 Cost = Amount | str | list[Amount]
+Wording = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=200)]
 
 
 def _without_path(value: Any) -> Any:
@@ -450,14 +453,31 @@ class Horizon(Settings):
 
 
 class Units(Settings):
-    """Labels only: nothing is converted."""
+    """`money` and `volume` are labels: nothing is converted. Areas are given in the unit `area`."""
 
     money: str = "$"
     volume: str = "m³"
+    area: Literal["ha", "acres"] = "ha"
+
+    @property
+    def hectares(self) -> float:
+        """In one unit of area."""
+        return HECTARES[self.area]
 
     def volume_column(self, product: str) -> str:
         """Such as pine_m3."""
         return f"{product}_" + (re.sub(r"\W+", "_", unicodedata.normalize("NFKC", self.volume)).strip("_") or "volume")
+
+
+class Report(Settings):
+    """What a result's report says of itself. `labels` has your own words for outcomes, by their names."""
+
+    title: Wording | None = None
+    client: Wording | None = None
+    labels: dict[str, Wording] = {}
+
+    def label(self, name: str, usual: str) -> str:
+        return self.labels.get(name, usual)
 
 
 class Economics(Settings):
@@ -478,6 +498,7 @@ class ProblemSettings(Settings):
     locks: Annotated[list[Lock], BeforeValidator(lambda given: [given] if isinstance(given, dict) else given)] = []
     goals: dict[str, Goal] = {}
     constraints: dict[str, Limit] = {}
+    report: Report = Report()
 
     @property
     def all_indicators(self) -> dict[str, Indicator]:

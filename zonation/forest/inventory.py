@@ -10,14 +10,13 @@ from zonation.errors import Faults, InputError, some
 from zonation.files.ids import UNKNOWN, locate, refuse_repeats, unique_ids
 from zonation.files.neighbour_tables import Neighbours, read_pairs
 from zonation.files.reader import Reader
-from zonation.files.spec import ForestSettings, Join
+from zonation.files.spec import HECTARES, ForestSettings, Join
 from zonation.files.table import Table, fold
 from zonation.files.where import matching, unmatched
 from zonation.forest.ground import METRES, find_ground, looks_like_degrees
 from zonation.forest.stands import Stands
 from zonation.limits import MAX_STANDS
 
-HECTARES = {"ha": 1.0, "acres": 0.40468564224, "m2": 1e-4}
 OLDEST = 1500  # years; a forest that is mostly older than this has dates for ages
 _USUAL = ("stand_id", "area_ha", "area", "age", "x", "y", "reserve_quality")
 

@@ -1,11 +1,11 @@
 """Put a model together: decide which outcomes it measures, and turn its goals and limits into terms."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import Any
 
 from zonation.errors import Faults, InputError
-from zonation.files.spec import Limit, Lock, ProblemSettings
+from zonation.files.spec import Limit, Lock, ProblemSettings, Report
 from zonation.files.table import fold
 from zonation.forest.forest import Forest
 from zonation.measures.declaration import LESS, Declaration, Heading, Inputs
@@ -37,7 +37,7 @@ def outcome_names(settings: ProblemSettings, functions: Collection[str] = ()) ->
 def spelt_as_outcomes(
     settings: ProblemSettings, names: Collection[str], grouped: Collection[Outcome] | None = None
 ) -> ProblemSettings:
-    """Spell goals and constraints as their outcomes are spelt, and add the limits that the rules stand for.
+    """Spell goals, constraints and labels as their outcomes are spelt, and add the limits that the rules stand for.
 
     `grouped` are the indicators' outcomes. Before those are known, any name may be a group's if it starts like one.
     """
@@ -51,8 +51,13 @@ def spelt_as_outcomes(
             with faults.gather():
                 known = [name] if fold(name).startswith(starts) else names
                 entries[find_name(name, known, f"{table}: unknown outcome")] = entry
+    labels = {}
+    for name, label in settings.report.labels.items():
+        with faults.gather():
+            known = [name] if fold(name).startswith(starts) else names
+            labels[find_name(name, known, "report.labels: unknown outcome")] = label
     faults.stop()
-    return settings.model_copy(update=tidy)
+    return settings.model_copy(update=tidy | {"report": settings.report.model_copy(update={"labels": labels})})
 
 
 def assemble(
@@ -69,17 +74,20 @@ def assemble(
     stands = stands or StandMap(forest, schedules, settings.rules.green_up)
     names = [*outcome_names(settings, own), *own]
     declared = {one.name: one for one in catalogue(settings, schedules.calendar.periods, own)}
-    indicators = indicator_outcomes(Inputs(forest, schedules, settings, stands), declared)
+    # Further locks must move neither a goal's bound nor an eased limit, or one plan would have two scores.
+    stated = schedules.as_stated
+    indicators = indicator_outcomes(Inputs(forest, stated, settings, stands), declared)
     settings = spelt_as_outcomes(settings, names, indicators)
-    inputs = Inputs(forest, schedules, settings, stands)
+    inputs = Inputs(forest, stated, settings, stands)
     coded = [
-        Outcome(name=name, label=name, unit="", better=LESS, periods=measure.periods, measure=measure, table=schedules)
+        Outcome(name=name, label=name, unit="", better=LESS, periods=measure.periods, measure=measure, table=stated)
         for name, measure in own.items()
     ]
     refuse_clashes([*declared.values(), *indicators, *coded])
     used = {*settings.goals, *settings.constraints, *extra}
     used |= {name for name, declaration in declared.items() if declaration.asked_for}
-    outcomes = give_slots([*indicators, *_built_in(inputs, declared, used), *coded])
+    measured = [*indicators, *_built_in(inputs, declared, used), *coded]
+    outcomes = give_slots(_labelled(outcome, settings.report) for outcome in measured)
     return Model(
         forest=with_notes_on_easing(forest, settings.constraints, outcomes),
         schedules=schedules,
@@ -130,6 +138,14 @@ def locked(model: Model, locks: Sequence[Lock]) -> Model:
     settings = model.settings.model_copy(update={"locks": [*model.settings.locks, *locks]})
     schedules = with_locks(model.forest, model.schedules, locks)
     return assemble(model.forest, schedules, settings, model.own, model.extra, model.better, model.stands)
+
+
+def _labelled(outcome: Outcome, report: Report) -> Outcome:
+    """A group takes its indicator's label, unless it has its own."""
+    label = outcome.label
+    if outcome.group and outcome.group.indicator in report.labels:
+        label = f"{report.labels[outcome.group.indicator]}, {outcome.group.value}"
+    return replace(outcome, label=report.label(outcome.name, label))
 
 
 def _built_in(inputs: Inputs, declared: Mapping[str, Declaration], used: Collection[str]) -> list[Outcome]:

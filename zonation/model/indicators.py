@@ -9,9 +9,8 @@ import pandas as pd
 from scipy.sparse import csr_array
 
 from zonation.errors import InputError
-from zonation.files.spec import Indicator
+from zonation.files.spec import HECTARES, Indicator
 from zonation.files.table import fold
-from zonation.forest.inventory import HECTARES
 from zonation.measures.declaration import MORE, Declaration, Inputs
 from zonation.measures.lowest.lowest_measure import Lowest
 from zonation.measures.protocol import Measure

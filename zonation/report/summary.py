@@ -101,6 +101,8 @@ def account(result: PlanRecord) -> list[str]:
         lines.append(f"Refined from plan {facts['refined_from']} of the front{before}.")
     elif "kept_as" in facts:
         lines.append(f"Kept as “{facts['kept_as']}” while exploring a front.")
+    elif "read_from" in facts:
+        lines.append(f"Read from {facts['read_from']} and scored as it is, with no search.")
     else:
         search = f"{found_by(result)}, in {result.seconds:.1f} s"
         lines.append(

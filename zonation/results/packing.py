@@ -45,7 +45,10 @@ def settings_as_json(model: Model) -> Facts:
     settings["rules"] = {
         key: value for key, value in settings["rules"].items() if key == "oversized" or value != getattr(Rules(), key)
     }
-    later = {"indicators": {}, "regimes": {}, "units": Units().model_dump()}
+    if model.settings.units.area == Units().area:
+        del settings["units"]["area"]
+    settings["report"] = model.settings.report.model_dump(exclude_defaults=True)
+    later = {"indicators": {}, "regimes": {}, "units": Units().model_dump(exclude={"area"}), "report": {}}
     return {key: value for key, value in settings.items() if value != later.get(key)}
 
 
@@ -57,7 +60,7 @@ def pack_model(model: Model) -> tuple[Arrays, Facts]:
     facts["own"] = {one.name: one.periods for one in own}
     facts["own_sizes"] = {one.name: one.magnitude.size for one in own}
     facts["own_spans"] = {one.name: one.spans.tolist() for one in own if np.isfinite(one.spans).all()}
-    arrays |= {"cutover": table.cutover, "workable": table.workable}
+    arrays |= {"cutover": table.cutover, "workable": table.workable, "unlocked": table.unlocked}
     if table.selections:
         facts["selections"], arrays["selections"] = list(table.selections), np.array(list(table.selections.values()))
     facts["chosen_periods"] = table.chosen_periods
@@ -122,6 +125,7 @@ def unpack_model(arrays: Arrays, facts: Facts) -> Model:
         },
         cutover=arrays.get("cutover"),
         workable=arrays.get("workable"),
+        unlocked=arrays.get("unlocked"),
     )
     check_table(table, len(forest))
     sizes = facts.get("own_sizes", {})

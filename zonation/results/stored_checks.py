@@ -41,6 +41,8 @@ def check_table(table: ScheduleTable, stands: int) -> None:
     for name, count in {"forested": stands, "allowed": len(table), "reserve": len(table)}.items():
         need(getattr(table, name).shape == (count,) and getattr(table, name).dtype == bool, f"array {name}")
     need(table.by_stand(np.logical_or, table.allowed).all(), "allowed schedules")
+    if (unlocked := table.unlocked) is not None:
+        need(unlocked.shape == (len(table),) and unlocked.dtype == bool and unlocked[table.allowed].all(), "locks")
     need(table.opens.shape == (len(table), periods), "openings")
     for name, account in table.accounts.items():
         rows, columns = account.amounts.shape

@@ -4,10 +4,9 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from zonation.errors import Faults, InputError
-from zonation.files.spec import Economics, Product
+from zonation.files.spec import HECTARES, Economics, Product
 from zonation.files.where import matching
 from zonation.forest.forest import Forest
-from zonation.forest.inventory import HECTARES
 from zonation.schedules.schedule_table import Account, Calendar
 
 LARGEST_AMOUNT = 1e100  # its square, times a weight, still fits a float

@@ -66,7 +66,7 @@ def with_locks(forest: Forest, table: ScheduleTable, locks: Sequence[Lock]) -> S
     allowed = np.all([table.allowed, *(_obeying(forest, table, lock, "lock") for lock in locks)], axis=0)
     if (stuck := ~table.by_stand(np.logical_or, allowed)).any():
         raise InputError(f"The locks leave stand {some(forest.ids[stuck])} with no schedule. Unlock it.")
-    return replace(table, allowed=allowed)
+    return replace(table, allowed=allowed, unlocked=table.as_stated.allowed)
 
 
 def _old_enough(forest: Forest, table: ScheduleTable, given: float | str) -> np.ndarray:

@@ -85,6 +85,7 @@ class ScheduleTable:
     forested: np.ndarray  # by stand. The others always have the gene 0
     calendar: Calendar
     allowed: np.ndarray  # false where a lock or a rule bars the schedule
+    unlocked: np.ndarray | None = None  # what was allowed before the locks that were given beside the problem
     reserve: np.ndarray
     opens: csr_array  # (schedule, period): whether it leaves an opening then
     accounts: dict[str, Account]
@@ -144,6 +145,11 @@ class ScheduleTable:
         rows = np.flatnonzero(self.allowed & self.on_map[self.stand])
         return rows, (self.on_map.cumsum() - 1)[self.stand[rows]]
 
+    @property
+    def as_stated(self) -> "ScheduleTable":
+        """With the problem's own locks alone."""
+        return self if self.unlocked is None else replace(self, allowed=self.unlocked, unlocked=None)
+
     def rows(self, plans: np.ndarray) -> np.ndarray:
         return self.start[:-1] + plans
 
@@ -186,6 +192,7 @@ class ScheduleTable:
             self,
             start=np.searchsorted(self.stand[rows], np.arange(len(self.start))),
             allowed=self.allowed[rows],
+            unlocked=None if self.unlocked is None else self.unlocked[rows],
             reserve=self.reserve[rows],
             opens=self.opens[rows],
             accounts={name: replace(account, amounts=account.amounts[rows]) for name, account in accounts.items()},

@@ -8,10 +8,10 @@ import pandas as pd
 
 from zonation.errors import Faults, InputError, some
 from zonation.files.ids import UNKNOWN, locate
-from zonation.files.spec import Schedules
+from zonation.files.spec import HECTARES, Schedules
 from zonation.files.table import Table
 from zonation.forest.forest import Forest
-from zonation.forest.inventory import HECTARES, wrong_stand_count
+from zonation.forest.inventory import wrong_stand_count
 from zonation.limits import MAX_STANDS
 from zonation.schedules.economics import basis_for
 from zonation.schedules.joins import USUAL_AREAS, KeyedTable

@@ -1,6 +1,7 @@
 """The live page in headless Chromium: the time to answer a slider, and the plan two seconds later against `solve`."""
 
 import shutil
+from io import StringIO
 
 import numpy as np
 import pandas as pd
@@ -9,14 +10,22 @@ from common import Study, exploring
 
 import zonation
 
+# The plans are read as a user would get them, from the page's download.
 MOVE = """async ([slider, place]) => {
+  const downloaded = () => new Promise((done) => {
+    URL.createObjectURL = (file) => (done(file.text()), "#");
+    HTMLAnchorElement.prototype.click = () => {};
+    document.getElementById("download").click();
+  });
   const control = document.getElementById(slider), began = performance.now();
   control.value = place;
   control.dispatchEvent(new Event("input"));
   await new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
-  const milliseconds = performance.now() - began, first = [...data.plans[state.chosen].genes];
+  const milliseconds = performance.now() - began, first = await downloaded();
   await new Promise((done) => setTimeout(done, 2000 - milliseconds));
-  return { milliseconds, weights: wanted().weights, plans: [first, [...data.plans[state.chosen].genes]] };
+  const boxes = [...document.querySelectorAll("input[type=text][data-weight]")];
+  const weights = Object.fromEntries(boxes.map((box) => [box.dataset.weight, Number(box.value)]));
+  return { milliseconds, weights, plans: [first, await downloaded()] };
 }"""
 
 study, chromium = Study(__file__, __doc__), chromium_or_exit()
@@ -32,7 +41,8 @@ rows = []
 for move in moves:
     weighed = problem.with_weights(move["weights"])
     dedicated = zonation.solve(weighed, seed=1, time_limit=solve_seconds).penalty
-    at_once, later = 100 * (weighed.evaluate(np.array(move["plans"])).penalty / dedicated - 1)
+    plans = [pd.read_csv(StringIO(text), dtype=str) for text in move["plans"]]
+    at_once, later = (100 * (weighed.evaluate(plan).penalty / dedicated - 1) for plan in plans)
     rows.append({"milliseconds": move["milliseconds"], "% over solve at once": at_once, "% over solve at 2 s": later})
 table = pd.DataFrame(rows)
 study.table("moves", pd.concat([table, table.agg(["median", "max"])]))

@@ -11,31 +11,11 @@ from time import perf_counter
 import geopandas
 import numpy as np
 import pandas as pd
-from browser import chromium_or_exit, opened
 from common import ROOT, Study
 
 import zonation
 
 ROAD = 50  # metres between tiles, so that copies of a plan never clash
-# Milliseconds from each thing that a reader does to the next frame.
-USE = """async () => {
-  const modes = [...$("map-mode").options].map((option) => option.value), times = { opening: [performance.now()] };
-  const press = (key) => $("map").dispatchEvent(new KeyboardEvent("keydown", { key }));
-  const time = async (name, act) => {
-    const began = performance.now();
-    act();
-    await new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
-    (times[name] ??= []).push(performance.now() - began);
-  };
-  $("map").scrollIntoView();
-  for ($("map-mode").value of modes.reverse()) await time("colouring", $("map-mode").onchange);
-  for (let step = 0; step < 3; step++) await time("choosing a stand", () => press("n"));
-  for (let step = 0; step < 6; step++) {
-    await time("zooming", () => press("+"));
-    await time("panning", () => press("ArrowRight"));
-  }
-  return times;
-}"""
 
 
 def write_tiled(layer: Path, side: int, folder: Path) -> Path:
@@ -84,7 +64,3 @@ table = pd.DataFrame(rows)
 for name in ("penalty", "moves a second"):
     table.loc[f"{name}, as a ratio"] = table.loc[name] / table.loc[name, "copies"]
 study.table("large", table)
-with opened(chromium_or_exit(), (report := path.parent / "plan" / "report.html").as_uri()) as page:
-    times = pd.DataFrame({name: pd.Series(taken) for name, taken in page.evaluate(USE).items()})
-print(f"The page has {report.stat().st_size / 1e6:.1f} MB.")
-study.table("milliseconds", times.agg(["median", "max"]))

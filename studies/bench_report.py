@@ -1,4 +1,10 @@
-"""The size of a large front's report, and the time from a slider's move to the next frame, in headless Chromium."""
+"""How long a report takes to open and to answer, in headless Chromium: a large front's, and a very large plan's.
+
+With --earlier, that release writes its own pages of the same results, and the two take turns.
+"""
+
+import subprocess
+from pathlib import Path
 
 import pandas as pd
 from browser import chromium_or_exit, opened
@@ -6,28 +12,73 @@ from common import Study
 
 import zonation
 
-MOVES = """async ([selector, values]) => {
-  const control = document.querySelector(selector), times = [];
-  for (const value of values) {
+# Milliseconds from each thing that a reader does to the next frame.
+TIMING = """const times = { opening: [performance.now()] };
+  const frame = () => new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
+  const time = async (name, act) => {
     const began = performance.now();
+    act();
+    await frame();
+    (times[name] ??= []).push(performance.now() - began);
+  };
+  const set = (selector, value, event) => {
+    const control = document.querySelector(selector);
     control.value = value;
-    control.dispatchEvent(new Event("input"));
-    await new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
-    times.push(performance.now() - began);
-  }
+    control.dispatchEvent(new Event(event));
+  };
+  await frame();"""
+CHOOSING = f"""async (limits) => {{
+  {TIMING}
+  for (let step = -15; step < 15; step++) await time("a weight", () => set("#slider-4", step / 5, "input"));
+  for (const limit of limits) await time("a limit", () => set("[data-limit='npv.min']", limit, "input"));
   return times;
-}"""
+}}"""
+LOOKING = f"""async () => {{
+  {TIMING}
+  const map = document.getElementById("map");
+  const press = (key) => map.dispatchEvent(new KeyboardEvent("keydown", {{ key }}));
+  map.scrollIntoView();
+  for (const {{ value }} of [...document.getElementById("map-mode").options].reverse()) {{
+    await time("colouring", () => set("#map-mode", value, "change"));
+  }}
+  for (let step = 0; step < 3; step++) await time("choosing a stand", () => press("n"));
+  for (let step = 0; step < 6; step++) {{
+    await time("zooming", () => press("+"));
+    await time("panning", () => press("ArrowRight"));
+  }}
+  return times;
+}}"""
+REWRITE = """import pathlib, sys
+from zonation import load_result
+from zonation.report.page import page
+pathlib.Path(sys.argv[2]).write_text(page(load_result(sys.argv[1])), "utf-8")"""
 
-study, chromium = Study(__file__, __doc__), chromium_or_exit()
+
+def measure(name: str, folder: Path, script: str, given: object = None) -> None:
+    pages = {"this": folder / "report.html"}
+    if earlier := study.pythons().get("earlier"):
+        pages["earlier"] = folder / "earlier.html"
+        subprocess.run([earlier, "-c", REWRITE, folder, pages["earlier"]], cwd=folder, check=True)
+    rows = []
+    for _ in range(study.size(5, 1)):
+        for release, path in pages.items():
+            with opened(chromium, path.as_uri()) as page:
+                rows += [(release, act, one) for act, taken in page.evaluate(script, given).items() for one in taken]
+    times = pd.DataFrame(rows, columns=["release", "act", "ms"]).groupby(["act", "release"], sort=False)["ms"]
+    table = times.agg(["median", "max"]).unstack()
+    if earlier:
+        table["ratio of medians"] = table["median", "this"] / table["median", "earlier"]
+    print(f"\n{name}: " + ", ".join(f"{release} {path.stat().st_size / 1e6:.1f} MB" for release, path in pages.items()))
+    study.table(folder.name, table)
+
+
+study = Study(__file__, __doc__)
+chromium = chromium_or_exit()
 stands, plans, limit = study.size((5000, 500, 40), (100, 20, 1))
 front = zonation.pareto(zonation.example(stands), seed=1, time_limit=limit, front_size=plans)
-page_file = front.save(study.folder / "front", force=True).resolve() / "report.html"
-npv = front.to_dataframe()["npv"]
-controls = {
-    "a weight": ("#slider-4", [step / 5 for step in range(-15, 15)]),
-    "a limit": ("[data-limit='npv.min']", [npv.quantile(step / 40) for step in range(30)]),
-}
-with opened(chromium, page_file.as_uri()) as page:
-    times = pd.DataFrame({name: page.evaluate(MOVES, control) for name, control in controls.items()})
-print(f"{stands:,} stands and {len(front)} plans: {page_file.stat().st_size / 1e6:.1f} MB")
-study.table("milliseconds", times.agg(["median", "max"]))
+limits = [front.to_dataframe()["npv"].quantile(step / 40) for step in range(30)]
+folder = front.save(study.folder / "front", force=True).resolve()
+measure(f"{stands:,} stands and {len(front)} plans", folder, CHOOSING, limits)
+stands, limit = study.size((93_000, 20), (100, 0.2))
+plan = zonation.solve(zonation.example(stands), seed=1, time_limit=limit)
+measure(f"{stands:,} stands", plan.save(study.folder / "plan", force=True).resolve(), LOOKING)

@@ -60,6 +60,20 @@ def test_the_folder_and_users_text(small, tmp_path):
         found.save(tmp_path)
 
 
+@pytest.mark.parametrize("most_pairs", [1000, 18])
+def test_tables_and_plots_have_one_median(small, most_pairs):
+    problem = small.with_constraint("adjacency", max=most_pairs)
+    found = zonation.compare(
+        problem, {"drawn": lambda problem, run: problem.random_plans(1, run.seed)}, runs=8, generations=1, seed=1
+    )
+    penalties = np.sort(found.runs["penalty"].where(found.runs["feasible"], np.inf))
+    assert np.isinf(penalties).any() == (most_pairs < 1000)
+    median = penalties[3:5].mean()
+    assert found.medians["median"].tolist() == [median]
+    assert found.plot("convergence").get_lines()[0].get_ydata()[-1] == median
+    assert [median, median] in [list(line.get_xdata()) for line in found.plot("penalty").get_lines()]
+
+
 def test_a_killed_comparison_repeats_no_finished_run(launch, cli, problem_file, tmp_path):
     (tmp_path / "slow.py").write_text(
         "import time\ndef search(problem, run):\n    time.sleep(0.3)\n"

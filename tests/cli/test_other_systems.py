@@ -44,10 +44,10 @@ def test_a_path_is_quoted_by_the_rules_of_cmd(monkeypatch, name):
 
 
 def test_the_reports_command_is_quoted_for_cmd_on_windows(visit, front, tmp_path):
-    page = visit(front.save(tmp_path))
+    page = visit(front.save(tmp_path / "a&b"))
     page.evaluate("Object.defineProperty(navigator, 'platform', { value: 'Win32' })")
-    names = [name for name in FOR_CMD if FOR_CMD[name] != name]
-    assert page.evaluate("(names) => names.map(quoted)", [*names, "npv>=1"]) == [*map(FOR_CMD.get, names), '"npv>=1"']
+    page.fill("[data-limit='npv.min']", "1")
+    assert f'"{(tmp_path / "a&b").as_posix()}" --require "npv>=1"' in page.inner_text("#command")
 
 
 class NoPaths(pickle.Unpickler):

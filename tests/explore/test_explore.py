@@ -58,7 +58,14 @@ def test_only_the_page_itself_is_answered(explore):
     process, address = explore()
     key, own = f"?{urlsplit(address).query}", urlsplit(address).netloc
     assert send(address, f"/{key}").status == send(address, f"/plans{key}", "{}", Origin=f"http://{own}").status == 200
-    for path, body in [("/", None), ("/plans", "{}"), ("/search", "{}"), ("/keep", "{}"), ("/save", "{}")]:
+    for path, body in [
+        ("/", None),
+        ("/plans", "{}"),
+        ("/search", "{}"),
+        ("/hold", "{}"),
+        ("/keep", "{}"),
+        ("/save", "{}"),
+    ]:
         refused = [send(address, path + token, body) for token in ("", "?token=", "?token=%C3%A9", key[:-1])]
         refused += [
             send(address, path + key, body, Host=host) for host in ("example.invalid", f"{own}.example.invalid")
@@ -76,11 +83,11 @@ def test_a_new_search_ends_the_last_and_ctrl_c_ends_all(explore):
     process, address = explore()
     path = f"/search?{urlsplit(address).query}"
     first = send(address, path, "{}")
-    assert "plan" in json.loads(first.readline())
+    assert json.loads(first.readline())["plans"]
     second = send(address, path, json.dumps({"weights": {"adjacency": 1}}))
-    assert b"done" not in first.read()
+    assert b'"done": true' not in first.read()
     stop(process)
-    assert b"done" not in second.read()
+    assert b'"done": true' not in second.read()
 
 
 def test_it_listens_on_the_loopback_address_and_names_a_port_in_use():
@@ -96,12 +103,12 @@ def test_a_plan_is_improved_locked_kept_and_saved_and_all_survives_a_restart(exp
     page.wait_for_selector("#search-status:has-text('below the front')")
     page.fill("#lock-stands", stand)
     page.select_option("#lock-to", index=2)
-    gene = int(page.input_value("#lock-to"))
+    gene = int(page.input_value("#lock-to").removeprefix("schedule."))
     page.click("#lock")
     page.wait_for_selector("#lock-cost:visible")
     page.fill("#keep-name", NAME)
     page.click("#keep")
-    page.click("#kept button:text('Save')")
+    page.click("#kept button:text-is('Save')")
     page.wait_for_selector("#kept .saved:has-text('Saved')")
     row = page.inner_text("#kept")
     assert NAME in row and page.locator("img").count() == 0
@@ -131,8 +138,21 @@ def test_a_plan_is_improved_locked_kept_and_saved_and_all_survives_a_restart(exp
     stop(process)
 
 
+def test_a_server_that_dies_in_a_search_is_named_as_the_cause(explore, browser):
+    process, address = explore()
+    page = browser.new_page()  # the browser itself logs each failed request
+    page.goto(address)
+    page.wait_for_selector("#search-status:has-text('below the front')")
+    process.kill()
+    page.wait_for_selector("#search-status[data-kind=error]")
+    assert page.inner_text("#search-status").startswith("The server has stopped")
+    page.click("#keep")
+    page.wait_for_selector("#kept-note:has-text('Start `zonation explore` again')")
+    page.close()
+
+
 def first_plan(workbench, **wanted):
-    return next(workbench.search(Wanted(**wanted)))["plan"]
+    return next(workbench.search(Wanted(**wanted))).plans[0]
 
 
 def test_a_search_keeps_locks_to_named_schedules_limits_and_aims(tmp_path):
@@ -141,8 +161,8 @@ def test_a_search_keeps_locks_to_named_schedules_limits_and_aims(tmp_path):
     workbench, table = Workbench(front, front.save(tmp_path), 1), front.plan(1).to_dataframe().reset_index()
     lock, least = {"stands": table.stand_id[:3].tolist(), "schedule": "r2"}, front.to_dataframe().profit.min()
     plan = first_plan(workbench, locks=[lock], require=[f"profit>={least}"], aim={"final_carbon": 1e9})
-    workbench.keep(Keeping(name="x", genes=plan["genes"], wanted=Wanted(locks=[lock])))
-    result = zonation.load_result(tmp_path / workbench.save("x")["plan"]["saved"])
+    workbench.keep(Keeping(name="x", genes=plan.genes, wanted=Wanted(locks=[lock])))
+    result = zonation.load_result(tmp_path / workbench.save("x").kept[0].saved)
     assert result.to_dataframe().schedule[:3].tolist() == ["r2"] * 3
     assert result.outcomes["profit"] >= least
 
@@ -154,7 +174,7 @@ def test_nothing_is_overwritten_or_written_through_a_link(weak, folder, tmp_path
         workbench.keep(Keeping(name="a", genes=genes))
     with pytest.raises(zonation.InputError):
         workbench.keep(Keeping(name="b", genes=genes[1:]))
-    assert workbench.save("a")["plan"]["saved"] != workbench.save("a")["plan"]["saved"]
+    assert workbench.save("a").kept[0].saved != workbench.save("a").kept[0].saved
     weak.save(folder, force=True)
     assert np.array_equal(Workbench(weak, folder, 1).shelf.kept("a").genes, genes)
     (folder / "explore").rename(tmp_path / "elsewhere")
@@ -172,4 +192,4 @@ def test_a_damaged_plan_is_left_out_and_the_rest_open(weak, folder):
         workbench.keep(Keeping(name=name, genes=weak.plans[0].tolist()))
     min(folder.glob("explore/plans-*/*.npz")).write_bytes(b"PK")
     with pytest.warns(UserWarning, match="left out"):
-        assert [plan["name"] for plan in Workbench(weak, folder, 1).plans()["plans"]] == ["b"]
+        assert [plan.name for plan in Workbench(weak, folder, 1).plans().kept] == ["b"]

@@ -165,13 +165,14 @@ def test_600_units_are_solved_and_shown_as_one_table(tmp_path, visit):
     assert "'=<b>" in set(table["group"])
     pd.testing.assert_frame_equal(zonation.load_result(tmp_path).groups, result.groups)
     page = visit(tmp_path)
-    assert page.locator("#groups tbody tr").count() == 100
-    assert "Old, " not in page.inner_text("#goals") + page.inner_text("#outcomes")
-    assert page.inner_text("#assumptions").count("min = 30") == 1
+    assert page.locator("#groups tbody").count() == 100
+    assert "Old, " not in page.inner_text("#outcomes")
+    assert page.inner_text("#rules").count("for each unit: at least 30%") == 1
     page.fill("#group-filter", "<b>")
     shown = page.locator("#groups tbody td").all_inner_texts()
     assert shown[0].startswith("Old, =<b>")
-    assert shown[3:] == [f"{share:.1f}" for share in result.outcomes["old_=<b>"]]
+    assert shown[1:4] == [f"{share:.1f}" for share in result.outcomes["old_=<b>"]]
+    assert shown[4:] == ["At least", *(f"{bound:.1f}" for bound in table["min"][table["group"] == "'=<b>"])]
 
 
 def test_too_many_groups_are_refused():

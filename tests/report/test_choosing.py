@@ -6,6 +6,7 @@ import tomllib
 import numpy as np
 import pytest
 from awkward import PRODUCT, awkward_problem
+from pages import cells, shown_plan
 from tiny_table import TinyTable
 
 import zonation
@@ -22,10 +23,6 @@ def saved(request, tmp_path_factory):
         problem = TinyTable(1, [6] * 12, goals, {}).problem()
     front = zonation.pareto(problem, objectives=objectives, seed=1, generations=5, front_size=120)
     return front, front.save(tmp_path_factory.mktemp("choosing") / "front")
-
-
-def shown_plan(page, front):
-    return front.plan(int(page.inner_text("#chosen"))).plan
 
 
 def test_aims_choose_as_pick_does(visit, saved, cli, tmp_path):
@@ -59,7 +56,10 @@ def test_the_page_asks_the_same_questions_and_ends_with_the_same_plan_and_weight
     page.click("#methods [value=questions]")
 
     def prefer(a, b):
-        assert page.evaluate("asking.pair.map((plan) => plan + 1)") == [a.facts["plan_id"], b.facts["plan_id"]]
+        assert cells(page, "question-table")[0][1:3] == [
+            f"A: plan {a.facts['plan_id']}",
+            f"B: plan {b.facts['plan_id']}",
+        ]
         answers = {"prefer-a": a, "prefer-b": b, "cannot-say": None} | (
             {"undo": "undo"} if a.facts["question"] > 1 else {}
         )

@@ -6,6 +6,7 @@ import pytest
 import shapely
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from pages import labels_at, pixels_of, result_of
 
 import zonation
 from zonation.report.maps import draw_stands
@@ -21,7 +22,7 @@ def problem(request):
     layer = gpd.GeoDataFrame({"volume": [100.0] * 4}, geometry=shapely.reverse(shapes) if request.param else shapes)
     forest = zonation.Forest.from_dataframe(layer.set_geometry(layer.translate(5e5, 6e6)).set_crs(32612))
     products = {"wood": {"volume": "volume", "price": 50}}
-    return zonation.Problem(forest, periods=2, period_years=10, products=products, goals={"npv": {"maximize": 1}})
+    return zonation.Problem(forest, periods=4, period_years=10, products=products, goals={"npv": {"maximize": 1}})
 
 
 def places_and_stands(forest):
@@ -42,18 +43,31 @@ def test_in_a_picture(problem):
 
 
 def test_on_the_page_at_any_zoom(problem, visit, tmp_path):
-    page = visit(zonation.solve(problem, seed=1, generations=1).save(tmp_path / "plan"))
+    page = visit(result_of(problem, [1, 2, 3, 4]).save(tmp_path / "plan"))
     places, stands = places_and_stands(problem.forest)
-    look = """async ([offsets, move]) => {
-      moveMap(...move);
-      await new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
-      const { width, height } = $("map");
-      return offsets.map((offset) => {
-        const [x, y] = map.view.at(offset.map((metres, i) => data.centres[i] + metres / data.metresAStep), 0).map(Math.floor);
-        return x >= 0 && x < width && y >= 0 && y < height ? map.raster.stands[y * width + x] - 1 : -2;
-      });
-    }"""  # noqa: E501
-    for move in ([0, 0, 1], [0, 0, 2], [90, -60, 1], [-200, 100, 2]):
-        found = np.array(page.evaluate(look, [(places - problem.forest.xy[0]).tolist(), move]))
-        assert (seen := found > -2).sum() > 10
-        assert np.array_equal(found[seen], stands[seen])
+    whole = pixels_of(page, problem.forest, places)
+    box = page.locator("#map").bounding_box()
+    middle = (pixels_of(page, problem.forest, [(5e5 + 300, 6e6 + 250)]))[0]
+    expected = np.array([*(f"Period {period}" for period in (1, 2, 3, 4)), ""])[stands]
+    zoom, shift = 1, np.zeros(2)
+    for key, factor, pan in [
+        ("Shift", 1, (0, 0)),
+        ("+", 2, (0, 0)),
+        ("ArrowRight", 1, (50, 0)),
+        ("ArrowUp", 1, (0, -50)),
+        ("+", 2, (0, 0)),
+    ]:
+        page.press("#map", key)
+        zoom, shift = zoom * factor, (shift + pan) * factor
+        pixels = middle + (whole - middle) * zoom - shift
+        seen = ((pixels > 0) & (pixels < (box["width"], box["height"] - 22))).all(axis=1)
+        assert seen.sum() > 10
+        assert [(label or "")[:8] for label in labels_at(page, pixels[seen])] == expected[seen].tolist()
+    page.mouse.move(box["x"] + 200, box["y"] + 200)
+    page.mouse.down()
+    page.mouse.move(box["x"] + 260, box["y"] + 170, steps=3)
+    page.mouse.up()
+    page.evaluate("new Promise(requestAnimationFrame)")
+    pixels += (60, -30)
+    seen = ((pixels > 0) & (pixels < (box["width"], box["height"] - 22))).all(axis=1)
+    assert [(label or "")[:8] for label in labels_at(page, pixels[seen])] == expected[seen].tolist()

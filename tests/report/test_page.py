@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from awkward import AWKWARD_IDS, PRODUCT, awkward_problem
+from pages import cells, set_weight, shown_plan
 from reference import Tiny
 from tiny_table import TinyTable
 
@@ -17,16 +18,6 @@ import zonation
 def saved(tmp_path_factory):
     front = zonation.pareto(awkward_problem(), seed=1, generations=8, front_size=200)
     return front, front.save(tmp_path_factory.mktemp("page") / "it's $HOME")
-
-
-def set_weight(page, key, weight):
-    next(
-        box for box in page.locator("input[type=text][data-weight]").all() if box.get_attribute("data-weight") == key
-    ).fill(repr(weight))
-
-
-def shown_plan(page, front):
-    return front.plan(int(page.inner_text("#chosen"))).plan
 
 
 def test_the_page_chooses_as_pick_does_and_the_download_scores_as_shown(visit, saved):
@@ -140,7 +131,8 @@ def test_a_summed_objective_and_two_sided_limits(visit, small, tmp_path):
     problem = small.with_constraint("harvest_change", min=-9000, max=9000)
     front = zonation.pareto(problem, objectives=["npv", "total_volume"], seed=1, generations=3)
     page, least = visit(front.save(tmp_path)), front.to_dataframe().total_volume_sum.quantile(0.9)
-    assert page.locator("#goals tr", has_text="-9,000 to 9,000").filter(has_text="holds").count() == 3
+    assert [row[2] for row in cells(page, "rules")[1:]] == ["Kept", "Kept"]
+    assert cells(page, "bounds")[2:] == [["At least", *["-9,000"] * 3], ["At most", *["9,000"] * 3]]
     page.fill("[data-limit='total_volume_sum.min']", str(least))
     picked = front.pick(require=f"total_volume_sum>={least}")
     assert np.array_equal(front.plan(int(page.text_content("#chosen"))).plan, picked.plan)
@@ -151,8 +143,22 @@ def test_numbers_are_read_as_the_page_writes_them_and_people_type_them(visit, sa
     for typed, bound in {"-9.5M": -9_500_000, "15,000": 15_000, "0,5": 0.5, "1 200.5": 1200.5, "2k": 2000}.items():
         page.fill("[data-limit='npv.min']", typed)
         assert f"npv>={bound}" in shlex.split(page.inner_text("#command"))
-    page.fill("[data-limit='npv.min']", "9 million")
+    for typed in ("9.5m", "$9,500,000", "9.500.000", "9.5 million"):
+        page.fill("[data-limit='npv.max']", typed)
+        assert "npv<=9500000" in shlex.split(page.inner_text("#command"))
+        assert "Read as 9,500,000 $" in page.inner_text("#limits")
+
+
+def test_what_cannot_be_read_is_named(visit, saved):
+    page = visit(saved[1])
+    page.fill("[data-limit='npv.min']", "<b>lots")
     assert page.get_attribute("[data-limit='npv.min']", "aria-invalid") == "true"
+    assert "“<b>lots” can't be read" in page.inner_text("#limits")
+    assert "The limit on Net present value is not in force" in page.inner_text("#warnings")
+    set_weight(page, "adjacency", -3)
+    assert "Until then the weight is 10,000" in page.inner_text("#weights")
+    page.fill("#stand-id", "4711")
+    assert page.inner_text("#stand-fault") == "There is no stand “4711”."
 
 
 def test_limits_that_clash_say_how_near_each_comes(visit, saved):
@@ -181,7 +187,7 @@ def test_the_page_names_schedules_and_its_download_scores_as_shown(visit, tmp_pa
         assert set(page.locator("#schedules td:first-child").all_inner_texts()) == set(picked.to_dataframe().schedule)
         conflicts = picked.outcomes["adjacency"]
         assert (f"Neighbours cut together ({conflicts})" in page.inner_text("#legend")) == (conflicts > 0)
-    assert page.inner_text("#goals").count("holds") == 2
+    assert cells(page, "rules")[1][::2] == ["Harvest: changes by at most 20% from one period to the next", "Kept"]
     assert "€" in page.inner_text("#tiles")
     for mode in ("schedules", "zones", "frequency", "difference"):
         page.select_option("#map-mode", mode)
@@ -201,3 +207,15 @@ def test_the_page_needs_no_map_area_or_period(visit, tmp_path):
         assert page.inner_text("#subtitle") == "2 stands"
         assert "NaN" not in page.inner_text("body")
         assert page.locator("#schedules tr").count() == 3
+
+
+def test_with_no_map_the_stands_that_differ_are_named(visit, tmp_path):
+    tiny = Tiny(1, goals={"npv": {"target": 1e6, "under": 1}, "reserve_value": {"target": 9, "under": 1e4}})
+    tiny.stands = tiny.stands.drop(columns=["x", "y"])
+    front = zonation.pareto(tiny.problem(), "nsga2", seed=1, generations=3)
+    page = visit(front.save(tmp_path))
+    page.click("#pin-a")
+    set_weight(page, "reserve_value", 0)
+    differing = front.problem.forest.ids[front.plan(1).plan != shown_plan(page, front)]
+    assert len(differing)
+    assert [row[0] for row in cells(page, "differences")[1:]] == differing.tolist()

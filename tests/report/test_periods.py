@@ -11,39 +11,17 @@ import pyogrio
 import pytest
 from awkward import AWKWARD_IDS, PRODUCT, awkward_problem
 from matplotlib.colors import to_rgb
+from pages import cells, clear_points, close, example_text, figures, frame, labels_at, legend, pixels_of
 from real_forests import ROOT
 from tiny_table import TinyTable
 
 import zonation
-from zonation.report.colourings import NO_OPENING, NON_FOREST, RESERVE, period_colours
+from zonation.report.colourings import NO_OPENING, NON_FOREST, OTHER, RESERVE, period_colours
 
-TRIAD = (
-    (ROOT / "problems" / "triad.toml").read_text("utf-8").replace('"forest/', f'"{ROOT.as_posix()}/problems/forest/')
-)
+TRIAD = example_text("triad")
 TRIAD = TRIAD.partition("[constraints]")[0].replace("periods = 12", "periods = 20").replace("years = 10", "years = 5")
 TRIAD += '[rules]\nnetdown = 0.1\n[[locks]]\nto = "reserve"\nstands = [5, 6]\n'
-THESIS = (
-    (ROOT / "problems" / "thesis.toml").read_text("utf-8").replace('"forest/', f'"{ROOT.as_posix()}/problems/forest/')
-)
-
-
-def cells(page, table):
-    return page.evaluate(
-        "id => [...document.getElementById(id).rows].map(r => [...r.cells].map(c => c.textContent))", table
-    )
-
-
-def frame(page, table):
-    heads, *rows = cells(page, table)
-    return pd.DataFrame(rows, columns=[head.strip() for head in heads])
-
-
-def figures(column):
-    return pd.to_numeric(column.str.replace(",", ""), errors="coerce").to_numpy(float)
-
-
-def close(expected):
-    return pytest.approx(np.asarray(expected, float), rel=1e-6, abs=0.51, nan_ok=True)
+THESIS = example_text("thesis")
 
 
 @pytest.fixture(scope="module", params=["thesis", "triad"])
@@ -66,7 +44,8 @@ def test_each_period_has_the_sums_of_its_actions(visit, saved):
         return values.groupby(rows.period).sum().reindex(periods, fill_value=0)
 
     assert figures(shown["Area cut ha"]) == close(sums(final, final.area_ha))
-    assert figures(shown["Area thinned ha"]) == close(sums(actions, actions.area_ha * (actions.action == "thinning")))
+    thinned = sums(actions, actions.area_ha * (actions.action == "thinning"))
+    assert figures(shown["Area thinned ha"]) == close(thinned) if thinned.any() else "Area thinned ha" not in shown
     assert figures(shown["Cash flow $"]) == close(sums(actions, actions.value))
     ages = sums(final, final.age * final.area_ha) / sums(final, final.area_ha)
     assert figures(shown["Mean age at harvest years"]) == close(ages)
@@ -92,7 +71,7 @@ def test_the_work_list_and_a_stand_are_rows_of_the_actions(visit, saved):
         page.select_option("#work-period", "3")
     stand = np.flatnonzero(result.problem.forest.ids == work.Stand[0])[0]
     page.locator("#map").scroll_into_view_if_needed()
-    x, y = page.evaluate("stand => map.view.at(data.centres, stand).map(at => at / map.ratio)", int(stand))
+    x, y = pixels_of(page, result.problem.forest, result.problem.forest.xy)[stand]
     page.click("#map", position={"x": x, "y": y})
     assert figures(frame(page, "stand-schedule")["Net value $"]) == close(
         actions.value[actions.stand_id == work.Stand[0]]
@@ -109,10 +88,9 @@ def test_the_slider_shows_each_periods_cuts_and_ages(visit, saved):
     result, folder, actions = saved
     page, forest, period = visit(folder), result.problem.forest, result.problem.periods - 1
     page.fill("#time", str(period))
-    colours = np.array(
-        page.evaluate("() => { const [of] = colouring($('map-mode').value); return data.ids.map((_, s) => of(s)); }")
-    )
-    named, ramp, width = page.evaluate("[data.actionColours, data.ageColours, data.ageWidth]")
+    points, probed = clear_points(forest)
+    ramp = [label for label in legend(page) if label[0].isdigit()]
+    width = int(ramp[1].partition("–")[0])
     now, stands = (period - 0.5) * 5, result.to_dataframe().set_index("stand_id")
     last = actions[(actions.period <= period) & (actions.action != "thinning")].groupby("stand_id").last()
     born = (
@@ -125,10 +103,12 @@ def test_the_slider_shows_each_periods_cuts_and_ages(visit, saved):
     def classes(ages):
         return np.clip(np.nan_to_num(ages) // width, 0, len(ramp) - 1).astype(int)
 
-    expected = pd.Series(np.array(ramp)[classes(now - born.to_numpy())], forest.ids)
+    expected = pd.Series(np.array(ramp, object)[classes(now - born.to_numpy())], forest.ids)
     cuts = actions[actions.period == period]
-    expected[cuts.stand_id] = cuts.action.map(named).to_numpy()
-    assert len(cuts) and colours[forested].tolist() == expected[forested].tolist()
+    expected[cuts.stand_id] = cuts.action.str.capitalize().to_numpy()
+    expected[~forested] = "Non-forest"
+    assert len(probed) > 60 and expected.iloc[probed].isin(cuts.action.str.capitalize()).any()
+    assert labels_at(page, pixels_of(page, forest, points)) == expected.iloc[probed].tolist()
     left, area = 0.1 * (period > 4), forest.area * forested
     areas = np.bincount(classes(now - born.to_numpy()), area * (1 - left), 8) + np.bincount(
         classes(now + forest.age), area * left, 8
@@ -146,6 +126,7 @@ def test_it_says_what_was_assumed_and_fits_a4(visit, saved):
     assert "stands.gpkg" in said and str(ROOT) not in said and "“”" not in said
     page.emulate_media(media="print")
     page.set_viewport_size({"width": 703, "height": 1000})  # A4 less its margins
+    page.wait_for_selector("#map-title:has-text('Map: ')")
     too_wide = "all => all.filter(one => one.scrollWidth > one.clientWidth + 1).map(one => one.id)"
     assert page.locator("html, .card").evaluate_all(too_wide) == []
 
@@ -213,7 +194,7 @@ SIGHTS = {
 @pytest.mark.parametrize("sight", SIGHTS)
 @pytest.mark.parametrize("periods", [4, 7, 12, 20])
 def test_periods_can_be_told_apart(sight, periods):
-    rgb = np.array([to_rgb(colour) for colour in (*period_colours(periods), RESERVE, NON_FOREST, NO_OPENING)])
+    rgb = np.array([to_rgb(colour) for colour in (*period_colours(periods), RESERVE, NON_FOREST, NO_OPENING, OTHER)])
     light = np.where(rgb <= 0.04045, rgb / 12.92, ((rgb + 0.055) / 1.055) ** 2.4) @ np.transpose(SIGHTS[sight])
     xyz = light.clip(0, 1) @ np.transpose([[0.434, 0.376, 0.190], [0.213, 0.715, 0.072], [0.018, 0.109, 0.873]])
     x, y, z = np.where(xyz > 0.008856, np.cbrt(xyz), 7.787 * xyz + 16 / 116).T

@@ -64,7 +64,7 @@ def test_it_is_refined_and_explored_by_a_flag(saved, cli, launch):
     assert chosen.penalty == pytest.approx(problem.evaluate(chosen.plan).penalty)
     assert "Open http://" in launch("explore", folder, "--functions", file).stdout.readline()
     bench = Workbench(zonation.load_result(folder, functions=file), folder, 1)
-    assert "plan" in next(bench.search(Wanted(weights={"edge": 900})))
+    assert next(bench.search(Wanted(weights={"edge": 900}))).plans
 
 
 def test_other_functions_are_refused(saved, front, tmp_path):

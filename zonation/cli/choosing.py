@@ -12,6 +12,7 @@ from zonation.cli.searches import Place, deliver
 from zonation.errors import InputError
 from zonation.files.numbers import number
 from zonation.report.features import column_labels, compared_columns
+from zonation.report.subject import Subject
 
 ANSWERS = {"a": 0, "1": 0, "b": 1, "2": 1, "?": None, "c": None, "can't say": None}
 COMMANDS = {"u": "undo", "undo": "undo", "s": "stop", "stop": "stop", "q": "stop", "quit": "stop"}
@@ -55,7 +56,7 @@ def ask(folder: Path, place: Place | None, questions: int, require: list[str]) -
 def _ask_the_user(front: Front, questions: int, a: Result, b: Result) -> Result | str | None:
     labels, rows = column_labels(front.model), []
     first, second = (front.to_dataframe().loc[plan.facts["plan_id"]] for plan in (a, b))
-    for name in compared_columns(front):
+    for name in compared_columns(front, Subject.of(front).shows):
         change = number(second[name] - first[name])
         change = "same" if change == "0" else change if change.startswith("-") else f"+{change}"
         rows.append((labels[name][0], first[name], second[name], change, labels[name][1]))

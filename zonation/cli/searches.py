@@ -12,6 +12,7 @@ from pathlib import Path
 from tempfile import gettempdir
 from typing import Any
 
+import pandas as pd
 import typer
 
 from zonation.advice.reach import why_infeasible
@@ -163,10 +164,15 @@ def show_plan(result: Result) -> None:
         show.say("To plan with them, put these lines in the problem file:", "", *found["toml"].split("\n"), "")
 
 
+def _penalty_last(table: pd.DataFrame) -> pd.DataFrame:
+    return table[[*table.columns.drop("penalty"), "penalty"]]
+
+
 def show_front(front: Front) -> None:
     table = front.to_dataframe()
     units = {name: unit for name, (_, unit) in column_labels(front.model).items() if name != "penalty"}
     table = table.drop(columns=[front.model.columns[slot] for slot in group_slots(front.model)])
+    table = _penalty_last(table)
     rows = [
         (name, cells.min(), cells.median(), cells.max(), cells[1], units.get(name, "")) for name, cells in table.items()
     ]
@@ -180,7 +186,7 @@ def solve(problem: Problem, place: Place, settings: dict[str, Any], bound_second
     check_seconds(bound_seconds)
 
     def work() -> Result:
-        with show.progress("Searching") as progress:
+        with show.progress("Searching", model=problem.model) as progress:
             result = searching.solve(problem, **settings, **place.keywords(), progress=progress)
         try:
             if bound_seconds:
@@ -197,7 +203,7 @@ def solve(problem: Problem, place: Place, settings: dict[str, Any], bound_second
 
 def pareto(problem: Problem, place: Place, settings: dict[str, Any]) -> None:
     def work() -> Front:
-        with show.progress("Searching") as progress:
+        with show.progress("Searching", model=problem.model) as progress:
             return searching.pareto(problem, **settings, **place.keywords(), progress=progress)
 
     deliver(place, work)
@@ -234,6 +240,7 @@ def sweep(
     with show.progress("Sweeping") as progress:
         table = sweep_weights(problem, goals, tried, **settings, progress=progress)
     medians = table.drop(columns=["seed", "seconds", "feasible"]).groupby("weight", sort=False).median()
+    medians = _penalty_last(medians)
     show.table(["Weight", *(f"{weight:g}" for weight in medians.index)], medians.T.reset_index().to_numpy())
     if settings["runs"] > 1:
         show.say(f"Each figure is the median of {settings['runs']} runs.")

@@ -19,6 +19,8 @@ from rich.text import Text
 from zonation.files.numbers import NOISE, number
 from zonation.kernels import compiling
 from zonation.model.evaluation import Evaluation
+from zonation.model.model import Model
+from zonation.report.headlines import in_words, of_penalty
 from zonation.results.group_table import group_table
 
 SLOW_SECONDS, LONGEST_SILENCE = 2.0, 3.0
@@ -57,18 +59,26 @@ def _figure(value: object, noise: float) -> str:
 
 
 def goals(found: Evaluation) -> None:
-    """Each goal, then the other outcomes, and then the groups. The LP leaves some unmeasured."""
+    """What is maximised, each goal, the other outcomes, the groups, and the penalty. The LP leaves some unmeasured."""
     model = found.model
-    scored, values = found.goals.dropna(subset="achieved"), pd.Series(found.values, model.columns).dropna()
+    say(*in_words(model, found.values))
+    scored = found.goals.dropna(subset="achieved")
+    values = pd.Series(found.values, model.columns).dropna()
     outcomes = dict(zip(model.columns, model.outcome_at, strict=True))
     units = {column: outcome.unit for column, outcome in outcomes.items()}
     indicators = {column: outcome.group.indicator for column, outcome in outcomes.items() if outcome.group}
     grouped = scored.index.isin(indicators)
     sums = scored.loc[grouped, ["penalty", "share"]].groupby(indicators, sort=False).sum()
+    ways = {
+        column: "minimise" if goal.maximize is None else "maximise"
+        for name, goal in model.settings.goals.items()
+        for column in model.outcomes[name].columns
+        if goal.target is None
+    }
     rows = [
         (
             str(name),
-            row.target,
+            ways.get(name, row.target),
             row.achieved,
             units.get(name, ""),
             number(row.penalty, min(NOISE, model.goals.noise)),
@@ -79,32 +89,39 @@ def goals(found: Evaluation) -> None:
     ]
     others = values.drop([*scored.index, *indicators], errors="ignore")
     rows += [(str(name), "", value, units[name], "", "") for name, value in others.items()]
-    table(["Goal or outcome", "Target", "Achieved", "Unit", "Penalty", "Share"], rows, model.noise)
+    heads = ["Goal or outcome", "Target", "Achieved", "Unit", "Penalty", "Share"]
+    if len(model.goals) == 1 and ways:  # its penalty is only a distance from a bound
+        heads = heads[:4]
+    table(heads, [row[: len(heads)] for row in rows], model.noise)
     if indicators:
-        _groups(group_table(model, found.values), model.noise)
+        _groups(group_table(model, found.values), model)
     if pd.notna(found.penalty):
         say(f"Penalty: {number(found.penalty, 0)}")
 
 
-def _groups(cells: pd.DataFrame, noise: float) -> None:
+def _groups(cells: pd.DataFrame, model: Model) -> None:
     """A line for each. If they are too many, those that break a limit come first."""
     cells = cells.assign(broken=~cells["holds"], limited=cells[["min", "max"]].notna().any(axis=1))
+    units = model.settings.units
     rows = []
     for (indicator, group), own in cells.groupby(["indicator", "group"], sort=False):
         eased = f", eased in {own['eased'].sum()} of {len(own)}" * bool(own["eased"].any())
         verdict = f"BROKEN in {own['broken'].sum()} of {len(own)}" if own["broken"].any() else f"kept{eased}"
         values = own["value"].to_numpy()
-        figures = own["area_ha"].iloc[0], values[0], values.min(), values.max(), values[-1]
+        figures = own["area_ha"].iloc[0] / units.hectares, values[0], values.min(), values.max(), values[-1]
         rows.append((f"{indicator}_{group}", *figures, own["unit"].iloc[0], verdict * bool(own["limited"].any())))
     shown = rows if len(rows) <= MOST_GROUPS else sorted(rows, key=lambda row: "BROKEN" not in row[-1])[:MOST_GROUPS]
-    table(["Group", "Area (ha)", "First", "Lowest", "Highest", "Last", "Unit", "Limits"], shown, noise)
+    table(["Group", f"Area ({units.area})", "First", "Lowest", "Highest", "Last", "Unit", "Limits"], shown, model.noise)
     if len(rows) > MOST_GROUPS:
         say(f"And {len(rows) - MOST_GROUPS:,} more groups. A plan's groups.csv has them all.")
 
 
 @contextmanager
-def progress(title: str, if_slow: bool = False) -> Iterator[Callable[[float, float], None]]:
-    """A bar on a terminal. Elsewhere, a line at the start, or `if_slow` after a while, and then every few seconds."""
+def progress(title: str, if_slow: bool = False, model: Model | None = None) -> Iterator[Callable[[float, float], None]]:
+    """A bar on a terminal. Elsewhere, a line at the start, or `if_slow` after a while, and then every few seconds.
+
+    With the `model` that is searched, a maximised goal's own value takes the penalty's place.
+    """
     console = Console(stderr=True)
     columns = [TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn(), TimeElapsedColumn()]
     lines = nullcontext() if console.is_terminal else _Lines(title, if_slow)
@@ -112,7 +129,8 @@ def progress(title: str, if_slow: bool = False) -> Iterator[Callable[[float, flo
         task = bar.add_task(title, total=None)
 
         def update(share: float, penalty: float) -> None:
-            text = f"{title}: " + (f"penalty {number(penalty, 0)}" if isfinite(penalty) else "no feasible plan yet")
+            best = of_penalty(model, penalty) if model else f"penalty {number(penalty, 0)}"
+            text = printable(f"{title}: {best if isfinite(penalty) else 'no feasible plan yet'}")
             bar.update(task, total=1, completed=share, description=text)
             if piped:
                 piped.update(f"{text} at {share:.0%}", share)

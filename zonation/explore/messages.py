@@ -1,4 +1,4 @@
-"""What the live page may send."""
+"""What the live page may send, and what it gets back."""
 
 from typing import Annotated, Literal
 
@@ -22,6 +22,7 @@ class StandLock(Message):
     stands: list[str]
     to: Literal["reserve"] | int | None = None
     schedule: str | None = None
+    regime: str | None = None
 
     def as_lock(self) -> Lock:
         return checked(Lock, self.model_dump(exclude_none=True), "lock")
@@ -40,6 +41,40 @@ class Named(Message):
     name: Name
 
 
-class Keeping(Named):
+class Holding(Message):
     genes: list[Annotated[int, Field(ge=0, le=MAX_SCHEDULES_A_STAND)]]
+
+
+class Keeping(Named, Holding):
     wanted: Wanted = Wanted()
+
+
+class FoundPlan(Message):
+    """One more plan, with the fields of the page's own `Plans`."""
+
+    key: str
+    genes: list[int]
+    values: list[float | None]
+    figures: list[float | None]
+    zones: list[float]
+    links: list[int]
+    oversized: list[int]
+    feasible: bool  # under the problem's own limits and locks, which a plan kept for an earlier front may break
+
+
+class KeptPlan(Message):
+    name: str
+    key: str | None  # of its plan, unless it has a fault
+    fault: str | None  # why it is no plan of this problem
+    wanted: Wanted
+    saved: str | None  # its result folder, within the front's
+
+
+class Reply(Message):
+    """A line of an answer."""
+
+    plans: list[FoundPlan] = []
+    kept: list[KeptPlan] | None = None  # all of them, whenever they may have changed
+    error: str | None = None
+    done: bool = False  # whether a search has had all its time
+    broken: list[str] = []  # what its nearest plan then breaks

@@ -19,9 +19,8 @@ from starlette.routing import Route
 
 from zonation.errors import InputError
 from zonation.explore.guard import LOOPBACK, Guard
-from zonation.explore.messages import Keeping, Message, Named, Wanted
-from zonation.explore.workbench import Reply, Workbench
-from zonation.report.summary import as_json
+from zonation.explore.messages import Holding, Keeping, Message, Named, Reply, Wanted
+from zonation.explore.workbench import Workbench
 
 BASE_BYTES, BYTES_A_STAND = 2**18, 12  # and each stand's id: room for a plan, and a lock on every stand
 PATIENCE = 30  # seconds for a result folder that is being written when Ctrl-C comes
@@ -29,7 +28,7 @@ Sent = TypeVar("Sent", bound=Message)
 
 
 def _line(reply: Reply) -> str:
-    return json.dumps(as_json(reply)) + "\n"
+    return json.dumps(reply.model_dump()) + "\n"
 
 
 def _posted(kind: type[Sent], act: Callable[[Sent], Any]) -> Callable[[Request], Awaitable[Response]]:
@@ -43,7 +42,7 @@ def _posted(kind: type[Sent], act: Callable[[Sent], Any]) -> Callable[[Request],
             return PlainTextResponse(f"{'.'.join(map(str, fault['loc'])) or 'The request'}: {fault['msg']}.", 400)
         except (InputError, ClientDisconnect) as error:
             return PlainTextResponse(str(error).encode(errors="replace"), 400)
-        lines = map(_line, [replies] if isinstance(replies, dict) else replies)
+        lines = map(_line, [replies] if isinstance(replies, Reply) else replies)
         return StreamingResponse(lines, media_type="application/x-ndjson")
 
     return endpoint
@@ -55,6 +54,7 @@ def application(workbench: Workbench, port: int, token: str) -> Starlette:
     actions = {
         "plans": _posted(Message, lambda _: workbench.plans()),
         "search": _posted(Wanted, workbench.search),
+        "hold": _posted(Holding, workbench.hold),
         "keep": _posted(Keeping, workbench.keep),
         "forget": _posted(Named, lambda asked: workbench.forget(asked.name)),
         "save": _posted(Named, lambda asked: workbench.save(asked.name)),

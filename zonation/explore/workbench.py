@@ -5,14 +5,13 @@ from collections.abc import Iterator
 from itertools import count
 from pathlib import Path
 from threading import Lock
-from typing import Any
 
 import numpy as np
 
 from zonation.annealing.local_search import annealer_kernels
 from zonation.decide.choice import Choice
 from zonation.errors import InputError, NoPlanError
-from zonation.explore.messages import Keeping, Wanted
+from zonation.explore.messages import FoundPlan, Holding, Keeping, KeptPlan, Reply, Wanted
 from zonation.explore.shelf import Shelf, Shelved
 from zonation.kernels.compiling import compile_all
 from zonation.model.assemble import locked
@@ -20,7 +19,9 @@ from zonation.model.evaluation import Evaluation
 from zonation.model.plans import checked_plans
 from zonation.report.folder import save
 from zonation.report.page import page
-from zonation.report.page_plans import plan_message
+from zonation.report.page_plans import plan_data, plan_key
+from zonation.report.subject import Subject
+from zonation.report.summary import as_json
 from zonation.results.records import FrontRecord, PlanRecord
 from zonation.search.budget import Budget
 from zonation.search.launch import worker_count
@@ -30,10 +31,8 @@ from zonation.search.task import Found
 # first. In a longer one, some chains start from nothing.
 SHORT = 0.15
 ROUNDS = (*[SHORT] * 5, 0.35, *[SHORT] * 5, 2.0, 4.0, 8.0)
-UNLOCKED_AFTER, UNLOCKED_SECONDS = 10, 1.0  # this round, the best plan with no locks is sought, to tell what they cost
 STANDS_A_ROUND, LONGEST_ROUND = 2000, 30.0  # larger forests get longer rounds
 STARTS = 8
-Reply = dict[str, Any]
 
 
 class Superseded(Exception):
@@ -47,6 +46,7 @@ class Workbench:
         front.model.measure(front.genes[:1])  # which says so if a function of the user's own is missing
         self.front, self.workers, self.shelf = front, worker_count(workers), Shelf(folder, front.model)
         self.page = page(front, live=True)
+        self._subject = Subject.of(front)
         compile_all(annealer_kernels(front.model))
         self._tickets, self._latest, self._searching, self._saving = count(1), 0, Lock(), Lock()
 
@@ -65,27 +65,27 @@ class Workbench:
         return self._replies(ticket, wanted, choice, self._starts(choice))
 
     def _replies(self, ticket: int, wanted: Wanted, choice: Choice, start: np.ndarray) -> Iterator[Reply]:
-        shelved = None
+        """To tell what locks cost, each round is followed by one as long without them, from its plans too."""
+        free = self._choice(wanted.model_copy(update={"locks": []})) if wanted.locks else None
+        free_start = self._starts(free) if free else start
+        shelved: dict[Choice, Shelved] = {}
         try:
-            for turn, seconds in enumerate(ROUNDS):
+            for seconds in ROUNDS:
                 found = self._round(ticket, choice, start, seconds)
                 start = found.plans
-                if plan := self._shelve(choice, found, shelved):
-                    shelved = plan
-                    yield {"plan": self._message(plan)}
-                if wanted.locks and turn == UNLOCKED_AFTER:
-                    free = self._choice(wanted.model_copy(update={"locks": []}))
-                    if plan := self._shelve(
-                        free, self._round(ticket, free, self._starts(free), UNLOCKED_SECONDS), None
-                    ):
-                        yield {"plan": self._message(plan)}
+                yield from self._news(choice, found, shelved)
+                if free:
+                    unlocked = self._round(ticket, free, _best_first(free, np.vstack([free_start, start])), seconds)
+                    free_start = unlocked.plans
+                    yield from self._news(free, unlocked, shelved)
         except Superseded:
             return
         except InputError as error:
-            yield {"error": str(error)}
+            yield Reply(error=str(error))
             return
-        broken = Evaluation(model=choice.constrained, genes=found.plans[0], values=found.values[0]).broken
-        yield {"done": True, "broken": broken}
+        yield Reply(
+            done=True, broken=Evaluation(model=choice.constrained, genes=start[0], values=found.values[0]).broken
+        )
 
     def _known(self) -> tuple[np.ndarray, np.ndarray]:
         plans = self.shelf.plans
@@ -115,19 +115,55 @@ class Workbench:
             task = choice.search(start, Budget(seconds=limit), afresh=seconds > SHORT)
             return task.run(secrets.randbelow(10**9), self.workers, progress=go_on)
 
-    def _shelve(self, choice: Choice, found: Found, better_than: Shelved | None) -> Shelved | None:
-        """Unless it breaks a limit, or is known already."""
-        genes, values = found.plans[0], found.values[0]
-        if choice.violation(values) > 0 or (self._known()[0] == genes).all(axis=1).any():
-            return None
-        return self.shelf.add_found(genes, values, better_than)
+    def _news(self, choice: Choice, found: Found, shelved: dict[Choice, Shelved]) -> Iterator[Reply]:
+        """Unless the plan breaks a limit, or is known already. `shelved` has the last that each search found."""
+        genes = found.plans[0]
+        values = found.values[0]
+        if choice.violation(values) == 0 and not (self._known()[0] == genes).all(axis=1).any():
+            shelved[choice] = self.shelf.add_found(genes, values, shelved.get(choice))
+            yield Reply(plans=[self._for_the_page(shelved[choice])])
 
-    def _message(self, plan: Shelved) -> Reply:
-        saved = plan.saved and (self.shelf.folder / plan.saved).is_dir() and f"{self.shelf.folder.name}/{plan.saved}"
-        return plan_message(self.front, plan.genes, plan.values) | {"name": plan.name, "saved": saved or None}
+    def _for_the_page(self, plan: Shelved) -> FoundPlan:
+        found = plan_data(self._subject, self.front, plan.genes[None], plan.values[None], plan.genes[None])
+        return FoundPlan(
+            key=found.keys[0],
+            genes=plan.genes.tolist(),
+            values=as_json(found.values.ravel()),
+            figures=as_json(found.period_figures.ravel()),
+            zones=found.zone_areas.ravel().tolist(),
+            links=found.links.tolist(),
+            oversized=found.oversized[0],
+            feasible=Evaluation(model=self.front.model, genes=plan.genes, values=plan.values).feasible,
+        )
+
+    def _kept(self) -> list[KeptPlan]:
+        def folder(name: str | None) -> str | None:
+            return f"{self.shelf.folder.name}/{name}" if name and (self.shelf.folder / name).is_dir() else None
+
+        kept = [
+            KeptPlan(
+                name=one.name,
+                key=plan_key(one.genes),
+                fault=None,
+                wanted=one.wanted or Wanted(),
+                saved=folder(one.saved),
+            )
+            for one in self.shelf.plans
+            if one.name is not None
+        ]
+        return kept + [
+            KeptPlan(name=one.name, key=None, fault=one.fault, wanted=Wanted(), saved=folder(one.saved))
+            for one in self.shelf.misfits
+        ]
 
     def plans(self) -> Reply:
-        return {"plans": [self._message(plan) for plan in self.shelf.plans]}
+        return Reply(plans=[self._for_the_page(plan) for plan in self.shelf.plans], kept=self._kept())
+
+    def hold(self, asked: Holding) -> Reply:
+        """A found plan that the page has pinned must outlast the better one that its search finds next."""
+        genes = checked_plans(self.front.model, np.array(asked.genes), 1)
+        self.shelf.add_found(genes, self.front.model.measure(genes[None])[0], None)
+        return Reply()
 
     def keep(self, asked: Keeping) -> Reply:
         choice = self._choice(asked.wanted)
@@ -140,20 +176,28 @@ class Workbench:
         if Evaluation(model=choice.model, genes=genes, values=values).barred.any():
             raise InputError("This plan breaks a lock or a rule that it would be kept under.")
         self.shelf.keep(asked.name, genes, values, asked.wanted)
-        return {"plan": self._message(self.shelf.kept(asked.name))}
+        return Reply(kept=self._kept())
 
     def forget(self, name: str) -> Reply:
         self.shelf.forget(name)
-        return {}
+        return Reply(kept=self._kept())
 
     def save(self, name: str) -> Reply:
         """As a new result folder, with the weights, limits, aims and locks that it was kept under."""
         with self._saving:
             plan = self.shelf.kept(name)
             wanted = plan.wanted or Wanted()
-            choice, folder = self._choice(wanted), self.shelf.free_folder(name)
+            try:
+                choice = self._choice(wanted)
+            except InputError:  # they were an earlier front's, and name what this one lacks
+                wanted = Wanted()
+                choice = self._choice(wanted)
             facts = choice.facts(plan.values) | {"kept_as": name, "settings": {"algorithm": "explore"}}
             facts["locked"] = [stand for lock in wanted.locks for stand in lock.stands]
             record = PlanRecord(model=choice.model, genes=plan.genes, values=plan.values, facts=facts)
-            self.shelf.mark_saved(name, save(record, folder, force=False, excel=False))
-            return {"plan": self._message(self.shelf.kept(name))}
+            self.shelf.mark_saved(name, save(record, self.shelf.free_folder(name), force=False, excel=False))
+            return Reply(kept=self._kept())
+
+
+def _best_first(choice: Choice, plans: np.ndarray) -> np.ndarray:
+    return plans[choice.ranking(choice.model.measure(plans))[:STARTS]]

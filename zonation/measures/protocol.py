@@ -133,7 +133,7 @@ class Measure:
     is_regional = True  # whether a region of the map is enough to see how a move changes it
     is_slow = False  # whether it runs in Python, and so on one core
     is_relaxed = False  # whether its Rows can `relax`
-    is_watched = True  # whether the report shows it unasked
+    marks_clashes = False  # whether its marks are the neighbours that are open together, which a page finds by itself
     companion: str | None = None  # another outcome that is measured wherever this one is
     kernels_for_marks: tuple[Kernel, ...] = ()
     kernels_for_rows: tuple[Kernel, ...] = ()
@@ -182,10 +182,6 @@ class Measure:
     def marks(self, plans: np.ndarray, values: np.ndarray) -> list[Marks]:
         """`values` are its own, with a row for each plan."""
         return [Marks()] * len(plans)
-
-    def pairs_to_mark(self) -> np.ndarray:
-        """The pairs of stands among which a live page looks for clashes by itself."""
-        return Marks().clashes
 
     def blame(self, plan: np.ndarray) -> str | None:
         """For a conflict that locks alone cause: a sentence that names the stands."""

@@ -5,9 +5,9 @@ from typing import Any
 
 from zonation.errors import some
 from zonation.files.numbers import number
-from zonation.files.spec import Lock, Product, Units, as_list
-from zonation.model.each import in_short
+from zonation.files.spec import Indicator, Lock, Product, Range, Regime, Rules, Units, Where, as_list
 from zonation.model.model import Model
+from zonation.report.rule_words import ACROSS, ages_in_words, indicator_label
 from zonation.results.packing import settings_as_json
 
 # Notes that the first release stored name files by their paths, and a page gets passed on.
@@ -15,12 +15,12 @@ _FOLDERS = re.compile(r"(?<!\S)(?:[A-Za-z]:|\.\.)?[/\\](?:[^/\\]*[/\\])*?(?=[^/\
 _RULES = {
     "min_harvest_age": "No stand is cut before the age of {}",
     "green_up": "A cut stays an opening for {} years",
-    "max_opening": "No opening is larger than {} ha",
+    "max_opening": "No opening is larger than {} {unit}",
     "oversized": "A stand above that size may be cut {}",
     "old_forest_age": "Forest is old from the age of {}",
     "netdown": "A share of {} of each stand is left out of every cut",
     "uncut_is_reserve": "An uncut stand is reserve only if it is designated",
-    "reserve_where": "Reserve is chosen among stands with {}",
+    "reserve_where": "Reserve is chosen among stands where {}",
     "cutovers": "Today's cutovers don't count as openings",
     "bare_cutovers": "Bare stands of age 0 count as cutovers ({})",
 }
@@ -28,41 +28,94 @@ _RULES = {
 
 def assumptions(model: Model) -> list[tuple[str, list[str]]]:
     """Topics, each with its lines."""
-    settings, forest, units = model.settings, model.forest, model.settings.units
-    economics, given = settings.economics, settings_as_json(model)
+    settings = model.settings
+    units = settings.units
+    economics = settings.economics
     money = [f"Money is discounted at {100 * economics.discount_rate:g}% a year, from the middle of each period."]
     if economics.harvest_cost_per_ha:
         money.append(f"A final cut costs {_amount(economics.harvest_cost_per_ha)} {units.money}/ha.")
-    rules = settings.rules.model_dump(exclude_defaults=True, by_alias=True)
     topics = {
-        "Inputs": _inputs(model, given),
+        "Inputs": _inputs(model, settings_as_json(model)),
         "Horizon": _horizon(model),
-        "Prices": [_product(name, product, units) for name, product in settings.products.items()],
+        "Prices": [_product(model.outcomes[name].label, product, units) for name, product in settings.products.items()],
         "Costs and rate": money if settings.products else [],
-        "Regimes": [
-            f"{name}: {_words(regime.model_dump(exclude_defaults=True, by_alias=True)) or 'a clear-cut at any age'}."
-            for name, regime in settings.regimes.items()
+        "Regimes": [_regime(name, regime, units) for name, regime in settings.regimes.items()],
+        "Indicators": [_indicator(model, name, one) for name, one in settings.indicators.items()],
+        "Planning rules": [
+            _rule(key, settings.rules, units) for key in settings.rules.model_dump(exclude_defaults=True)
         ],
-        "Indicators": [
-            f"{name}: {_words(one.model_dump(exclude_defaults=True, by_alias=True))}."
-            for name, one in settings.indicators.items()
-        ],
-        "Rules": [
-            _RULES[key].format(
-                _words(value) if isinstance(value, dict | bool) or key == "oversized" else _amount(value)
-            )
-            + "."
-            for key, value in rules.items()
-        ]
-        or ["None."],
-        "Locks": [_lock(lock) for lock in settings.locks] or ["None."],
-        "Hard limits": [
-            f"{name}: {_words(one.model_dump(exclude_none=True))}."
-            for name, one in in_short(settings.constraints, model.outcomes.values()).items()
-        ],
-        "Notes from reading": [_FOLDERS.sub("", note) for note in forest.notes],
+        "Locks": [_lock(lock) for lock in settings.locks],
     }
     return [(topic, lines) for topic, lines in topics.items() if lines]
+
+
+def notes_from_reading(model: Model) -> list[str]:
+    return [_FOLDERS.sub("", note) for note in model.forest.notes]
+
+
+def _rule(key: str, rules: Rules, units: Units) -> str:
+    value = getattr(rules, key)
+    is_word = isinstance(value, bool) or key == "oversized"
+    words = _filter(value) if isinstance(value, dict) else _words(value) if is_word else _amount(value)
+    return _RULES[key].format(words, unit=units.area) + "."
+
+
+def _filter(where: Where) -> str:
+    """Such as "cover is pine or fir, and age is at least 20"."""
+    parts = []
+    for column, wanted in where.items():
+        tests = {"": wanted}
+        if isinstance(wanted, Range):
+            tests = {"at least ": wanted.min, "at most ": wanted.max, "not ": wanted.other_than}  # type: ignore[dict-item]
+        told = [word + " or ".join(map(_words, as_list(one))) for word, one in tests.items() if one is not None]
+        parts.append(f"{column} is {' and '.join(told)}")
+    return ", and ".join(parts)
+
+
+def _regime(name: str, regime: Regime, units: Units) -> str:
+    said = [f"For stands where {_filter(regime.where)}"] * bool(regime.where)
+    ages = {"from the age of": regime.min_age, "up to the age of": regime.max_age}
+    when = " ".join(f"{word} {_amount(age)}" for word, age in ages.items() if age is not None) or "at any age"
+    often = "" if regime.max_cuts is None else f", at most {regime.max_cuts} time(s)"
+    said.append("Never felled" if regime.max_cuts == 0 else f"May be felled {when}{often}")
+    if regime.retention:
+        said.append(f"The first felling leaves {100 * regime.retention:g}% standing for good")
+    if shelter := regime.shelterwood:
+        said.append(
+            f"Each felling leaves {100 * shelter.leave:g}% as a shelterwood for at least {shelter.years:g} years"
+        )
+    if not regime.opens:
+        said.append("A felling leaves no opening")
+    for one in regime.thinnings:
+        price = "" if one.price is None else f", at a price of {_words(one.price)} {units.money}/{units.volume}"
+        cost = f", and costs {_amount(one.cost_per_ha)} {units.money}/ha" if one.cost_per_ha else ""
+        mix = f" ({_words(one.mix)})" if one.mix else ""
+        kind = "An optional thinning" if one.optional else "A thinning"
+        said.append(f"{kind} at the age of {_amount(one.age)} takes {100 * one.share:g}%{mix}{price}{cost}")
+    if regime.recovery:
+        said.append(f"Growth closes {100 * regime.recovery:g}% of a thinning's gap each year")
+    if regime.regeneration_delay:
+        said.append(f"The new crop starts after {_amount(regime.regeneration_delay)} years")
+    if regime.regrow is not None:
+        said.append(f"It grows on the curve “{regime.regrow}”")
+    if regime.planting_cost_per_ha:
+        said.append(f"Planting costs {_amount(regime.planting_cost_per_ha)} {units.money}/ha")
+    zone = f" (in the zone {regime.zone})" if regime.zone else ""
+    return f"{name[:1].upper()}{name[1:]}{zone}: {'. '.join(said)}."
+
+
+def _indicator(model: Model, name: str, indicator: Indicator) -> str:
+    what = (
+        "the forested area"
+        if indicator.is_of_area
+        else f"the total of {some(f'“{one}”' for one in as_list(indicator.of))}"
+    )
+    said = [what + (f" {ages_in_words(indicator.age)}" if indicator.age else "")]
+    said += [f"where {_filter(indicator.where)}"] * bool(indicator.where)
+    said += ["as a percentage of the forested area"] * bool(indicator.percent)
+    said += [ACROSS[indicator.across]] if indicator.across else []
+    said += [f"for each {indicator.each}"] * bool(indicator.each)
+    return f"{indicator_label(model, name)}: {', '.join(said)}."
 
 
 def _file(path: str) -> str:
@@ -90,9 +143,8 @@ def _words(value: Any) -> str:
 
 
 def _inputs(model: Model, given: dict[str, Any]) -> list[str]:
-    forest, table = model.forest, model.schedules
-    area = f" ({number(forest.area[table.forested].sum())} ha)" if forest.has_area else ""
-    lines = [f"Stands: {_file(forest.table.name)}. {table.forested.sum():,} of its {len(forest):,} are forested{area}."]
+    forest = model.forest
+    lines = [f"Stands: {_file(forest.table.name)}."]
     lines += [f"Ages: the column “{forest.age_column}”."] * bool(forest.age_column)
     if forest.pairs is not None:
         lines.append(f"Neighbours: {len(forest.pairs):,} pairs.")
@@ -129,13 +181,13 @@ def _product(name: str, product: Product, units: Units) -> str:
     if product.haul_cost:
         way = f"over “{product.haul_distance}”" if product.haul_distance else "in a straight line to the mill"
         line += f", less {_amount(product.haul_cost)} a km for hauling {way}"
-    where = f", in stands with {_words(product.model_dump(by_alias=True)['where'])}" if product.where else ""
+    where = f", in stands where {_filter(product.where)}" if product.where else ""
     return f"{line}. Volumes are {part or 'from '}{source}{where}."
 
 
 def _lock(lock: Lock) -> str:
     which = [f"Stand {some(lock.stands, 40)}"] * bool(lock.stands)
-    which += [f"Stands with {_words(lock.model_dump(by_alias=True)['where'])}"] * bool(lock.where)
+    which += [f"Stands where {_filter(lock.where)}"] * bool(lock.where)
     target = _words(lock.to or lock.regime or lock.schedule)
     if lock.to:
         kind = "" if isinstance(lock.to, str) else "a cut in period "

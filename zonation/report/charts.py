@@ -11,8 +11,9 @@ from matplotlib.ticker import FuncFormatter, PercentFormatter
 
 from zonation.files.numbers import number
 from zonation.model.outcomes import Outcome, find_name
-from zonation.report.colourings import CONFLICT, HARVEST, INK, RESERVE, SERIES_COLOURS, period_axis
+from zonation.report.colourings import CONFLICT, HARVEST, INK, OTHER, RESERVE, SERIES_COLOURS, period_axis
 from zonation.report.features import column_labels, periodic_indicators, reserve_ages, schedule_uses
+from zonation.report.subject import Subject
 from zonation.results.records import FrontRecord, PlanRecord
 
 MOST_SCHEDULE_BARS, MOST_PANELS = 15, 12
@@ -88,7 +89,8 @@ def indicators(result: PlanRecord, ax: Axes) -> None:
 
 
 def schedule_shares(result: PlanRecord, ax: Axes) -> None:
-    uses = schedule_uses(result).iloc[:, -1]
+    units = result.model.settings.units
+    uses = schedule_uses(result).iloc[:, -1] / (units.hectares if result.model.forest.has_area else 1)
     names, amounts = list(uses.index[:MOST_SCHEDULE_BARS]), list(uses.iloc[:MOST_SCHEDULE_BARS])
     if len(uses) > MOST_SCHEDULE_BARS:
         names, amounts = [*names, f"{len(uses) - len(names):,} others"], [*amounts, uses.sum() - sum(amounts)]
@@ -96,7 +98,7 @@ def schedule_shares(result: PlanRecord, ax: Axes) -> None:
     finish(
         ax,
         f"{'Regimes' if result.model.schedules.regimes else 'Schedules'} in the plan",
-        "Area (ha)" if result.model.forest.has_area else "Stands",
+        f"Area ({units.area})" if result.model.forest.has_area else "Stands",
         "",
     )
     ax.set_yticks(range(len(names)), [plain(name[:40]) for name in names])
@@ -119,10 +121,12 @@ def penalty_shares(result: PlanRecord, ax: Axes) -> None:
 def ages(result: PlanRecord, ax: Axes) -> None:
     edges, kept, cut = reserve_ages(result)
     middle, width = (edges[1:] + edges[:-1]) / 2, 0.9 * (edges[1] - edges[0])
-    ax.bar(middle, kept, width, color=RESERVE, label="Reserve")
+    has_reserve = Subject.of(result).has_reserve
+    ax.bar(middle, kept, width, color=RESERVE if has_reserve else OTHER, label="Reserve" if has_reserve else "Uncut")
     ax.bar(middle, cut, width, bottom=kept, color=HARVEST, label="Harvest")
     ax.legend(frameon=False)
-    finish(ax, "Ages of the reserve and of the harvest", "Age today (years)", "Area (ha)")
+    title = f"Ages of the {'reserve' if has_reserve else 'uncut forest'} and of the harvest"
+    finish(ax, title, "Age today (years)", f"Area ({result.model.settings.units.area})")
 
 
 def history(table: pd.DataFrame, bound: float | None, ax: Axes) -> None:

@@ -7,7 +7,9 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.colors import ListedColormap, to_hex
 
-from zonation.schedules.schedule_table import Calendar, ScheduleTable
+from zonation.report.features import first_felling
+from zonation.report.subject import Subject
+from zonation.schedules.schedule_table import Calendar
 
 # Blue against yellow and brown, with steps of lightness, stays distinct under each kind of colour blindness.
 RESERVE, HARVEST, NON_FOREST, SPLIT, CONFLICT, INK = "#2b6f9e", "#f0b45a", "#e4e4e4", "#b79ad1", "#d1006f", "#22272b"
@@ -40,13 +42,14 @@ class Colouring:
 
 
 def colourings(
-    table: ScheduleTable, rows: np.ndarray, split: np.ndarray | None = None, taken: np.ndarray | bool = True
+    subject: Subject, rows: np.ndarray, split: np.ndarray | None = None, taken: np.ndarray | bool = True
 ) -> dict[str, Colouring]:
     """Those that the table has the facts for, the most telling first.
 
     Among the rows, `split` marks stands that an LP divides, and `taken` those that decide which names get a colour.
     """
-    found, reserve = {}, table.reserve[rows]
+    table = subject.model.schedules
+    found = {}
 
     def add(kind: str, title: str, classes: list[tuple[str, str]], codes: np.ndarray, ramp: range = range(0)) -> None:
         codes = np.where(table.forested[table.stand[rows]], codes, len(classes))
@@ -55,11 +58,13 @@ def colourings(
         found[kind] = Colouring(title=title, classes=classes, codes=codes.astype(np.uint8), ramp=ramp)
 
     if table.has_openings:
-        periods, first = table.calendar.periods, table.first_opening[rows]
-        cuts = zip(period_labels(table.calendar), period_colours(periods), strict=True)
-        codes = np.where(reserve, 0, np.where(first > 0, first, periods + 1))
-        title = "Harvest periods" if np.diff(table.opens.indptr).max() < 2 else "First opening"
-        add("periods", title, [("Reserve", RESERVE), *cuts, ("No opening", NO_OPENING)], codes, range(1, periods + 1))
+        periods = table.calendar.periods
+        first = first_felling(table)[rows].astype(np.int64)
+        zones = subject.zones[rows]
+        codes = np.select([zones == "reserve", first > 0, zones == "uncut"], [0, first, periods + 1], periods + 2)
+        is_once = table.regimes is None and np.diff(table.opens.indptr).max() < 2
+        title = "Harvest periods" if is_once else "First felling"
+        add("periods", title, felling_classes(subject), codes, range(1, periods + 1))
     if (labels := table.regimes or table.names) is not None:
         uses = np.bincount(labels.codes[rows], table.forested[table.stand[rows]] & taken, len(labels.texts))
         listed = np.sort(np.argsort(-uses, kind="stable")[: min(len(SERIES_COLOURS), np.count_nonzero(uses))])
@@ -68,14 +73,28 @@ def colourings(
         named = zip(labels.texts[listed], SERIES_COLOURS, strict=False)
         add("schedules", what.capitalize(), [*named, (f"Other {what}", OTHER)], place[labels.codes[rows]])
     if table.has_reserve:
-        add("zones", "Zones", zone_classes(table), table.zones.codes[rows])
-    # With regimes, the zoning is what a plan is first asked for.
-    return found if table.regimes is None else {"zones": found["zones"]} | found
+        add("zones", "Zones", zone_classes(subject), subject.zones.codes[rows])
+    return {"zones": found["zones"]} | found if is_a_zoning(subject) else found
 
 
-def zone_classes(table: ScheduleTable) -> list[tuple[str, str]]:
-    own, fixed = cycle(ZONE_COLOURS), {"harvest": HARVEST, "reserve": RESERVE, "non-forest": NON_FOREST, "uncut": OTHER}
-    return [(zone[:1].upper() + zone[1:], fixed.get(zone) or next(own)) for zone in table.zones.texts]
+def is_a_zoning(subject: Subject) -> bool:
+    """Whether the zones are what a plan is first asked for."""
+    zones = set(subject.model.settings.regime_zones.values())
+    return bool(zones) and (len(zones) > 1 or subject.has_reserve)
+
+
+def felling_classes(subject: Subject) -> list[tuple[str, str]]:
+    """The reserve, each period, what is merely uncut, and what is managed but never felled."""
+    calendar = subject.model.schedules.calendar
+    cuts = zip(period_labels(calendar), period_colours(calendar.periods), strict=True)
+    never = "Thinned only" if subject.model.settings.regimes else "Managed with no opening"
+    return [(subject.zone_label("reserve"), RESERVE), *cuts, (subject.zone_label("uncut"), OTHER), (never, NO_OPENING)]
+
+
+def zone_classes(subject: Subject) -> list[tuple[str, str]]:
+    own = cycle(ZONE_COLOURS)
+    fixed = {"harvest": HARVEST, "reserve": RESERVE, "non-forest": NON_FOREST, "uncut": OTHER}
+    return [(subject.zone_label(zone), fixed.get(zone) or next(own)) for zone in subject.zones.texts]
 
 
 def period_colours(periods: int) -> list[str]:

@@ -52,13 +52,22 @@ def _legend(ax: Axes) -> None:
     ax.legend(lines, [str(line.get_label()) for line in lines], frameon=False, loc="upper left", bbox_to_anchor=(1, 1))
 
 
+def _finite(values: np.ndarray) -> np.ndarray:
+    """Matplotlib leaves out NaN, and not infinity."""
+    return np.where(np.isfinite(values), values, np.nan)
+
+
 def _boxes(found: ComparisonRecord, measure: str, ax: Axes) -> None:
     table = scores(found.runs)[measure].iloc[:, ::-1]
     shown = [column[np.isfinite(column)] for _, column in table.items()]
     lost = [f" ({count} infeasible)" if (count := np.isinf(column).sum()) else "" for _, column in table.items()]
     finish(ax, TITLES[measure], "", "")
     names = [plain(f"{name}{more}") for name, more in zip(table.columns, lost, strict=True)]
-    ax.boxplot(shown, orientation="horizontal", showfliers=False, widths=0.6, medianprops={"color": _COLOURS[1]})
+    medians = [
+        _finite(np.median(column.dropna())) for _, column in table.items()
+    ]  # infeasible runs count, as in the tables
+    style: dict[str, Any] = {"showfliers": False, "widths": 0.6, "medianprops": {"color": _COLOURS[1]}}
+    ax.boxplot(shown, orientation="horizontal", usermedians=medians, **style)
     ax.set_yticks(range(1, len(names) + 1), names)
     ax.yaxis.set_major_formatter(FuncFormatter(lambda place, _: names[round(place) - 1]))
     for place, values in enumerate(shown, 1):
@@ -77,8 +86,8 @@ def _convergence(found: ComparisonRecord, ax: Axes) -> None:
         for history in (found.histories[row] for row in rows):
             penalty = np.where(history.get("violation", 0) > 0, np.inf, history["penalty"])
             curves.append(np.append(np.inf, penalty)[np.searchsorted(history[budget], grid, side="right")])
-        quartiles = np.quantile(curves, [0.25, 0.5, 0.75], axis=0, method="nearest")
-        low, middle, high = np.where(np.isfinite(quartiles), quartiles, np.nan)
+        low, high = _finite(np.quantile(curves, [0.25, 0.75], axis=0, method="nearest"))
+        middle = _finite(np.median(curves, axis=0))
         ax.plot(grid, middle, drawstyle="steps-post", **style)
         ax.fill_between(grid, low, high, step="post", color=style["color"], alpha=0.15, linewidth=0)
         drawn.append(middle)

@@ -1,7 +1,7 @@
 """What maps and charts show of a plan: its schedules, the reserve's tree, and broken spatial rules."""
 
+from collections.abc import Callable, Iterable
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,8 +10,8 @@ from zonation.measures.protocol import Marks
 from zonation.model.model import Model
 from zonation.model.outcomes import Outcome
 from zonation.results.records import FrontRecord, PlanRecord
+from zonation.schedules.schedule_table import ACTIONS, FINAL_CUTS, ScheduleTable
 
-PageData = tuple[dict[str, Any], dict[str, np.ndarray]]  # what goes as JSON, and what goes as typed arrays
 WHOLE = 1 - 1e-9  # an LP's share that counts as the whole stand
 MOST_PERIODS_COMPARED = 6  # with more, their sum stands for them
 
@@ -55,16 +55,28 @@ def periodic_indicators(model: Model) -> list[Outcome]:
     ]
 
 
-def marks_of(model: Model, plans: np.ndarray, values: np.ndarray) -> list[Marks]:
-    """For each plan, all that its measures draw on the map."""
-    drawn = [outcome.measure.marks(plans, values[:, outcome.slots]) for outcome in model.outcomes.values()]
+def marks_of(outcomes: Iterable[Outcome], plans: np.ndarray, values: np.ndarray) -> list[Marks]:
+    """For each plan, all that these outcomes draw on the map."""
+    drawn = [outcome.measure.marks(plans, values[:, outcome.slots]) for outcome in outcomes]
     return [Marks.joined(each) for each in zip(*drawn, strict=True)] or [Marks()] * len(plans)
 
 
-def marks_on(result: PlanRecord) -> Marks:
+def marks_on(result: PlanRecord, outcomes: Iterable[Outcome]) -> Marks:
     """Without the link from a tree's root to itself."""
-    marks = Marks() if result.genes is None else marks_of(result.model, result.genes[None], result.values[None])[0]
+    marks = Marks() if result.genes is None else marks_of(outcomes, result.genes[None], result.values[None])[0]
     return replace(marks, links=marks.links[marks.links[:, 0] != marks.links[:, 1]])
+
+
+def first_felling(table: ScheduleTable) -> np.ndarray:
+    """By schedule: the period, counted from 1, or 0 for none. A felling under a shelterwood may leave no opening."""
+    if "action" not in table.accounts:
+        return table.first_opening
+    done = table.accounts["action"].amounts
+    fells = np.isin(done.data, [ACTIONS.index(action) for action in (*FINAL_CUTS, "removal")])
+    rows = np.repeat(np.arange(len(table)), np.diff(done.indptr))[fells]
+    first = np.full(len(table), table.calendar.periods, np.uint8)
+    np.minimum.at(first, rows, done.indices[fells].astype(np.uint8))
+    return (first + 1) * (first < table.calendar.periods)
 
 
 def has_ages(model: Model) -> bool:
@@ -72,11 +84,11 @@ def has_ages(model: Model) -> bool:
 
 
 def reserve_ages(result: PlanRecord) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The edges of age classes, and the hectares of reserve and of the rest of the forest in each."""
+    """The edges of age classes, and the area of reserve and of the rest of the forest in each."""
     forest, table = result.model.forest, result.model.schedules
     assert forest.age is not None
     known = table.forested & np.isfinite(forest.age)
-    age, area = forest.age[known], forest.area[known]
+    age, area = forest.age[known], forest.area[known] / result.model.settings.units.hectares
     kept = table.by_stand(np.add, shares_of(result) * table.reserve)[known]
     width = 10 * max(1, np.ceil(age.max(initial=0) / 200))
     edges = np.arange(age.min(initial=age.max(initial=0)) // width, age.max(initial=0) // width + 2) * width
@@ -99,11 +111,12 @@ def column_labels(model: Model) -> dict[str, tuple[str, str]]:
     return labels
 
 
-def compared_columns(front: FrontRecord) -> list[str]:
+def compared_columns(front: FrontRecord, shows: Callable[[Outcome], bool]) -> list[str]:
     """What someone is shown of two plans: the headline figures, and every goal and objective in each period."""
     model = front.model
     weighed = {*model.goals.weighted().name, *front.criteria.terms.name}
-    shown = weighed | {name for name, one in model.outcomes.items() if one.headline and not one.measure.is_conflict}
+    headlines = (one for one in model.outcomes.values() if one.headline and not one.measure.is_conflict)
+    shown = weighed | {one.name for one in headlines if shows(one)}
     columns = []
     for name, outcome in model.outcomes.items():
         summed = [column for column in (f"{name}_deviation", f"{name}_sum") if column in front.criteria.columns]

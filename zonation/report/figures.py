@@ -15,6 +15,7 @@ from zonation.model.model import Model
 from zonation.report import charts, features, maps
 from zonation.report.colourings import colourings
 from zonation.report.comparison_charts import comparison_pictures
+from zonation.report.subject import Subject
 from zonation.results.comparison_record import ComparisonRecord
 from zonation.results.records import FrontRecord, PlanRecord
 
@@ -28,12 +29,13 @@ def _pictures(answer: Answer, x: str | None = None, y: str | None = None) -> Pic
     if isinstance(answer, ComparisonRecord):
         return comparison_pictures(answer)
     model, history, frequency = answer.model, answer.history, answer.reserve_frequency
+    subject = Subject.of(answer)
     found: Pictures = {}
     if isinstance(answer, FrontRecord):
         found["scatter"] = lambda ax: charts.scatter(answer, ax, x, y)
         found["parallel"] = partial(charts.parallel, answer)
     else:
-        for kind, colouring in colourings(model.schedules, *features.chosen_rows(answer)).items():
+        for kind, colouring in colourings(subject, *features.chosen_rows(answer)).items():
             found[kind] = partial(maps.plan_map, answer, colouring)
         offered = {
             "volumes": (charts.volumes, model.settings.products),
@@ -44,7 +46,7 @@ def _pictures(answer: Answer, x: str | None = None, y: str | None = None) -> Pic
         }
         found |= {kind: partial(chart, answer) for kind, (chart, applies) in offered.items() if applies}
     if frequency is not None and model.schedules.has_reserve:
-        found["frequency"] = partial(maps.frequency_map, model, frequency)
+        found["frequency"] = partial(maps.frequency_map, subject, frequency)
     if history is not None:
         found["history"] = partial(charts.history, history, getattr(answer, "bound", None))
     return {kind: draw for kind, draw in found.items() if kind not in _MAPS or model.forest.xy is not None}

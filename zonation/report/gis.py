@@ -13,8 +13,9 @@ from zonation.errors import InputError
 from zonation.files.attributes import Field, storable
 from zonation.files.gdal_paths import to_write
 from zonation.forest.forest import Forest
-from zonation.report.features import marks_on
-from zonation.report.qgis_styles import TABLE, style_table
+from zonation.report.features import chosen_rows, first_felling, marks_on
+from zonation.report.qgis_styles import FIRST_FELLING, TABLE, style_table
+from zonation.report.subject import Subject
 from zonation.results.records import FrontRecord, PlanRecord
 
 _RESERVED = ("fid", "geom", "geometry")
@@ -59,7 +60,12 @@ def _actions_layer(result: PlanRecord) -> gpd.GeoDataFrame:
 def write_layers(answer: PlanRecord | FrontRecord, path: Path) -> None:
     """A front's layers show plan 1, with each stand's frequency in the reserve over all plans."""
     result = answer.plan(1) if isinstance(answer, FrontRecord) else answer
-    forest, stands, links = result.model.forest, result.to_dataframe(), marks_on(result).links
+    forest = result.model.forest
+    table = result.model.schedules
+    stands = result.to_dataframe()
+    links = marks_on(result, result.model.outcomes.values()).links
+    if table.regimes is not None and ((felled := first_felling(table)) != table.first_opening).any():
+        stands[FIRST_FELLING] = felled[chosen_rows(result)[0]].astype(np.int64)
     assert forest.xy is not None and forest.native_xy is not None
     if isinstance(answer, FrontRecord):
         stands["reserve_frequency"] = answer.reserve_frequency
@@ -73,7 +79,7 @@ def write_layers(answer: PlanRecord | FrontRecord, path: Path) -> None:
     if result.genes is not None and result.model.schedules.has_reserve:
         layers["reserve_tree"] = tree
     kinds = {name: "line" if layer is tree else kind for name, layer in layers.items()}
-    styles = style_table(result.model, kinds, list(stands.columns))
+    styles = style_table(Subject.of(answer), kinds, list(stands.columns))
     with to_write(path) as plain:
         for name, layer in layers.items():
             _write(layer, plain, name, "LineString" if layer is tree else None)

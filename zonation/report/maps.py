@@ -13,11 +13,11 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from zonation.errors import InputError
 from zonation.forest.forest import Forest
-from zonation.model.model import Model
 from zonation.report import features
 from zonation.report.charts import plain
 from zonation.report.colourings import CONFLICT, FREQUENCY_RAMP, INK, Colouring, period_axis
 from zonation.report.outlines import paths_of, rings_of
+from zonation.report.subject import Subject
 from zonation.results.records import PlanRecord
 
 MOST_PERIODS_LISTED = 12
@@ -79,7 +79,7 @@ def plan_map(result: PlanRecord, colouring: Colouring, ax: Axes) -> None:
     keys: list[Any] = [Patch(facecolor=classes[code][1], edgecolor="#555", linewidth=0.4) for code in sorted(listed)]
     labels = [plain(classes[code][0][:40]) for code in sorted(listed)]
     width = float(np.clip(25 * _stand_share(forest), 0.15, 1.4))
-    marks = features.marks_on(result)
+    marks = features.marks_on(result, Subject.of(result).asked_outcomes)
     lines = [
         ("Reserve spanning tree", marks.links, INK),
         ("Neighbours cut together", marks.clashes, CONFLICT),
@@ -108,11 +108,12 @@ def plan_map(result: PlanRecord, colouring: Colouring, ax: Axes) -> None:
     ax.set_title(colouring.title, loc="left")
 
 
-def frequency_map(model: Model, frequency: np.ndarray, ax: Axes) -> None:
+def frequency_map(subject: Subject, frequency: np.ndarray, ax: Axes) -> None:
+    model = subject.model
     stands = draw_stands(model.forest, ax)
     stands.set_array(np.ma.masked_array(frequency, ~model.schedules.forested))
     stands.set_cmap(FREQUENCY_RAMP.with_extremes(bad="#cfcac0"))
     stands.set_clim(0, 1)
     label = "Share of plans that keep the stand (grey: non-forest)"
     ax.figure.colorbar(stands, ax=ax, shrink=0.7, format=PercentFormatter(1), label=label)
-    ax.set_title("How often each stand is reserve", loc="left")
+    ax.set_title(f"How often each stand is {subject.reserve_word}", loc="left")

@@ -3,12 +3,15 @@
 from html import escape
 
 from zonation.files.numbers import number
+from zonation.report.headlines import in_words
 from zonation.report.summary import account, warnings_about
 from zonation.results.records import FrontRecord, PlanRecord
 
 
 def plan_html(result: PlanRecord) -> str:
-    lines = "<br>".join(escape(line) for line in warnings_about(result) + account(result))
+    lines = "<br>".join(
+        escape(line) for line in in_words(result.model, result.values) + warnings_about(result) + account(result)
+    )
     table = result.goals.to_html(float_format=number, formatters={"share": "{:.1%}".format})
     return f"<p><b>{escape(repr(result)[1:-1])}</b><br>{lines}</p>{table}"
 

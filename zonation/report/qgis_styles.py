@@ -6,34 +6,34 @@ from xml.etree.ElementTree import Element, SubElement, tostring
 import pandas as pd
 from matplotlib.colors import to_rgb
 
-from zonation.model.model import Model
-from zonation.report.colourings import (
-    ACTION_COLOURS,
-    INK,
-    NO_OPENING,
-    NON_FOREST,
-    RESERVE,
-    period_colours,
-    period_labels,
-    zone_classes,
-)
+from zonation.report.colourings import ACTION_COLOURS, INK, NON_FOREST, felling_classes, is_a_zoning, zone_classes
+from zonation.report.subject import Subject
 
 TABLE = "layer_styles"
+FIRST_FELLING = "first_felling"  # a column of the stands, where a felling may leave no opening
 Category = tuple[str, str, str]  # a value, its label and its colour
-_PERIOD = """CASE WHEN "zone" IN ('reserve', 'non-forest') THEN "zone" ELSE to_string("period") END"""
+_PERIOD = """CASE WHEN "zone" IN ('reserve', 'uncut', 'non-forest') THEN "zone" ELSE to_string("{}") END"""
 
 
-def style_table(model: Model, layers: dict[str, str], columns: Sequence[str]) -> pd.DataFrame:
+def style_table(subject: Subject, layers: dict[str, str], columns: Sequence[str]) -> pd.DataFrame:
     """`layers` has each one's kind of symbol: "fill", "marker" or "line". `columns` are those of the stands."""
-    table, styles = model.schedules, []
+    table = subject.model.schedules
+    styles = []
     if "zone" in columns:
-        zones = [(zone, *one) for zone, one in zip(table.zones.texts, zone_classes(table), strict=True)]
+        told = dict(zip(subject.zones.texts, zone_classes(subject), strict=True))
+        zones = [
+            (zone, *told[subject.reserve_word if zone == "reserve" and table.has_reserve else zone])
+            for zone in table.zones.texts
+        ]
         styles.append(("stands", "Zones", "zone", zones))
     if table.has_openings and {"zone", "period"} <= set(columns):
-        cuts = zip(period_labels(table.calendar), period_colours(table.calendar.periods), strict=True)
-        periods = [("reserve", "Reserve", RESERVE), *((str(period), *one) for period, one in enumerate(cuts, 1))]
-        periods += [("0", "No opening", NO_OPENING), ("non-forest", "Non-forest", NON_FOREST)]
-        styles.insert(table.regimes is not None, ("stands", "Period of the first opening", _PERIOD, periods))
+        reserve, *cuts, uncut, never = felling_classes(subject)
+        periods = [("reserve", *(reserve if subject.has_reserve else uncut))]
+        periods += [(str(period), *one) for period, one in enumerate(cuts, 1)]
+        periods += [("uncut", *uncut)] * ("uncut" in table.zones.texts)
+        periods += [("0", *never), ("non-forest", "Non-forest", NON_FOREST)]
+        attribute = _PERIOD.format(FIRST_FELLING if FIRST_FELLING in columns else "period")
+        styles.insert(is_a_zoning(subject), ("stands", "Period of the first felling", attribute, periods))
     styles.append(
         ("actions", "Actions", "action", [(one, one.capitalize(), colour) for one, colour in ACTION_COLOURS.items()])
     )

@@ -69,9 +69,12 @@ def warnings_about(result: PlanRecord) -> list[str]:
     broken = result.broken
     lines = [f"Breaks a hard limit: {one}." for one in broken[:MOST_BROKEN]]
     lines += [f"Breaks {len(broken) - MOST_BROKEN:,} more."] * (len(broken) > MOST_BROKEN)
-    if result.facts.get("status") == "interrupted":
-        lines.append("The search was interrupted. This is the best that it had found.")
-    return lines
+    return lines + notices_about(result)
+
+
+def notices_about(answer: PlanRecord | FrontRecord) -> list[str]:
+    was_cut_short = answer.facts.get("status") == "interrupted"
+    return ["The search was interrupted. This is the best that it had found."] * was_cut_short
 
 
 def found_by(answer: PlanRecord | FrontRecord) -> str:
@@ -112,10 +115,8 @@ def account(result: PlanRecord) -> list[str]:
     if result.genes is None:
         lines.append(f"The plan is in shares: {chosen_rows(result)[1].sum():,} stand(s) are split between schedules.")
     goals = in_short(result.model.settings.goals, result.model.outcomes.values())
-    if open_ended := [name for name, goal in goals.items() if goal.target is None]:
-        lines.append(
-            f"Maximised or minimised: {', '.join(open_ended)}. The target shown is a bound that no plan passes."
-        )
+    if open_ended := [name for name, goal in goals.items() if goal.target is None and goal.has_weight]:
+        lines.append(f"For {', '.join(open_ended)}, the penalty is counted from a bound that no plan passes.")
     if result.runs is not None:
         low, middle, high = (number(value, 0) for value in result.runs["penalty"].quantile([0, 0.5, 1]))
         lines.append(f"The best of {len(result.runs)} runs. Penalties: lowest {low}, median {middle}, highest {high}.")

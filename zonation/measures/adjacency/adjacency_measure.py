@@ -30,14 +30,12 @@ def adjacency(settings: ProblemSettings) -> Declaration:
 class Adjacency(Measure):
     is_conflict = True
     can_vanish = True
+    marks_clashes = True
 
     def __init__(self, inputs: Inputs) -> None:
-        settings = inputs.settings
         self.stands = inputs.stands
         self.most = len(np.asarray(inputs.forest.pairs))
         self.spacing = Spacing(size=np.ones(inputs.table.on_map.sum()), limit=1)
-        # An opening limit lets neighbours be cut together, unless adjacency is set too.
-        self.is_watched = settings.rules.max_opening is None or ADJACENCY in (*settings.goals, *settings.constraints)
 
     def lay_out(self, forms: Forms, slots: range) -> None:
         forms.count_clashes(slots)
@@ -49,10 +47,7 @@ class Adjacency(Measure):
         return AdjacencyRows(shares)
 
     def marks(self, plans: np.ndarray, values: np.ndarray) -> list[Marks]:
-        return [Marks(clashes=self._clashes(plan)) if self.is_watched else Marks() for plan in plans]
-
-    def pairs_to_mark(self) -> np.ndarray:
-        return self.stands.map.stands[self.stands.map.pairs[: None if self.is_watched else 0]]
+        return [Marks(clashes=self._clashes(plan)) for plan in plans]
 
     def blame(self, plan: np.ndarray) -> str:
         pairs = some(f"{a} and {b}" for a, b in self.stands.forest.ids[self._clashes(plan)])

@@ -1,0 +1,91 @@
+// The rules and goals, each against what the plan does.
+import { group } from "d3-array";
+import { Card, heading, type PlanProps, pure, row, Table } from "../parts";
+import type { Payload, Term } from "../payload";
+import { extentOf, isGroup, type Plan } from "../plan/plans";
+import { isWeighted, periodOf, type Verdict } from "../plan/scoring";
+import { beside, count, number, periodsInWords, some, withUnit } from "../words";
+
+/** Such as " in periods 1 to 4", with the groups where the rule has several. */
+function whereOf(data: Payload, terms: Term[], isShared: boolean): string {
+  const when = (own: Term[]) => {
+    const periods = own.map((term) => periodOf(data, term)).filter(Boolean);
+    return periods.length ? ` in ${periodsInWords(periods)}` : "";
+  };
+  if (!isShared) return when(terms);
+  const labels = new Map(data.scoring.outcomes.map(({ name, label }) => [name, label]));
+  const parts = [...group(terms, ({ name }) => name)].map(([name, own]) => `“${labels.get(name)}”${when(own)}`);
+  return ` for ${some(parts, 3, "; ")}`;
+}
+
+function verdictInWords(data: Payload, { rule, isKnown, isBroken, missed, barred }: Verdict): string {
+  if (!isKnown) return "Not measured";
+  const isShared = rule.terms.some(({ name }) => name !== rule.terms[0].name);
+  if (barred.length) return `Broken on ${count(barred.length, "stand")}`;
+  if (isBroken) return `Broken${whereOf(data, missed, isShared)}`;
+  if (!rule.eased.length) return "Kept";
+  const slots = new Set(rule.eased);
+  const eased = rule.terms.filter(({ slot }) => slots.has(slot));
+  return `Kept, but eased to the best possible${whereOf(data, eased, isShared)}`;
+}
+
+function achieved(data: Payload, plan: Plan, { rule, isKnown, isBroken }: Verdict): string {
+  if (!isKnown || !rule.terms.length || (rule.isBan && !isBroken)) return "";
+  const { unit } = data.scoring.columns[rule.terms[0].slot];
+  if (rule.terms[0].factor) {
+    const changes = rule.terms
+      .map(({ slot, base }) => plan.values[slot] / plan.values[base] - 1)
+      .filter(Number.isFinite);
+    const signed = (share: number) => `${share < 0 ? "−" : "+"}${Math.abs(100 * share).toFixed(1)}%`;
+    return changes.length ? [...new Set([Math.min(...changes), Math.max(...changes)].map(signed))].join(" to ") : "";
+  }
+  const eased = new Set(rule.eased);
+  const slots = rule.terms.map(({ slot }) => slot).filter((slot) => !eased.has(slot));
+  if (!slots.length) return "";
+  const [lowest, highest] = extentOf(slots, [plan]);
+  const { under, target } = rule.terms[0];
+  const value = under ? lowest : highest;
+  const text = withUnit(isBroken ? beside(value, target) : number(value, data.scoring.noise), unit);
+  if (rule.terms.length === 1) return text;
+  return `${under ? "lowest" : "highest"}${eased.size ? " elsewhere" : ""} ${text}`;
+}
+
+export const Rules = pure(({ data, plan, verdicts }: PlanProps & { verdicts: Verdict[] }) => {
+  if (!verdicts.length) return null;
+  return (
+    <Card id="rules" title="Rules" class="wide">
+      <Table id="rules" heads={["Rule", "This plan", "Verdict"]}>
+        {verdicts.map((verdict) => {
+          const kind = verdict.isBroken ? "broken" : verdict.isKnown ? "kept" : "";
+          const words = <td class={`wraps ${kind}`}>{verdictInWords(data, verdict)}</td>;
+          return row([verdict.rule.text, achieved(data, plan, verdict), words]);
+        })}
+      </Table>
+    </Card>
+  );
+});
+
+export function aimOf(data: Payload, term: Term): string {
+  if (data.scoring.openEnded.includes(term.name)) {
+    const own = data.scoring.weights.find(({ goal }) => goal === term.name);
+    return own?.sides[0] === "over" ? "minimise" : "maximise";
+  }
+  const sign = !term.under === !term.over ? "" : term.under ? "≥ " : "≤ ";
+  return sign + number(term.target);
+}
+
+/** With no target among them, the goals' own values at the top say it all. */
+export const Goals = pure(({ data, plan, terms }: PlanProps & { terms: Term[] }) => {
+  const { columns, openEnded, noise } = data.scoring;
+  const shown = terms.filter((term) => isWeighted(term) && !isGroup(data, term.name));
+  if (shown.every(({ name }) => openEnded.includes(name))) return null;
+  return (
+    <Card id="goals" title="Goals" class="long">
+      <Table id="goals" heads={["Goal", "Target", "This plan"]}>
+        {shown.map((term) =>
+          row([heading(columns[term.slot]), aimOf(data, term), number(plan.values[term.slot], noise)]),
+        )}
+      </Table>
+    </Card>
+  );
+});

@@ -1,0 +1,126 @@
+// What the plan does, at the top of the page.
+import type { ComponentChild } from "preact";
+import type { PageProps } from "../parts";
+import type { Figure, Payload } from "../payload";
+import { figureOf, type Plan, zonesOf } from "../plan/plans";
+import type { Verdict } from "../plan/scoring";
+import type { View } from "../view";
+import { count, number, withUnit } from "../words";
+
+const tile = (id: string, label: string, value: ComponentChild, unit = "", note = "", kind = "") => (
+  <div class={`tile ${kind}`}>
+    <small>{label}</small>
+    <b>
+      <span id={id}>{value}</span> <small>{unit}</small>
+    </b>
+    {note && <small>{note}</small>}
+  </div>
+);
+
+const sizeUnit = (data: Payload): string => (data.stands.hasArea ? data.areaUnit : "stands");
+const wholePercent = (share: number): string =>
+  `${number(+(100 * share).toFixed(share < 0.01 || share > 0.99 ? 1 : 0))}%`;
+const rounded = (value: number, noise: number): string =>
+  number(Math.abs(value) >= 100 ? Math.round(value) : value, noise);
+
+export function Summary({ data, state, view }: PageProps) {
+  const { plan } = view;
+  if (!plan) return <section id="tiles">{tile("no-plan", "Chosen plan", view.whyNone)}</section>;
+  const { harvests, headlines, noise } = data.scoring;
+  const names = state.kept.filter(({ key }) => key === plan.key).map(({ name }) => `“${name}”`);
+  const known = headlines.filter((figure) => !Number.isNaN(figureOf(figure, plan)));
+  return (
+    <>
+      <p id="lead" class={data.front ? "wide print-only" : "wide"}>
+        {lead(data, plan, view.verdicts)}
+      </p>
+      <section id="tiles" aria-live="polite">
+        {data.front &&
+          tile("chosen", howChosen(view), plan.number, "", names.length ? `Kept as ${names.join(", ")}` : "")}
+        {harvests.map((figure, place) =>
+          tile(
+            `harvest-${place}`,
+            `${figure.label} ${figure.note}`,
+            rounded(figureOf(figure, plan), noise),
+            figure.unit,
+            "on average",
+          ),
+        )}
+        {known.map((figure) =>
+          tile(`outcome-${figure.name}`, figure.label, number(figureOf(figure, plan), noise), figure.unit, figure.note),
+        )}
+        {zonesOf(data, plan).map(({ label, size, share }, place) =>
+          tile(
+            `zone-${place}`,
+            `Zone: ${label}`,
+            rounded(size, 0),
+            sizeUnit(data),
+            `${wholePercent(share)} of the forest`,
+          ),
+        )}
+        {rulesTile(view.verdicts)}
+      </section>
+    </>
+  );
+}
+
+function howChosen({ how, inView, asking }: View): string {
+  if (how === "hand") return "Chosen by hand";
+  if (asking) return `Best guess ${asking.question ? "so far" : `of ${number(asking.among)}`}`;
+  return `Best of ${number(inView.length)} in view`;
+}
+
+function tally(verdicts: Verdict[]) {
+  const broken = verdicts.filter(({ isBroken }) => isBroken).length;
+  const unknown = verdicts.filter(({ isKnown }) => !isKnown).length;
+  const eased = verdicts.filter(({ rule }) => rule.eased.length).length;
+  return { broken, unknown, eased, kept: verdicts.length - broken - unknown };
+}
+
+function rulesTile(verdicts: Verdict[]) {
+  if (!verdicts.length) return null;
+  const { broken, unknown, eased, kept } = tally(verdicts);
+  const notes = [broken && `${broken} broken`, eased && `${eased} eased`, unknown && `${unknown} not measured`];
+  const note = notes.filter(Boolean).join(", ");
+  return tile("rules-kept", "Rules kept", `${kept} of ${verdicts.length}`, "", note, broken ? "broken" : "");
+}
+
+function lead(data: Payload, plan: Plan, verdicts: Verdict[]): string {
+  const { scoring } = data;
+  const sentences: string[] = [];
+  const [harvest] = scoring.harvests;
+  if (harvest) sentences.push(...harvestInWords(data, plan, harvest));
+  const npv = scoring.headlines.find(({ name }) => name === "npv");
+  if (npv)
+    sentences.push(`The net present value is ${withUnit(number(figureOf(npv, plan), scoring.noise), npv.unit)}.`);
+  const { broken, unknown, eased, kept } = tally(verdicts);
+  const all = verdicts.length === 1 ? "its one rule" : `all ${verdicts.length} of its rules`;
+  const subject = sentences.length ? "The plan" : "This plan";
+  if (broken)
+    sentences.push(`${subject} breaks ${verdicts.length === 1 ? all : `${broken} of its ${verdicts.length} rules`}.`);
+  else if (unknown)
+    sentences.push(`${subject} keeps ${count(kept, "rule")}, and ${number(unknown)} can't be measured on it.`);
+  else if (kept)
+    sentences.push(`${subject} keeps ${all}${eased ? `, with ${eased} eased where no plan could meet it` : ""}.`);
+  if (data.onePlan?.isInShares)
+    sentences.push("It may split a stand between schedules, so it can't be carried out as it is.");
+  return sentences.join(" ");
+}
+
+/** A mean alone would hide a harvest that falls. */
+function harvestInWords({ calendar, scoring, stands, areaUnit }: Payload, plan: Plan, harvest: Figure): string[] {
+  const { periods, years } = calendar;
+  const volume = (value: number) => withUnit(rounded(value, scoring.noise), harvest.unit);
+  const inPeriod = (period: number) => {
+    const slots = harvest.slots.filter((_, place) => place % periods === period);
+    return volume(figureOf({ ...harvest, slots }, plan) * periods);
+  };
+  const span = years ? count(years * periods, "year") : count(periods, "period");
+  const what = harvest.label === "Harvest" ? "" : ` of “${harvest.label}”`;
+  const ends = periods > 1 ? `: ${inPeriod(0)} at the start, and ${inPeriod(periods - 1)} at the end` : "";
+  const sentence = `Over ${span}, this plan harvests ${volume(figureOf(harvest, plan))}${what} ${harvest.note} on average${ends}.`;
+  const column = scoring.periodColumns.findIndex(({ name }) => name === "area_cut");
+  const felled = stands.hasArea && column >= 0 ? plan.figures[column * (periods + 1) + periods] * harvest.factor : 0;
+  const area = withUnit(number(+felled.toPrecision(3)), areaUnit);
+  return felled ? [sentence, `Final fellings cover ${area} ${harvest.note}.`] : [sentence];
+}

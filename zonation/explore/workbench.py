@@ -65,18 +65,19 @@ class Workbench:
         return self._replies(ticket, wanted, choice, self._starts(choice))
 
     def _replies(self, ticket: int, wanted: Wanted, choice: Choice, start: np.ndarray) -> Iterator[Reply]:
-        """To tell what locks cost, each round is followed by one as long without them, from its plans too."""
+        """To tell what locks cost, half of each round goes to a search without them. Each sees the other's plans."""
         free = self._choice(wanted.model_copy(update={"locks": []})) if wanted.locks else None
         free_start = self._starts(free) if free else start
         shelved: dict[Choice, Shelved] = {}
         try:
-            for seconds in ROUNDS:
-                found = self._round(ticket, choice, start, seconds)
+            for seconds in np.divide(ROUNDS, 2 if free else 1).tolist():
+                found = self._round(ticket, choice, _best_first(choice, start) if free else start, seconds)
                 start = found.plans
                 yield from self._news(choice, found, shelved)
                 if free:
                     unlocked = self._round(ticket, free, _best_first(free, np.vstack([free_start, start])), seconds)
                     free_start = unlocked.plans
+                    start = np.vstack([start, free_start])
                     yield from self._news(free, unlocked, shelved)
         except Superseded:
             return
@@ -84,7 +85,7 @@ class Workbench:
             yield Reply(error=str(error))
             return
         yield Reply(
-            done=True, broken=Evaluation(model=choice.constrained, genes=start[0], values=found.values[0]).broken
+            done=True, broken=Evaluation(model=choice.constrained, genes=found.plans[0], values=found.values[0]).broken
         )
 
     def _known(self) -> tuple[np.ndarray, np.ndarray]:
@@ -200,4 +201,6 @@ class Workbench:
 
 
 def _best_first(choice: Choice, plans: np.ndarray) -> np.ndarray:
+    """Made to keep its locks."""
+    plans = choice.model.genome.plans(choice.model.genome.of(plans))
     return plans[choice.ranking(choice.model.measure(plans))[:STARTS]]

@@ -1,5 +1,7 @@
 """The few figures that a result leads with, on its page and on the command line."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from math import isfinite
 
 import numpy as np
@@ -55,8 +57,8 @@ def of_penalty(model: Model, penalty: float) -> str:
     return f"{model.columns[term.slot]} {number(value, model.noise)} {model.outcomes[term.name].unit}".rstrip()
 
 
-def headlines(subject: Subject) -> list[Figure]:
-    """Those goals, then NPV, and then other single figures. Zones and bans are told apart from these."""
+def headlines(subject: Subject, summed: Sequence[str] = ()) -> list[Figure]:
+    """Those goals, NPV, other single figures, and a front's `summed` objectives. Zones and bans are told apart."""
     model = subject.model
     settings = model.settings
     figures = {figure.name: figure for figure in open_ended(model)}
@@ -67,6 +69,9 @@ def headlines(subject: Subject) -> list[Figure]:
         is_ban = outcome.measure.is_conflict and outcome.name not in settings.goals
         if outcome.name not in figures and outcome.name not in zones and not is_ban:
             figures[outcome.name] = _headline(model, outcome, [outcome.start])
+    for one in (model.outcomes[name] for name in summed if name not in figures):
+        own = _headline(model, one, list(one.slots))
+        figures[one.name] = replace(own, name=f"{one.name}_sum", factor=1, note=ACROSS["sum"])
     return list(figures.values())[:MOST_HEADLINES]
 
 

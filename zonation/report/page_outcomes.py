@@ -51,7 +51,7 @@ def scoring_data(subject: Subject, answer: PlanRecord | FrontRecord) -> payload.
         products=list(settings.products),
         charted=[one.name for one in periodic_indicators(model) if subject.shows(one)],
         harvests=harvests(model),
-        headlines=headlines(subject),
+        headlines=headlines(subject, answer.criteria.sums if isinstance(answer, FrontRecord) else ()),
         goals=page_terms(model.goals),
         open_ended=[name for name, goal in settings.goals.items() if goal.target is None],
         weights=_weights(model),

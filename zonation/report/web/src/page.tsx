@@ -2,9 +2,10 @@
 import { sum } from "d3-array";
 import { Compare } from "./front/compare";
 import { Controls, type FrontProps } from "./front/controls";
-import { Parallel, Scatter } from "./front/plots";
+import { Parallel } from "./front/parallel";
 import { Command, HowChosen } from "./front/provenance";
 import { Questions } from "./front/questions";
+import { Scatter } from "./front/scatter";
 import { statusOf } from "./live/claims";
 import { Kept } from "./live/kept";
 import { Locks } from "./live/locks";

@@ -71,7 +71,10 @@ test("a plan that the search finds changes no open question", () => {
 
 test("a gain is claimed only for the plan that the settings chose", () => {
   const state = after(changes.setWeight(1, 0), reserve(0), found("new", [0, 1, 1, 2], [900, 1]));
-  assert.equal(gainOf(data, front, viewOf(state)), "This plan beats the front’s best by 500 $ in NPV (125.0%).");
+  assert.equal(
+    gainOf(data, front, viewOf(state)),
+    "This plan beats the front’s best in view by 500 $ in NPV (125.0%).",
+  );
   assert.equal(gainOf(data, front, viewOf(changes.applied(state, changes.chooseByHand(little)))), "");
 });
 

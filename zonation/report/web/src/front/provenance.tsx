@@ -4,46 +4,48 @@ import { targetLabel } from "../choice/locks";
 import { aimInWords, limitInWords } from "../choice/pick";
 import { Button, Card, type PageProps } from "../parts";
 import type { Topic } from "../payload";
-import type { Plan } from "../plan/plans";
+import { outcomeNamed, type Plan } from "../plan/plans";
 import { Topics } from "../report/topics";
-import { nameOf } from "../view";
+import type { State } from "../state";
+import { nameOf, type View } from "../view";
 import { capital, count, inFull, some, titleOf } from "../words";
 import { aimVerdict, type FrontProps, weightInWords } from "./controls";
 import { sureness } from "./questions";
 
-export function HowChosen({ data, front, state, view, plan }: FrontProps & { plan: Plan }) {
-  const { how, asking, aims, limits, weights } = view;
-  const { locks, answers } = state.choice;
-  const kinds = [limits.length && "limits", locks.length && "locks"].filter(Boolean).join(" and ");
-  const among = `the ${count(view.inView.length, "plan")} ${kinds ? `within these ${kinds}` : "that were found"}`;
-  const by = aims.length ? "is the nearest to these aims" : "is the best for these weights";
-  const guess = asking?.question
-    ? `is the best guess after ${count(answers.length, "answer")}, with more questions to come.`
-    : `follows from answers to questions. ${asking && sureness(asking)}`;
-  const why = how === "hand" ? "was chosen by hand." : asking ? guess : `${by}, of ${among}.`;
-  const weighs = asking && how !== "hand" ? asking.conclusion.weights : null;
-  const learnt = front.questions.goals.map(
-    ({ name }, place) =>
-      `${data.scoring.outcomes.find((one) => one.name === name)?.label}: ${inFull(weighs?.[place] ?? 0)}`,
+const MOST_STANDS_NAMED = 200;
+
+function why({ choice }: State, { how, asking, aims, limits, inView }: View): string {
+  if (how === "hand") return "was chosen by hand.";
+  if (asking?.question) return `is the best guess after ${count(choice.answers.length, "answer")}, with more to come.`;
+  if (asking) return `follows from answers to questions. ${sureness(asking)}`;
+  const kinds = [limits.length && "limits", choice.locks.length && "locks"].filter(Boolean).join(" and ");
+  const among = `the ${count(inView.length, "plan")} ${kinds ? `within these ${kinds}` : "that were found"}`;
+  return `${aims.length ? "is the nearest to these aims" : "is the best for these weights"}, of ${among}.`;
+}
+
+function weightLines({ data, front, view: { how, asking, weights } }: FrontProps): string[] {
+  if (how !== "guess" || !asking) {
+    return data.scoring.weights.map((one, place) => `${titleOf(weightInWords(data, one))}: ${inFull(weights[place])}`);
+  }
+  const learnt = asking.conclusion.weights;
+  return front.questions.goals.map(
+    ({ name }, place) => `${titleOf(outcomeNamed(data, name))}: ${inFull(learnt[place])}`,
   );
-  const set = data.scoring.weights.map(
-    (weight, place) => `${titleOf(weightInWords(data, weight))}: ${inFull(weights[place])}`,
-  );
+}
+
+export function HowChosen({ plan, ...props }: FrontProps & { plan: Plan }) {
+  const { data, front, state, view } = props;
+  const { aims, limits } = view;
+  const locks = state.choice.locks.map((lock) => {
+    const ids = lock.stands.map((stand) => data.stands.ids[stand]);
+    return `${targetLabel(data, lock)}: stand ${some(ids, MOST_STANDS_NAMED)}`;
+  });
   const topics: Topic[] = [
-    { title: "The plan", lines: [`${capital(nameOf(plan, state.kept))} ${why}`] },
+    { title: "The plan", lines: [`${capital(nameOf(plan, state.kept))} ${why(state, view)}`] },
     { title: "Aims", lines: aims.map((aim) => `${aimInWords(aim)}. ${aimVerdict(front, aim, plan).words}`) },
-    { title: aims.length ? "Weights, for ties" : "Weights", lines: weighs ? learnt : set },
+    { title: aims.length ? "Weights, for ties" : "Weights", lines: weightLines(props) },
     { title: "Limits", lines: limits.length ? limits.map(limitInWords) : ["None beside the problem’s own rules"] },
-    {
-      title: "Locks",
-      lines: locks.map(
-        (lock) =>
-          `${targetLabel(data, lock)}: stand ${some(
-            lock.stands.map((stand) => data.stands.ids[stand]),
-            200,
-          )}`,
-      ),
-    },
+    { title: "Locks", lines: locks },
   ];
   return (
     <Card id="how" title="How this plan was chosen" class="wide print-only">

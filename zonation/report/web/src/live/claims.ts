@@ -24,7 +24,7 @@ function gapIn(data: Payload, { slot }: Term, plan: Plan, against: Plan): string
 /** How the shown plan compares with the best of the front itself. Nothing, unless the settings chose it. */
 export function gainOf(data: Payload, front: Front, { plan, how, inView, terms, aims }: View): string {
   if (!plan || how !== "best") return "";
-  if (plan.isOwn) return "The front’s own plan is the best that is known.";
+  if (plan.isOwn) return "No better plan than the front’s own is known.";
   const before = bestOf(
     front,
     inView.filter(({ isOwn }) => isOwn),
@@ -32,10 +32,11 @@ export function gainOf(data: Payload, front: Front, { plan, how, inView, terms, 
     aims,
   );
   if (!before) return "The front had no such plan.";
-  if (aims.length) return "This plan meets the aims better than any of the front’s.";
+  const among = inView.filter(({ isOwn }) => isOwn).length < data.plans.keys.length ? " in view" : "";
+  if (aims.length) return `This plan does better on the aims than the front’s best${among}.`;
   const goal = soleGoal(data, terms);
-  if (goal) return `This plan beats the front’s best by ${gapIn(data, goal, plan, before)}.`;
-  return `This plan’s penalty is ${percent(1 - penaltyOf(terms, plan) / penaltyOf(terms, before))} below the front’s best.`;
+  if (goal) return `This plan beats the front’s best${among} by ${gapIn(data, goal, plan, before)}.`;
+  return `This plan’s penalty is ${percent(1 - penaltyOf(terms, plan) / penaltyOf(terms, before))} below the front’s best${among}.`;
 }
 
 export function statusOf(

@@ -4,11 +4,14 @@ import { Button, Card, heading, type PageProps, row, Table } from "../parts";
 import type { KeptPlan, Reply } from "../payload";
 import { figureOf } from "../plan/plans";
 import { penaltyOf } from "../plan/scoring";
+import { keyFigures } from "../report/outcomes";
 import { backToEarlier, hear, pin, type State, showKept } from "../state";
 import { nameOf, settingsBroken } from "../view";
 import { number } from "../words";
 import { wantedOf } from "./searching";
 import { messageOf, postOnce } from "./server";
+
+const MOST_COLUMNS = 6;
 
 export function Kept(props: PageProps) {
   const { data, state, view, update } = props;
@@ -54,14 +57,14 @@ export function Kept(props: PageProps) {
       </Button>
     </>
   );
-  const { headlines } = data.scoring;
+  const figures = keyFigures(data).slice(0, MOST_COLUMNS);
   return (
     <Card id="kept" title="Kept plans" class="wide screen-only" tools={tools}>
       <p id="kept-note" role="status">
         {state.keptNote}
       </p>
       {state.kept.length > 0 && (
-        <Table id="kept" heads={["Name", ...headlines.map(heading), "Penalty now", ""]}>
+        <Table id="kept" heads={["Name", ...figures.map(heading), "Penalty now", ""]}>
           {state.kept.map((kept) => keptRow(props, kept, act))}
         </Table>
       )}
@@ -90,7 +93,8 @@ function keptRow(
   act: (doing: string, work: () => Promise<Reply>) => void,
 ) {
   const { name } = kept;
-  const { headlines, noise } = data.scoring;
+  const { noise } = data.scoring;
+  const figures = keyFigures(data).slice(0, MOST_COLUMNS);
   const plan = state.plans.find(({ key }) => key === kept.key);
   const button = (label: string, onClick: () => void, disabled = false) => (
     <Button label={`${label}: ${name}`} {...{ onClick, disabled }}>
@@ -108,11 +112,11 @@ function keptRow(
       {fault && <small class="fault">{fault}</small>}
     </td>
   );
-  if (!plan) return row([title, ...headlines.map(() => ""), "", <td class="buttons">{forget}</td>]);
+  if (!plan) return row([title, ...figures.map(() => ""), "", <td class="buttons">{forget}</td>]);
   const isAsking = Boolean(view.asking?.question);
   return row([
     title,
-    ...headlines.map((figure) => number(figureOf(figure, plan), noise)),
+    ...figures.map((figure) => number(figureOf(figure, plan), noise)),
     number(penaltyOf(view.terms, plan)),
     <td class="buttons">
       {button("Show", () => update(showKept(plan, readWanted(data, kept.wanted))))}

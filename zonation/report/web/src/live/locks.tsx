@@ -5,7 +5,7 @@ import { bestOf, verdictOnAim } from "../choice/pick";
 import type { FrontProps } from "../front/controls";
 import { Button, Card, heading, row, Select, Table } from "../parts";
 import type { Plan } from "../plan/plans";
-import { columnFigure, figureRows } from "../report/outcomes";
+import { figureRows, keyFigures } from "../report/outcomes";
 import { choose } from "../state";
 import { nameOf } from "../view";
 import { count, number, signed, some } from "../words";
@@ -118,10 +118,7 @@ function Cost({ data, front, state, view, stands }: FrontProps & { stands: numbe
     const [before, after] = [free, held].map((plan) => verdictOnAim(front, aim, plan).achieved);
     return row([heading(aim.quantity), number(before), number(after), signed(after - before, data.scoring.noise)]);
   });
-  const figures = [...data.scoring.headlines, ...front.axes.map((slot) => columnFigure(data, slot))];
-  const others = [...new Map(figures.map((one) => [one.name, one])).values()].filter(
-    ({ name }) => !aims.some(({ quantity }) => quantity.name === name),
-  );
+  const others = keyFigures(data).filter(({ name }) => !aims.some(({ quantity }) => quantity.name === name));
   const head = (what: string, plan: Plan) => `${what}: ${nameOf(plan, state.kept)}`;
   return (
     <>

@@ -1,64 +1,26 @@
 // The map of stands, with its controls.
-import { range } from "d3-array";
-import { useLayoutEffect, useMemo, useRef } from "preact/hooks";
-import type { Lock } from "../choice/locks";
-import { selectStands } from "../live/selecting";
-import { Button, Card, Legend, type LegendKey, type PageProps, type PlanProps, pure, Select } from "../parts";
-import type { Colouring, Ground, Palette, Payload } from "../payload";
-import type { Pair, Plan } from "../plan/plans";
+import { useMemo, useRef } from "preact/hooks";
+import { Button, Card, Legend, type PageProps, type PlanProps, Select } from "../parts";
+import type { Colouring, Ground, Payload } from "../payload";
 import { focusOf, StandPanel } from "../report/stand";
 import type { Layout, State } from "../state";
 import { nameOf, type View } from "../view";
-import { count, periodTitle } from "../words";
-import { drawMap, drawRings, type Sheet, sheetOf } from "./drawing";
-import { hasTree, keysOf, type Marks, marksOf, NO_MARKS } from "./marks";
-import {
-  blank,
-  byDifference,
-  byFrequency,
-  bySchedule,
-  frequencyOf,
-  hasTime,
-  inPeriod,
-  modesOf,
-  type Paint,
-} from "./paint";
-import { clamp, Frame, type Point, shapesOf, standAt } from "./raster";
+import { periodTitle } from "../words";
+import { type Sheet, sheetOf } from "./drawing";
+import { hasTree, keysOf, marksOf, NO_MARKS } from "./marks";
+import { bySchedule, hasTime, modesOf, paintOf } from "./paint";
+import { LOCKED, Overlay, Picture, SELECTED } from "./picture";
+import { keyHandler, usePointing } from "./pointing";
+import { Frame, shapesOf } from "./raster";
 import { useZooming } from "./zooming";
 
-const LOCKED: LegendKey = { label: "Locked", colour: "#000", shape: "dot" };
-const SELECTED: LegendKey = { label: "Selected", colour: "#00b7c7", shape: "ring" };
 const HEIGHT = 400;
 const PRINTED_HEIGHT = 480;
 const HEIGHT_OF_TWO = 370; // that share the first page
-const CLICK_WITHIN = 5; // pixels
-const PANS: Record<string, Point> = { ArrowLeft: [-50, 0], ArrowRight: [50, 0], ArrowUp: [0, -50], ArrowDown: [0, 50] };
-const ZOOMS: Record<string, number> = { "+": 2, "=": 2, "-": 0.5 };
-const STEPS: Record<string, number> = { n: 1, p: -1 };
 
 export function modeOf(data: Payload, { mapMode, choice }: State, { asking }: View): string {
   const compares = asking?.question || choice.pins.every(Boolean);
   return mapMode ?? (compares ? "difference" : (modesOf(data)[0]?.[0] ?? ""));
-}
-
-function paintOf(
-  data: Payload,
-  mode: string,
-  plan: Plan | null,
-  period: number,
-  inView: Plan[] | null,
-  pair: Pair | null,
-): Paint {
-  if (inView) {
-    const among = data.front ? `the ${count(inView.length, "plan")} in view` : "the runs";
-    return byFrequency(data, data.onePlan?.frequency ?? frequencyOf(data, inView), among);
-  }
-  if (mode === "difference")
-    return pair ? byDifference(data, pair) : blank(data, "Pin a plan at the top of the page, then choose another");
-  if (!plan) return blank(data, "No plan is chosen");
-  if (mode === "time") return inPeriod(data, plan, period);
-  const colouring = data.schedules.colourings.find(({ kind }) => kind === mode);
-  return colouring ? bySchedule(data, plan, colouring) : blank(data, "Forest");
 }
 
 export function MapCard(props: PageProps & { ground: Ground; layout: Layout }) {
@@ -105,23 +67,6 @@ export function MapCard(props: PageProps & { ground: Ground; layout: Layout }) {
   const box = useRef<HTMLDivElement>(null);
   const zooming = useZooming(box, whole, viewpoint, state.lassoes, update);
   const focus = focusOf(view);
-  const pressKey = (event: KeyboardEvent) => {
-    if (event.ctrlKey || event.metaKey || event.altKey) return;
-    const step = STEPS[event.key.toLowerCase()];
-    if (PANS[event.key]) zooming.panBy(...PANS[event.key]);
-    else if (ZOOMS[event.key]) zooming.scaleBy(ZOOMS[event.key]);
-    else if (step) {
-      const { ids } = data.stands;
-      const stand = ((focus ?? (step > 0 ? -1 : 0)) + step + ids.length) % ids.length;
-      const { left, top } = (event.currentTarget as HTMLElement).getBoundingClientRect();
-      const [x, y] = sheet.frame.centreOf(stand);
-      update({ standText: ids[stand], tip: { stand, x: left + x, y: top + y } });
-    } else if (data.isLive && event.key === "Enter" && focus !== null)
-      update(selectStands(data, toggled(selected, focus)));
-    else if (data.isLive && event.key === "Escape") update(selectStands(data, []));
-    else return;
-    event.preventDefault();
-  };
   const pointing = usePointing(props, sheet);
 
   const tools = (
@@ -168,7 +113,7 @@ export function MapCard(props: PageProps & { ground: Ground; layout: Layout }) {
     </>
   );
   const shows = mode === "time" ? periodTitle(data.calendar, period) : modes.find(([own]) => own === mode)?.[1];
-  const title = layout.isPrint && shows ? `Map: ${shows}` : "Map";
+  const title = layout.isPrint && shows ? `Map${viewpoint.zoom > 1 ? " of a part" : ""}: ${shows}` : "Map";
   const hint = pair && `A is ${nameOf(pair[0], state.kept)}, and B is ${nameOf(pair[1], state.kept)}.`;
   return (
     <>
@@ -185,7 +130,7 @@ export function MapCard(props: PageProps & { ground: Ground; layout: Layout }) {
           // biome-ignore lint/a11y/noNoninteractiveTabindex: it takes keys
           tabIndex={0}
           aria-label="Map of the stands. Arrow keys pan, plus and minus zoom, and N and P step through the stands."
-          onKeyDown={pressKey}
+          onKeyDown={keyHandler(props, sheet, zooming)}
           onBlur={() => update({ tip: null })}
           {...pointing}
         >
@@ -203,97 +148,6 @@ export function MapCard(props: PageProps & { ground: Ground; layout: Layout }) {
       </Card>
       {fellings && view.plan && <Fellings data={data} plan={view.plan} sheet={sheet} colouring={fellings} />}
     </>
-  );
-}
-
-const toggled = (stands: number[], stand: number): number[] =>
-  stands.includes(stand) ? stands.filter((one) => one !== stand) : [...stands, stand];
-
-/** Hovering, clicking and, on a live page, drawing a loop. */
-function usePointing({ data, state, view, update }: PageProps, { frame, stands }: Sheet) {
-  const pressed = useRef<Point | null>(null);
-  const pointOf = (event: PointerEvent): Point => {
-    const { left, top, width } = (event.currentTarget as HTMLElement).getBoundingClientRect();
-    return [((event.clientX - left) * frame.width) / width, ((event.clientY - top) * frame.width) / width];
-  };
-  const describe = (event: PointerEvent) => {
-    const stand = standAt(frame, stands, pointOf(event));
-    update({ tip: stand === null ? null : { stand, x: event.clientX, y: event.clientY } });
-  };
-  const within = (loop: Point[]) => {
-    const path = new Path2D(`M${loop.join("L")}Z`);
-    const pen = document.createElement("canvas").getContext("2d");
-    return range(data.stands.ids.length).filter((stand) => pen?.isPointInPath(path, ...frame.centreOf(stand)));
-  };
-  return {
-    onPointerDown(event: PointerEvent) {
-      if (event.button) return;
-      pressed.current = pointOf(event);
-      describe(event);
-      if (!state.lassoes) return;
-      (event.currentTarget as HTMLElement).setPointerCapture(event.pointerId);
-      update({ lasso: [pressed.current] });
-    },
-    onPointerMove(event: PointerEvent) {
-      const [x, y] = pointOf(event);
-      if (pressed.current && Math.hypot(x - pressed.current[0], y - pressed.current[1]) > CLICK_WITHIN)
-        pressed.current = null;
-      if (state.lasso) update({ lasso: [...state.lasso, [x, y]], tip: null });
-      else if (!event.buttons) describe(event);
-    },
-    onPointerUp() {
-      const selected = view.selection.stands;
-      const stand = pressed.current && standAt(frame, stands, pressed.current);
-      if (pressed.current) update({ standText: stand === null ? "" : data.stands.ids[stand] });
-      if (data.isLive && stand !== null) update(selectStands(data, toggled(selected, stand)));
-      else if (state.lasso && !pressed.current) update(selectStands(data, [...selected, ...within(state.lasso)]));
-      pressed.current = null;
-      update({ lasso: null });
-    },
-    onPointerCancel: () => update({ lasso: null }),
-    onPointerLeave: (event: PointerEvent) => event.pointerType === "touch" || update({ tip: null }),
-  };
-}
-
-interface PictureProps {
-  sheet: Sheet;
-  paint: Paint;
-  marks: Marks;
-  palette: Palette;
-  locks?: Lock[];
-  selected?: number[];
-}
-
-const Picture = pure(({ sheet, paint, marks, palette, locks = [], selected = [] }: PictureProps) => {
-  const canvas = useRef<HTMLCanvasElement>(null);
-  const { frame } = sheet;
-  useLayoutEffect(() => {
-    const pen = canvas.current?.getContext("2d");
-    if (!pen) return;
-    drawMap(pen, sheet, paint, marks, palette);
-    const radius = clamp(frame.typical / 7, 1.5, 5);
-    drawRings(
-      pen,
-      frame,
-      locks.flatMap(({ stands }) => stands),
-      radius / 2,
-      LOCKED.colour,
-      radius,
-    );
-    drawRings(pen, frame, selected, 1.6 * radius, SELECTED.colour, 2);
-  });
-  return <canvas ref={canvas} width={frame.pixels[0]} height={frame.pixels[1]} />;
-});
-
-/** Apart from the canvas, so that these move without the stands being drawn again. */
-function Overlay({ frame, focus, lasso }: { frame: Frame; focus: number | null; lasso: Point[] | null }) {
-  const [cx, cy] = focus === null ? [] : frame.centreOf(focus);
-  return (
-    <svg viewBox={`0 0 ${frame.width} ${frame.height}`} aria-hidden="true" fill="none">
-      {focus !== null && <circle cx={cx} cy={cy} r={7} stroke="#fff" stroke-width={4} />}
-      {focus !== null && <circle id="focus" cx={cx} cy={cy} r={7} stroke="#000" stroke-width={2} />}
-      {lasso && <polyline points={lasso.join(" ")} stroke={SELECTED.colour} stroke-width={2} />}
-    </svg>
   );
 }
 

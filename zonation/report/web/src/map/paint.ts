@@ -3,7 +3,7 @@ import { range } from "d3-array";
 import type { Colouring, Key, Payload } from "../payload";
 import { differenceOf, isInShares, type Pair, type Plan, scheduleOf } from "../plan/plans";
 import { actionIn, ageAt, ageClassOf, ageKeys } from "../plan/timeline";
-import { capital } from "../words";
+import { capital, count } from "../words";
 
 export const PIN_COLOURS = ["#12395b", "#d55e00"];
 const PALE = "#f4f6f8";
@@ -51,7 +51,7 @@ function painted(
   return { codes, classes: all, keys: all.filter((_, code) => isUsed[code] || lists(code)) };
 }
 
-export const blank = (data: Payload, why: string): Paint => painted(data, [{ label: why, colour: PALE }], () => 0);
+const blank = (data: Payload, why: string): Paint => painted(data, [{ label: why, colour: PALE }], () => 0);
 
 export function bySchedule(data: Payload, plan: Plan, colouring: Colouring): Paint {
   const { classes, ramp, numbered } = colouring;
@@ -66,7 +66,7 @@ export function bySchedule(data: Payload, plan: Plan, colouring: Colouring): Pai
   return { codes, classes, keys, isNumbered: numbered ? (code) => ramp.includes(code) : undefined };
 }
 
-export function inPeriod(data: Payload, plan: Plan, period: number): Paint {
+function inPeriod(data: Payload, plan: Plan, period: number): Paint {
   const { actions } = data.schedules.events;
   const ages = data.stands.age ? ageKeys(data) : [];
   const rest = { label: data.stands.age ? "Age unknown" : "Nothing is done", colour: PALE };
@@ -82,7 +82,7 @@ export function inPeriod(data: Payload, plan: Plan, period: number): Paint {
 }
 
 /** The share of these plans in which each stand is reserve. */
-export function frequencyOf(data: Payload, plans: Plan[]): Float64Array {
+function frequencyOf(data: Payload, plans: Plan[]): Float64Array {
   const { first, reserve } = data.schedules;
   const counts = new Float64Array(data.stands.ids.length);
   for (const { genes } of plans) {
@@ -91,7 +91,7 @@ export function frequencyOf(data: Payload, plans: Plan[]): Float64Array {
   return counts.map((count) => count / (plans.length || 1));
 }
 
-export function byFrequency(data: Payload, shares: Float64Array, among: string): Paint {
+function byFrequency(data: Payload, shares: Float64Array, among: string): Paint {
   const steps = data.palette.frequency.length - 1;
   const classes = data.palette.frequency.map((colour, step) => ({ label: `${(100 * step) / steps}%`, colour }));
   classes[steps].label += ` of ${among}`;
@@ -100,7 +100,7 @@ export function byFrequency(data: Payload, shares: Float64Array, among: string):
   return { ...paint, keys: [...quarters, ...paint.keys.filter((key) => key === NON_FOREST)] };
 }
 
-export function byDifference(data: Payload, pair: Pair): Paint {
+function byDifference(data: Payload, pair: Pair): Paint {
   const word = capital(data.reserveWord ?? "reserve");
   const classes = [
     { label: "The same schedule in both", colour: PALE },
@@ -111,4 +111,25 @@ export function byDifference(data: Payload, pair: Pair): Paint {
   ];
   const lists = (code: number) => Boolean(data.reserveWord) && code < classes.length;
   return painted(data, classes, (stand) => differenceOf(data, pair, stand), lists);
+}
+
+/** A mode is given only what it shows, so that nothing else makes it paint again. */
+export function paintOf(
+  data: Payload,
+  mode: string,
+  plan: Plan | null,
+  period: number,
+  inView: Plan[] | null,
+  pair: Pair | null,
+): Paint {
+  if (inView) {
+    const among = data.front ? `the ${count(inView.length, "plan")} in view` : "the runs";
+    return byFrequency(data, data.onePlan?.frequency ?? frequencyOf(data, inView), among);
+  }
+  if (mode === "difference")
+    return pair ? byDifference(data, pair) : blank(data, "Pin a plan at the top of the page, then choose another");
+  if (!plan) return blank(data, "No plan is chosen");
+  if (mode === "time") return inPeriod(data, plan, period);
+  const colouring = data.schedules.colourings.find(({ kind }) => kind === mode);
+  return colouring ? bySchedule(data, plan, colouring) : blank(data, "Forest");
 }

@@ -12,6 +12,12 @@ export const columnFigure = (data: Payload, slot: number): Figure => ({
   note: "",
 });
 
+/** What plans of a front are told apart by: the figures at the top, and the objectives. */
+export function keyFigures(data: Payload): Figure[] {
+  const axes = (data.front?.axes ?? []).map((slot) => columnFigure(data, slot));
+  return [...new Map([...data.scoring.headlines, ...axes].map((figure) => [figure.name, figure])).values()];
+}
+
 /** Those that the problem is about, but for the groups, which have their own table. */
 export function shownColumns({ scoring: { outcomes, columns } }: Payload, showsAll: boolean): number[] {
   const hidden = outcomes.filter(({ isShown, groupArea }) => !(isShown || showsAll) || groupArea !== null);

@@ -94,7 +94,7 @@ function lead(data: Payload, plan: Plan, verdicts: Verdict[]): string {
   if (npv)
     sentences.push(`The net present value is ${withUnit(number(figureOf(npv, plan), scoring.noise), npv.unit)}.`);
   const { broken, unknown, eased, kept } = tally(verdicts);
-  const all = verdicts.length === 1 ? "its one rule" : `all ${verdicts.length} of its rules`;
+  const all = ["its one rule", "both of its rules"][verdicts.length - 1] ?? `all ${verdicts.length} of its rules`;
   const subject = sentences.length ? "The plan" : "This plan";
   if (broken)
     sentences.push(`${subject} breaks ${verdicts.length === 1 ? all : `${broken} of its ${verdicts.length} rules`}.`);

@@ -121,7 +121,7 @@ def test_it_says_what_was_assumed_and_fits_a4(visit, saved):
     result, folder, _ = saved
     page = visit(folder)
     said = page.inner_text("#assumptions")
-    expected = ["70 $/m³", "3% a year", "2,000 $/ha", "Stand 5, 6: held to reserve", "curves.csv", "share of 0.1"]
+    expected = ["70 $/m³", "3% a year", "2,000 $/ha", "Stand 5, 6: held to reserve", "curves.csv", "10% of each stand"]
     assert all(part in said for part in (expected if result.problem.periods == 20 else ["100 $/m³", "5% a year"]))
     assert "stands.gpkg" in said and str(ROOT) not in said and "“”" not in said
     page.emulate_media(media="print")

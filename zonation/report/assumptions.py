@@ -5,7 +5,7 @@ from typing import Any
 
 from zonation.errors import some
 from zonation.files.numbers import number
-from zonation.files.spec import Indicator, Lock, Product, Range, Regime, Rules, Units, Where, as_list
+from zonation.files.spec import Indicator, Lock, Product, Range, Regime, Rules, Schedules, Units, Where, as_list
 from zonation.model.model import Model
 from zonation.report.rule_words import ACROSS, ages_in_words, indicator_label
 from zonation.results.packing import settings_as_json
@@ -18,7 +18,7 @@ _RULES = {
     "max_opening": "No opening is larger than {} {unit}",
     "oversized": "A stand above that size may be cut {}",
     "old_forest_age": "Forest is old from the age of {}",
-    "netdown": "A share of {} of each stand is left out of every cut",
+    "netdown": "{} of each stand is left out of every cut",
     "uncut_is_reserve": "An uncut stand is reserve only if it is designated",
     "reserve_where": "Reserve is chosen among stands where {}",
     "cutovers": "Today's cutovers don't count as openings",
@@ -57,6 +57,8 @@ def _rule(key: str, rules: Rules, units: Units) -> str:
     value = getattr(rules, key)
     is_word = isinstance(value, bool) or key == "oversized"
     words = _filter(value) if isinstance(value, dict) else _words(value) if is_word else _amount(value)
+    if key == "netdown":
+        words = f"The share in “{value}”" if isinstance(value, str) else f"{100 * value:g}%"
     return _RULES[key].format(words, unit=units.area) + "."
 
 
@@ -157,9 +159,18 @@ def _inputs(model: Model, given: dict[str, Any]) -> list[str]:
         lines.append(f"Yield curves: {_file(yields['curves'])}{key}{times}{scaled}.")
     if schedules := given.get("schedules"):
         files = some(map(_file, [*schedules["table"], *schedules["matrices"].values()]))
-        filters = _words({key: schedules[key] for key in ("where", "reserve", "opens") if schedules.get(key)})
-        lines.append(f"Schedules: {files}, with values for a {schedules['per']}{filters and ': '}{filters}.")
+        lines += [f"Schedules: {files}, with values for each {schedules['per']}.", *_filters(model.settings.schedules)]
     return lines
+
+
+def _filters(schedules: Schedules | None) -> list[str]:
+    assert schedules is not None
+    filters = {
+        "Rows are used where": [schedules.where],
+        "A schedule is reserve where": [schedules.reserve],
+        "A cut leaves an opening where": schedules.opens,
+    }
+    return [f"{words} {'; or where '.join(map(_filter, own))}." for words, own in filters.items() if any(own)]
 
 
 def _horizon(model: Model) -> list[str]:

@@ -162,12 +162,15 @@ function Choosing(props: LaidOut & FrontProps) {
 function ForTheClient(props: LaidOut & { plan: Plan }) {
   const { data, state, view, update, plan, layout } = props;
   const { terms, verdicts } = view;
+  const isBesideTheMap = data.ground && !data.front && !state.isMapLarge && !layout.isPrint;
   return (
     <>
-      <Rules {...{ data, plan, verdicts }} />
-      <LandBase data={data} />
-      <Goals {...{ data, plan, terms }} />
-      <Uses {...{ data, plan }} />
+      <div class={isBesideTheMap ? "stack" : "loose"}>
+        <Rules {...{ data, plan, verdicts }} />
+        <LandBase data={data} />
+        <Goals {...{ data, plan, terms }} />
+        <Uses {...{ data, plan }} />
+      </div>
       <Openings {...{ data, plan }} />
       <Periods {...{ data, plan }} />
       <PeriodCharts {...{ data, plan }} width={layout.half} />

@@ -47,7 +47,7 @@ function achieved(data: Payload, plan: Plan, { rule, isKnown, isBroken }: Verdic
   const value = under ? lowest : highest;
   const text = withUnit(isBroken ? beside(value, target) : number(value, data.scoring.noise), unit);
   if (rule.terms.length === 1) return text;
-  return `${under ? "lowest" : "highest"}${eased.size ? " elsewhere" : ""} ${text}`;
+  return `${under ? "lowest" : "highest"} ${text}${eased.size ? " where not eased" : ""}`;
 }
 
 export const Rules = pure(({ data, plan, verdicts }: PlanProps & { verdicts: Verdict[] }) => {
@@ -58,7 +58,7 @@ export const Rules = pure(({ data, plan, verdicts }: PlanProps & { verdicts: Ver
         {verdicts.map((verdict) => {
           const kind = verdict.isBroken ? "broken" : verdict.isKnown ? "kept" : "";
           const words = <td class={`wraps ${kind}`}>{verdictInWords(data, verdict)}</td>;
-          return row([verdict.rule.text, achieved(data, plan, verdict), words]);
+          return row([verdict.rule.text, <td class="wraps">{achieved(data, plan, verdict)}</td>, words]);
         })}
       </Table>
     </Card>

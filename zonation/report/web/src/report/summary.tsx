@@ -11,7 +11,9 @@ const tile = (id: string, label: string, value: ComponentChild, unit = "", note 
   <div class={`tile ${kind}`}>
     <small>{label}</small>
     <b>
-      <span id={id}>{value}</span> <small>{unit}</small>
+      <span id={id}>{value}</span>
+      {unit.length < 3 ? "\u00a0" : " "}
+      <small>{unit}</small>
     </b>
     {note && <small>{note}</small>}
   </div>

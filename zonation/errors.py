@@ -3,18 +3,44 @@
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from difflib import get_close_matches
 
 
-class InputError(ValueError):
-    """Something is wrong with a file, setting or argument. The message says where, and how to mend it."""
+@dataclass(frozen=True)
+class Fault:
+    """One thing that is wrong. A fault with no `file` lies in the settings or the arguments."""
 
-    def __init__(self, *faults: str) -> None:
-        super().__init__(*faults)
-        self.faults = faults
+    cause: str  # and how to mend it
+    file: str = ""
+    place: str = ""  # a line and a column, or a setting's name
+
+    def __str__(self) -> str:
+        where = ", ".join(part for part in (self.file, self.place) if part)
+        return f"{where}: {self.cause}" if where else self.cause
+
+
+class InputError(ValueError):
+    """Something is wrong with a file, setting or argument. The message says where, and how to mend it.
+
+    `found` has each fault's `file`, `place` and `cause`, and `faults` has each in words.
+    """
+
+    def __init__(self, *faults: str | Fault) -> None:
+        self.found = tuple(fault if isinstance(fault, Fault) else Fault(fault) for fault in faults)
+        self.faults = tuple(map(str, self.found))
+        super().__init__(*self.faults)
 
     def __str__(self) -> str:
         return "\n".join(self.faults)
+
+
+def file_error(file: object, cause: str, place: str = "") -> InputError:
+    return InputError(Fault(cause, str(file), place))
+
+
+def setting_error(setting: str, cause: str) -> InputError:
+    return InputError(Fault(cause, place=setting))
 
 
 class SavedElsewhere(InputError):
@@ -48,17 +74,17 @@ class Faults:
     """Gathers independent faults, so that a user can mend them all in one go."""
 
     def __init__(self) -> None:
-        self.found: list[str] = []
+        self.found: list[Fault] = []
 
-    def add(self, *faults: str) -> None:
-        self.found.extend(fault for fault in faults if fault not in self.found)
+    def add(self, error: InputError) -> None:
+        self.found.extend(fault for fault in error.found if fault not in self.found)
 
     @contextmanager
     def gather(self) -> Iterator[None]:
         try:
             yield
         except InputError as error:
-            self.add(*error.faults)
+            self.add(error)
 
     def stop(self) -> None:
         if self.found:

@@ -1,46 +1,61 @@
 """A problem file in the making, with marks on what its user must settle."""
 
 import re
-from dataclasses import dataclass, field
 from typing import Any
 
-from zonation.files.toml_text import as_toml, key_of
+import tomlkit
+
+from zonation.files.toml_text import as_toml, key_of, toml_item
 
 
 def _one_line(text: str) -> str:
     return re.sub(r"[\x00-\x1f\x7f]+", " ", text)
 
 
-@dataclass
 class Draft:
-    """`text` is for the user. `assumed` also has the guesses that are too unsafe to switch on for them."""
+    """`text` is for the user. `assumed` has the same settings, and the guesses that are too unsafe to switch on."""
 
-    text: list[str] = field(default_factory=list)
-    assumed: list[str] = field(default_factory=list)
-    marks: list[str] = field(default_factory=list)
-    left_out: list[str] = field(default_factory=list)  # columns that look like volumes, and why they don't count
-    forest: list[str] = field(default_factory=list)  # what it came to when it was loaded
-    faults: list[str] = field(default_factory=list)  # or why it couldn't be loaded
-    _table: str = ""
+    def __init__(self) -> None:
+        self.assumed: dict[str, Any] = {}
+        self.marks: list[str] = []
+        self.left_out: list[str] = []  # columns that look like volumes, and why they don't count
+        self.forest: list[str] = []  # what it came to when it was loaded
+        self.faults: list[str] = []  # or why it couldn't be loaded
+        self._document = tomlkit.document()
+        self._written: Any = self._document
+        self._settings = self.assumed
+        self._name = ""
 
-    def _add(self, line: str) -> None:
-        self.text.append(line)
-        self.assumed.append(line)
+    @property
+    def text(self) -> str:
+        return re.sub(r"\n+(?=\[)", "\n\n", self._document.as_string())
 
-    def table(self, name: str) -> None:
-        self._table = name
-        self._add(f"\n[{name}]")
+    def table(self, *names: str) -> None:
+        """Later lines go under [products.pine], for the names "products" and "pine"."""
+        self._name = ".".join(map(key_of, names))
+        self._written = self._document
+        self._settings = self.assumed
+        for depth, name in enumerate(names, 1):
+            if name not in self._written:
+                self._written.add(name, tomlkit.table(is_super_table=depth < len(names)))
+            self._written = self._written[name]
+            self._settings = self._settings.setdefault(name, {})
 
     def comment(self, *lines: str) -> None:
         for line in lines:
-            self._add(f"# {_one_line(line)}" if line else "")
+            self._written.add(tomlkit.comment(_one_line(line)) if line else tomlkit.nl())
 
     def set(self, key: str, value: Any, note: str = "") -> None:
-        self._add(f"{key_of(key)} = {as_toml(value)}" + (f"  # {_one_line(note)}" if note else ""))
+        item = toml_item(value)
+        if note:
+            item.trivia.comment_ws = "  "
+            item.trivia.comment = f"# {_one_line(note)}"
+        self._written.add(key, item)
+        self._settings[key] = value
 
     def guess(self, key: str, value: Any, question: str) -> None:
         self.set(key, value, f"CHECK: {question}")
-        self.marks.append(f"{self._table}.{key}: {question}")
+        self.marks.append(f"{self._name}.{key}: {question}")
 
     def remark(self, topic: str, question: str, line: str = "") -> None:
         """A mark that sets nothing. `line` is one that the user might switch on."""
@@ -48,9 +63,10 @@ class Draft:
         self.marks.append(f"{topic}: {question}")
 
     def lacks(self, key: str, what: str) -> None:
-        self.remark(f"{self._table}.{key}", what, f"{key} = ...")
+        self.remark(f"{self._name}.{key}", what, f"{key} = ...")
 
     def ask(self, key: str, value: Any, question: str) -> None:
         """The line is written as a comment, so the problem can't be solved until the user has answered."""
-        self.guess(key, value, f"{question} If so, remove this line's first #.")
-        self.text[-1] = f"# {self.text[-1]}"
+        line = f"{key_of(key)} = {as_toml(value)}"
+        self.remark(f"{self._name}.{key}", f"{question} If so, remove this line's first #.", line)
+        self._settings[key] = value

@@ -74,7 +74,7 @@ def draft_forest(
         _volume_settings(draft, table, volumes, rough_area(table, geometry), area_unit == "acres")
     if bare:
         draft.ask("empty_volume", 0, f"stand {some(bare)} has no schedule. Do such stands count as non-forest?")
-    draft.table("forest.columns")
+    draft.table("forest", "columns")
     ids = [id_column] if id_column else columns.id_columns(table)
     used = columns.id_used_by(pairs, sheet, table, ids, given.reader) if pairs and len(ids) > 1 else None
     _id(draft, table, [used] if used else ids)

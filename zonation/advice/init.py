@@ -1,6 +1,5 @@
 """Look at an inventory or a simulator's table, and propose a problem file for it."""
 
-import tomllib
 from contextlib import suppress
 from datetime import date
 from pathlib import Path
@@ -25,7 +24,7 @@ from zonation.files.problem_file import checked
 from zonation.files.reader import Reader
 from zonation.files.spec import ProblemFile
 from zonation.files.table import Table
-from zonation.files.toml_text import as_toml, key_of
+from zonation.files.toml_text import as_toml
 from zonation.forest.forest import read_forest
 from zonation.forest.inventory import wrong_stand_count
 from zonation.limits import MAX_STANDS, MAX_TABLE_ROWS
@@ -153,7 +152,7 @@ def _yields(draft: Draft, given: Inventory, table: Table, path: Path) -> None:
 def _products(draft: Draft, table: Table, volumes: Volumes, has_curves: bool) -> None:
     distances = columns.numeric(table, words.DISTANCES)
     for name, volume in (volumes.products or {"timber": ""}).items():
-        draft.table(f"products.{key_of(name)}")
+        draft.table("products", name)
         if volume:
             draft.set("volume", volume)
         elif not has_curves:
@@ -167,7 +166,7 @@ def _products(draft: Draft, table: Table, volumes: Volumes, has_curves: bool) ->
 
 
 def _settings(draft: Draft) -> ProblemFile:
-    return checked(ProblemFile, tomllib.loads("\n".join(draft.assumed)), "init")
+    return checked(ProblemFile, draft.assumed, "init")
 
 
 def _rotation(draft: Draft, given: Inventory) -> Rotation:

@@ -80,7 +80,7 @@ def _names_other_curves(table: Table, column: str, growth: Growth) -> bool:
 
 
 def draft_regime(draft: Draft, rotation: Rotation, periods: int, years: float) -> None:
-    draft.table("regimes.managed")
+    draft.table("regimes", "managed")
     source = (
         "a column of rotation ages" if isinstance(rotation.min_age, str) else "about where mean annual growth peaks"
     )

@@ -29,7 +29,7 @@ def init(given: Inventory, path: Path, force: bool) -> None:
     with show.progress("Reading the files", if_slow=True):
         draft = propose(given)
     with whole_file(path) as partial:
-        partial.write_text("\n".join(draft.text) + "\n", encoding="utf-8")
+        partial.write_text(draft.text, encoding="utf-8")
     show.say(f"Wrote {path}." + " As it stands, it has:" * bool(draft.forest))
     show.say(*(f"  {line}" for line in (*draft.forest, *draft.left_out)), "")
     if draft.faults:
@@ -47,4 +47,4 @@ def suggest_goals(problem: Problem) -> None:
         draft.table("constraints")
     for limit in limits:
         draft.set(*limit)
-    show.say(*draft.text)
+    show.say(*draft.text.splitlines())

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from zonation.errors import InputError, suggest
+from zonation.errors import file_error, suggest
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -32,9 +32,9 @@ def check_file(path: Path, most_bytes: int) -> None:
     except (OSError, ValueError):
         beside = [other.name for other in path.parent.iterdir()] if path.parent.is_dir() else []
         advice = suggest(path.name, beside) if beside else "Check the folder's name."
-        raise InputError(f"{path}: no such file. {advice}") from None
+        raise file_error(path, f"no such file. {advice}") from None
     if size > most_bytes:
-        raise InputError(f"{path}: {size / 2**20:,.0f} MB is over the limit of {most_bytes / 2**20:,.0f} MB.")
+        raise file_error(path, f"{size / 2**20:,.0f} MB is over the limit of {most_bytes / 2**20:,.0f} MB.")
 
 
 def read_text(path: Path, most_bytes: int, encoding: str | None = None) -> tuple[str, bool]:
@@ -43,7 +43,7 @@ def read_text(path: Path, most_bytes: int, encoding: str | None = None) -> tuple
     try:
         raw = path.read_bytes()
     except OSError as error:
-        raise InputError(f"{path}: can't be read as a file ({error.strerror}).") from None
+        raise file_error(path, f"can't be read as a file ({error.strerror}).") from None
     if raw.startswith(_GZIP):
         raw = _unpacked(path, most_bytes)
     marked = _marked_encoding(raw)
@@ -58,10 +58,10 @@ def read_text(path: Path, most_bytes: int, encoding: str | None = None) -> tuple
                 not encoding,
             )
         except (UnicodeError, LookupError) as error:
-            raise InputError(f"{path}: can't be read as {encoding} ({error}). Correct `encoding`.") from None
+            raise file_error(path, f"can't be read as {encoding} ({error}). Correct `encoding`.") from None
     text = text.lstrip("\ufeff").rstrip("\x1a\x00")
     if "\x00" in text:
-        raise InputError(f"{path}: this is not a text file. Check its extension, or save it again as text.")
+        raise file_error(path, "this is not a text file. Check its extension, or save it again as text.")
     return text, assumed and not marked
 
 
@@ -89,9 +89,9 @@ def _unpacked(path: Path, most_bytes: int) -> bytes:
         with gzip.open(path) as packed:
             raw = b"".join(islice(iter(partial(packed.read, 2**20), b""), most_bytes // 2**20 + 1))
     except (OSError, EOFError, zlib.error) as error:
-        raise InputError(f"{path}: can't be unpacked ({error}). Copy or compress it again.") from None
+        raise file_error(path, f"can't be unpacked ({error}). Copy or compress it again.") from None
     if len(raw) > most_bytes:
-        raise InputError(f"{path}: unpacks to more than the limit of {most_bytes / 2**20:,.0f} MB.")
+        raise file_error(path, f"unpacks to more than the limit of {most_bytes / 2**20:,.0f} MB.")
     return raw
 
 

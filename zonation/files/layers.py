@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from zonation.errors import InputError
+from zonation.errors import file_error
 from zonation.files.decode import FALLBACK_NOTE, check_file, mend_text, read_text
 from zonation.files.gdal_paths import to_read
 from zonation.files.sheets import choose_part
@@ -37,7 +37,7 @@ def read_layer(path: Path, layer: str | None, encoding: str | None, most_rows: i
             own = None if isinstance(source, bytes) else name
             info = pyogrio.read_info(source, layer=own)
             if (count := info["features"]) > most_rows:
-                raise InputError(f"{path}: has {count:,} features, over the limit of {most_rows:,}. Split it.")
+                raise file_error(path, f"has {count:,} features, over the limit of {most_rows:,}. Split it.")
             read = partial(_read, source, own, info)
             if not str(source).lower().endswith((".shp", ".dbf")):
                 return read(), []
@@ -49,11 +49,9 @@ def read_layer(path: Path, layer: str | None, encoding: str | None, most_rows: i
                 return read("UTF-8"), []
             return read(encoding), []
     except UnicodeError:
-        raise InputError(
-            f'{path}: its text is not in the encoding it declares. Set one: encoding = "cp1250".'
-        ) from None
+        raise file_error(path, 'its text is not in the encoding it declares. Set one: encoding = "cp1250".') from None
     except (DataSourceError, DataLayerError, GEOSException, zipfile.BadZipFile, OSError, LookupError) as error:
-        raise InputError(f"{path}: can't be read as a GIS layer ({error}). Export it again from your GIS.") from None
+        raise file_error(path, f"can't be read as a GIS layer ({error}). Export it again from your GIS.") from None
 
 
 def _read(source: str | bytes, layer: str | None, info: dict[str, Any], encoding: str | None = None) -> Any:
@@ -80,15 +78,15 @@ def _sources(path: Path, plain: Path, encoding: str | None) -> list[str | bytes]
     if suffix == ".shp":
         for part in (".shx", ".dbf"):
             if not (path.with_suffix(part).exists() or path.with_suffix(part.upper()).exists()):
-                raise InputError(f"{path}: its {part} file is missing. Copy all of the shapefile's files together.")
+                raise file_error(path, f"its {part} file is missing. Copy all of the shapefile's files together.")
     if suffix != ".zip":
         return [str(plain)]
     with zipfile.ZipFile(path) as archive:
         if sum(member.file_size for member in archive.infolist()) > MAX_LAYER_BYTES:
-            raise InputError(f"{path}: unpacks to more than the limit of {MAX_LAYER_BYTES / 2**20:,.0f} MB.")
+            raise file_error(path, f"unpacks to more than the limit of {MAX_LAYER_BYTES / 2**20:,.0f} MB.")
         members = [PurePosixPath(name) for name in archive.namelist() if not name.startswith("__MACOSX")]
     inside = {str(member) for member in members if member.suffix.lower() in (".shp", ".gpkg", ".geojson")}
     inside |= {str(member.parent) for member in members if member.parent.suffix.lower() == ".gdb"}
     if not inside:
-        raise InputError(f"{path}: holds no shapefile, GeoPackage or geodatabase. Zip the layer's files together.")
+        raise file_error(path, "holds no shapefile, GeoPackage or geodatabase. Zip the layer's files together.")
     return [f"/vsizip/{plain.as_posix()}/{member}" for member in sorted(inside)]

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from zonation.errors import InputError
+from zonation.errors import InputError, file_error
 from zonation.files.decode import read_text
 from zonation.files.ids import FEATURE_IDS, UNKNOWN, locate, unknown_stands
 from zonation.files.layers import LAYERS
@@ -69,7 +69,7 @@ def _lengths(table: Table, first: str, second: str) -> Lengths | None:
     column, unit = named[0]
     try:
         if len(named) > 1:
-            raise InputError(f"{table.name}: both {column!r} and {named[1][0]!r} may be shared lengths. Remove one.")
+            raise file_error(table.name, f"both {column!r} and {named[1][0]!r} may be shared lengths. Remove one.")
         values = table.numbers(column, empty=0, least=0)
         if distance := _distance_column(table, second):  # the length is then of the edges that are near each other
             values[table.numbers(distance, empty=0) > 0] = 0
@@ -154,7 +154,7 @@ def _matrix_pairs(table: Table, ids: np.ndarray, forest: str) -> np.ndarray:
         across = down = down if len(table.columns) > len(table) else np.arange(min(len(ids), len(table)))
     if (across == UNKNOWN).any() or len(across) != len(table):
         label = labels[int(np.argmin(across))]
-        raise InputError(f"{table.name}, header: {label!r} is not a stand of {forest}. Correct the id.")
+        raise file_error(table.name, f"{label!r} is not a stand of {forest}. Correct the id.", "header")
     pairs = []
     for label, other in zip(labels, across, strict=True):
         marks = table.numbers(label, empty=0)
@@ -177,7 +177,7 @@ def _pair_columns(table: Table, id_column: str) -> tuple[str, str]:
     if len(columns) > 2 and fold(columns[0]) in ("column_1", *FEATURE_IDS) and columns[1] != "column 2":
         columns = columns[1:]
     if len(columns) < 2:
-        raise InputError(f"{table.name}: a neighbour table needs two columns of ids, such as stand_id, neighbor_id.")
+        raise file_error(table.name, "a neighbour table needs two columns of ids, such as stand_id, neighbor_id.")
     return columns[0], columns[1]
 
 
@@ -198,10 +198,10 @@ def _gal_table(path: Path, encoding: str | None) -> Table:
     pairs, places = [], []
     for number, head in words:
         if len(head) != 2 or not head[1].isdecimal():
-            raise InputError(f"{path}, line {number}: expected an id and a count of neighbours. Export it again.")
+            raise file_error(path, "expected an id and a count of neighbours. Export it again.", f"line {number}")
         number, others = next(words, (number, [])) if int(head[1]) else (number, [])
         if len(others) != int(head[1]):
-            raise InputError(f"{path}, line {number}: expected {head[1]} neighbours of {head[0]}. Export it again.")
+            raise file_error(path, f"expected {head[1]} neighbours of {head[0]}. Export it again.", f"line {number}")
         pairs += [(head[0], other) for other in others]
         places += [number] * len(others)
     return Table(pd.DataFrame(pairs, columns=["stand_id", "neighbor_id"]), str(path), np.array(places), "line")

@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from pathlib import Path
 
-from zonation.errors import InputError
+from zonation.errors import file_error
 from zonation.files.decode import check_file
 from zonation.files.table import Table, fold
 from zonation.limits import MAX_LAYER_BYTES, MAX_TABLE_CELLS
@@ -17,7 +17,7 @@ def read_parquet(path: Path, only: Collection[str] | None, most_rows: int) -> Ta
     try:
         from pyarrow import ArrowException, parquet
     except ImportError:
-        raise InputError(f"{path}: reading Parquet needs PyArrow. Install zonation with its `parquet` extra.") from None
+        raise file_error(path, "reading Parquet needs PyArrow. Install zonation with its `parquet` extra.") from None
     try:
         with parquet.ParquetFile(path) as file:
             count = file.metadata.num_rows
@@ -25,11 +25,11 @@ def read_parquet(path: Path, only: Collection[str] | None, most_rows: int) -> Ta
             read = names if only is None else [name for name in names if fold(name) in set(map(fold, only))]
             if count > most_rows or count * len(read) > MAX_TABLE_CELLS:
                 limit = f"{most_rows:,} rows or {MAX_TABLE_CELLS:,} cells"
-                raise InputError(f"{path}: has {count:,} rows, and is over the limit of {limit}. Split it.")
+                raise file_error(path, f"has {count:,} rows, and is over the limit of {limit}. Split it.")
             columns = file.read(read)
             frame = columns.to_pandas(ignore_metadata=True, integer_object_nulls=True)  # a stored index is a column too
     except (ArrowException, OSError) as error:
-        raise InputError(f"{path}: can't be read as Parquet ({error}). Export it again.") from None
+        raise file_error(path, f"can't be read as Parquet ({error}). Export it again.") from None
     table = Table.of(frame, str(path))
     table.unread = [name for name in names if name not in read]
     return table

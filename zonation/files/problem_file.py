@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
-from zonation.errors import InputError
+from zonation.errors import Fault, InputError, file_error
 from zonation.files.decode import read_text
 from zonation.files.spec import ProblemFile, ProblemSettings, home_of
 from zonation.limits import MAX_PROBLEM_BYTES
@@ -30,9 +30,9 @@ _HINTS = (
 
 def read_problem_file(path: Path) -> ProblemFile:
     if path.is_dir():
-        raise InputError(f"{path}: is a folder. Name the problem file, such as {path / 'problem.toml'}.")
+        raise file_error(path, f"is a folder. Name the problem file, such as {path / 'problem.toml'}.")
     if path.suffix.lower() in (".shp", ".gpkg", ".csv", ".xlsx", ".zip", ".geojson", ".gz", ".parquet"):
-        raise InputError(f"{path}: is not a problem file. `zonation init` writes one for an inventory.")
+        raise file_error(path, "is not a problem file. `zonation init` writes one for an inventory.")
     text = re.sub(r"\r\n?", "\n", read_text(path, MAX_PROBLEM_BYTES)[0]).replace("\u00a0", " ")
     try:
         given = tomllib.loads(text)
@@ -40,7 +40,7 @@ def read_problem_file(path: Path) -> ProblemFile:
         number = re.search(r"line (\d+)", str(error))
         line = text.split("\n")[int(number[1]) - 1].split("#")[0] if number else ""
         hint = next((hint for pattern, hint in _HINTS if re.search(pattern, line)), "Correct it as TOML.")
-        raise InputError(f"{path}: {error}{': ' + line.strip()[:80] if line else ''}. {hint}") from None
+        raise file_error(path, f"{error}{': ' + line.strip()[:80] if line else ''}. {hint}") from None
     settings = checked(ProblemFile, given, str(path))
     forest, curves, schedules = settings.forest, settings.yields, settings.schedules
     paths = {"forest.stands": forest.stands, "forest.adjacency": forest.adjacency} if forest else {}
@@ -51,7 +51,7 @@ def read_problem_file(path: Path) -> ProblemFile:
         paths |= {f"schedules.matrices.{name}": table for name, table in schedules.matrices.items()}
     for key, value in paths.items():
         if not isinstance(value, str | None):
-            raise InputError(f"{path}, {key}: should be a file's name, in quotes.")
+            raise file_error(path, "should be a file's name, in quotes.", key)
     return settings
 
 
@@ -64,12 +64,9 @@ def checked(model: type[Model], given: dict[str, Any], source: str) -> Model:
             # A value that fits no member of a union is reported once for each member, under the member's name.
             keys = [str(key + 1 if isinstance(key, int) else key) for key in fault["loc"] if not _is_type_name(key)]
             by_place.setdefault(".".join(keys), []).append(_describe(fault))
-        faults = [
-            f"{source}{', ' + place if place else ''}: {_most_telling(texts)}" for place, texts in by_place.items()
-        ]
-        raise InputError(*faults) from None
+        raise InputError(*(Fault(_most_telling(texts), source, place) for place, texts in by_place.items())) from None
     if isinstance(settings, ProblemSettings) and (keys := settings.missing()):
-        raise InputError(*(f"{source}, {key}: is missing. Add it, or give [schedules]." for key in keys))
+        raise InputError(*(Fault("is missing. Add it, or give [schedules].", source, key) for key in keys))
     return settings
 
 

@@ -10,7 +10,7 @@ from typing import Any
 
 import pandas as pd
 
-from zonation.errors import InputError
+from zonation.errors import setting_error
 from zonation.files.ids import FEATURE_IDS
 from zonation.files.layers import LAYERS, read_layer
 from zonation.files.parquet import PARQUET, read_parquet
@@ -67,7 +67,7 @@ class Reader:
             indexes = [name for name in source.index.names if name is not None and name not in source.columns]
             table, geometry = _without_geometry(source.reset_index(indexes) if indexes else source, label, "row")
         elif not isinstance(source, str | PathLike):
-            raise InputError(f"{label}: should be a file's name or a DataFrame, not {type(source).__name__}.")
+            raise setting_error(label, f"should be a file's name or a DataFrame, not {type(source).__name__}.")
         elif (path := self.path(source)).suffix.lower() in LAYERS:
             layer, notes = read_layer(path, part, self.encoding, most_rows)
             # A GIS shows the feature ids as a column, though the file has none.

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from zonation.errors import InputError, some, suggest
+from zonation.errors import InputError, file_error, some, suggest
 from zonation.files.decode import FALLBACK_NOTE, check_file, read_text
 from zonation.files.formula_errors import MARK, formula_errors
 from zonation.files.numbers import readings
@@ -92,12 +92,12 @@ def _open(path: Path, sheet: str | None, encoding: str | None, most_rows: int) -
         _excel_rows(path, sheet, most_rows) if path.suffix.lower() in EXCEL else _text_rows(path, encoding, most_rows)
     )
     if not grid.extended(islice(rows, SAMPLED_LINES)).rows:
-        raise InputError(f"{grid.name}: there is nothing in it.")
+        raise file_error(grid.name, "there is nothing in it.")
     return grid, rows
 
 
 def _too_long(path: Path, most_rows: int) -> InputError:
-    return InputError(f"{path}: has more rows than the limit of {most_rows:,}. Split the forest into parts.")
+    return file_error(path, f"has more rows than the limit of {most_rows:,}. Split the forest into parts.")
 
 
 @contextmanager
@@ -109,7 +109,7 @@ def _workbook(path: Path) -> Iterator[Any]:
         with CalamineWorkbook.from_path(str(path)) as book:
             yield book
     except (CalamineError, OSError) as error:
-        raise InputError(f"{path}: can't be read as a workbook ({error}). Save it again as .xlsx or CSV.") from None
+        raise file_error(path, f"can't be read as a workbook ({error}). Save it again as .xlsx or CSV.") from None
 
 
 def _filled_sheets(book: Any) -> list[str]:
@@ -153,12 +153,12 @@ def choose_part(path: Path, kind: str, asked: str | None, names: list[str]) -> s
     """The sheet or layer that the user asked for, or the only one."""
     if asked is None:
         if len(names) != 1:
-            raise InputError(f"{path}: has {len(names)} {kind}s. Name one with `{kind}`. {suggest('', names)}")
+            raise file_error(path, f"has {len(names)} {kind}s. Name one with `{kind}`. {suggest('', names)}")
         return names[0]
     for name in sorted(names, key=lambda name: name != asked):
         if fold(name) == fold(asked):
             return name
-    raise InputError(f"{path}: has no {kind} {asked!r}. {suggest(asked, names)}")
+    raise file_error(path, f"has no {kind} {asked!r}. {suggest(asked, names)}")
 
 
 def _text_rows(path: Path, encoding: str | None, most_rows: int) -> tuple[Grid, Rows]:
@@ -177,7 +177,7 @@ def _text_rows(path: Path, encoding: str | None, most_rows: int) -> tuple[Grid, 
         for row in islice(reader, 1 if declared else 0, None):
             if row and row[-1].endswith(_END):
                 if row != [_END]:
-                    raise InputError(f"{path}, line {before + 1}: has a quote that isn't closed. Close or remove it.")
+                    raise file_error(path, "has a quote that isn't closed. Close or remove it.", f"line {before + 1}")
                 return
             before = reader.line_num
             if any(map(str.strip, row)):
@@ -243,9 +243,11 @@ def to_table(
         notes.append(f"{grid.name}, {grid.unit} {grid.places[kept.pop()]} is a total or a note, and was left out.")
     for i in kept:
         if len(grid.rows[i]) > width and filled(grid.rows[i][width:]):
-            raise InputError(
-                f"{grid.name}, {grid.unit} {grid.places[i]}: has {len(grid.rows[i])} cells, and the header {width}. "
-                "Put quotes around any value that holds the separator, such as a number with a comma."
+            raise file_error(
+                grid.name,
+                f"has {len(grid.rows[i])} cells, and the header {width}. "
+                "Put quotes around any value that holds the separator, such as a number with a comma.",
+                f"{grid.unit} {grid.places[i]}",
             )
     rows = [row if len(row := grid.rows[i]) >= width else row + [""] * (width - len(row)) for i in kept]
     columns = {i: [row[i] for row in rows] for i, name in enumerate(names) if only is None or fold(name) in only}

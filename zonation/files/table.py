@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from zonation.errors import InputError, some, suggest
+from zonation.errors import Fault, InputError, file_error, some, suggest
 from zonation.files.attributes import storable
 from zonation.files.decode import FALLBACK_NOTE
 from zonation.files.numbers import EMPTY_WORDS, decimal_marks, plain_numbers, readings
@@ -89,7 +89,7 @@ class Table:
             own = list(self.frame.columns)
             found = [column for column in own if column == name] or [c for c in own if fold(c) == fold(name)]
             if len(found) > 1:
-                raise InputError(f"{self.name}: {len(found)} columns are called {name!r}. Rename all but one.")
+                raise file_error(self.name, f"{len(found)} columns are called {name!r}. Rename all but one.")
             if found:
                 return found[0]
             if self.joined and (column := self.joined.find(name)):
@@ -101,16 +101,17 @@ class Table:
         if column is None:
             advice = [suggest(name, self.all_columns)]
             advice += [note for note in self.notes if note.endswith(FALLBACK_NOTE) and not name.isascii()]
-            raise InputError(f"{self.name}: no column {name!r}, needed for {setting}. {' '.join(advice)}")
+            raise file_error(self.name, f"no column {name!r}, needed for {setting}. {' '.join(advice)}")
         return column
 
     def owner(self, column: str) -> "Table":
         """This table or the joined one, whichever holds the column."""
         return self.joined.owner(column) if self.joined and column not in self.frame.columns else self
 
-    def place(self, row: int, column: str | None = None) -> str:
+    def located(self, cause: str, row: int, column: str | None = None) -> Fault:
         owner = self.owner(column) if column else self
-        return f"{owner.name}, {owner.unit} {owner.places[row]}" + (f", column {column!r}" if column else "")
+        place = f"{owner.unit} {owner.places[row]}" + (f", column {column!r}" if column else "")
+        return Fault(cause, owner.name, place)
 
     def fault(self, rows: Iterable[int], column: str, what: str, advice: str) -> InputError:
         """One message for a fault that several cells of a column share."""
@@ -119,7 +120,7 @@ class Table:
         places = np.setdiff1d(owner.places[rest], owner.places[first])
         others = f" (also {owner.unit} {some(places, 5)})" if len(places) else ""
         cell = as_text(owner.frame[column].iloc[first])[:60]
-        return InputError(f"{self.place(first, column)}: {repr(cell) if cell else 'the cell'} {what}{others}. {advice}")
+        return InputError(self.located(f"{repr(cell) if cell else 'the cell'} {what}{others}. {advice}", first, column))
 
     def texts(self, column: str) -> np.ndarray:
         return np.array([as_text(cell) for cell in self.owner(column).frame[column].tolist()], dtype=object)

@@ -1,19 +1,30 @@
 """Keys and values as a problem file spells them."""
 
-import json
-import re
 from typing import Any
+
+import tomlkit
+from tomlkit.items import Item
+
+
+def toml_item(value: Any) -> Item:
+    """On one line, with spaces inside braces and no point after a whole number."""
+    if isinstance(value, dict):
+        table = tomlkit.inline_table().add(tomlkit.ws(" "))
+        for key, item in value.items():
+            table.add(key, toml_item(item))
+        return table.add(tomlkit.ws(" "))
+    if isinstance(value, list):
+        array = tomlkit.array()
+        array.extend(map(toml_item, value))
+        return array
+    if isinstance(value, float):
+        value = int(value) if value.is_integer() and abs(value) < 1e15 else float(value)
+    return tomlkit.item(value)
 
 
 def as_toml(value: Any) -> str:
-    if isinstance(value, dict):
-        return "{ " + ", ".join(f"{key_of(key)} = {as_toml(item)}" for key, item in value.items()) + " }"
-    if isinstance(value, list):
-        return "[" + ", ".join(map(as_toml, value)) + "]"
-    if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
-        return str(int(value))
-    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
+    return toml_item(value).as_string()
 
 
 def key_of(name: str) -> str:
-    return name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else as_toml(name)
+    return tomlkit.key(name).as_string()

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from zonation.errors import InputError
+from zonation.errors import file_error, setting_error
 
 METRES = {"m": 1.0, "km": 1000.0, "ft": 0.3048, "us-ft": 1200 / 3937}
 HALF_THE_EQUATOR = 2e7  # metres
@@ -39,9 +39,10 @@ def find_ground(crs: Any, unit: str | None, bounds: np.ndarray, name: str) -> Gr
     """`bounds` is left, bottom, right, top. A CRS wins over a unit."""
     if crs is None and unit is None:
         guess = "degrees" if looks_like_degrees(bounds) else "m"
-        raise InputError(
-            f'{name}: has no coordinate system, so its units are unknown. Under [forest], set crs = "EPSG:..." or '
-            f'coordinate_unit = "m", "ft" or "degrees" (the coordinates look like "{guess}").'
+        raise file_error(
+            name,
+            f'has no coordinate system, so its units are unknown. Under [forest], set crs = "EPSG:..." or '
+            f'coordinate_unit = "m", "ft" or "degrees" (the coordinates look like "{guess}").',
         )
     if crs is None and unit != "degrees":
         return Ground(scale=METRES[str(unit)])
@@ -51,11 +52,14 @@ def find_ground(crs: Any, unit: str | None, bounds: np.ndarray, name: str) -> Gr
     try:
         system = CRS.from_user_input(crs or "EPSG:4326")
     except CRSError:
-        raise InputError(f'forest.crs: {crs!r} is not a known coordinate system. Write it like "EPSG:3005".') from None
+        raise setting_error(
+            "forest.crs", f'{crs!r} is not a known coordinate system. Write it like "EPSG:3005".'
+        ) from None
     if system.is_geographic and not looks_like_degrees(bounds):
-        raise InputError(
-            f"{name}: its coordinate system is in degrees, but its coordinates reach {np.abs(bounds).max():,.0f}. "
-            'Set the true one under [forest]: crs = "EPSG:...".'
+        raise file_error(
+            name,
+            f"its coordinate system is in degrees, but its coordinates reach {np.abs(bounds).max():,.0f}. "
+            'Set the true one under [forest]: crs = "EPSG:...".',
         )
     scale = system.axis_info[0].unit_conversion_factor
     if system.geodetic_crs is None:  # a local survey grid
@@ -68,7 +72,7 @@ def find_ground(crs: Any, unit: str | None, bounds: np.ndarray, name: str) -> Gr
     corner = centre + np.array([[0, 0], [100, 0], [0, 100]]) / (1e7 if system.is_geographic else scale)
     lon, lat = Transformer.from_crs(system, "EPSG:4326", always_xy=True).transform(*corner.T)
     if not np.isfinite([lon, lat]).all():
-        raise InputError(f"{name}: its coordinates lie outside its coordinate system. Set `crs` under [forest].")
+        raise file_error(name, "its coordinates lie outside its coordinate system. Set `crs` under [forest].")
     true = np.array([CRS("EPSG:4326").get_geod().inv(lon[0], lat[0], lon[i], lat[i])[2] for i in (1, 2)]) / 100  # type: ignore[union-attr]
     method = system.coordinate_operation.method_name if system.coordinate_operation else ""
     mercator = "Mercator" in method and not any(word in method for word in ("Transverse", "Oblique"))

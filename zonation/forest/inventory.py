@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from zonation.errors import Faults, InputError, some
+from zonation.errors import Faults, InputError, file_error, setting_error, some
 from zonation.files.ids import UNKNOWN, locate, refuse_repeats, unique_ids
 from zonation.files.neighbour_tables import Neighbours, read_pairs
 from zonation.files.reader import Reader
@@ -22,7 +22,7 @@ _USUAL = ("stand_id", "area_ha", "area", "age", "x", "y", "reserve_quality")
 
 
 def wrong_stand_count(name: str, count: int) -> InputError:
-    return InputError(f"{name}: has {count:,} stands. A forest has from 1 to {MAX_STANDS:,}.")
+    return file_error(name, f"has {count:,} stands. A forest has from 1 to {MAX_STANDS:,}.")
 
 
 def read_stands(
@@ -39,7 +39,7 @@ def read_stands(
     if not 0 < len(table) <= MAX_STANDS:
         raise wrong_stand_count(table.name, len(table))
     if geometry is not None and geometry.geom_type.fillna("").str.contains("Line").all():
-        raise InputError(f"{table.name}: holds lines, and stands are polygons or points. Choose another file or layer.")
+        raise file_error(table.name, "holds lines, and stands are polygons or points. Choose another file or layer.")
     notes, found = list(table.notes), faults or Faults()
     id_column = None if settings.columns.id is False else _column(table, settings, "id", "stand_id")
     if id_column is None:
@@ -138,7 +138,7 @@ def _select(
         rows = np.flatnonzero(matching(table, late, "forest.where"))
         table, kept = table.take(rows), kept[rows]
     if not len(kept):
-        raise InputError(f"{table.name}: no row matches forest.where. Check the values in it.")
+        raise file_error(table.name, "no row matches forest.where. Check the values in it.")
     if len(kept) < len(whole):
         notes.append(f"forest.where keeps {len(kept):,} of the {len(whole):,} rows of {table.name}.")
     return table, kept
@@ -155,9 +155,11 @@ def _joined(
     refuse_repeats(other, key, keys)
     rows = locate(own, keys)
     if (rows == UNKNOWN).any():
-        raise InputError(
-            f"{other.name}, column {key!r}: has no row for {some(own[rows == UNKNOWN])} of {table.name}. "
-            "Add the rows, or leave those stands out with forest.where."
+        raise file_error(
+            other.name,
+            f"has no row for {some(own[rows == UNKNOWN])} of {table.name}. "
+            "Add the rows, or leave those stands out with forest.where.",
+            f"column {key!r}",
         )
     for column in other.columns:
         if column != key and table.find(column):
@@ -186,9 +188,7 @@ def _place(forest: Stands, geometry: Any, settings: ForestSettings) -> None:
             forest.notes.append(f"forest.crs replaces the coordinate system of {table.name}, {geometry.crs.name}.")
         absent = shapely.is_missing(shapes) | shapely.is_empty(shapes)
         if absent.any():
-            raise InputError(
-                f"{table.name}: stand {some(forest.ids[absent])} has no shape. Draw it, or remove the row."
-            )
+            raise file_error(table.name, f"stand {some(forest.ids[absent])} has no shape. Draw it, or remove the row.")
         if (shapely.get_type_id(shapes) != shapely.GeometryType.POINT).any():
             from zonation.forest.polygons import repair
 
@@ -216,7 +216,9 @@ def _measure(forest: Stands, settings: ForestSettings, need_area: bool) -> None:
         column = column or table.need("area_ha", "the stands' areas (or name yours in forest.columns.area)")
         forest.area = table.numbers(column, least=0) * HECTARES[settings.area_unit or "ha"]
     if settings.area_unit == "acres" and settings.volume_per is None and need_area:
-        raise InputError('forest.volume_per: areas are in acres, so say what volumes are per: "acre", "ha" or "stand".')
+        raise setting_error(
+            "forest.volume_per", 'areas are in acres, so say what volumes are per: "acre", "ha" or "stand".'
+        )
     forest.volume_per = settings.volume_per or "ha"
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 import shapely
 
-from zonation.errors import InputError
+from zonation.errors import setting_error
 from zonation.forest.ground import HALF_THE_EQUATOR, looks_like_degrees
 from zonation.forest.shared_edges import SIX_DECIMALS, TOLERANCE
 from zonation.forest.stands import Stands
@@ -51,7 +51,9 @@ def _pairs(shapes: np.ndarray, touch: str | float, tolerance: float) -> np.ndarr
         pairs = pairs[_share_an_edge(first, second, tolerance)] if touch == "edge" else pairs
         counts.append(len(pairs))
         if sum(counts) > MAX_PAIRS:
-            raise InputError(f"forest.neighbours: gives over the limit of {MAX_PAIRS:,} pairs. Use a shorter distance.")
+            raise setting_error(
+                "forest.neighbours", f"gives over the limit of {MAX_PAIRS:,} pairs. Use a shorter distance."
+            )
         return pairs
 
     return np.concatenate(in_threads(of_batch, range(0, len(shapes), _BATCH), min(core_count(), _THREADS)))

@@ -3,7 +3,7 @@
 import numpy as np
 import shapely
 
-from zonation.errors import InputError, some
+from zonation.errors import file_error, some
 
 _POLYGONS = (shapely.GeometryType.POLYGON, shapely.GeometryType.MULTIPOLYGON)
 
@@ -17,8 +17,8 @@ def repair(shapes: np.ndarray, ids: np.ndarray, name: str, notes: list[str]) -> 
         if len(areas):
             shapes[row] = shapely.union_all(areas)
         elif shapely.get_type_id(shapes[row]) not in _POLYGONS:
-            raise InputError(
-                f"{name}: stand {ids[row]} is a {shapes[row].geom_type}, not a polygon. Redraw or remove it."
+            raise file_error(
+                name, f"stand {ids[row]} is a {shapes[row].geom_type}, not a polygon. Redraw or remove it."
             )
     if len(broken):
         notes.append(f"Repaired {len(broken):,} invalid polygon(s) in {name}: stand {some(ids[broken])}.")

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from zonation.errors import InputError, some
+from zonation.errors import setting_error, some
 from zonation.files.spec import ForestSettings
 from zonation.files.table import Table
 from zonation.forest.bisect_polygons import equal_pieces
@@ -23,10 +23,14 @@ def split_stands(forest: Stands, settings: ForestSettings) -> Stands:
     """A stand's pieces are equal, and take its place in the forest's order."""
     most = settings.split or np.inf
     if not forest.has_area:
-        raise InputError("forest.split: needs the stands' areas. Give polygons, or name them in forest.columns.area.")
+        raise setting_error(
+            "forest.split", "needs the stands' areas. Give polygons, or name them in forest.columns.area."
+        )
     counts = np.maximum(np.ceil(forest.area / most - ROUNDING), 1)
     if counts.sum() > MAX_STANDS:
-        raise InputError(f"forest.split: makes {counts.sum():,.0f} stands, over the limit of {MAX_STANDS:,}. Raise it.")
+        raise setting_error(
+            "forest.split", f"makes {counts.sum():,.0f} stands, over the limit of {MAX_STANDS:,}. Raise it."
+        )
     if counts.max() == 1:
         forest.notes.append(f"forest.split plays no part, as no stand is larger than {most:g} ha.")
         return forest
@@ -37,7 +41,9 @@ def split_stands(forest: Stands, settings: ForestSettings) -> Stands:
     for row in np.flatnonzero(counts[parent] > 1):
         ids[row] = f"{ids[row]}.{row - first[parent[row]] + 1}"
     if clashes := sorted(set(ids[counts[parent] > 1]) & {*forest.ids, *forest.left_out}):
-        raise InputError(f"forest.split: would call a piece {some(clashes)}, which is a stand's id. Use other ids.")
+        raise setting_error(
+            "forest.split", f"would call a piece {some(clashes)}, which is a stand's id. Use other ids."
+        )
     by_stand = {name: getattr(forest, name) for name in ("quality", "age", "xy", "native_xy", "shapes")}
     parents = Table.of(pd.DataFrame({PARENT: forest.ids[parent]}), forest.table.name)
     pieces = replace(
@@ -67,7 +73,9 @@ def _draw(pieces: Stands, forest: Stands, large: np.ndarray, first: np.ndarray, 
     assert forest.shapes is not None and forest.outlines is not None and pieces.shapes is not None
     for stand in large:
         if not shapely.area(forest.shapes[stand]) > 0:
-            raise InputError(f"forest.split: stand {forest.ids[stand]} has a polygon with no area to cut. Redraw it.")
+            raise setting_error(
+                "forest.split", f"stand {forest.ids[stand]} has a polygon with no area to cut. Redraw it."
+            )
         drawn, on_ground = (shapely.get_coordinates(shapes[stand]) for shapes in (forest.shapes, forest.outlines))
         to_metres = np.linalg.lstsq(drawn - drawn.mean(axis=0), on_ground - on_ground.mean(axis=0), rcond=None)[0]
         for row, piece in enumerate(equal_pieces(forest.shapes[stand], counts[stand], to_metres), first[stand]):
@@ -98,7 +106,7 @@ def _inherited(pairs: np.ndarray, first: np.ndarray, counts: np.ndarray) -> tupl
     """Every piece of one stand of a pair with every piece of the other, and the pair that each comes from."""
     sizes = counts[pairs].prod(axis=1)
     if sizes.sum() > MAX_PAIRS:
-        raise InputError(f"forest.split: gives over the limit of {MAX_PAIRS:,} pairs of neighbours. Raise it.")
+        raise setting_error("forest.split", f"gives over the limit of {MAX_PAIRS:,} pairs of neighbours. Raise it.")
     source = np.repeat(np.arange(len(pairs)), sizes)
     place = np.arange(len(source)) - (sizes.cumsum() - sizes)[source]
     return first[pairs[source]] + np.column_stack(np.divmod(place, counts[pairs[source, 1]])), source

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from zonation.errors import InputError
+from zonation.errors import file_error, setting_error
 from zonation.files.spec import ProblemSettings
 from zonation.forest.forest import Forest
 from zonation.measures.protocol import Measure
@@ -49,7 +49,7 @@ class Inputs:
         }
         for need in needs:
             if not known[need][0]:
-                raise InputError(f"{forest.table.name}: has no {need}, needed for {name}. {known[need][1]}")
+                raise file_error(forest.table.name, f"has no {need}, needed for {name}. {known[need][1]}")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -65,7 +65,7 @@ class Declaration(Heading):
     def build(self, inputs: Inputs, used: bool) -> Measure:
         inputs.need(self.name, *self.needs)
         if self.periods == 0:
-            raise InputError(f"{self.name}: needs two periods or more. Remove it, or lengthen the horizon.")
+            raise setting_error(self.name, "needs two periods or more. Remove it, or lengthen the horizon.")
         if used and self.check:
             self.check(inputs)
         return self.measure(inputs)

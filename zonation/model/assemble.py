@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import fields, replace
 from typing import Any
 
-from zonation.errors import Faults, InputError
+from zonation.errors import Faults, InputError, setting_error
 from zonation.files.spec import Limit, Lock, ProblemSettings, Report
 from zonation.files.table import fold
 from zonation.forest.forest import Forest
@@ -127,7 +127,7 @@ def fitted(model: Model, name: str, function: Any) -> dict[str, Measure]:
     if function is None:
         return {}
     if not (isinstance(function, Measure) or callable(function)):
-        raise InputError(f"{name}: give a function of a batch of plans, or a zonation.Local, not {function!r}.")
+        raise setting_error(name, f"give a function of a batch of plans, or a zonation.Local, not {function!r}.")
     measure = function if isinstance(function, Measure) else PythonFunction(function)
     return {name: measure.fitted(name, model.stands)}
 
@@ -155,7 +155,8 @@ def _built_in(inputs: Inputs, declared: Mapping[str, Declaration], used: Collect
             try:
                 measures[name] = declaration.build(inputs, name in used)
             except InputError as error:
-                faults.add(*error.faults if name in used else ())
+                if name in used:
+                    faults.add(error)
     faults.stop()
     for other in [measure.companion for measure in measures.values() if measure.companion]:
         measures[other] = declared[other].build(inputs, used=True)

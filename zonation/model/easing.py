@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from zonation.errors import InputError, some
+from zonation.errors import setting_error, some
 from zonation.files.spec import Limit
 from zonation.forest.forest import Forest
 from zonation.model.outcomes import Outcome
@@ -29,9 +29,9 @@ def bounds_of(outcome: Outcome, limit: Limit, side: str) -> Bounds:
     if not (limit.when_possible and bounds):
         return Bounds(bounds, [])
     if not outcome.measure.is_linear:
-        raise InputError(
-            f"{place}.when_possible: {outcome.name} is no plain sum over stands, so the best that a plan could do is "
-            "not known. Remove it."
+        raise setting_error(
+            f"{place}.when_possible",
+            f"{outcome.name} is no plain sum over stands, so the best that a plan could do is not known. Remove it.",
         )
     sign = 1 if side == "min" else -1
     best = dict(zip(outcome.slots, outcome.spans[:, int(side == "min")].tolist(), strict=True))

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy.sparse import csr_array
 
-from zonation.errors import InputError
+from zonation.errors import setting_error
 from zonation.files.spec import HECTARES, Indicator
 from zonation.files.table import fold
 from zonation.measures.declaration import MORE, Declaration, Inputs
@@ -38,7 +38,9 @@ def indicator_outcomes(inputs: Inputs, declared: Mapping[str, Declaration]) -> l
 
     def build(name: str, waiting: tuple[str, ...]) -> list[Outcome]:
         if name in waiting:
-            raise InputError(f"indicators.{name}.of: leads back to {name} itself. Name a column or another outcome.")
+            raise setting_error(
+                f"indicators.{name}.of", f"leads back to {name} itself. Name a column or another outcome."
+            )
         if name not in built:
             indicator, account = indicators[name], table.accounts.get(indicator_account(name))
             if account is not None:
@@ -52,16 +54,20 @@ def indicator_outcomes(inputs: Inputs, declared: Mapping[str, Declaration]) -> l
     def of_outcome(name: str, indicator: Indicator, waiting: tuple[str, ...]) -> _Base:
         place = f"indicators.{name}.of"
         if not isinstance(indicator.of, str):
-            raise InputError(f"{place}: lists columns, which only [schedules] has. Name an outcome, such as a product.")
+            raise setting_error(place, "lists columns, which only [schedules] has. Name an outcome, such as a product.")
         source = find_name(indicator.of, [*indicators, *declared], f"{place}: unknown outcome")
         if source in indicators and indicators[source].each:
-            raise InputError(f"{place}: {source} has an outcome for each group. Name what it is of, and repeat `each`.")
+            raise setting_error(
+                place, f"{source} has an outcome for each group. Name what it is of, and repeat `each`."
+            )
         other = build(source, waiting)[0] if source in indicators else declared[source]
         form = other.measure if isinstance(other, Outcome) else other.build(inputs, used=True)
         if not isinstance(form, Sum):
-            raise InputError(f"{place}: {source} is not a sum over stands. Name a column, or an outcome that is.")
+            raise setting_error(place, f"{source} is not a sum over stands. Name a column, or an outcome that is.")
         if indicator.percent and other.unit not in ("", "ha"):
-            raise InputError(f"indicators.{name}.percent: is of the area, and {source} is in {other.unit}. Remove it.")
+            raise setting_error(
+                f"indicators.{name}.percent", f"is of the area, and {source} is in {other.unit}. Remove it."
+            )
         if source in periods_of:
             periods_of[name] = [period for period in periods_of[source] if period in periods_of.get(name, [period])]
         return _Base(_selected(form, table, name), other.periods is not None, other.unit)
@@ -115,9 +121,9 @@ def _selected(form: Sum, table: ScheduleTable, name: str) -> Sum:
 
 def _outcome(name: str, indicator: Indicator, base: _Base, table: ScheduleTable) -> Outcome:
     if fold(name) in _STAND_COLUMNS:
-        raise InputError(f"indicators.{name}: a plan's table has a column of that name. Rename the indicator.")
+        raise setting_error(f"indicators.{name}", "a plan's table has a column of that name. Rename the indicator.")
     if indicator.across and not base.by_period:
-        raise InputError(f"indicators.{name}.across: {indicator.of} has no periods to take it over. Remove it.")
+        raise setting_error(f"indicators.{name}.across", f"{indicator.of} has no periods to take it over. Remove it.")
     form, periods = base.form, base.form.width
     measure: Measure = form
     chosen = base.chosen if base.chosen and periods == table.calendar.periods else list(range(periods))

@@ -1,6 +1,5 @@
 """From a problem file, or its settings, to a model."""
 
-import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -13,20 +12,13 @@ from zonation.model.assemble import assemble, outcome_names, spelt_as_outcomes
 from zonation.model.model import Model
 from zonation.schedules.sources import make_schedules
 
-# A fault that starts with a setting's name lies in the problem file itself.
-_SETTING = re.compile(rf"({'|'.join(ProblemFile.model_fields)})[.:][^/\\]*?[: ]|\w+: ")
-
 
 def load_model(path: Path) -> Model:
     given = read_problem_file(path)
     try:
         return model_from_file(given, path.parent)
     except InputError as error:
-        files = [given.forest.stands, given.forest.adjacency] if given.forest else []
-        files += [*given.schedules.table, *given.schedules.matrices.values()] if given.schedules else []
-        names = tuple(str(Path(name)) for name in files if name)
-        faults = [f"{path}, {f}" if _SETTING.match(f) and not f.startswith(names) else f for f in error.faults]
-        raise InputError(*faults) from None
+        raise InputError(*(replace(fault, file=fault.file or str(path)) for fault in error.found)) from None
 
 
 def model_from_file(given: ProblemFile, folder: Path) -> Model:

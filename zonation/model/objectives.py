@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from zonation.errors import InputError
+from zonation.errors import InputError, setting_error
 from zonation.model.assemble import changed
 from zonation.model.catalogue import catalogue
 from zonation.model.directions import direction_of
@@ -90,7 +90,7 @@ def choose_objectives(
         by_period = {model.columns[term.slot]: [term] for term in terms}
         if name != outcome.name:
             if name not in by_period:
-                raise InputError(f"objectives: the goal on {outcome.name} doesn't hold in the period of {name}.")
+                raise setting_error("objectives", f"the goal on {outcome.name} doesn't hold in the period of {name}.")
             found[name] = by_period[name]
         else:
             found |= by_period if per_period or len(asked) == 1 else {name: terms}

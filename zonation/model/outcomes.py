@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from zonation.errors import InputError, suggest
+from zonation.errors import InputError, setting_error, suggest
 from zonation.files.table import fold
 from zonation.measures.declaration import NEITHER, Heading
 from zonation.measures.protocol import Measure
@@ -96,4 +96,5 @@ def find_name(name: str, known: Collection[str], what: str) -> str:
     for candidate in known:
         if fold(candidate) == fold(name):
             return candidate
-    raise InputError(f"{what} {name!r}. {suggest(name, known)}")
+    setting, _, lack = what.rpartition(": ")
+    raise setting_error(setting, f"{lack} {name!r}. {suggest(name, known)}")

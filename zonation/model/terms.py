@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from zonation.errors import InputError
+from zonation.errors import InputError, setting_error
 from zonation.files.spec import Goal, Limit
 from zonation.measures.tolerance import LIMIT_TOLERANCE, ROUNDING, Magnitude
 from zonation.model.easing import bounds_of
@@ -129,8 +129,8 @@ def goal_terms(goals: Mapping[str, Goal], outcomes: Mapping[str, Outcome]) -> Te
         if goal.target is None:
             spans = outcome.spans
             if not np.isfinite(spans).all():
-                raise InputError(
-                    f"goals.{name}: nothing bounds a Python function. Give it a target that no plan passes."
+                raise setting_error(
+                    f"goals.{name}", "nothing bounds a Python function. Give it a target that no plan passes."
                 )
             targets = by_slot(outcome, held, spans[:, int(goal.maximize is not None)].tolist(), place)
             slack = ROUNDING * float(np.abs(spans).max())  # at the bound, a false remainder would be the whole penalty
@@ -160,17 +160,17 @@ def _terms_of(outcome: Outcome, limit: Limit) -> list[Term]:
     low = bounds_of(outcome, limit, "min").at
     high = bounds_of(outcome, limit, "max").at
     if any(bound > high.get(slot, np.inf) for slot, bound in low.items()):
-        raise InputError(f"{place}: its min is above its max. Swap or change them.")
+        raise setting_error(place, "its min is above its max. Swap or change them.")
     magnitude = outcome.magnitude
     terms = [limit_term(name, slot, bound, True, magnitude) for slot, bound in low.items() if bound != -NO_BOUND]
     terms += [limit_term(name, slot, bound, False, magnitude) for slot, bound in high.items() if bound != NO_BOUND]
     if not limit.flow:
         return terms
     if outcome.periods is None:
-        raise InputError(f"{place}.flow: {name} is one number, with no periods to compare. Remove it.")
+        raise setting_error(f"{place}.flow", f"{name} is one number, with no periods to compare. Remove it.")
     held = held_slots(outcome, limit, place)
     if limit.has_window and len(held) < 2:
-        raise InputError(f"{place}.flow: holds in one period, and so compares nothing. Give it two or more.")
+        raise setting_error(f"{place}.flow", "holds in one period, and so compares nothing. Give it two or more.")
     return terms + flow_terms(outcome, limit.flow, limit.tolerance, held)
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.sparse import csr_array
 
-from zonation.errors import InputError
+from zonation.errors import setting_error
 from zonation.files.spec import AgeRange, ProblemSettings
 from zonation.files.table import fold
 from zonation.forest.forest import Forest
@@ -37,7 +37,7 @@ def with_area_indicators(
             continue
         place = f"indicators.{name}"
         if len(table) * table.calendar.periods > MAX_TABLE_CELLS:
-            raise InputError(f"{place}: schedules x periods is over the limit of {MAX_TABLE_CELLS:,}. Use fewer.")
+            raise setting_error(place, f"schedules x periods is over the limit of {MAX_TABLE_CELLS:,}. Use fewer.")
         amounts = _hectares(forest, table, name) if column is None else column.amounts.toarray()
         if indicator.age:
             amounts = amounts * _share_within(forest, table, settings, indicator.age, f"{place}.age")
@@ -48,7 +48,9 @@ def with_area_indicators(
 
 def _hectares(forest: Forest, table: ScheduleTable, name: str) -> np.ndarray:
     if not forest.has_area:
-        raise InputError(f"indicators.{name}.of: needs the stands' areas. Give polygons, or schedules.columns.area.")
+        raise setting_error(
+            f"indicators.{name}.of", "needs the stands' areas. Give polygons, or schedules.columns.area."
+        )
     hectares = ((forest.area * table.forested)[table.stand] * table.selections.get(name, 1))[:, None]
     counted = table.accounts.get(selection_account(name))
     return hectares if counted is None else hectares * counted.amounts.toarray()
@@ -66,7 +68,7 @@ def _share_within(
     if AGE in table.accounts:
         return within(table.accounts[AGE].amounts.toarray())
     if not table.has_openings:
-        raise InputError(f"{setting}: needs each period's ages. Give the table a column `age`. Or else: {SAY_OPENS}")
+        raise setting_error(setting, f"needs each period's ages. Give the table a column `age`. Or else: {SAY_OPENS}")
     times = table.calendar.midpoints
     today = need_ages(forest, table.forested, setting)
     born = -today[table.stand]

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.sparse import coo_array, csr_array
 
-from zonation.errors import InputError
+from zonation.errors import file_error
 from zonation.files.spec import ProblemSettings, Rules
 from zonation.forest.forest import Forest
 from zonation.schedules.economics import stand_numbers
@@ -14,7 +14,7 @@ OLD_FOREST_AGE = 120.0
 
 def need_ages(forest: Forest, needed: np.ndarray, purpose: str) -> np.ndarray:
     if forest.age is None:
-        raise InputError(f"{forest.table.name}: has no ages, needed for {purpose}. Name them in forest.columns.age.")
+        raise file_error(forest.table.name, f"has no ages, needed for {purpose}. Name them in forest.columns.age.")
     empty = np.flatnonzero(np.isnan(forest.age) & needed)
     if len(empty):
         advice = f"An age is needed for {purpose}. Fill it in, or leave those stands out with forest.where."

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from zonation.errors import InputError, some, suggest
+from zonation.errors import file_error, setting_error, some, suggest
 from zonation.files.ids import UNKNOWN, locate, loose
 from zonation.files.reader import Reader
 from zonation.files.spec import YieldCurves
@@ -56,7 +56,7 @@ class CurveTable:
         self.table = table = reader.table(settings.curves, names, settings.sheet, "the yield curves")
         forest.notes += table.notes
         if not len(table):
-            raise InputError(f"{table.name}: has a header but no curves. Add a row for each age.")
+            raise file_error(table.name, "has a header but no curves. Add a row for each age.")
         self.wide = _is_wide(table, forest, settings, reader)
         self.reader = reader
         if not (self.wide or (settings.key is None and not table.find(settings.curve_column))):
@@ -81,12 +81,14 @@ class CurveTable:
         elif len(self.ids) == 1 or default != NO_CURVE:
             self.of_stand = np.full(len(forest), max(default, 0))
         else:
-            raise InputError(f"yields.key: is missing. Name the stand column that chooses a curve of {table.name}.")
+            raise setting_error(
+                "yields.key", f"is missing. Name the stand column that chooses a curve of {table.name}."
+            )
 
     def named(self, name: str | int, setting: str) -> int:
         curve = locate(np.array([as_text(name)], dtype=object), self.ids)[0]
         if curve == NO_CURVE:
-            raise InputError(f"{setting}: {self.table.name} has no curve {name!r}. {suggest(as_text(name), self.ids)}")
+            raise setting_error(setting, f"{self.table.name} has no curve {name!r}. {suggest(as_text(name), self.ids)}")
         return int(curve)
 
     def chosen(self, given: str | int | None, setting: str, needed: np.ndarray) -> np.ndarray:
@@ -144,7 +146,7 @@ class CurveTable:
         volumes = table.numbers(table.need(column, "yields.key"), empty=np.nan, least=0)
         rows = np.flatnonzero(~np.isnan(volumes))  # curves seldom all cover the same ages
         if not len(rows):
-            raise InputError(f"{table.name}, column {column!r}: is empty. Give that curve its volumes.")
+            raise file_error(table.name, "is empty. Give that curve its volumes.", f"column {column!r}")
         ages = table.numbers(self.age_column, least=0)
         return _from_nothing(*_points(table, rows, ages, volumes, self.age_column, self.forest.notes))
 
@@ -201,7 +203,7 @@ def _points(
     if len(clash):
         raise table.fault(clash, age_column, "has two volumes on one curve", "Keep one row for each age.")
     if len(rows) == 1:
-        notes.append(f"{table.place(rows[0])}: is the only point of its curve. Check the curve's id.")
+        notes.append(str(table.located("is the only point of its curve. Check the curve's id.", rows[0])))
     return ages[rows], volumes[rows]
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.sparse import csr_array
 
-from zonation.errors import Faults, InputError
+from zonation.errors import Faults, file_error, setting_error
 from zonation.files.spec import HECTARES, Economics, Product
 from zonation.files.where import matching
 from zonation.forest.forest import Forest
@@ -36,7 +36,7 @@ def period_numbers(
     if not isinstance(given, list):
         return stand_numbers(forest, given, setting, needed, least)[:, None]
     if len(given) != periods:
-        raise InputError(f"{setting}: lists {len(given)} values for {periods} periods. Give one for each.")
+        raise setting_error(setting, f"lists {len(given)} values for {periods} periods. Give one for each.")
     return np.broadcast_to(np.array(given, dtype=float), (len(forest), periods))
 
 
@@ -90,11 +90,13 @@ def _haul_km(forest: Forest, name: str, product: Product, needed: np.ndarray) ->
     if product.mill is None:
         return stand_numbers(forest, product.haul_distance or 0, f"products.{name}.haul_distance", needed)
     if forest.xy is None:
-        raise InputError(f"products.{name}.mill: the stands have no coordinates. Add x and y, or use haul_distance.")
+        raise setting_error(
+            f"products.{name}.mill", "the stands have no coordinates. Add x and y, or use haul_distance."
+        )
     km = np.hypot(*(forest.xy - forest.ground.to_metres(np.array([product.mill]))).T) / 1000
     advice = "Give [x, y] in the stands' own coordinates."
     if not km.min() < IMPOSSIBLE_MILL:
-        raise InputError(f"products.{name}.mill: is over {IMPOSSIBLE_MILL:,} km away. {advice}")
+        raise setting_error(f"products.{name}.mill", f"is over {IMPOSSIBLE_MILL:,} km away. {advice}")
     if km.min() > FAR_MILL:
         forest.notes.append(f"products.{name}.mill is {km.min():,.0f} km from the nearest stand. {advice}")
     return km
@@ -103,7 +105,11 @@ def _haul_km(forest: Forest, name: str, product: Product, needed: np.ndarray) ->
 def refuse_odd_amounts(forest: Forest, forested: np.ndarray, amounts: tuple[np.ndarray, ...], faults: Faults) -> None:
     """Raises these faults with any others that have been found."""
     if not faults.found and not forested.any():
-        faults.add(f"{forest.table.name}: no stand has any volume. Check the products' volume, share and where.")
+        faults.add(
+            file_error(forest.table.name, "no stand has any volume. Check the products' volume, share and where.")
+        )
     if not all(np.abs(part).max(initial=0) < LARGEST_AMOUNT for part in amounts):
-        faults.add(f"{forest.table.name}: areas, volumes or prices are too large to add up. Check their units.")
+        faults.add(
+            file_error(forest.table.name, "areas, volumes or prices are too large to add up. Check their units.")
+        )
     faults.stop()

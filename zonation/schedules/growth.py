@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from zonation.errors import Faults, InputError, suggest
+from zonation.errors import Faults, setting_error, suggest
 from zonation.files.reader import Reader
 from zonation.files.spec import ProblemSettings
 from zonation.files.table import fold
@@ -33,7 +33,9 @@ class Growth:
             if product.curve is not None and not table.has(product.curve):
                 advice = "That has a column for each curve. Give it a row for each curve and age."
                 advice = advice if table.wide else suggest(product.curve, table.table.columns)
-                raise InputError(f"products.{name}.curve: {table.table.name} has no column {product.curve!r}. {advice}")
+                raise setting_error(
+                    f"products.{name}.curve", f"{table.table.name} has no column {product.curve!r}. {advice}"
+                )
         volumes = {column: table.read(table.of_stand, column) for column in columns}
         age = table.ages()
         factor = stand_numbers(forest, settings.yields.scale or 1, "yields.scale", table.of_stand != NO_CURVE)
@@ -90,8 +92,8 @@ def curve_indicators(settings: ProblemSettings, growth: Growth | None, outcomes:
                 found[name] = indicator.of
             elif not indicator.is_of_area:
                 known = [*(() if growth.table.wide else growth.table.table.columns), *outcomes]
-                raise InputError(
-                    f"indicators.{name}.of: {indicator.of!r} is no outcome, and no column of the curves. "
-                    f"{suggest(indicator.of, known)}"
+                raise setting_error(
+                    f"indicators.{name}.of",
+                    f"{indicator.of!r} is no outcome, and no column of the curves. {suggest(indicator.of, known)}",
                 )
     return found

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from zonation.errors import InputError, some
+from zonation.errors import InputError, file_error, some
 from zonation.files.ids import UNKNOWN, locate
 from zonation.files.reader import Reader
 from zonation.files.spec import Schedules
@@ -53,7 +53,7 @@ class KeyedTable:
                 advice += " If they are periods, name that column in schedules.columns.period."
             first = table.places[np.argmax(codes == codes[row])]
             what = f"{self.describe(row, roles)} is repeated from {table.unit} {first}{others}"
-            raise InputError(f"{table.place(row)}: {what}. {advice}")
+            raise InputError(table.located(f"{what}. {advice}", row))
 
 
 def _combined(codes: list[np.ndarray]) -> np.ndarray:
@@ -116,7 +116,7 @@ def _filter_and_join(whole: KeyedTable, others: list[KeyedTable], settings: Sche
     main = main.take(np.flatnonzero(matching(main.table, late, "schedules.where")))
     if not len(main.table):
         why = "no row matches schedules.where. Check the values in it." if len(whole.table) else "has no rows."
-        raise InputError(f"{main.table.name}: {why}")
+        raise file_error(main.table.name, why)
     if len(main.table) < len(whole.table):
         ids = [keyed.table.coded(main.keys["id"])[1] for keyed in (whole, main)]
         lost = pd.Index(ids[0]).difference(ids[1], sort=False)
@@ -130,7 +130,7 @@ def _filter_and_join(whole: KeyedTable, others: list[KeyedTable], settings: Sche
 def _join(main: KeyedTable, other: KeyedTable, settings: Schedules, notes: list[str]) -> KeyedTable:
     roles, name = [role for role in main.keys if role in other.keys], other.table.name
     if not roles:
-        raise InputError(f"{name}: has none of the columns {some(main.keys.values())}, so it can't be joined. Add one.")
+        raise file_error(name, f"has none of the columns {some(main.keys.values())}, so it can't be joined. Add one.")
     other.refuse_empty(roles)
     both = []
     for role in roles:  # the other table's keys, as the main one spells them
@@ -164,7 +164,8 @@ def _refuse_unmatched(keyed: KeyedTable, codes: np.ndarray, lacking: np.ndarray,
         rows = np.flatnonzero(lacking & ~pd.Index(codes).duplicated())
         listed = "; ".join(keyed.describe(row, roles) for row in rows[:4])
         more = f" and {len(rows) - 4:,} more" if len(rows) > 4 else ""
-        raise InputError(
-            f"{other}: has no row for {listed}{more} of {keyed.table.name}. "
-            "Add the rows, or leave those out with schedules.where."
+        raise file_error(
+            other,
+            f"has no row for {listed}{more} of {keyed.table.name}. "
+            "Add the rows, or leave those out with schedules.where.",
         )

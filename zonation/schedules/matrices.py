@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from zonation.errors import Faults, InputError, some
+from zonation.errors import Faults, InputError, file_error, setting_error, some
 from zonation.files.ids import UNKNOWN, locate, unique_ids
 from zonation.files.numbers import readings
 from zonation.files.reader import Reader
@@ -42,9 +42,10 @@ def read_matrices(settings: Schedules, reader: Reader, notes: list[str]) -> Keye
         _refuse_unnamed_ids(first, list(matrices.values()))
     offered = ~np.isnan(first.values)
     if not offered.any(axis=1).all():
-        raise InputError(
-            f"{first.table.name}: stand {some(first.ids[~offered.any(axis=1)])} has no schedule: all of its cells are "
-            "NA. Give it one, or remove it from every matrix."
+        raise file_error(
+            first.table.name,
+            f"stand {some(first.ids[~offered.any(axis=1)])} has no schedule: all of its cells are "
+            "NA. Give it one, or remove it from every matrix.",
         )
     if not first.has_ids:
         blanks = " Blank rows don't count." * bool((np.diff(first.table.places) > 1).any())
@@ -57,7 +58,7 @@ def read_matrices(settings: Schedules, reader: Reader, notes: list[str]) -> Keye
     for name, matrix in matrices.items():
         with faults.gather():
             if fold(name) in map(fold, columns):
-                raise InputError(f"schedules.matrices: {name!r} would name two columns. Rename that matrix.")
+                raise setting_error("schedules.matrices", f"{name!r} would name two columns. Rename that matrix.")
             columns[name] = _aligned(matrix, first)[offered]
     faults.stop()
     table = Table(
@@ -68,7 +69,7 @@ def read_matrices(settings: Schedules, reader: Reader, notes: list[str]) -> Keye
 
 def _matrix(table: Table, settings: Schedules) -> Matrix:
     if not len(table):
-        raise InputError(f"{table.name}: has no rows.")
+        raise file_error(table.name, "has no rows.")
     named = settings.columns.id
     id_column = (
         table.need(named, "schedules.columns.id")
@@ -80,11 +81,11 @@ def _matrix(table: Table, settings: Schedules) -> Matrix:
     area_column = table.find(settings.columns.area) if settings.columns.area else table.find(*USUAL_AREAS)
     names = [table.need(name, "a schedule") for name in table.columns if name not in (id_column, area_column)]
     if not names:
-        raise InputError(f"{table.name}: has no column for any schedule. Check its separator and header.")
+        raise file_error(table.name, "has no column for any schedule. Check its separator and header.")
     if any(re.fullmatch(r"-?\d*[.,]\d*|NA", name) for name in names) and all(
         readings(name) or name == "NA" for name in names
     ):
-        raise InputError(f"{table.name}: starts with values ({some(names, 3)}). Add a header that names the schedules.")
+        raise file_error(table.name, f"starts with values ({some(names, 3)}). Add a header that names the schedules.")
     return Matrix(
         table=table,
         ids=unique_ids(table, id_column) if id_column else np.arange(1, len(table) + 1).astype(str).astype(object),
@@ -101,9 +102,10 @@ def _refuse_unnamed_ids(first: Matrix, matrices: list[Matrix]) -> None:
         distinct = (values == values.round()).all() and len(set(values)) == len(values) > 1
         alike = [np.array_equal(values, other.values[:, other.names == name].ravel()) for other in matrices[1:]]
         if distinct and (re.search(_ID_WORDS, fold(name)) or (alike and all(alike))):
-            raise InputError(
-                f"{first.table.name}: the column {name!r} looks like the stands' ids. Name it in schedules.columns.id, "
-                "or set id = false there if it is a schedule."
+            raise file_error(
+                first.table.name,
+                f"the column {name!r} looks like the stands' ids. Name it in schedules.columns.id, "
+                "or set id = false there if it is a schedule.",
             )
 
 
@@ -114,18 +116,18 @@ def _aligned(matrix: Matrix, first: Matrix) -> np.ndarray:
         places.append(found := locate(known, own))
         odd = [*known[found == UNKNOWN], *np.delete(own, found[found != UNKNOWN])]
         if odd:
-            raise InputError(
-                f"{matrix.table.name}: {what} {some(odd)} is in only one of it and {first.table.name}. "
-                f"Give every matrix the same {what}s."
+            raise file_error(
+                matrix.table.name,
+                f"{what} {some(odd)} is in only one of it and {first.table.name}. Give every matrix the same {what}s.",
             )
     values = matrix.values[np.ix_(*places)]
     stand, schedule = np.nonzero(np.isnan(values) != np.isnan(first.values))
     if len(stand):
         here, there = ("is NA", "a value") if np.isnan(values[stand[0], schedule[0]]) else ("has a value", "NA")
-        place = matrix.table.place(places[0][stand[0]], matrix.names[places[1][schedule[0]]])
         others = f" {len(stand) - 1:,} more cell(s) differ too." if len(stand) > 1 else ""
-        raise InputError(
-            f"{place}: stand {first.ids[stand[0]]} {here}, where {first.table.name} has {there}.{others} "
+        cause = (
+            f"stand {first.ids[stand[0]]} {here}, where {first.table.name} has {there}.{others} "
             "NA means that a schedule isn't offered, so put it in every matrix or in none."
         )
+        raise InputError(matrix.table.located(cause, places[0][stand[0]], matrix.names[places[1][schedule[0]]]))
     return values

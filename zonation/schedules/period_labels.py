@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from zonation.errors import InputError, some
+from zonation.errors import file_error, setting_error, some
 from zonation.files.spec import Horizon
 from zonation.files.table import Table, as_text
 from zonation.schedules.schedule_table import PERIOD_YEARS, Calendar
@@ -17,14 +17,14 @@ _RANGE = re.compile(r"(?:[^\W\d]\D*)?(\d+)(?:\s*(?:[-‐‑–—−/_:]|\.\.+|t
 def period_numbers(table: Table, column: str) -> tuple[np.ndarray, np.ndarray | None]:
     """Each row's number or first year. For ranges, also the year at which each period ends, in order."""
     codes, texts = table.coded(column)
-    if (ranges := _ranges(texts, f"{table.name}, column {column!r}")) is not None:
+    if (ranges := _ranges(texts, table.name, column)) is not None:
         return ranges[codes, 0], np.sort(ranges[:, 1])
     labels = [re.fullmatch(r"[^\W\d]\D*(\d+)|(\d+)\s*[-–/]\s*\d.*", text) for text in texts]  # P3, or a date
     numbers = [float(label[1] or label[2]) for label in labels if label]
     return np.array(numbers)[codes] if len(set(numbers)) == len(texts) else table.numbers(column), None
 
 
-def _ranges(texts: np.ndarray, place: str) -> np.ndarray | None:
+def _ranges(texts: np.ndarray, file: str, column: str) -> np.ndarray | None:
     """A start and an end for each. 2030-2034 and 2035-2039 last five years, and so do 2030-2035 and 2035-2040."""
     labels = [label for text in texts if (label := _RANGE.fullmatch(text))]
     if len(labels) < len(texts) or not any(label[2] for label in labels):
@@ -37,7 +37,7 @@ def _ranges(texts: np.ndarray, place: str) -> np.ndarray | None:
             return None
         at = int(wrong.argmax())
         named = some(texts[order[max(at - 1, 0) : at + 1]])
-        raise InputError(f"{place}: the periods {named} overlap or run backwards. Correct them.")
+        raise file_error(file, f"the periods {named} overlap or run backwards. Correct them.", f"column {column!r}")
     if (first[1:] == last[:-1]).any() or (first[1:] == last[:-1] + 1).any():
         ends_are_shared = (first[1:] == last[:-1]).any()
     else:  # no two periods meet, so go by what is usual
@@ -58,9 +58,10 @@ def _years(first: str, last: str) -> tuple[int, int]:
 def calendar_of(periods: np.ndarray, ends: np.ndarray | None, horizon: Horizon) -> Calendar:
     """Periods numbered one by one are as long as [horizon] says. Other numbers are the years of their midpoints."""
     if horizon.periods not in (None, len(periods)):
-        raise InputError(
-            f"horizon.periods: is {horizon.periods}, but the schedules have {len(periods)}. "
-            "Remove it, or keep fewer periods with schedules.where."
+        raise setting_error(
+            "horizon.periods",
+            f"is {horizon.periods}, but the schedules have {len(periods)}. "
+            "Remove it, or keep fewer periods with schedules.where.",
         )
     if ends is not None:
         names = tuple(map(as_text, periods))
@@ -77,13 +78,16 @@ def _in_years(
     names: tuple[str, ...], now: float, midpoints: np.ndarray, lengths: np.ndarray, horizon: Horizon
 ) -> Calendar:
     if horizon.period_years is not None and not np.allclose(lengths, horizon.period_years):
-        raise InputError(
-            f"horizon.period_years: is {horizon.period_years:g}, but the schedules' periods are "
-            f"{some(map(as_text, np.unique(lengths)))} years apart. Remove it, or correct the periods."
+        raise setting_error(
+            "horizon.period_years",
+            f"is {horizon.period_years:g}, but the schedules' periods are "
+            f"{some(map(as_text, np.unique(lengths)))} years apart. Remove it, or correct the periods.",
         )
     is_dated = float(names[0]) >= FIRST_CALENDAR_YEAR
     if is_dated and horizon.first_year not in (None, now):
-        raise InputError("horizon.first_year: plays no part, as the schedules' periods are years already. Remove it.")
+        raise setting_error(
+            "horizon.first_year", "plays no part, as the schedules' periods are years already. Remove it."
+        )
     return Calendar(
         midpoints=midpoints - now,
         period_years=float(lengths[0]) if np.allclose(lengths, lengths[0]) else None,

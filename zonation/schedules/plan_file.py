@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from zonation.errors import InputError, some, suggest
+from zonation.errors import InputError, file_error, some, suggest
 from zonation.files.ids import UNKNOWN, locate, refuse_repeats, unknown_stands
 from zonation.files.reader import Reader
 from zonation.files.sheets import sheet_names
@@ -45,7 +45,7 @@ def _sheet(source: Any) -> str | None:
     if len(names) < 2:
         return None
     if "plan" not in map(fold, names):
-        raise InputError(f"{source}: has {len(names)} sheets. Name the one with the plan 'plan', or save it alone.")
+        raise file_error(source, f"has {len(names)} sheets. Name the one with the plan 'plan', or save it alone.")
     return "plan"
 
 
@@ -67,7 +67,7 @@ def _genes(
         rows = _by_name(table, counted, stands, ids, schedules)
     missing = np.setdiff1d(np.flatnonzero(schedules.forested), stands)
     if len(missing):
-        raise InputError(f"{table.name}: has no row for stand {some(ids[missing])}. Add one for each. {advice}")
+        raise file_error(table.name, f"has no row for stand {some(ids[missing])}. Add one for each. {advice}")
     plan, notes = np.zeros(len(ids), dtype=np.int64), []
     plan[stands] = rows - schedules.start[stands]
     if (bare := (plan > 0) & ~schedules.forested).any():

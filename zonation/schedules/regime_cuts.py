@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from zonation.errors import InputError, some
+from zonation.errors import setting_error, some
 from zonation.files.spec import ProblemSettings, Regime
 from zonation.files.where import matching
 from zonation.forest.forest import Forest
@@ -49,9 +49,8 @@ class Cuts:
                 given += share
             if (over := self._stands_of(own) & (given > 1 + SHARE_ROUNDING)).any():
                 stands = some(self.forest.ids[over], 3)
-                raise InputError(
-                    f"{self._place(code)}.mix: adds up to more than 1 in stand {stands}. Lower its shares."
-                )
+                cause = f"adds up to more than 1 in stand {stands}. Lower its shares."
+                raise setting_error(f"{self._place(code)}.mix", cause)
             if (short := self._stands_of(own) & (given < 1 - SHARE_ROUNDING)).any():
                 self.forest.notes.append(
                     f"{self._place(code)}.mix adds up to less than 1 in stand {some(self.forest.ids[short], 3)}. "

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from zonation.errors import InputError, some
+from zonation.errors import setting_error, some
 from zonation.files.spec import ProblemSettings, Regime
 from zonation.files.where import matching, unmatched
 from zonation.forest.forest import Forest
@@ -125,10 +125,11 @@ def refuse_too_many(forest: Forest, settings: ProblemSettings, regimes: list[Reg
 
     worst = max(regimes, key=lambda one: one.counts[one.kind].sum(), default=None)
     name, optional = (worst.name, any(one.optional for one in worst.regime.thinnings)) if worst else ("NAME", False)
-    raise InputError(
-        f"regimes: allow {shown(counts.sum())} schedules, and {shown(counts.max())} for stand "
+    raise setting_error(
+        "regimes",
+        f"allow {shown(counts.sum())} schedules, and {shown(counts.max())} for stand "
         f"{forest.ids[counts.argmax()]}. The limits here are {most:,} in all and {MAX_SCHEDULES_A_STAND:,} a stand. "
         f"Most are of regimes.{name}: raise its min_age, give it a max_age or max_cuts, "
         f"{'make fewer thinnings optional, ' * optional}"
-        "or narrow its where. Or use fewer, longer periods: horizon.periods and horizon.period_years."
+        "or narrow its where. Or use fewer, longer periods: horizon.periods and horizon.period_years.",
     )

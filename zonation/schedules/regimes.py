@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.sparse import csr_array, vstack
 
-from zonation.errors import Faults, InputError, suggest
+from zonation.errors import Faults, InputError, setting_error, suggest
 from zonation.files.reader import Reader
 from zonation.files.spec import ProblemSettings
 from zonation.forest.forest import Forest
@@ -113,21 +113,32 @@ def _share_indices(matrices: list[csr_array]) -> None:
 
 def _check(settings: ProblemSettings, faults: Faults) -> None:
     if settings.yields is None:
-        faults.add("regimes: need yield curves to grow the stands on. Add [yields].")
+        faults.add(setting_error("regimes", "need yield curves to grow the stands on. Add [yields]."))
     for name, product in settings.products.items():
         if product.volume is not None:
             faults.add(
-                f"products.{name}.volume: a column can't say what grows back, so regimes take volumes from the curves. "
-                "Remove it. To keep to measured volumes, name their column in yields.scale_to."
+                setting_error(
+                    f"products.{name}.volume",
+                    "a column can't say what grows back, so regimes take volumes from the curves. "
+                    "Remove it. To keep to measured volumes, name their column in yields.scale_to.",
+                )
             )
     for name, regime in settings.regimes.items():
         if name.strip().lower() == UNCUT or settings.regime_zones[name].lower() in (UNCUT, "non-forest", ""):
-            faults.add(f"regimes.{name}: that name or zone is kept for stands that take no regime. Choose another.")
+            faults.add(
+                setting_error(
+                    f"regimes.{name}", "that name or zone is kept for stands that take no regime. Choose another."
+                )
+            )
         for number, thinning in enumerate(regime.thinnings, 1):
             for key, given in {"price": thinning.price, "mix": thinning.mix}.items():
                 for unknown in sorted(set(given if isinstance(given, dict) else ()) - set(settings.products)):
                     advice = suggest(unknown, settings.products)
-                    faults.add(f"regimes.{name}.thinnings.{number}.{key}: there is no product {unknown!r}. {advice}")
+                    faults.add(
+                        setting_error(
+                            f"regimes.{name}.thinnings.{number}.{key}", f"there is no product {unknown!r}. {advice}"
+                        )
+                    )
     if faults.found and settings.yields is None:
         raise InputError(*faults.found)
 

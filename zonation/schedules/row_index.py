@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from zonation.errors import InputError, some
+from zonation.errors import InputError, file_error, some
 from zonation.files.table import as_text
 from zonation.limits import MAX_PERIODS, MAX_SCHEDULES_A_STAND
 from zonation.schedules.joins import KeyedTable
@@ -35,18 +35,20 @@ def index_rows(rows: KeyedTable, stand: np.ndarray, ids: np.ndarray) -> RowIndex
     order = np.argsort(distinct // size, kind="stable")
     schedule, counts = np.argsort(order)[schedule[: len(stand)]], np.bincount(distinct // size)
     if counts.max() > MAX_SCHEDULES_A_STAND:
-        raise InputError(
-            f"{rows.table.name}: stand {ids[counts.argmax()]} has {counts.max():,} schedules, over the limit of "
-            f"{MAX_SCHEDULES_A_STAND:,}. Keep fewer with schedules.where."
+        raise file_error(
+            rows.table.name,
+            f"stand {ids[counts.argmax()]} has {counts.max():,} schedules, over the limit of "
+            f"{MAX_SCHEDULES_A_STAND:,}. Keep fewer with schedules.where.",
         )
     period, periods, ends = np.zeros(len(stand), np.int64), None, None
     if "period" in rows.keys:
         numbers, ends = period_numbers(rows.table, rows.keys["period"])
         periods, period = np.unique(numbers, return_inverse=True)
         if len(periods) > MAX_PERIODS:
-            raise InputError(
-                f"{rows.table.name}, column {rows.keys['period']!r}: has {len(periods):,} periods, over the limit of "
-                f"{MAX_PERIODS}. Keep fewer with schedules.where."
+            raise file_error(
+                rows.table.name,
+                f"has {len(periods):,} periods, over the limit of {MAX_PERIODS}. Keep fewer with schedules.where.",
+                f"column {rows.keys['period']!r}",
             )
     rows.refuse_repeats(schedule * MAX_PERIODS + period, list(rows.keys))
     if periods is not None:
@@ -71,17 +73,18 @@ def _refuse_gaps(rows: KeyedTable, schedule: np.ndarray, period: np.ndarray, per
     uses = np.bincount(period)
     if uses.min() < uses.max() / 2:  # a few rows are out of step, rather than all the others
         row = int(np.argmax(period == uses.argmin()))
-        raise InputError(
-            f"{rows.table.place(row)}: {rows.describe(row)} is in a period that most schedules lack. Give every "
-            "schedule the same periods, or leave such rows out with schedules.where."
+        cause = (
+            f"{rows.describe(row)} is in a period that most schedules lack. Give every schedule the same periods, or "
+            "leave such rows out with schedules.where."
         )
+        raise InputError(rows.table.located(cause, row))
     listed = []
     for one in short[:4]:
         own = np.flatnonzero(schedule == one)
         missing = some(map(as_text, np.delete(periods, period[own])), 5)
         listed.append(f"{rows.describe(own[0], ('id', 'schedule'))} lacks period {missing}")
     more = f"; and {len(short) - 4:,} more" if len(short) > 4 else ""
-    raise InputError(
-        f"{rows.table.name}: {'; '.join(listed)}{more}. Give every schedule a row for each period, or leave it out "
-        "with schedules.where."
+    raise file_error(
+        rows.table.name,
+        f"{'; '.join(listed)}{more}. Give every schedule a row for each period, or leave it out with schedules.where.",
     )

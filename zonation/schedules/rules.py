@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from zonation.errors import Faults, InputError, some, suggest
+from zonation.errors import Faults, InputError, setting_error, some, suggest
 from zonation.files.ids import UNKNOWN, locate
 from zonation.files.spec import Lock, ProblemSettings, Rules
 from zonation.files.table import as_text
@@ -25,7 +25,7 @@ def apply_rules(forest: Forest, table: ScheduleTable, settings: ProblemSettings)
     rules, faults = settings.rules, Faults()
     for key in ("min_harvest_age", "green_up", "max_opening"):
         if getattr(rules, key) is not None and not table.has_openings:
-            raise InputError(f"rules.{key}: needs to know the openings. {SAY_OPENS}")
+            raise setting_error(f"rules.{key}", f"needs to know the openings. {SAY_OPENS}")
     if not rules.uncut_is_reserve:
         table = with_unprotected(table)
     allowed, bars = table.allowed.copy(), [("having no volume", table.allowed)]
@@ -77,7 +77,7 @@ def _old_enough(forest: Forest, table: ScheduleTable, given: float | str) -> np.
 
 def _small_enough(forest: Forest, table: ScheduleTable, rules: Rules) -> np.ndarray:
     if not forest.has_area:
-        raise InputError("rules.max_opening: needs the stands' areas. Give polygons, or schedules.columns.area.")
+        raise setting_error("rules.max_opening", "needs the stands' areas. Give polygons, or schedules.columns.area.")
     oversized = table.forested & (forest.area > (rules.max_opening or np.inf) + AREA_TOLERANCE)
     if oversized.any():
         names = some(f"{forest.ids[row]} ({forest.area[row]:.1f} ha)" for row in np.flatnonzero(oversized))
@@ -112,7 +112,7 @@ def _held(forest: Forest, table: ScheduleTable, lock: Lock, name: str) -> np.nda
     place, stands = forest.named(listed)
     if (stands == UNKNOWN).any():
         unknown = some(listed[place[stands == UNKNOWN]])
-        raise InputError(f"{name}.stands: {forest.table.name} has no stand {unknown}. Correct or remove the id.")
+        raise setting_error(f"{name}.stands", f"{forest.table.name} has no stand {unknown}. Correct or remove the id.")
     held = np.zeros(len(forest), dtype=bool)
     if lock.where:
         held = matching(forest.table, lock.where, f"{name}.where") & table.forested
@@ -130,14 +130,14 @@ def _wanted(table: ScheduleTable, lock: Lock, name: str) -> np.ndarray:
     """The schedules of any stand that this lock would accept."""
     if isinstance(lock.to, str):
         if not table.has_reserve:
-            raise InputError(f"{name}.to: no schedule is reserve. {SAY_RESERVE} Or lock to a `schedule` by name.")
+            raise setting_error(f"{name}.to", f"no schedule is reserve. {SAY_RESERVE} Or lock to a `schedule` by name.")
         return table.reserve if lock.to == RESERVE else _managed(table)
     if lock.to is not None:
         if not table.has_openings:
-            raise InputError(f"{name}.to: needs to know the openings. {SAY_OPENS}")
+            raise setting_error(f"{name}.to", f"needs to know the openings. {SAY_OPENS}")
         periods, count = np.atleast_1d(lock.to), table.calendar.periods
         if periods.max() > count:
-            raise InputError(f"{name}.to: {periods.max()} is not a period of this problem. Give 1 to {count}.")
+            raise setting_error(f"{name}.to", f"{periods.max()} is not a period of this problem. Give 1 to {count}.")
         return table.opens[:, periods - 1].sum(axis=1) > 0
     if lock.regime is not None:
         return _named(table.regimes, lock.regime, f"{name}.regime", "this problem has no [regimes]")
@@ -146,10 +146,10 @@ def _wanted(table: ScheduleTable, lock: Lock, name: str) -> np.ndarray:
 
 def _named(labels: Labels | None, given: object, setting: str, lacking: str) -> np.ndarray:
     if labels is None:
-        raise InputError(f"{setting}: {lacking}. Use `to`.")
+        raise setting_error(setting, f"{lacking}. Use `to`.")
     asked = [as_text(one) for one in (given if isinstance(given, list) else [given])]
     codes = locate(np.array(asked, dtype=object), labels.texts)
     if (codes == UNKNOWN).any():
         wrong = asked[codes.argmin()]
-        raise InputError(f"{setting}: none is called {wrong!r}. {suggest(wrong, labels.texts)}")
+        raise setting_error(setting, f"none is called {wrong!r}. {suggest(wrong, labels.texts)}")
     return np.isin(labels.codes, codes)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.sparse import coo_array, csr_array
 
-from zonation.errors import Faults, InputError, some
+from zonation.errors import Faults, file_error, setting_error, some
 from zonation.files.reader import Reader
 from zonation.files.spec import Indicator, ProblemSettings, Schedules, as_list
 from zonation.files.table import fold
@@ -43,7 +43,7 @@ def simulator_schedules(
         "rules.netdown": settings.rules.netdown,
     }.items():
         if value:
-            raise InputError(f"{key}: plays no part beside [schedules], whose table gives every volume. Remove one.")
+            raise setting_error(key, "plays no part beside [schedules], whose table gives every volume. Remove one.")
     written = {"encoding": given.encoding or reader.encoding, "decimal": given.decimal or reader.decimal}
     reader = Reader(reader.folder, **written, section="schedules", opened=reader.opened)
     attributes = _stand_columns(settings)
@@ -54,8 +54,8 @@ def simulator_schedules(
     forest, rows, stand = match_stands(forest, rows, given, attributes)
     forest.notes += notes
     if given.per != "stand" and not forest.has_area:
-        raise InputError(
-            f"schedules.per: values for each {given.per} need the stands' areas. Name them in schedules.columns.area."
+        raise setting_error(
+            "schedules.per", f"values for each {given.per} need the stands' areas. Name them in schedules.columns.area."
         )
     index = index_rows(rows, stand, forest.ids)
     filters = RowFilters(forest=forest, rows=rows, index=index)
@@ -159,14 +159,16 @@ class _Source:
         lengths = {place: len(of) for place, of in _amounts(settings).items() if not isinstance(of, str)}
         if self.index.periods is not None:
             if len(self.settings.opens) > 1:
-                raise InputError(
-                    "schedules.opens: lists several filters, but a long table has a row a period. Give one."
+                raise setting_error(
+                    "schedules.opens", "lists several filters, but a long table has a row a period. Give one."
                 )
             return self.index.periods
         lengths |= {"schedules.opens": len(self.settings.opens)} if self.settings.opens else {}
         if len(set(lengths.values())) > 1:
             listed = some(f"{place} has {length}" for place, length in lengths.items())
-            raise InputError(f"schedules: the lists differ in length: {listed}. Give each an entry for every period.")
+            raise setting_error(
+                "schedules", f"the lists differ in length: {listed}. Give each an entry for every period."
+            )
         return np.arange(max(lengths.values(), default=0)) + 1.0
 
     def matrix(self, columns: list[np.ndarray], period: np.ndarray, width: int) -> csr_array:
@@ -190,15 +192,17 @@ class _Source:
         period, width, by_period, needed = index.period, len(columns), listed, [kept] * len(columns)
         if index.periods is not None and all(fold(column) in self.rows.timeless for column in columns):
             if listed and len(columns) != len(index.periods):
-                raise InputError(
-                    f"{setting_key}: lists {len(columns)} columns for {len(index.periods)} periods. Match them."
+                raise setting_error(
+                    setting_key, f"lists {len(columns)} columns for {len(index.periods)} periods. Match them."
                 )
             # A joined column is repeated in each period's row, and counts once.
             needed = [kept & (period == own) for own in range(width)] if listed else [self.filters.first_of(kept)]
             period = np.zeros_like(period)
         elif index.periods is not None:
             if listed:
-                raise InputError(f"{setting_key}: lists columns, but {table.name} has a row for each period. Name one.")
+                raise setting_error(
+                    setting_key, f"lists columns, but {table.name} has a row for each period. Name one."
+                )
             width, by_period = len(index.periods), True
             if indicator.across in ("first", "last"):  # the other periods' cells may be empty
                 chosen = self.filters.chosen_periods(indicator, setting) or range(width)
@@ -207,7 +211,7 @@ class _Source:
         numbers = [self._numbers(column, rows) * per for column, rows in zip(columns, needed, strict=True)]
         amounts = self.matrix(numbers, period, width)
         if not np.abs(amounts.data).max(initial=0) < LARGEST_AMOUNT:
-            raise InputError(f"{table.name}: the values for {setting_key} are too large to add up. Check their unit.")
+            raise file_error(table.name, f"the values for {setting_key} are too large to add up. Check their unit.")
         return Account(amounts, by_period)
 
     def ages(self) -> Account:
@@ -241,15 +245,17 @@ class _Source:
                 self.account(Indicator(of=product.volume, where=of_rows), place, "volume") if product.volume else None
             )
             if volume is None or not volume.by_period:
-                raise InputError(f"{place}.volume: needs a long table's column, or a list with one for each period.")
+                raise setting_error(
+                    f"{place}.volume", "needs a long table's column, or a list with one for each period."
+                )
             amounts = csr_array(volume.amounts * product_share(forest, name, of_stands)[table.stand, None])
             accounts[product_account(name)] = Account(amounts, by_period=True)
             cut = table.by_stand(np.logical_or, amounts.sum(axis=1) != 0)
             cash += amounts * stumpage(forest, name, product, cut, table.calendar.periods)[table.stand]
         if economics.harvest_cost_per_ha:
             if not (table.has_openings and forest.has_area):
-                raise InputError(
-                    f"economics.harvest_cost_per_ha: is paid for each hectare opened, so it needs areas. {SAY_OPENS}"
+                raise setting_error(
+                    "economics.harvest_cost_per_ha", f"is paid for each hectare opened, so it needs areas. {SAY_OPENS}"
                 )
             cost = harvest_cost(forest, economics, table.forested, table.calendar.periods)
             cash -= table.opens * (cost * forest.area[:, None])[table.stand]

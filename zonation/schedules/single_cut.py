@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.sparse import csr_array
 
-from zonation.errors import Faults, InputError
+from zonation.errors import Faults, InputError, setting_error
 from zonation.files.reader import Reader
 from zonation.files.spec import ProblemSettings, as_list
 from zonation.forest.forest import Forest
@@ -131,7 +131,7 @@ def single_cut_schedules(
                 volume[:, 1:, index] = part * _volume_columns(forest, name, product.volume, periods)
                 ending[:, 0] += volume[:, -1, index]
             elif settings.yields is None:
-                raise InputError(f"products.{name}: has no `volume`. Name its column, or add [yields] curves.")
+                raise setting_error(f"products.{name}", "has no `volume`. Name its column, or add [yields] curves.")
             elif growth is not None:
                 grown, young = _stock_factors(growth, growth.volumes[product.curve], calendar)
                 volume[:, 1:, index] = part * grown
@@ -186,8 +186,8 @@ def _ending(growth: Growth, curves: Curves, calendar: Calendar) -> np.ndarray:
 def _volume_columns(forest: Forest, name: str, volume: str | list[str], periods: int) -> np.ndarray:
     names = as_list(volume)
     if not isinstance(volume, str) and len(names) != periods:
-        raise InputError(
-            f"products.{name}.volume: lists {len(names)} columns for {periods} periods. Give one for each."
+        raise setting_error(
+            f"products.{name}.volume", f"lists {len(names)} columns for {periods} periods. Give one for each."
         )
     advice = "Fill it in, or set empty_volume = 0 under [forest] if an empty cell means no timber."
     columns = [forest.table.need(column, f"products.{name}.volume") for column in names]

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from zonation.errors import Faults, InputError, some
+from zonation.errors import Faults, setting_error, some
 from zonation.files.ids import loose
 from zonation.files.spec import Indicator, ProblemSettings
 from zonation.files.table import fold
@@ -26,9 +26,10 @@ def with_groups(forest: Forest, table: ScheduleTable, settings: ProblemSettings)
     faults.stop()
     if sum(len(one.texts) for one in groups.values()) * max(table.calendar.periods, 1) > MAX_GROUP_FIGURES:
         counts = some(f"{name} has {len(one.texts):,}" for name, one in groups.items())
-        raise InputError(
-            f"indicators: groups x periods is over the limit of {MAX_GROUP_FIGURES:,} ({counts}). "
-            "Name a column with fewer values in `each`."
+        raise setting_error(
+            "indicators",
+            f"groups x periods is over the limit of {MAX_GROUP_FIGURES:,} ({counts}). "
+            "Name a column with fewer values in `each`.",
         )
     return replace(table, groups=groups)
 
@@ -36,7 +37,7 @@ def with_groups(forest: Forest, table: ScheduleTable, settings: ProblemSettings)
 def _groups(forest: Forest, table: ScheduleTable, indicator: Indicator, place: str) -> Labels:
     stands = forest.table
     if indicator.percent and not forest.has_area:
-        raise InputError(f"{place}.percent: needs the stands' areas. Give polygons, or schedules.columns.area.")
+        raise setting_error(f"{place}.percent", "needs the stands' areas. Give polygons, or schedules.columns.area.")
     # A condition on a simulator's rows picks what is added up, and leaves the whole stand in the total.
     of_stands = {key: test for key, test in indicator.where.items() if stands.find(key)}
     counts = matching(stands, of_stands, f"{place}.where") & table.forested
@@ -45,7 +46,7 @@ def _groups(forest: Forest, table: ScheduleTable, indicator: Indicator, place: s
     if indicator.each is None:
         return Labels(np.array([""], dtype=object), np.where(counts, 0, NO_GROUP))
     if not stands.find(indicator.each) and indicator.each in stands.all_columns:
-        raise InputError(f"{place}.each: {indicator.each!r} changes within a stand. Name a column that doesn't.")
+        raise setting_error(f"{place}.each", f"{indicator.each!r} changes within a stand. Name a column that doesn't.")
     codes, texts = stands.coded(stands.need(indicator.each, f"{place}.each"))
     if (blank := counts & (texts == "")[codes]).any():
         forest.notes.append(
@@ -53,7 +54,7 @@ def _groups(forest: Forest, table: ScheduleTable, indicator: Indicator, place: s
         )
     counts &= ~blank
     if not counts.any():
-        raise InputError(f"{place}.each: {indicator.each!r} is empty in every stand that counts. Name another.")
+        raise setting_error(f"{place}.each", f"{indicator.each!r} is empty in every stand that counts. Name another.")
     # Values that a `where` would take for one, such as PL and pl, are one group.
     alike = pd.factorize(np.array([fold(loose(text)) for text in texts], dtype=object))[0]
     spelling = np.unique(alike, return_index=True)[1][alike][codes]

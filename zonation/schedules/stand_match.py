@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from zonation.errors import Faults, InputError, some
+from zonation.errors import Faults, file_error, some
 from zonation.files.ids import UNKNOWN, locate
 from zonation.files.spec import HECTARES, Schedules
 from zonation.files.table import Table
@@ -50,20 +50,27 @@ def _places(forest: Forest, known: np.ndarray, rows: KeyedTable, ids: np.ndarray
     places, faults = locate(ids, np.array([*dict.fromkeys([*known, *forest.left_out])], dtype=object)), Faults()
     layer, name = forest.table.name, rows.table.name
     if (places == UNKNOWN).all():
-        raise InputError(
-            f"{name}: none of its stands ({some(ids, 3)}) is among those of {layer} ({some(known, 3)}). "
-            "Name the columns that match, in forest.columns.id and schedules.columns.id."
+        raise file_error(
+            name,
+            f"none of its stands ({some(ids, 3)}) is among those of {layer} ({some(known, 3)}). "
+            "Name the columns that match, in forest.columns.id and schedules.columns.id.",
         )
     if (places == UNKNOWN).any():
         faults.add(
-            f"{name}: stand {some(ids[places == UNKNOWN])} is not in {layer}. "
-            "Correct the id, or leave it out with schedules.where."
+            file_error(
+                name,
+                f"stand {some(ids[places == UNKNOWN])} is not in {layer}. "
+                "Correct the id, or leave it out with schedules.where.",
+            )
         )
     bare = np.delete(known, places[(places != UNKNOWN) & (places < len(known))])
     if len(bare) and (forest.empty_volume != 0 or len(bare) == len(known)):
         faults.add(
-            f"{layer}: stand {some(bare)} has no schedule in {name}. Add its schedules, leave it out with "
-            "forest.where, or set empty_volume = 0 under [forest] to count such stands as non-forest."
+            file_error(
+                layer,
+                f"stand {some(bare)} has no schedule in {name}. Add its schedules, leave it out with "
+                "forest.where, or set empty_volume = 0 under [forest] to count such stands as non-forest.",
+            )
         )
     faults.stop()
     if len(bare):

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.sparse import csr_array
 
-from zonation.errors import InputError
+from zonation.errors import setting_error
 from zonation.schedules.schedule_table import Labels, ScheduleTable
 
 UNCUT, RESERVE = "uncut", "reserve"  # each names a schedule, its regime and its zone
@@ -15,8 +15,8 @@ def with_unprotected(table: ScheduleTable) -> ScheduleTable:
     """A stand's first schedule becomes merely uncut, and a new last one is the reserve."""
     first = table.start[:-1][table.forested]
     if not table.reserve[first].all() or (table.names is not None and table.regimes is None):
-        raise InputError(
-            "rules.uncut_is_reserve: plays no part beside [schedules], whose `reserve` says it. Remove it."
+        raise setting_error(
+            "rules.uncut_is_reserve", "plays no part beside [schedules], whose `reserve` says it. Remove it."
         )
     if table.names is None:
         texts = [UNCUT, *(f"cut {period}" for period in range(1, table.counts.max()))]

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from zonation.errors import InputError, some
+from zonation.errors import setting_error, some
 from zonation.files.spec import ProblemSettings
 from zonation.kernels.board import Board, Part, Region
 from zonation.kernels.flood import Fence, flood_work
@@ -33,7 +33,7 @@ def opening_excess(settings: ProblemSettings) -> Declaration:
 
 def _check_limit(inputs: Inputs) -> None:
     if inputs.settings.rules.max_opening is None:
-        raise InputError("opening_excess: needs a limit to exceed. Set max_opening under [rules].")
+        raise setting_error("opening_excess", "needs a limit to exceed. Set max_opening under [rules].")
 
 
 class _OpeningExcess(Measure):

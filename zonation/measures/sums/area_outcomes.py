@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array
 
-from zonation.errors import InputError
+from zonation.errors import file_error
 from zonation.files.spec import ProblemSettings
 from zonation.files.table import fold
 from zonation.measures.declaration import MORE, Declaration, Inputs
@@ -126,9 +126,10 @@ def _old_forest(inputs: Inputs) -> Sum:
 def _check_quality(inputs: Inputs) -> None:
     forest = inputs.forest
     if forest.quality_column is None:
-        raise InputError(
-            f"{forest.table.name}: has no ages or qualities, needed for reserve_value. "
-            "Name a column in forest.columns.age or forest.columns.reserve_quality."
+        raise file_error(
+            forest.table.name,
+            "has no ages or qualities, needed for reserve_value. "
+            "Name a column in forest.columns.age or forest.columns.reserve_quality.",
         )
     empty = np.flatnonzero(np.isnan(forest.quality) & inputs.table.forested)
     if len(empty):

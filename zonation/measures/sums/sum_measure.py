@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import csc_array, csr_array, hstack
 
-from zonation.errors import InputError
+from zonation.errors import setting_error
 from zonation.linear.highs import unit_for
 from zonation.linear.shares import Shares
 from zonation.measures.declaration import Inputs
@@ -100,8 +100,8 @@ class SumRows(Rows):
 def account_by_period(name: str, inputs: Inputs) -> Sum:
     if (account := inputs.table.account(name)) is None:
         if inputs.settings.schedules is None:
-            raise InputError(f"{name}: wasn't stored with this result. Load its problem file instead.")
-        raise InputError(f"{name}: can't be worked out from [schedules]. Make it an indicator of one of their columns.")
+            raise setting_error(name, "wasn't stored with this result. Load its problem file instead.")
+        raise setting_error(name, "can't be worked out from [schedules]. Make it an indicator of one of their columns.")
     return Sum((account.amounts,))
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from zonation.errors import InputError
+from zonation.errors import setting_error
 from zonation.files.spec import ProblemSettings
 from zonation.files.table import fold
 from zonation.measures.declaration import MORE, NEITHER, Declaration, Inputs
@@ -90,4 +90,6 @@ def _volumes(products: list[str], combine: np.ndarray | None, inputs: Inputs) ->
 def _check_prices(inputs: Inputs) -> None:
     settings = inputs.settings
     if not (settings.economics.harvest_cost_per_ha or any(product.price for product in settings.products.values())):
-        raise InputError("npv: no product has a price. Set `price` under each product, or remove npv and cash_flow.")
+        raise setting_error(
+            "npv", "no product has a price. Set `price` under each product, or remove npv and cash_flow."
+        )

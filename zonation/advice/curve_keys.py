@@ -1,36 +1,35 @@
 """Find the way from an inventory's stands to their yield curves: the one that resolves the most stands."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from itertools import product
 from pathlib import Path
 
 import numpy as np
 
 from zonation.advice import vocabulary as words
-from zonation.advice.columns import tables_beside
-from zonation.advice.vocabulary import named, says, spelt
+from zonation.advice.curve_columns import CurveColumns
+from zonation.advice.draft import one_or_list
+from zonation.advice.vocabulary import is_one_of, named
+from zonation.files.headers import says, spelt
 from zonation.files.ids import UNKNOWN, locate
-from zonation.files.reader import Reader
+from zonation.files.spec import Names
 from zonation.files.table import Table
+from zonation.files.where import matching
 
 LEAST_RESOLVED = 0.3
 MOST_LOOKUP_ROWS = 100_000
+MOST_TRIED = 3  # columns of the stands, for each column of a key
+MOST_VALUES = 30
 _STRATUM = r"(^|_)au(_|$)|strat|analysis|theme|type|spec|site"
-_ROLES = {
-    "curve_column": (
-        r"curve_?id",
-        rf".*({words.CURVES}|strat|species).*(id|no|nr|name)",
-        r".*(curve|strat|species).*|au|id",
-    ),
-    "age_column": (*words.AGES, "x"),
-    "volume_column": (r"volume", *words.VOLUMES, r"y|yield.*"),
-}
 
 
 @dataclass(frozen=True, kw_only=True)
 class Key:
-    column: str
+    column: Names
     resolved: int  # stands
+    curve_column: Names | None = None
+    where: dict[str, str] = field(default_factory=dict)  # the rows of the curves that it needs
     lookup: Path | None = None
     lookup_key: str = ""
     lookup_curve: str = ""
@@ -38,37 +37,57 @@ class Key:
     @property
     def rank(self) -> tuple:
         """Numbers can match by chance, so names settle ties."""
-        matches = self.lookup is not None and spelt(self.lookup_key).removesuffix("_id") == spelt(self.column)
-        names = [says(self.column, words.CURVES), matches, says(self.column, _STRATUM), self.lookup is None]
-        is_todays = not says(self.column, words.PLANTED)
+        column = spelt(str(self.column))
+        matches = self.lookup is not None and spelt(self.lookup_key).removesuffix("_id") == column
+        names = [says(column, words.CURVES), matches, column == spelt(str(self.curve_column))]
+        names += [says(column, _STRATUM), self.lookup is None]
         names += [says(self.lookup_curve, words.CURVES), says(self.lookup_curve, words.NATURAL)]
-        return (self.resolved, is_todays, *names)
+        return (self.resolved, not self.where, not says(column, words.PLANTED), *names)
 
 
-@dataclass
-class CurveGuess:
-    columns: dict[str, str]  # of the curves' table
-    keys: list[Key] = field(default_factory=list)  # the best first
-    needs_key: bool = False
+def find_keys(stands: Table, curves: CurveColumns, lookups: dict[Path, Table]) -> list[Key]:
+    """The best first. Without a `curve_column`, the table has a column for each curve."""
+    table = curves.table
+    keys: list[Key] = []
+    for names in curves.keys:
+        if len(names) == 1:
+            keys += [replace(key, curve_column=names[0]) for key in _keys(stands, table.coded(names[0])[1], lookups)]
+        else:
+            keys += _of_several_columns(stands, table, names)
+    headers = [name for name in dict.fromkeys(table.columns) if name != curves.age]
+    if not curves.keys and len(headers) > 1:
+        keys += _keys(stands, np.array(headers, dtype=object), lookups)
+    keys = [key for key in keys if key.resolved >= LEAST_RESOLVED * len(stands) > 0]
+    return sorted(keys, key=lambda key: key.rank, reverse=True)
 
 
-def find_curves(stands: Table, stands_path: Path, path: Path, reader: Reader) -> CurveGuess:
-    table = reader.table(path, ("curve_id", "age", "volume", "x", "y"))
-    roles = {role: found[0] for role, patterns in _ROLES.items() if (found := named(table, patterns))}
-    headers = np.array([name for name in dict.fromkeys(table.columns) if name != roles.get("age_column")], dtype=object)
-    if "curve_column" in roles and "volume_column" in roles:
-        ids = table.coded(roles["curve_column"])[1]
-        guess = CurveGuess(roles, needs_key=len(ids) > 1)
-    elif len(headers) > 1:  # a column for each curve, or one curve with several columns
-        ids, guess = headers, CurveGuess({role: name for role, name in roles.items() if role == "age_column"})
-    else:
-        return CurveGuess(roles)
-    lookups = {
-        other: one for other, one in tables_beside(stands_path, reader).items() if other.resolve() != path.resolve()
-    }
-    keys = [key for key in _keys(stands, ids, lookups) if key.resolved >= LEAST_RESOLVED * len(stands) > 0]
-    guess.keys = sorted(keys, key=lambda key: key.rank, reverse=True)
-    return guess if guess.keys or guess.needs_key else CurveGuess(roles)
+def _resolved(stands: Table, column: str, known: np.ndarray) -> int:
+    codes, texts = stands.coded(column)
+    return int(((locate(texts, known) != UNKNOWN) & (texts != ""))[codes].sum())
+
+
+def _of_several_columns(stands: Table, curves: Table, names: list[str]) -> Iterator[Key]:
+    """A column that the stands have nothing for, such as the source of a table, is held to one of its values."""
+    options = {}
+    for name in names:
+        counts = {column: _resolved(stands, column, curves.coded(name)[1]) for column in _labels(stands)}
+        fitting = [column for column, count in counts.items() if count >= LEAST_RESOLVED * len(stands)]
+        fitting = [column for column in fitting if not is_one_of(column, words.SURE_IDS[:1])]
+        options[name] = sorted(fitting, key=lambda column: (spelt(column) != spelt(name), -counts[column]))[:MOST_TRIED]
+    matched = [name for name in names if options[name]]
+    fixed = [name for name in names if not options[name]]
+    if not matched or len(fixed) > 1:
+        return
+    for where in [{name: text} for name in fixed for text in curves.coded(name)[1][:MOST_VALUES]] or [{}]:
+        kept, key = curves.take(np.flatnonzero(matching(curves, dict(where), ""))).keyed_by(matched, "")
+        for chosen in product(*(options[name] for name in matched)):
+            if len(set(chosen)) == len(chosen):
+                yield Key(
+                    column=one_or_list(chosen),
+                    resolved=_resolved(*stands.keyed_by(chosen, ""), kept.coded(key)[1]),
+                    curve_column=one_or_list(matched),
+                    where=where,
+                )
 
 
 def _labels(table: Table) -> list[str]:
@@ -79,11 +98,10 @@ def _labels(table: Table) -> list[str]:
 
 
 def _keys(stands: Table, ids: np.ndarray, lookups: dict[Path, Table]) -> Iterator[Key]:
-    columns = {name: stands.coded(name) for name in _labels(stands)}
+    labels = _labels(stands)
 
     def resolved(known: np.ndarray) -> dict[str, int]:
-        found = {name: (locate(texts, known) != UNKNOWN) & (texts != "") for name, (_, texts) in columns.items()}
-        return {name: int(found[name][codes].sum()) for name, (codes, _) in columns.items()}
+        return {name: _resolved(stands, name, known) for name in labels}
 
     yield from (Key(column=name, resolved=count) for name, count in resolved(ids).items())
     for path, lookup in lookups.items():

@@ -6,6 +6,7 @@ import pandas as pd
 from zonation.errors import some
 from zonation.files.numbers import number
 from zonation.files.reader import Reader
+from zonation.files.spec import Units
 from zonation.forest.forest import Forest
 from zonation.kernels.layout import AREA_TOLERANCE
 from zonation.model.each import families, in_short
@@ -24,13 +25,17 @@ def _in_lines(ids: np.ndarray) -> list[str]:
     return lines + [f"and {len(ids) - len(listed):,} more"] * (len(ids) > len(listed))
 
 
+def _area(hectares: np.ndarray, units: Units) -> str:
+    return f"{number(hectares.sum() / units.hectares)} {units.area}"
+
+
 def describe(model: Model) -> list[tuple[str, str]]:
     forest, table, settings = model.forest, model.schedules, model.settings
     forested, calendar = table.forested, table.calendar
 
     def stands(which: np.ndarray) -> str:
         return f"{which.sum():,}" + (
-            f" on {number(forest.area[which].sum())} ha" if forest.has_area else ", with no areas"
+            f" on {_area(forest.area[which], settings.units)}" if forest.has_area else ", with no areas"
         )
 
     horizon = f"{calendar.periods} periods" + (f" of {calendar.period_years:g} years" if calendar.period_years else "")
@@ -75,8 +80,11 @@ def describe(model: Model) -> list[tuple[str, str]]:
     lines += [("Map", place), ("Neighbours", "unknown" if forest.pairs is None else f"{len(forest.pairs):,} pairs")]
     if len(alone := forest.isolated()):
         lines += [("No neighbour", f"{len(alone):,} stand(s):"), *(("", part) for part in _in_lines(alone))]
-    if (limit := settings.rules.max_opening) and (large := forested & (forest.area > limit + AREA_TOLERANCE)).any():
-        sizes = [f"{name} ({area:.1f} ha)" for name, area in zip(forest.ids[large], forest.area[large], strict=True)]
+    units = settings.units
+    if (
+        large := forested & (forest.area / units.hectares > (settings.rules.max_opening or np.inf) + AREA_TOLERANCE)
+    ).any():
+        sizes = [f"{forest.ids[row]} ({units.area_text(forest.area[row])})" for row in np.flatnonzero(large)]
         lines += [("Over the limit", f"{len(sizes):,} stand(s) are larger than an opening may be:")]
         lines += [("", part) for part in _in_lines(np.array(sizes))]
     rules = model.settings.rules.model_dump(exclude_defaults=True)
@@ -104,12 +112,10 @@ def _indicators(model: Model) -> list[tuple[str, str]]:
     return lines
 
 
-def forest_in_brief(forest: Forest, forested: np.ndarray | None = None) -> list[str]:
-    lines = [
-        f"{len(forest):,} stands" + (f" on {number(forest.area.sum())} ha" if forest.has_area else ", with no areas")
-    ]
+def forest_in_brief(forest: Forest, units: Units, forested: np.ndarray | None = None) -> list[str]:
+    lines = [f"{len(forest):,} stands" + (f" on {_area(forest.area, units)}" if forest.has_area else ", with no areas")]
     if forested is not None and not forested.all():
-        lines[0] += f", of which {forested.sum():,}" + f" on {number(forest.area[forested].sum())} ha" * forest.has_area
+        lines[0] += f", of which {forested.sum():,}" + f" on {_area(forest.area[forested], units)}" * forest.has_area
         lines[0] += " are forested"
     if forest.age is not None and (known := np.isfinite(forest.age) & (True if forested is None else forested)).any():
         ages, area = forest.age[known], np.nan_to_num(forest.area[known]) + 1e-9
@@ -122,7 +128,7 @@ def forest_in_brief(forest: Forest, forested: np.ndarray | None = None) -> list[
 def in_brief(model: Model, reader: Reader) -> list[str]:
     """A few lines in which a user would see a misreading at once."""
     forest, table, settings = model.forest, model.schedules, model.settings
-    lines = forest_in_brief(forest, table.forested)
+    lines = forest_in_brief(forest, settings.units, table.forested)
     if settings.schedules is not None:
         periods = f", over {table.calendar.periods} periods {table.calendar.span}".rstrip() * bool(
             table.calendar.periods
@@ -135,7 +141,10 @@ def in_brief(model: Model, reader: Reader) -> list[str]:
             volume = today @ (volume_basis(forest) * product_share(forest, name, product))
         else:
             volume = table.accounts[product_account(name)].amounts[:, [0]].sum()
-        each = f"{volume / forest.area[table.forested].sum():,.0f} {settings.units.volume}/ha"
+        density = volume / forest.area[table.forested].sum() * settings.units.hectares
+        each = (
+            f"{density:,.{0 if density >= 10 else 1}f} {settings.units.volume}/{settings.units.area.removesuffix('s')}"
+        )
         lines.append(f"Standing {name}: {number(volume)} {settings.units.volume}, or {each}")
     return lines
 

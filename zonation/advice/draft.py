@@ -1,6 +1,7 @@
 """A problem file in the making, with marks on what its user must settle."""
 
 import re
+from collections.abc import Sequence
 from typing import Any
 
 import tomlkit
@@ -10,6 +11,15 @@ from zonation.files.toml_text import as_toml, key_of, toml_item
 
 def _one_line(text: str) -> str:
     return re.sub(r"[\x00-\x1f\x7f]+", " ", text)
+
+
+def one_or_list(names: Sequence[str]) -> str | list[str]:
+    return names[0] if len(names) == 1 else list(names)
+
+
+def as_code(text: str) -> str | int:
+    """A cell, as a filter would name it."""
+    return int(text) if re.fullmatch(r"0|[1-9]\d{0,14}", text) else text
 
 
 class Draft:

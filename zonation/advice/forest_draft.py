@@ -11,10 +11,9 @@ from zonation.advice import columns
 from zonation.advice import vocabulary as words
 from zonation.advice.draft import Draft
 from zonation.advice.given import Inventory
-from zonation.advice.vocabulary import is_one_of, named, says
+from zonation.advice.unit_draft import draft_area_unit, is_surveyed_in_acres, stated_basis, suggests_acres
+from zonation.advice.vocabulary import is_one_of, named
 from zonation.errors import some
-from zonation.files.layers import LAYERS
-from zonation.files.sheets import sheet_names
 from zonation.files.table import Table
 from zonation.forest.ground import looks_like_degrees
 
@@ -44,12 +43,13 @@ def draft_forest(
     volumes: list[str] | None,
     id_column: str | None = None,
     bare: Sequence[str] = (),
+    likely_acres: bool = False,
 ) -> None:
-    """`volumes` are the products' columns: none with curves, and None with a simulator's table, which may leave
-    some stands `bare` of schedules."""
+    """`volumes` are the products' columns, or those of their curves. They are None with a simulator's table, which
+    may leave some stands `bare` of schedules."""
     draft.table("forest")
     draft.set("stands", given.name(given.stands))
-    part = {"layer" if given.stands.suffix.lower() in LAYERS else "sheet": given.part} if given.part else {}
+    part = {"layer" if geometry is not None else "sheet": given.part} if given.part else {}
     for key, value in (part | given.how_written).items():
         draft.set(key, value)
     polygons, (pairs, sheet) = has_polygons(geometry), _neighbour_table(given)
@@ -69,9 +69,11 @@ def draft_forest(
             "the layer says degrees, but isn't. This stand-in gives true areas but a wrong place: name the real one.",
         )
     areas = [] if polygons else columns.area_columns(table)
-    area_unit = draft_area_unit(draft, areas[0]) if areas else None
+    likely_acres = likely_acres or suggests_acres(volumes or ()) or is_surveyed_in_acres(table, geometry)
+    if areas:
+        draft_area_unit(draft, areas[0], likely_acres)
     if volumes is not None:
-        _volume_settings(draft, table, volumes, rough_area(table, geometry), area_unit == "acres")
+        _volume_settings(draft, table, volumes, rough_area(table, geometry), likely_acres)
     if bare:
         draft.ask("empty_volume", 0, f"stand {some(bare)} has no schedule. Do such stands count as non-forest?")
     draft.table("forest", "columns")
@@ -87,15 +89,6 @@ def draft_forest(
     if geometry is None and xs and ys:
         draft.set("x", xs[0])
         draft.set("y", ys[0])
-
-
-def draft_area_unit(draft: Draft, column: str) -> str | None:
-    """The unit, if the column's name gives it."""
-    if unit := columns.area_unit(column):
-        draft.set("area_unit", unit)
-    else:
-        draft.guess("area_unit", "ha", f'is {column} in "ha", "acres" or "m2"?')
-    return unit
 
 
 def _id(draft: Draft, table: Table, ids: list[str]) -> None:
@@ -137,25 +130,25 @@ def _age(draft: Draft, table: Table, needed: bool) -> None:
 def _neighbour_table(given: Inventory) -> tuple[Path | None, str | None]:
     """A file, and its sheet: the one that the user named, a sheet of the stands' workbook, or a file beside them."""
     book = given.adjacency or given.stands
-    if sheet := next((name for name in sheet_names(book) if re.search(words.NEIGHBOURS, name.lower())), None):
+    with given.reader.file(book) as file:
+        sheets = file.parts
+    if sheet := next((name for name in sheets if re.search(words.NEIGHBOURS, name.lower())), None):
         return book, sheet
     return given.adjacency or next(columns.beside(given.stands, words.NEIGHBOURS), None), None
 
 
 def _volume_settings(draft: Draft, table: Table, names: list[str], area: np.ndarray | None, in_acres: bool) -> None:
-    read = [values for name in names if (values := columns.numbers(table, name)) is not None]
+    """`names` that the stands don't have are columns of their curves."""
+    own = [name for name in names if name in table.columns]
+    read = [values for name in own if (values := columns.numbers(table, name)) is not None]
     values = np.array(read or np.zeros((1, len(table))))
-    if all(says(name, r"(?<![a-z])ha(?![a-z])|(vol|m3|sk|per)ha|^lvl") for name in names):
-        draft.set("volume_per", "ha")
+    if per := stated_basis(names):
+        draft.set("volume_per", per)
     else:
-        total = np.nansum(values, axis=0)
-        whole = np.nan_to_num(values).max(initial=0) > LARGEST_VOLUME_A_HECTARE and not in_acres
-        per = (
-            "stand" if whole or (area is not None and columns.grows_with(total, area)) else "acre" if in_acres else "ha"
-        )
-        question = (
-            f'are volumes for each "ha", each "acre" or the whole "stand"? {columns.with_samples(table, names[:2])}.'
-        )
-        draft.guess("volume_per", per, question)
+        is_large = np.nan_to_num(values).max(initial=0) > LARGEST_VOLUME_A_HECTARE and not in_acres
+        is_whole = is_large or (area is not None and columns.grows_with(np.nansum(values, axis=0), area))
+        question = 'are volumes for each "ha", each "acre" or the whole "stand"?'
+        question += f" {columns.with_samples(table, own[:2])}." * bool(own)
+        draft.guess("volume_per", "stand" if is_whole else "acre" if in_acres else "ha", question)
     if np.isnan(values).any():
         draft.ask("empty_volume", 0, f"{np.isnan(values).sum():,} volume cells are empty. Do they mean no timber?")

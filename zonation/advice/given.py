@@ -23,6 +23,11 @@ class Inventory:
     encoding: str | None = None
     decimal: str | None = None
     volumes: Sequence[str] = ()
+    more: Sequence[Path] = ()  # further tables of a simulator
+
+    @property
+    def sources(self) -> list[Path]:
+        return [self.stands, *self.more]
 
     @property
     def reader(self) -> Reader:

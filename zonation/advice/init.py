@@ -1,25 +1,27 @@
 """Look at an inventory or a simulator's table, and propose a problem file for it."""
 
 from contextlib import suppress
+from dataclasses import replace
 from datetime import date
-from pathlib import Path
 from typing import Any
 
 from zonation.advice import columns, simulator_tables
 from zonation.advice import vocabulary as words
-from zonation.advice.curve_keys import find_curves
 from zonation.advice.describe import forest_in_brief, in_brief
 from zonation.advice.draft import Draft
 from zonation.advice.forest_draft import draft_forest, rough_area
 from zonation.advice.given import Inventory
 from zonation.advice.regime_draft import Rotation, draft_regime, find_rotation
-from zonation.advice.simulator_draft import draft_matrices, draft_simulated
-from zonation.advice.simulator_tables import Layer
+from zonation.advice.simulator_search import Tables, from_stands, from_tables, is_several_tables
+from zonation.advice.stand_layers import Layer
 from zonation.advice.targets import first_goals, first_limits
+from zonation.advice.unit_draft import area_unit, draft_economics, draft_price, draft_units
 from zonation.advice.volumes import Volumes, find_volumes
+from zonation.advice.yields_draft import Yields, draft_yields
 from zonation.api.problem import problem_of
-from zonation.errors import InputError, some
-from zonation.files.layers import LAYERS
+from zonation.errors import InputError, file_error, some
+from zonation.files.formats import LAYERS
+from zonation.files.parts import split_path
 from zonation.files.problem_file import checked
 from zonation.files.reader import Reader
 from zonation.files.spec import ProblemFile
@@ -29,50 +31,55 @@ from zonation.forest.forest import read_forest
 from zonation.forest.inventory import wrong_stand_count
 from zonation.limits import MAX_STANDS, MAX_TABLE_ROWS
 from zonation.model.load import model_from_file
+from zonation.schedules.sanity_checks import YEARS_WITHOUT_GROWTH
 from zonation.schedules.schedule_table import PERIOD_YEARS
 
-PERIODS, PRICE, DISCOUNT_RATE = 4, 100, 0.04
+PERIODS = 4
 LONG_HORIZON = 50  # years; from here on, a plan has a regime, however slowly its trees grow
 _HEADER_WORDS = ("area", "area_ha", "age", "volume", "x", "y", *simulator_tables.HEADER_WORDS)
 
 
 def propose(given: Inventory) -> Draft:
-    most, draft = MAX_STANDS if given.stands.suffix.lower() in LAYERS else MAX_TABLE_ROWS, Draft()
-    table, geometry = given.reader.table_and_geometry(given.stands, _HEADER_WORDS, given.part, "the stands", most)
+    given = _with_part(given)
+    draft = Draft()
+    if is_several_tables(given):
+        own = Tables.read(given, given.sources, given.part)
+        _heading(draft, given, own.tables[0])
+        if not from_tables(draft, given, own):
+            cause = (
+                "is one of several tables that are not a simulator's, as no columns name a stand and its schedules. "
+                "For an inventory, give init the one file that has the stands."
+            )
+            raise file_error(own.tables[0].name, cause)
+    else:
+        most = MAX_STANDS if given.stands.suffix.lower() in LAYERS else MAX_TABLE_ROWS
+        table, geometry = given.reader.table_and_geometry(given.stands, _HEADER_WORDS, given.part, "the stands", most)
+        _heading(draft, given, table)
+        if given.curves or given.volumes or not _from_schedules(draft, given, table, geometry):
+            _from_inventory(draft, given, table, geometry)
+    _goals(draft, given)
+    return draft
+
+
+def _with_part(given: Inventory) -> Inventory:
+    """forest.gdb/Stands is written as a file and its layer."""
+    file, part = split_path(given.stands)
+    return (
+        given if part is None or file.suffix.lower() == ".zip" or given.more else replace(given, stands=file, part=part)
+    )
+
+
+def _heading(draft: Draft, given: Inventory, table: Table) -> None:
     draft.comment(
         f"A first problem for {given.stands.name}. Settle each line marked CHECK, then run `zonation check`.",
         f"Its columns: {some(table.columns, 60)}.",
     )
-    if given.curves or given.volumes or not _from_schedules(draft, given, table, geometry):
-        _from_inventory(draft, given, table, geometry)
-    return draft
 
 
 def _from_schedules(draft: Draft, given: Inventory, table: Table, geometry: Any) -> bool:
-    """If the file is a simulator's table, or stands with no volumes that have such a table beside them."""
-    reader, match = given.reader, None
-    found = simulator_tables.recognise(given.stands, table) if geometry is None else None
-    if found is None and (columns.numeric(table, words.VOLUMES) or any(columns.beside(given.stands, words.CURVES))):
-        return False
-    others = columns.tables_beside(given.stands, reader, simulator_tables.HEADER_WORDS)
-    if found is not None:
-        match = simulator_tables.best_match(found, simulator_tables.layers_beside(given.stands, reader))
-    for path in [] if found else sorted(others, key=lambda path: -len(others[path].columns)):
-        layer, candidate = (
-            Layer(path=given.stands, table=table, geometry=geometry),
-            simulator_tables.recognise(path, others[path]),
-        )
-        if candidate and (match := simulator_tables.best_match(candidate, [layer])):
-            found = candidate
-            break
-    if found is not None:
-        draft_simulated(draft, given, simulator_tables.with_descriptions(found, others), match)
-    elif geometry is None and (paths := simulator_tables.matrices_like(given.stands, table, others)):
-        draft_matrices(draft, given, paths, table)
-    else:
-        return False
-    _goals(draft, given)
-    return True
+    if geometry is None and from_tables(draft, given, Tables([given.stands], [table])):
+        return True
+    return from_stands(draft, given, Layer(path=given.stands, table=table, geometry=geometry))
 
 
 def _from_inventory(draft: Draft, given: Inventory, table: Table, geometry: Any) -> None:
@@ -89,16 +96,22 @@ def _from_inventory(draft: Draft, given: Inventory, table: Table, geometry: Any)
             f"Volumes come from the columns. To grow them on curves, run init again with --curves {curves.name}."
         )
         curves = None
-    draft_forest(draft, given, table, geometry, volumes.columns)
+    yields = Yields.read(given, table, curves) if curves else None
+    headers = yields.headers if yields else volumes.columns
+    draft_forest(draft, given, table, geometry, headers)
+    draft_units(draft, headers)
     draft.table("horizon")
     draft.set("periods", periods)
     draft.set("period_years", years)
     draft.guess("first_year", date.today().year, "the year that the ages and volumes are for.")
-    draft.table("economics")
-    draft.guess("discount_rate", DISCOUNT_RATE, "a placeholder; 0.04 is 4% a year.")
-    draft.guess("harvest_cost_per_ha", 0, "a placeholder; give a number, or a column's name.")
-    if curves:
-        _yields(draft, given, table, curves)
+    if years * periods > YEARS_WITHOUT_GROWTH and any(isinstance(one, str) for one in volumes.products.values()):
+        advice = "Run init again with --curves FILE for yield curves."
+        draft.remark("horizon", f"nothing grows in these {years * periods:g} years, as volumes are today's. {advice}")
+    draft_economics(draft)
+    per_acre = " For a hectare: 2.471 times the cost for an acre." * (area_unit(draft) == "acres")
+    draft.guess("harvest_cost_per_ha", 0, f"a placeholder; give a number, or a column's name.{per_acre}")
+    if yields:
+        draft_yields(draft, given, table, yields)
     _products(draft, table, volumes, bool(curves))
     rotation = _rotation(draft, given) if curves else Rotation()
     managed = bool(curves) and (periods * years >= LONG_HORIZON or (periods - 1) * years >= rotation.shortest)
@@ -111,42 +124,12 @@ def _from_inventory(draft: Draft, given: Inventory, table: Table, geometry: Any)
         draft.comment("min_harvest_age = 80")
     draft.comment("green_up = 10  # years between neighbours' cuts")
     flags = [name for name in words.named(table, (".+",)) if set(table.coded(name)[1]) == {"0", "1"}]
-    draft.comment("max_opening = 40  # ha", "", "[[locks]]", 'to = "reserve"')
+    draft.comment(f"max_opening = 40  # {area_unit(draft)}", "", "[[locks]]", 'to = "reserve"')
     if flags:
         question = f"{some(flags)} has only 0 and 1. If one marks stands that may not be cut, switch on this lock."
         draft.remark("locks", question, f"where = {as_toml({flags[0]: 0})}")
     else:
         draft.comment('where = { column = "value" }')
-    _goals(draft, given)
-
-
-def _yields(draft: Draft, given: Inventory, table: Table, path: Path) -> None:
-    guess = find_curves(table, given.stands, path, given.reader)
-    draft.table("yields")
-    draft.set("curves", given.name(path))
-    for role, column in guess.columns.items():
-        draft.set(role, column)
-    if not guess.keys:
-        if guess.needs_key:
-            draft.guess(
-                "key", "curve", "no column of the stands holds these curves' ids. Name one, or a `lookup` table."
-            )
-        return
-    best = guess.keys[0]
-    rivals = list(dict.fromkeys(key.column for key in guess.keys if key.resolved == best.resolved))
-    count = f"it leads {best.resolved:,} of the {len(table):,} stands to a curve."
-    if len(rivals) > 1:
-        draft.guess("key", best.column, f"{count} So do others: {columns.with_samples(table, rivals)}.")
-    elif best.resolved < len(table):
-        draft.guess("key", best.column, f"{count} `zonation check` lists the keys that are missing.")
-    else:
-        draft.set("key", best.column, count)
-    if best.lookup:
-        draft.set("lookup", given.name(best.lookup))
-        draft.set("lookup_key", best.lookup_key)
-        same = (key for key in guess.keys if (key.column, key.lookup_key) == (best.column, best.lookup_key))
-        targets = some(dict.fromkeys(key.lookup_curve for key in same))
-        draft.guess("lookup_curve", best.lookup_curve, f"which curves are the stands on today? Candidates: {targets}.")
 
 
 def _products(draft: Draft, table: Table, volumes: Volumes, has_curves: bool) -> None:
@@ -158,9 +141,9 @@ def _products(draft: Draft, table: Table, volumes: Volumes, has_curves: bool) ->
         elif not has_curves:
             advice = "Run init again with --curves FILE for yield curves, or with --volume COLUMN."
             draft.guess("volume", "volume", f"volumes are missing: no column looks like one. {advice}")
-        draft.guess("price", PRICE, "a placeholder; give the price of a m3 at the mill.")
+        draft_price(draft)
         haul = f"haul_distance = one of {some(distances)}" if distances else "mill = [x, y]"
-        draft.comment(f"For hauling: haul_cost = the cost of a m3 over a km, and {haul}")
+        draft.comment(f"For hauling: haul_cost = the cost of one unit of volume over a km, and {haul}")
     draft.left_out = [f"{name} is no product, as it is {why}." for name, why in volumes.left_out.items()]
     draft.comment(*[""] * bool(draft.left_out), *draft.left_out)
 
@@ -192,15 +175,17 @@ def _goals(draft: Draft, given: Inventory) -> None:
         draft.faults = list(error.faults)
         if settings and settings.forest and not draft.forest:
             with suppress(InputError):
-                draft.forest = forest_in_brief(read_forest(settings.forest, Reader(folder), need_area=False))
+                draft.forest = forest_in_brief(
+                    read_forest(settings.forest, Reader(folder), need_area=False), settings.units
+                )
         return
-    if problem.products:
+    if problem.products and not settings.schedules:
         draft.comment(
             "Each unit below a target costs `under`, and each above it `over`. These rest on the prices above."
         )
     for name, goal, reason in goals:
         draft.set(name, goal, reason)
-    if problem.products and not settings.regimes:
+    if problem.products and not (settings.regimes or settings.schedules):
         years = problem.periods * (settings.horizon.period_years or PERIOD_YEARS)
         question = f"the volume targets cut most of the forest in {years:g} years. For a lasting yield, lower them."
         if years < LONG_HORIZON:

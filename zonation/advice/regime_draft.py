@@ -8,6 +8,7 @@ import numpy as np
 from zonation.advice import vocabulary as words
 from zonation.advice.columns import numbers
 from zonation.advice.draft import Draft
+from zonation.files.headers import says
 from zonation.files.ids import UNKNOWN, locate
 from zonation.files.reader import Reader
 from zonation.files.spec import ProblemSettings
@@ -63,7 +64,7 @@ def _planted_curves(forest: Forest, settings: ProblemSettings, growth: Growth, r
     columns = [(table, column) for table in tables for column in words.named(table, (".+",)) if column not in taken]
     for pattern in (words.PLANTED, words.CURVES):
         for table, column in columns:
-            is_named_so = words.says(column, pattern) and not words.says(column, words.NATURAL)
+            is_named_so = says(column, pattern) and not says(column, words.NATURAL)
             if is_named_so and _names_other_curves(table, column, growth):
                 return column
     return None

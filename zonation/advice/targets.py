@@ -36,7 +36,7 @@ def _volumes(problem: Problem) -> csr_array:
 def first_goals(problem: Problem) -> Proposed:
     table = problem.model.schedules
     if problem.model.settings.schedules is not None:
-        return _first_indicator(problem)
+        return _first_indicator(problem) + _steady_harvest(problem)
     most = table.by_stand(np.maximum, np.where(table.allowed, table.accounts["npv"].amounts.sum(axis=1), -np.inf)).sum()
     supply = _volumes(problem).sum(axis=1)
     volume = max(table.by_stand(np.maximum, supply * table.allowed).sum(), 1e-6)
@@ -52,8 +52,10 @@ def first_goals(problem: Problem) -> Proposed:
 def first_limits(problem: Problem) -> Proposed:
     """For regimes: a steady harvest, and a forest left at the end. Cutting nothing meets both."""
     table, settings = problem.model.schedules, problem.model.settings
-    if not settings.regimes or settings.constraints:
+    if settings.constraints:
         return []
+    if not settings.regimes:
+        return _stock_left(problem)
     volumes = _volumes(problem)
     ready = table.by_stand(np.maximum, volumes[:, [0]].toarray().ravel() * table.allowed).sum()
     mean = table.by_stand(np.maximum, volumes.sum(axis=1) * table.allowed).sum() / problem.periods
@@ -67,22 +69,26 @@ def first_limits(problem: Problem) -> Proposed:
         table.accounts["growing_stock"].amounts[uncut][:, [0]].sum(),
         table.accounts["ending_inventory"].amounts[uncut].sum(),
     )
-    return [*flow, ("ending_inventory", {"min": _round(stock / 2, 2)}, "m3: about half of what stands now")]
+    return [
+        *flow,
+        ("ending_inventory", {"min": _round(stock / 2, 2)}, f"{settings.units.volume}: about half of what stands now"),
+    ]
 
 
 def _volume_goals(problem: Problem, weight: float) -> Proposed:
     # An equal part of every stand in each period is a plan too, if a stand may be divided.
     cuts = SingleCuts.of(problem.model.schedules, problem.model.settings)
     spread = (cuts.volume[:, 1:] * cuts.allowed[:, 1:, None]).sum(axis=0).T / problem.periods
+    unit = problem.model.settings.units.volume
     even, goals = _even_flow(problem), Proposed()
     if even is None or (even < LEAN * spread.mean(axis=1)).any():
         even = spread.min(axis=1)
     for name, flow, supply in zip(problem.products, even, spread, strict=True):
         target: Any = _round((1 - ROOM) * flow)
-        reason = f"m3 a period: {1 - ROOM:.0%} of the even flow, to leave room for a reserve"
+        reason = f"{unit} a period: {1 - ROOM:.0%} of the even flow, to leave room for a reserve"
         if flow < LEAN * supply.mean():
             target = [_round((1 - ROOM) * amount) for amount in supply]
-            reason = "m3 in each period: too little is ready in some of them for an even flow"
+            reason = f"{unit} in each period: too little is ready in some of them for an even flow"
         goals += [(name, {"target": target, "under": weight, "over": weight}, reason)] * bool(supply.any())
     return goals
 
@@ -102,6 +108,7 @@ def _even_flow(problem: Problem) -> np.ndarray | None:
 def _spatial_goals(problem: Problem, worth: float) -> Proposed:
     forest, table, goals = problem.forest, problem.model.schedules, Proposed()
     area, quality = forest.area[table.forested], np.nan_to_num(forest.quality[table.forested])
+    area = area / problem.model.settings.units.hectares
     rules = problem.model.settings.rules
     if forest.pairs is not None and rules.max_opening is None and rules.green_up is None:
         reason = "for each two neighbours cut together; remove this if you set max_opening"
@@ -126,8 +133,33 @@ def _scattered_tree(problem: Problem) -> float:
 def _first_indicator(problem: Problem) -> Proposed:
     """What a simulator's columns mean isn't known, so one outcome is simply to be as good as it can."""
     reason = "or another outcome; hold the rest with limits under [constraints]"
-    outcomes = sorted(problem.model.outcomes.values(), key=lambda one: one.name not in ("npv", "lowest_harvest"))
+    outcomes = sorted(
+        problem.model.outcomes.values(), key=lambda one: (one.name != "npv", one.name != "lowest_harvest")
+    )
     return [
         (one.name, {"minimize" if problem.model.better[one.name] == LESS else "maximize": 1.0}, reason)
         for one in outcomes[:1]
     ]
+
+
+def _steady_harvest(problem: Problem) -> Proposed:
+    """A simulator's few schedules seldom allow an even flow, so it is a goal here and no limit."""
+    prices = [product.price for product in problem.model.settings.products.values()]
+    if (
+        not prices
+        or not isinstance(prices[0], float)
+        or not prices[0]
+        or "lowest_harvest" not in problem.model.outcomes
+    ):
+        return []
+    reason = "for a steady harvest: each unit more in the leanest period counts as much again as its price"
+    return [("lowest_harvest", {"maximize": prices[0]}, reason)]
+
+
+def _stock_left(problem: Problem) -> Proposed:
+    """With prices and no limit, a simulator's best plan is to cut everything."""
+    outcomes = problem.model.outcomes
+    if not (problem.products and {"stock", "final_stock"} <= outcomes.keys()):
+        return []
+    least = _round(min(outcomes["stock"].spans[0, 1], outcomes["final_stock"].spans[0, 1]) / 2, 2)
+    return [("final_stock", {"min": least}, "about half of what stands now, or of the most that could be left")]

@@ -5,9 +5,9 @@ Shapefiles cut names to ten letters, so long words are known by their starts.
 """
 
 import re
-import unicodedata
 
-from zonation.files.table import Table, fold
+from zonation.files.headers import spelt
+from zonation.files.table import Table
 
 _STAND = (
     "stand|bestand|bestaand|peuplement|peupl|rodal|talhao|kuvio|wydz[a-z]*|avdelning|avd|afdeling|litra|povoamento"
@@ -67,8 +67,9 @@ NEIGHBOURS = r"adjac|neighb|topolog|\.gal$"
 CURVES = r"curve|curva|courbe|yield|ertrag"
 
 VOLUME_WORDS = (
-    r"volum(?:en|e)?|volym|vol|m3(?:sk|fub)?|mbf|cuft|vorrat|[ve]fm|tilavuus|zasob[a-z]*|miazsz[a-z]*|existenc[a-z]*"
-    r"|estoque|(?<![a-z])(?:lvl|[gn][mt]v|v[cs]c)"
+    r"volum(?:en|e)?|volym|vol|m3(?:sk|fub)?|mbf|cu_?ft|bd_?ft|board_?f(?:ee|oo)?t|ft3|vorrat|[ve]fm|tilavuus|zasob[a-z]*|miazsz[a-z]*|existenc[a-z]*"
+    r"|estoque|(?<![a-z])(?:lvl|[gn][mt]v|v[cs]c|(?:[bc]f|ccf|cords?)(?![a-z]))"
+    r"|(?<![a-z])tons?(?=_(?:per_)?ac)"
 )
 VOLUMES = (rf".*({VOLUME_WORDS}).*|live_sta.*|growing_st.*|v|v_ha",)
 DEAD = r"dead|snag|mort|muert|totholz|(^|_)(dod|doed|dvl|cwd)|kuol|laho|martw"
@@ -83,7 +84,7 @@ SPECIES = (
     r"|euc|resin|feuill|frond|nadel|laub|fichte|kiefer|buche|eiche|tall|gran|furu|bjork|lauv|lov|manty|kuusi|koivu|sosn"
 )
 ASSORTMENTS = r"saw|pulp|log|veneer|fuel|energy|chip|timmer|massa|tukki|kuitu|sierra|serra|tritur|celul|sage|industr"
-RANKED = r"spp?_?\d"  # the leading species, the second and so on, whichever they are
+RANKED = r"(spp?|spec(ies)?|rank)_?\d"  # the leading species, the second and so on, whichever they are
 
 SCHEDULES = (
     r"(schedule|regime|alternative?|alt|prescription|rx|programa?|variante?|vaihtoehto|branch)_?(id|no|nr|name)?",
@@ -93,6 +94,7 @@ PERIODS = (
     r"period|year",
     r"periode?|periodo|per|yr|ano|annee|jahr|ar|vuosi|rok|decade|cycle|time|(period|year)_.*|.*_year",
 )
+PLOTS = r"cond|plot|strat|descr|name"  # what a table may have in place of stands, or another word for their ids
 ESTATES = (r".*(holding|estate|property|owner|farm|forest|scenario|climate|rcp|case|run).*",)
 SET_ASIDE = (
     r"sa|.*set_?aside.*|do_?nothing|no_?(treat|manag|mgmt|action|harv|cut).*|un(managed|cut|treated)|reserve?"
@@ -108,17 +110,11 @@ QUANTITIES = {
     "harvest": r"harv|remov|(^|_)cut(_|$)|fell",
     "stock": r"stock|standing|^v$|^vol",
 }
-
-
-def spelt(name: str) -> str:
-    """In lower case and without accents, with `_` between the words, however they were parted."""
-    parted = fold(re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z]|[A-Z]{2})", "_", name)).translate(str.maketrans("øłæ", "ola"))
-    letters = "".join(letter for letter in unicodedata.normalize("NFKD", parted) if not unicodedata.combining(letter))
-    return re.sub(r"[^\w#]+", "_", letters).strip("_")
-
-
-def says(name: str, pattern: str) -> bool:
-    return bool(re.search(pattern, spelt(name)))
+MEASUREMENTS = (
+    rf"{VOLUME_WORDS}|{'|'.join(QUANTITIES.values())}|(^|_)({_AGE})(_|$)|area|acre|height|dens|diam|basal|value"
+)
+# A name that ends so is a label, whatever else it says: harvest_unit, CaseID.
+LABELS = rf"(^|_)({_UNIT}|id|cn|no|nr|num|number|code|cd|key|uuid|guid|name)$|(case|stand|plot|mgmt|unit|run)id$"
 
 
 def is_one_of(name: str, patterns: tuple[str, ...]) -> bool:

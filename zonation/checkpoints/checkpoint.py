@@ -69,6 +69,8 @@ def fingerprint(model: Model) -> str:
     rules = ", ".join(f"{name}={getattr(settings.rules, name)!r}" for name in _RULES)
     indicators = (repr(one).replace(_UNUSED_KEYS, "") for one in settings.indicators.items())
     digest.update(f"({', '.join([*map(repr, terms), f'Rules({rules})', *indicators])})".encode())
+    if settings.units.area != "ha":  # the same limits then mean other areas
+        digest.update(settings.units.area.encode())
     return digest.hexdigest()
 
 

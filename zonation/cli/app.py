@@ -57,7 +57,9 @@ def example(
 
 @app.command()
 def init(
-    stands: Annotated[Path, Argument(metavar="STANDS", help="A GIS layer, a table of stands, or a simulator's table.")],
+    stands: Annotated[
+        list[Path], Argument(metavar="STANDS", help="A GIS layer, a table of stands, or a simulator's files.")
+    ],
     out: Annotated[Path, Option(metavar="FILE", help="The problem file to write.")] = Path("problem.toml"),
     layer: Annotated[str | None, Option("--layer", "--sheet", help="Where the file has several.")] = None,
     adjacency: Annotated[Path | None, Option(metavar="FILE", help="A table of neighbours.")] = None,
@@ -77,7 +79,8 @@ def init(
 
     path = out if out.suffix and not out.is_dir() else out / "problem.toml"
     given = Inventory(
-        stands=stands,
+        stands=stands[0],
+        more=stands[1:],
         folder=path.parent,
         part=layer,
         adjacency=adjacency,

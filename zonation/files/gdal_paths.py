@@ -25,7 +25,8 @@ def plain_folder(beside: Path) -> TemporaryDirectory:
 def to_read(path: Path) -> Iterator[Path]:
     """The path itself or, under a plain name, a link to it and to the other files of the same layer."""
     path = path.resolve()
-    if not _SYNTAX.search(str(path)):
+    # GDAL writes a file of its own beside a GML file that it reads.
+    if not _SYNTAX.search(str(path)) and path.suffix.lower() not in (".gml", ".xml"):
         yield path
         return
     stem = _SYNTAX.sub("_", path.stem)

@@ -1,19 +1,42 @@
-"""Read a GIS layer: Shapefile (also zipped), GeoPackage, GeoJSON or File Geodatabase."""
+"""Read a GIS layer: whatever GDAL reads, loose or in a zip."""
 
 import warnings
-import zipfile
+from collections import Counter
+from collections.abc import Collection
 from contextlib import suppress
 from functools import partial
-from pathlib import Path, PurePosixPath
-from typing import Any
+from pathlib import Path, PurePath
+from typing import Any, NamedTuple
 
 from zonation.errors import file_error
 from zonation.files.decode import FALLBACK_NOTE, check_file, mend_text, read_text
+from zonation.files.formats import LAYERS
 from zonation.files.gdal_paths import to_read
-from zonation.files.sheets import choose_part
+from zonation.files.parts import choose_part
+from zonation.files.zips import layer_members, members
 from zonation.limits import MAX_LAYER_BYTES
 
-LAYERS = {".shp", ".zip", ".gpkg", ".geojson", ".json", ".gdb", ".dbf", ".fgb"}
+SAMPLED_SHAPES = 1000
+_ONE_LAYER = (".shp", ".dbf", ".tab", ".mif")  # which is named as its file is
+_SIDE_FILES = {".shp": ("shapefile", ".shx", ".dbf"), ".mif": ("MapInfo layer", ".mid")}
+
+
+class _Layer(NamedTuple):
+    source: str | bytes
+    name: str
+    geometry: str  # as it is declared
+    member: PurePath | None  # its file in a zip
+
+    @property
+    def label(self) -> str:
+        return self.member.stem if self.member and self.member.suffix.lower() in _ONE_LAYER else self.name
+
+    @property
+    def full_name(self) -> str:
+        if self.member is None:
+            return self.name
+        is_alone = self.member.suffix.lower() in _ONE_LAYER
+        return f"{self.member}" if is_alone else f"{self.member}/{self.name}"
 
 
 def read_layer(path: Path, layer: str | None, encoding: str | None, most_rows: int) -> tuple[Any, list[str]]:
@@ -26,13 +49,13 @@ def read_layer(path: Path, layer: str | None, encoding: str | None, most_rows: i
     try:
         with warnings.catch_warnings(), to_read(path) as plain:
             warnings.simplefilter("ignore")  # GDAL's remarks on rings and Z values; invalid shapes are reported later
-            sources = _sources(path, plain, encoding)
-            found = [(source, *row) for source in sources for row in pyogrio.list_layers(source)]
-            if layer is None:
-                found = [entry for entry in found if "Polygon" in (entry[2] or "")] or found
-            asked = plain.stem if layer == path.stem and path.suffix.lower() == ".shp" else layer
-            name = choose_part(path, "layer", asked, [str(entry[1]) for entry in found])
-            source = next(entry[0] for entry in found if entry[1] == name)
+            found = [
+                _Layer(source, str(name), geometry or "", member)
+                for source, member in _sources(path, plain, encoding)
+                for name, geometry in pyogrio.list_layers(source)
+            ]
+            asked = plain.stem if layer == path.stem and path.suffix.lower() in _ONE_LAYER else layer
+            source, name, *_ = _chosen(path, found, asked)
             # A GeoJSON with no name of its own gets a new one at each opening.
             own = None if isinstance(source, bytes) else name
             info = pyogrio.read_info(source, layer=own)
@@ -50,8 +73,38 @@ def read_layer(path: Path, layer: str | None, encoding: str | None, most_rows: i
             return read(encoding), []
     except UnicodeError:
         raise file_error(path, 'its text is not in the encoding it declares. Set one: encoding = "cp1250".') from None
-    except (DataSourceError, DataLayerError, GEOSException, zipfile.BadZipFile, OSError, LookupError) as error:
-        raise file_error(path, f"can't be read as a GIS layer ({error}). Export it again from your GIS.") from None
+    except (DataSourceError, DataLayerError, GEOSException, OSError, LookupError) as error:
+        if path.suffix.lower() in {*LAYERS, ".zip"}:
+            raise file_error(path, f"can't be read as a GIS layer ({error}). Export it again from your GIS.") from None
+        raise file_error(path, "is no table or GIS layer that can be read. Export it as CSV or a GeoPackage.") from None
+
+
+def _chosen(path: Path, found: list[_Layer], asked: str | None) -> _Layer:
+    """Layers that share a name go by their files too."""
+    if asked is None and len(found) > 1:
+        found = [layer for layer in found if _may_have_polygons(layer)] or found
+    if in_file := [layer for layer in found if layer.member and asked in (str(layer.member), layer.full_name)]:
+        found = in_file
+        asked = None
+    counts = Counter(layer.label for layer in found)
+    names = [layer.label if counts[layer.label] == 1 else layer.full_name for layer in found]
+    if asked is not None and counts[asked] > 1:
+        found = [layer for layer in found if layer.label == asked]
+        names = [layer.full_name for layer in found]
+        asked = None
+    return found[names.index(choose_part(path, "layer", asked, names))]
+
+
+def _may_have_polygons(layer: _Layer) -> bool:
+    """A layer that mixes polygons and multipolygons declares no type, and nor does any layer of a KML file."""
+    import pyogrio
+
+    if not layer.geometry.startswith(("Unknown", "GeometryCollection")):
+        return "Polygon" in layer.geometry
+    sample = pyogrio.read_dataframe(
+        layer.source, layer=layer.name, columns=[], max_features=SAMPLED_SHAPES, on_invalid="fix"
+    )
+    return len(sample) == SAMPLED_SHAPES or bool(sample.geom_type.fillna("").str.contains("Polygon|Collection").any())
 
 
 def _read(source: str | bytes, layer: str | None, info: dict[str, Any], encoding: str | None = None) -> Any:
@@ -71,22 +124,23 @@ def _read(source: str | bytes, layer: str | None, info: dict[str, Any], encoding
     return frame
 
 
-def _sources(path: Path, plain: Path, encoding: str | None) -> list[str | bytes]:
+def _sources(path: Path, plain: Path, encoding: str | None) -> list[tuple[str | bytes, PurePath | None]]:
+    """What GDAL is to open, each with its name in a zip."""
     suffix = path.suffix.lower()
     if suffix in (".geojson", ".json"):
-        return [read_text(path, MAX_LAYER_BYTES, encoding)[0].encode()]
-    if suffix == ".shp":
-        for part in (".shx", ".dbf"):
-            if not (path.with_suffix(part).exists() or path.with_suffix(part.upper()).exists()):
-                raise file_error(path, f"its {part} file is missing. Copy all of the shapefile's files together.")
+        return [(read_text(path, MAX_LAYER_BYTES, encoding)[0].encode(), None)]
     if suffix != ".zip":
-        return [str(plain)]
-    with zipfile.ZipFile(path) as archive:
-        if sum(member.file_size for member in archive.infolist()) > MAX_LAYER_BYTES:
-            raise file_error(path, f"unpacks to more than the limit of {MAX_LAYER_BYTES / 2**20:,.0f} MB.")
-        members = [PurePosixPath(name) for name in archive.namelist() if not name.startswith("__MACOSX")]
-    inside = {str(member) for member in members if member.suffix.lower() in (".shp", ".gpkg", ".geojson")}
-    inside |= {str(member.parent) for member in members if member.parent.suffix.lower() == ".gdb"}
-    if not inside:
-        raise file_error(path, "holds no shapefile, GeoPackage or geodatabase. Zip the layer's files together.")
-    return [f"/vsizip/{plain.as_posix()}/{member}" for member in sorted(inside)]
+        _need_side_files(path, path, [str(other) for other in path.parent.iterdir()] if suffix in _SIDE_FILES else [])
+        return [(str(plain), None)]
+    found = members(path)
+    layers = layer_members(found)
+    for name in layers:
+        _need_side_files(path / name, name, [str(member.name) for member in found])
+    return [(f"/vsizip/{plain.as_posix()}/{stored}", name) for name, stored in sorted(layers.items())]
+
+
+def _need_side_files(shown: Path, name: PurePath, beside: Collection[str]) -> None:
+    kind, *suffixes = _SIDE_FILES.get(name.suffix.lower(), ("",))
+    for suffix in suffixes:
+        if str(name.with_suffix(suffix)).lower() not in map(str.lower, beside):
+            raise file_error(shown, f"its {suffix} file is missing. Copy all of the {kind}'s files together.")

@@ -10,16 +10,15 @@ import pandas as pd
 
 from zonation.errors import InputError, file_error
 from zonation.files.decode import read_text
-from zonation.files.ids import FEATURE_IDS, UNKNOWN, locate, unknown_stands
-from zonation.files.layers import LAYERS
+from zonation.files.ids import UNKNOWN, locate, unknown_stands
 from zonation.files.numbers import readings
+from zonation.files.pair_columns import OUTSIDE, pair_columns
 from zonation.files.reader import Reader
-from zonation.files.sheets import Grid, filled, header_row, read_grid, to_table
+from zonation.files.sheets import Grid, filled, header_row, to_table
 from zonation.files.table import Table, as_text, fold
 from zonation.limits import MAX_TABLE_BYTES
 
-OUTSIDE = "-9999"  # Patchworks' name for the land around the forest
-_HEADERS = ("stand_id", "neighbor_id", "neighbour_id", "block1", "block2")
+_HEADERS = ("stand_id", "neighbor_id", "neighbour_id", "block1", "block2", "id1", "id2")
 _LENGTH = re.compile(r"(?:(?:shared|common)_?)?(?:(?:edge|border|boundary)_?)?(?:length|len)?(?:_?\(?(m|km|ft)\)?)?")
 
 
@@ -42,15 +41,14 @@ class Neighbours:
 def read_pairs(
     reader: Reader, source: Any, ids: np.ndarray, *, id_column: str, sheet: str | None, touch: str | float, forest: str
 ) -> Neighbours:
-    if isinstance(source, pd.DataFrame) or Path(source).suffix.lower() in LAYERS:
-        table = reader.table(source, part=sheet, label="the neighbour table")
-    elif Path(source).suffix.lower() == ".gal":
+    if not isinstance(source, pd.DataFrame) and Path(source).suffix.lower() == ".gal":
         table = _gal_table(reader.path(source), reader.encoding)
     else:
-        table = _grid_table(read_grid(reader.path(source), sheet, reader.encoding), ids, reader.decimal)
+        read = reader.grid(source, sheet, "the neighbour table")
+        table = _grid_table(read, ids, reader.decimal) if isinstance(read, Grid) else read
     if _is_matrix(table, ids):
         return Neighbours(pairs=_matrix_pairs(table, ids, forest), notes=table.notes + _unused(touch))
-    first, second = _pair_columns(table, id_column)
+    first, second = pair_columns(table, ids, id_column)
     kept = _touching(table, second, touch)
     table = table.take(np.flatnonzero(kept)) if kept is not None else table
     found = [_pairs(table, first, column, ids, forest) for column in _neighbour_columns(table, first, second, ids)]
@@ -129,9 +127,9 @@ def _grid_table(grid: Grid, ids: np.ndarray, decimal: str | None) -> Table:
     square = len(cells) == len(grid.rows) - header == len(ids) and set(cells) <= {"0", "1"}
     if square and len(ids) > 1:
         return to_table(grid, header, list(ids), decimal)
-    known = locate(cells[:2], ids) != UNKNOWN
+    known = locate(cells, ids) != UNKNOWN
     labelled_matrix = len(cells) >= len(ids) > 2 and len(grid.rows) - header - 1 == len(ids)
-    if len(cells) > 1 and not labelled_matrix and (known.all() or all(readings(cell) for cell in cells[:2])):
+    if len(cells) > 1 and not labelled_matrix and (known.sum() > 1 or all(readings(cell) for cell in cells[:2])):
         return to_table(grid, header, [f"column {i + 1}" for i in range(len(grid.rows[header]))], decimal)
     return to_table(grid, header, decimal=decimal)
 
@@ -162,23 +160,6 @@ def _matrix_pairs(table: Table, ids: np.ndarray, forest: str) -> np.ndarray:
             raise table.fault(np.flatnonzero(~np.isin(marks, (0, 1))), label, "is not 0 or 1", "Correct it.")
         pairs += [(row, other) for row in down[marks == 1]]
     return np.array(pairs, dtype=np.int64).reshape(-1, 2)
-
-
-def _pair_columns(table: Table, id_column: str) -> tuple[str, str]:
-    folded = {fold(column): column for column in table.columns}
-    fields = [name[4:] for name in folded if name.startswith("src_") and "nbr_" + name[4:] in folded]
-    if fields:  # a .dbf cuts names to ten letters
-        field = next((name for name in fields if fold(id_column).startswith(name)), fields[0])
-        return folded["src_" + field], folded["nbr_" + field]
-    for first, second in (("stand_id", "neighbor_id"), ("stand_id", "neighbour_id"), ("block1", "block2")):
-        if first in folded and second in folded:
-            return folded[first], folded[second]
-    columns = table.columns
-    if len(columns) > 2 and fold(columns[0]) in ("column_1", *FEATURE_IDS) and columns[1] != "column 2":
-        columns = columns[1:]
-    if len(columns) < 2:
-        raise file_error(table.name, "a neighbour table needs two columns of ids, such as stand_id, neighbor_id.")
-    return columns[0], columns[1]
 
 
 def _touching(table: Table, second: str, touch: str | float) -> np.ndarray | None:

@@ -8,8 +8,6 @@ from zonation.files.decode import check_file
 from zonation.files.table import Table, fold
 from zonation.limits import MAX_LAYER_BYTES, MAX_TABLE_CELLS
 
-PARQUET = {".parquet", ".pq", ".parq"}
-
 
 def read_parquet(path: Path, only: Collection[str] | None, most_rows: int) -> Table:
     """All of its columns, or `only` those with these names."""

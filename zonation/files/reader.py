@@ -2,7 +2,7 @@
 
 import gc
 from collections.abc import Collection, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
@@ -11,10 +11,14 @@ from typing import Any
 import pandas as pd
 
 from zonation.errors import setting_error
+from zonation.files.database import read_database
+from zonation.files.formats import Format
 from zonation.files.ids import FEATURE_IDS
-from zonation.files.layers import LAYERS, read_layer
-from zonation.files.parquet import PARQUET, read_parquet
-from zonation.files.sheets import EXCEL, read_sheet
+from zonation.files.layers import read_layer
+from zonation.files.opening import OpenFile, open_file
+from zonation.files.parquet import read_parquet
+from zonation.files.parts import split_path
+from zonation.files.sheets import Grid, read_grid, read_sheet
 from zonation.files.table import Table, fold
 from zonation.limits import MAX_TABLE_ROWS
 
@@ -32,7 +36,7 @@ class Reader:
     def path(self, name: str | PathLike[str]) -> Path:
         path = self.folder / Path(name).expanduser()
         path = path if path.exists() else self.folder / Path(str(name).replace("\\", "/")).expanduser()
-        self.opened.add(path)
+        self.opened.add(split_path(path)[0])
         return path
 
     def without_folders(self, notes: list[str]) -> list[str]:
@@ -62,28 +66,53 @@ class Reader:
         only_wanted: bool = False,
     ) -> tuple[Table, Any]:
         """`wanted` names help to find the header. `part` is a sheet or layer. The geometry is a GeoSeries or None."""
-        geometry = None
         if isinstance(source, pd.DataFrame):
             indexes = [name for name in source.index.names if name is not None and name not in source.columns]
             table, geometry = _without_geometry(source.reset_index(indexes) if indexes else source, label, "row")
-        elif not isinstance(source, str | PathLike):
+        else:
+            with self.file(source, part, label) as file:
+                table, geometry = self._read(file, wanted, most_rows, only_wanted)
+                file.rename(table)
+        table.decimal = self.decimal
+        table.section = self.section
+        return table, geometry
+
+    def grid(self, source: Any, part: str | None, label: str) -> Grid | Table:
+        """A sheet or text as it stands, for a caller that knows of files with no header. Anything else has one."""
+        if not isinstance(source, pd.DataFrame):
+            with self.file(source, part, label) as file:
+                if file.format in (Format.TEXT, Format.WORKBOOK):
+                    grid = read_grid(file.path, file.part, self.encoding)
+                    file.rename(grid)
+                    return grid
+        return self.table(source, part=part, label=label)
+
+    def file(self, source: Any, part: str | None = None, label: str = "table") -> AbstractContextManager[OpenFile]:
+        if not isinstance(source, str | PathLike):
             raise setting_error(label, f"should be a file's name or a DataFrame, not {type(source).__name__}.")
-        elif (path := self.path(source)).suffix.lower() in LAYERS:
-            layer, notes = read_layer(path, part, self.encoding, most_rows)
+        return open_file(self.path(source), part)
+
+    def _read(self, file: OpenFile, wanted: Collection[str], most_rows: int, only_wanted: bool) -> tuple[Table, Any]:
+        path = file.path
+        only = wanted if only_wanted else None
+        if file.format is Format.LAYER:
+            layer, notes = read_layer(path, file.part, self.encoding, most_rows)
             # A GIS shows the feature ids as a column, though the file has none.
             for name in (name for name in wanted if fold(name) in FEATURE_IDS - set(map(fold, layer.columns))):
                 layer[name] = layer.index
             table, geometry = _without_geometry(layer, str(path), "feature")
             table.notes += notes
-        elif path.suffix.lower() in PARQUET:
-            table = read_parquet(path, wanted if only_wanted else None, most_rows)
-        else:
-            with _no_collection():
-                table = read_sheet(path, part, self.encoding, self.decimal, wanted, most_rows, only_wanted)
-        if part and not isinstance(source, pd.DataFrame) and path.suffix.lower() not in LAYERS | EXCEL:
-            table.notes.append(f"{path} has no sheets or layers, so the name {part!r} plays no part.")
-        table.decimal, table.section = self.decimal, self.section
-        return table, geometry
+            return table, geometry
+        with _no_collection():
+            if file.format is Format.DATABASE:
+                table = read_database(path, file.part, only, most_rows)
+            elif file.format is Format.PARQUET:
+                table = read_parquet(path, only, most_rows)
+            else:
+                table = read_sheet(path, file.part, self.encoding, self.decimal, wanted, most_rows, only_wanted)
+        if file.part and file.format in (Format.TEXT, Format.PARQUET):
+            table.notes.append(f"{path} has no sheets or layers, so the name {file.part!r} plays no part.")
+        return table, None
 
 
 @contextmanager

@@ -14,14 +14,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from zonation.errors import InputError, file_error, some, suggest
+from zonation.errors import InputError, file_error, some
 from zonation.files.decode import FALLBACK_NOTE, check_file, read_text
+from zonation.files.formats import EXCEL
 from zonation.files.formula_errors import MARK, formula_errors
 from zonation.files.numbers import readings
+from zonation.files.parts import choose_part
 from zonation.files.table import Table, as_text, fold
 from zonation.limits import MAX_PAIRS, MAX_TABLE_BYTES
 
-EXCEL = {".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"}
 HEADER_WITHIN = 50
 SAMPLED_LINES = 300  # what the separator and the header are judged by
 SAMPLED_TEXT = 5_000_000
@@ -147,18 +148,6 @@ def _excel_rows(path: Path, sheet: str | None, most_rows: int) -> tuple[Grid, Ro
         )
     rows = ((number, list(row)) for number, row in enumerate(cells, 1) if any(as_text(cell) for cell in row))
     return grid, rows
-
-
-def choose_part(path: Path, kind: str, asked: str | None, names: list[str]) -> str:
-    """The sheet or layer that the user asked for, or the only one."""
-    if asked is None:
-        if len(names) != 1:
-            raise file_error(path, f"has {len(names)} {kind}s. Name one with `{kind}`. {suggest('', names)}")
-        return names[0]
-    for name in sorted(names, key=lambda name: name != asked):
-        if fold(name) == fold(asked):
-            return name
-    raise file_error(path, f"has no {kind} {asked!r}. {suggest(asked, names)}")
 
 
 def _text_rows(path: Path, encoding: str | None, most_rows: int) -> tuple[Grid, Rows]:

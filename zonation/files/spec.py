@@ -32,6 +32,7 @@ Share = Annotated[Amount, Field(lt=1)]
 Code = str | int | float | bool
 # Text that reads as a number is that number, and any other text names a column. A list has one for each period.
 Price = Annotated[Number | str | list[Number], Field(union_mode="left_to_right")]
+Names = str | Annotated[list[str], Field(min_length=1)]  # a column, or several that together make a key
 Cost = Amount | str | list[Amount]
 Wording = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=200)]
 
@@ -188,8 +189,8 @@ Where = dict[str, Code | list[Code] | Range]
 class Product(Settings):
     """A kind of timber.
 
-    `volume` names a column, or one for each period; without it the volume comes from the yield curves, or from their
-    column `curve`.
+    `volume` names a column, a sum of columns such as "saw + pulp", or one for each period; without it the volume comes
+    from the yield curves, or from their column `curve`.
     `share` (a number or a column) and `where` (column values, such as species) take a part of that volume.
     `price` is a number, a column, or a list with one for each period.
     `haul_cost` is per m3 and km, over the `haul_distance` column or the straight line to the point `mill`.
@@ -221,21 +222,37 @@ class YieldCurves(Settings):
     The stand column `key` names a stand's curve, directly or through the table `lookup`. Stands that it leads to
     none take `default_curve`. `scale` is a factor on all curves: a number or a column. `scale_to` is a column of
     measured volumes, which each stand's curve is scaled to until its first clear-cut.
+
+    `key` and `curve_column` may each list several columns, such as a species and a site class. `where` keeps some rows
+    of the curves. `class_years` is the length of an age class, where the table counts ages in classes.
     """
 
     curves: Source
-    key: str | None = None
+    key: Names | None = None
     sheet: str | None = None
-    curve_column: str = "curve_id"
+    where: Where | None = None
+    class_years: Positive | None = None
+    curve_column: Names = "curve_id"
     age_column: str = "age"
     volume_column: str = "volume"
     lookup: Source = None
     lookup_sheet: str | None = None
-    lookup_key: str | None = None
-    lookup_curve: str | None = None
+    lookup_key: Names | None = None
+    lookup_curve: Names | None = None
     default_curve: str | int | None = None
     scale: Positive | str | None = None
     scale_to: str | None = None
+
+    @model_validator(mode="after")
+    def _keys_are_as_long(self) -> "YieldCurves":
+        pairs: dict[str, tuple] = {"`key` and `curve_column`": (self.key, self.curve_column)}
+        if self.lookup is not None:
+            pairs = {"`key` and `lookup_key`": (self.key, self.lookup_key)}
+            pairs["`lookup_curve` and `curve_column`"] = (self.lookup_curve, self.curve_column)
+        for keys, (first, second) in pairs.items():
+            if first and second and len(as_list(first)) != len(as_list(second)):
+                raise ValueError(f"{keys} must name as many columns as each other, in the same order")
+        return self
 
 
 class Thinning(Settings):
@@ -286,7 +303,7 @@ class Regime(Settings):
 
 
 class Rules(Settings):
-    """Planning rules, each off unless set. Ages and green-up are in years, `max_opening` in hectares."""
+    """Planning rules, each off unless set. Ages and green-up are in years, `max_opening` in the unit of area."""
 
     min_harvest_age: Amount | str | None = None
     green_up: Amount | None = None
@@ -369,8 +386,8 @@ class ForestSettings(Settings):
 
 
 class ScheduleColumns(Settings):
-    id: str | Literal[False] | None = None  # false: number the rows of the matrices
-    schedule: str | None = None
+    id: Names | Literal[False] | None = None  # false: number the rows of the matrices
+    schedule: Names | None = None
     period: str | Literal[False] | None = None  # false: the table is wide, whatever its columns are called
     area: str | None = None
 
@@ -378,16 +395,19 @@ class ScheduleColumns(Settings):
 class Schedules(Settings):
     """A simulator's schedules. Each table is a path or a DataFrame.
 
-    `table` is long (a row for each stand, schedule and period) or wide (a row a schedule), or a list to join.
+    `table` is long (a row for each stand, schedule and period) or wide (a row a schedule), or a list, a pattern or
+    a zip of tables. Those with the same columns are stacked, and the others are joined.
     Or `matrices` has a table for each indicator, with a row a stand and a column a schedule.
     `where` keeps rows, `reserve` picks the schedules that make a stand reserve, and `opens` the rows that leave an
-    opening. Values are `per` "stand", "ha" or "acre".
+    opening. Values are `per` "stand", "ha" or "acre". With `key`, a column of the stands, each stand takes the
+    schedules of the plot or condition that it names.
     """
 
     table: Annotated[list[Source], BeforeValidator(lambda given: [] if given is None else as_list(given))] = []
     matrices: dict[str, Source] = {}
     sheet: str | list[str] | None = None
     columns: ScheduleColumns = ScheduleColumns()
+    key: Names | None = None
     where: Where = {}
     per: Annotated[Literal["stand", "ha", "acre"], BeforeValidator(_word)] = "stand"
     area_unit: Literal["ha", "acres", "m2"] = "ha"
@@ -401,7 +421,10 @@ class Schedules(Settings):
     def _has_one_source(self) -> "Schedules":
         if bool(self.table) == bool(self.matrices):
             raise ValueError("needs either `table` or `matrices`")
-        if isinstance(self.sheet, list) and len(self.sheet) != len(self.table or self.matrices):
+        if self.matrices and list in (type(self.columns.id), type(self.columns.schedule)):
+            raise ValueError("matrices have one column of ids, and their headers name the schedules. Name one column")
+        is_one_file = len(self.table) == 1 and self.sheet
+        if isinstance(self.sheet, list) and len(self.sheet) != len(self.table or self.matrices) and not is_one_file:
             raise ValueError("`sheet` should be one name, or a list with one for each table")
         return self
 
@@ -422,7 +445,7 @@ class AgeRange(Settings):
 class Indicator(Settings):
     """An outcome of your own: the forest's total `of` a column, a list of columns (one a period) or another outcome.
 
-    `of="area"` counts forested hectares, or with `age`, those from its `min` to its `max` age in each period.
+    `of="area"` counts the forested area, or with `age`, the part from its `min` to its `max` age in each period.
     `where` keeps some stands. `each` names a column, and makes an outcome NAME_VALUE for each of its values.
     `percent` gives a percentage of the stands' forested area. `across` turns the periods' totals into one number.
     """
@@ -438,7 +461,7 @@ class Indicator(Settings):
     @model_validator(mode="after")
     def _ages_an_area(self) -> "Indicator":
         if self.age and not self.is_of_area:
-            raise ValueError('`age` picks hectares, so it needs of = "area". Set that, or remove it')
+            raise ValueError('`age` picks a part of the area, so it needs of = "area". Set that, or remove it')
         return self
 
     @property
@@ -459,10 +482,19 @@ class Units(Settings):
     volume: str = "m³"
     area: Literal["ha", "acres"] = "ha"
 
+    @staticmethod
+    def beside(area_unit: str | None) -> "Units":
+        """Those in which to speak of a column of areas."""
+        return Units(area="acres" if area_unit == "acres" else "ha")
+
     @property
     def hectares(self) -> float:
         """In one unit of area."""
         return HECTARES[self.area]
+
+    def area_text(self, hectares: float) -> str:
+        """Such as "98.8 acres"."""
+        return f"{hectares / self.hectares:,.1f} {self.area}"
 
     def volume_column(self, product: str) -> str:
         """Such as pine_m3."""

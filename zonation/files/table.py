@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -17,6 +17,7 @@ from zonation.files.decode import FALLBACK_NOTE
 from zonation.files.numbers import EMPTY_WORDS, decimal_marks, plain_numbers, readings
 
 SAMPLED_ROWS, SAMPLED_CELLS = 5000, 200_000  # enough to show a file's decimal mark
+KEY_JOIN = " + "  # with / or -, a spreadsheet would take some keys for dates
 
 
 def fold(name: object) -> str:
@@ -41,6 +42,14 @@ def _as_they_look(texts: list[str]) -> list[str]:
     return [plain if (plain := text.replace("\u00a0", " ")) in known else text for text in texts]
 
 
+def combined(codes: list[np.ndarray]) -> np.ndarray:
+    """One number for each row, the same wherever all of these codes are."""
+    whole = np.zeros(len(codes[0]), np.int64)
+    for part in codes:
+        whole = pd.factorize(whole * (part.max(initial=0) + 2) + part + 1)[0]
+    return whole
+
+
 @dataclass(eq=False)
 class Table:
     frame: pd.DataFrame
@@ -54,6 +63,7 @@ class Table:
     unread: list[str] = field(default_factory=list)  # the file's other columns, where only some were read
     section: str = "forest"  # the part of the problem file that says how to read it
     typed: bool = False  # whether its source gives each column a type, as a layer does and a sheet doesn't
+    files: np.ndarray | None = None  # each row's, where several are stacked
 
     @classmethod
     def of(cls, frame: pd.DataFrame, name: str, unit: str = "row") -> "Table":
@@ -76,12 +86,33 @@ class Table:
             self,
             frame=self.frame.iloc[rows].reset_index(drop=True),
             places=self.places[rows],
+            files=None if self.files is None else self.files[rows],
             joined=self.joined.take(rows) if self.joined else None,
         )
 
     def with_columns(self, other: "Table") -> "Table":
         """This table with another's columns beside its own, row for row."""
         return replace(self, joined=self.joined.with_columns(other) if self.joined else other)
+
+    def with_cells(self, columns: dict[str, Any]) -> "Table":
+        """This table with these columns of its own, which are new or take the place of old ones."""
+        frame = self.frame.copy(deep=False)
+        for name, cells in columns.items():
+            frame[name] = cells
+        return replace(self, frame=frame)
+
+    def keyed_by(self, names: str | Sequence[str], setting: str) -> "tuple[Table, str]":
+        """A table, and its column with the key. Several columns make one: spruce and 8 give "spruce + 8"."""
+        columns = [self.need(name, setting) for name in ([names] if isinstance(names, str) else names)]
+        if len(columns) == 1:
+            return self, columns[0]
+        coded = [self.coded(column) for column in columns]
+        key = combined([codes for codes, _ in coded])
+        first = np.unique(key, return_index=True)[1]
+        cells = zip(*(texts[codes[first]] for codes, texts in coded), strict=True)
+        labels = np.array([KEY_JOIN.join(row).strip() if any(row) else "" for row in cells], dtype=object)
+        name = KEY_JOIN.join(columns)
+        return self.with_cells({name: pd.Series(labels[key], dtype=object)}), name
 
     def find(self, *names: str) -> str | None:
         """The first of these columns that the table has, as the table spells it."""
@@ -111,14 +142,20 @@ class Table:
     def located(self, cause: str, row: int, column: str | None = None) -> Fault:
         owner = self.owner(column) if column else self
         place = f"{owner.unit} {owner.places[row]}" + (f", column {column!r}" if column else "")
-        return Fault(cause, owner.name, place)
+        return Fault(cause, owner.name if owner.files is None else owner.files[row], place)
+
+    def also(self, first: int, rest: Sequence[int] | np.ndarray) -> str:
+        """Such as " (also line 7, 9)", for the other rows of the first one's file."""
+        rows = np.asarray(rest, dtype=np.int64)
+        rows = rows if self.files is None else rows[self.files[rows] == self.files[first]]
+        places = np.setdiff1d(self.places[rows], self.places[first])
+        return f" (also {self.unit} {some(places, 5)})" if len(places) else ""
 
     def fault(self, rows: Iterable[int], column: str, what: str, advice: str) -> InputError:
         """One message for a fault that several cells of a column share."""
         first, *rest = rows
         owner = self.owner(column)
-        places = np.setdiff1d(owner.places[rest], owner.places[first])
-        others = f" (also {owner.unit} {some(places, 5)})" if len(places) else ""
+        others = owner.also(first, rest)
         cell = as_text(owner.frame[column].iloc[first])[:60]
         return InputError(self.located(f"{repr(cell) if cell else 'the cell'} {what}{others}. {advice}", first, column))
 
@@ -152,7 +189,10 @@ class Table:
             values[missing] = empty
         if least is not None and (values < least).any():
             what = "is negative" if least == 0 else f"is below {least:g}"
-            raise self.fault(np.flatnonzero(values < least), column, what, f"Give {least:g} or more.")
+            advice = f"Give {least:g} or more."
+            if re.fullmatch(r"-9{2,}", f"{values.min():.0f}"):
+                advice += " If it is a code for no data, empty the cell."
+            raise self.fault(np.flatnonzero(values < least), column, what, advice)
         return values
 
     @cached_property

@@ -3,7 +3,7 @@
 import numpy as np
 import shapely
 
-from zonation.files.spec import ForestSettings
+from zonation.files.spec import ForestSettings, Units
 from zonation.forest.stands import Stands
 
 PAIRS_SAMPLED = 500
@@ -16,8 +16,10 @@ def against_polygons(forest: Stands, settings: ForestSettings) -> list[str]:
     if drawn < 0.001 * len(forest):
         notes.append(f"The polygons cover only {drawn * 1e4:.3g} m². Check forest.coordinate_unit and forest.crs.")
     elif not 0.5 < forest.area.sum() / drawn < 1.25:  # a column of net areas is smaller, but seldom by half
+        units = Units.beside(settings.area_unit)
         notes.append(
-            f"The area column adds up to {forest.area.sum():,.1f} ha, but the polygons to {drawn:,.1f} ha. "
+            f"The area column adds up to {units.area_text(forest.area.sum())}, but the polygons to "
+            f"{units.area_text(drawn)}. "
             "Check forest.area_unit."
         )
     if settings.adjacency is not None and forest.pairs is not None and len(forest.pairs):

@@ -7,8 +7,19 @@ from typing import Any
 import numpy as np
 
 from zonation.errors import Faults, InputError, file_error, setting_error, some
-from zonation.files.ids import UNKNOWN, locate, refuse_repeats, unique_ids
+from zonation.files.headers import area_notes
+from zonation.files.ids import (
+    KEEP_DIGITS,
+    ROUNDED,
+    UNKNOWN,
+    locate,
+    refuse_repeats,
+    refuse_rounded,
+    rounded_rows,
+    unique_ids,
+)
 from zonation.files.neighbour_tables import Neighbours, read_pairs
+from zonation.files.no_data import no_data_notes, no_data_rows
 from zonation.files.reader import Reader
 from zonation.files.spec import HECTARES, ForestSettings, Join
 from zonation.files.table import Table, fold
@@ -60,6 +71,8 @@ def read_stands(
     with found.gather():
         if id_column:
             unique_ids(table, id_column)
+            if len(rounded := rounded_rows(table, id_column)):
+                notes.append(str(table.fault(rounded, id_column, ROUNDED, KEEP_DIGITS)))
         ids_are_sound = True
     placed = False
     with found.gather():
@@ -155,6 +168,7 @@ def _joined(
     refuse_repeats(other, key, keys)
     rows = locate(own, keys)
     if (rows == UNKNOWN).any():
+        refuse_rounded(other, key)
         raise file_error(
             other.name,
             f"has no row for {some(own[rows == UNKNOWN])} of {table.name}. "
@@ -176,6 +190,8 @@ def _place(forest: Stands, geometry: Any, settings: ForestSettings) -> None:
             return
         forest.xy = forest.native_xy = np.zeros((len(table), 2))
         forest.native_xy = np.column_stack([table.numbers(x), table.numbers(y)])
+        for column, values in zip((x, y), forest.native_xy.T, strict=True):
+            forest.notes += no_data_notes(table, column, values)
         bounds = np.concatenate([forest.native_xy.min(axis=0), forest.native_xy.max(axis=0)])
         # Many stands within a few metres of each other are not in metres.
         cramped = len(table) > 10 and looks_like_degrees(bounds) and 0 < (bounds[2:] - bounds[:2]).max() < 3
@@ -214,7 +230,11 @@ def _measure(forest: Stands, settings: ForestSettings, need_area: bool) -> None:
         forest.area = np.full(len(table), np.nan)
     else:
         column = column or table.need("area_ha", "the stands' areas (or name yours in forest.columns.area)")
-        forest.area = table.numbers(column, least=0) * HECTARES[settings.area_unit or "ha"]
+        areas = table.numbers(column, least=0)
+        forest.notes += no_data_notes(table, column, areas)
+        if forest.outlines is None:  # polygons are a better check
+            forest.notes += area_notes(column, settings.area_unit or "ha", "forest.area_unit")
+        forest.area = areas * HECTARES[settings.area_unit or "ha"]
     if settings.area_unit == "acres" and settings.volume_per is None and need_area:
         raise setting_error(
             "forest.volume_per", 'areas are in acres, so say what volumes are per: "acre", "ha" or "stand".'
@@ -229,13 +249,19 @@ def _read_ages(forest: Stands, settings: ForestSettings) -> None:
     if forest.age_column:
         forest.age = np.zeros(len(table))
         forest.age = table.numbers(forest.age_column, empty=np.nan, least=0)
-        if len(years := np.flatnonzero(forest.age > OLDEST)) > (forest.age > 0).sum() / 2:
+        forest.notes += no_data_notes(table, forest.age_column, forest.age)
+        years = np.setdiff1d(np.flatnonzero(forest.age > OLDEST), no_data_rows(forest.age))
+        if len(years):
             advice = "Add a column of ages in years, and name it in forest.columns.age."
-            raise table.fault(years, forest.age_column, "looks like a year of origin, not an age", advice)
+            fault = table.fault(years, forest.age_column, "looks like a year of origin, not an age", advice)
+            if len(years) > (forest.age > 0).sum() / 2:
+                raise fault
+            forest.notes.append(str(fault))
         forest.quality = np.interp(forest.age, *np.array(sorted(settings.quality_by_age)).T)
     quality = _column(table, settings, "reserve_quality", "reserve_quality", "reserve_qu")  # as a .dbf cuts it
     if quality:
         forest.quality = table.numbers(quality, empty=np.nan, least=0)
+        forest.notes += no_data_notes(table, quality, forest.quality)
     forest.quality_column = quality or forest.age_column
 
 

@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+import numpy as np
+
 from zonation.errors import file_error, setting_error
 from zonation.files.spec import ProblemSettings
 from zonation.forest.forest import Forest
@@ -37,6 +39,11 @@ class Inputs:
     table: ScheduleTable
     settings: ProblemSettings
     stands: StandMap
+
+    @property
+    def area(self) -> np.ndarray:
+        """Each stand's, in the problem's unit."""
+        return self.forest.area / self.settings.units.hectares
 
     def need(self, name: str, *needs: str) -> None:
         forest, table = self.forest, self.table

@@ -71,7 +71,7 @@ def assemble(
 ) -> Model:
     """`better` has the directions that are settled already, and `stands` the map if it has been made."""
     own = dict(own or {})
-    stands = stands or StandMap(forest, schedules, settings.rules.green_up)
+    stands = stands or StandMap(forest, schedules, settings.rules.green_up, settings.units.hectares)
     names = [*outcome_names(settings, own), *own]
     declared = {one.name: one for one in catalogue(settings, schedules.calendar.periods, own)}
     # Further locks must move neither a goal's bound nor an eased limit, or one plan would have two scores.

@@ -22,7 +22,7 @@ def catalogue(settings: ProblemSettings, periods: int, functions: Collection[str
         *zone_outcomes(settings),
         *volumes,
         *period_areas(settings, periods),
-        *patches(),
+        *patches(settings.units.area),
         harvest_trees(periods),
         opening_excess(settings),
     ]

@@ -44,7 +44,9 @@ def indicator_outcomes(inputs: Inputs, declared: Mapping[str, Declaration]) -> l
         if name not in built:
             indicator, account = indicators[name], table.accounts.get(indicator_account(name))
             if account is not None:
-                base = _Base(Sum((account.amounts,)), account.by_period, "ha" * indicator.is_of_area)
+                base = _Base(
+                    Sum((account.amounts,)), account.by_period, inputs.settings.units.area * indicator.is_of_area
+                )
             else:
                 base = of_outcome(name, indicator, (*waiting, name))
             whole = _outcome(name, indicator, base._replace(chosen=periods_of.get(name)), table)
@@ -64,7 +66,7 @@ def indicator_outcomes(inputs: Inputs, declared: Mapping[str, Declaration]) -> l
         form = other.measure if isinstance(other, Outcome) else other.build(inputs, used=True)
         if not isinstance(form, Sum):
             raise setting_error(place, f"{source} is not a sum over stands. Name a column, or an outcome that is.")
-        if indicator.percent and other.unit not in ("", "ha"):
+        if indicator.percent and other.unit not in ("", "ha", inputs.settings.units.area):
             raise setting_error(
                 f"indicators.{name}.percent", f"is of the area, and {source} is in {other.unit}. Remove it."
             )
@@ -85,7 +87,7 @@ def _by_group(whole: Outcome, indicator: Indicator, base: _Base, inputs: Inputs)
     if indicator.percent:
         simulated = inputs.settings.schedules
         per = simulated.per if simulated else inputs.forest.volume_per
-        in_acres = per == "acre" and base.unit != "ha"  # a column that counts acres
+        in_acres = base.unit == "acres" or (per == "acre" and base.unit != "ha")  # or a column that counts acres
         factors = np.divide(100 * HECTARES["acres" if in_acres else "ha"], areas, out=factors, where=areas > 0)
         whole = replace(whole, unit="%" if indicator.unit is None else indicator.unit)
 

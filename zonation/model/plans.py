@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from zonation.errors import InputError, some, warn
+from zonation.files.spec import as_list
 from zonation.kernels.threads import in_threads
 from zonation.model.model import Model
 from zonation.schedules.plan_file import read_plan
@@ -18,8 +19,12 @@ BLOCK_CELLS = 2**17  # few enough to stay in the processor's cache between passe
 def plan_from_table(model: Model, source: Any) -> tuple[np.ndarray, list[str]]:
     """A plan from a file or a DataFrame, and notes on the reading."""
     given = model.settings.schedules
-    columns = (given.columns.id or "stand_id", given.columns.schedule or "schedule") if given else ()
-    return read_plan(source, model.forest, model.schedules, columns)
+    if given is None:
+        return read_plan(source, model.forest, model.schedules)
+    ids = "stand_id" if given.key else given.columns.id or "stand_id"
+    return read_plan(
+        source, model.forest, model.schedules, (as_list(ids), as_list(given.columns.schedule or "schedule"))
+    )
 
 
 def allowed_plans(model: Model, plans: Any) -> np.ndarray:

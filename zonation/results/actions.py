@@ -7,6 +7,7 @@ import pandas as pd
 from scipy.sparse import csr_array
 
 from zonation.model.model import Model
+from zonation.results.stand_table import area_columns
 from zonation.schedules.ages import ages_at_openings
 from zonation.schedules.schedule_table import ACTIONS, ROUNDING, ScheduleTable, product_account
 from zonation.schedules.stand_map import label_patches
@@ -61,7 +62,7 @@ def action_table(model: Model, plan: np.ndarray) -> pd.DataFrame:
     columns |= {} if table.regimes is None else {"regime": table.regimes[stand]}
     if ages is not None:
         columns["age"] = np.where(opens | ("action" in table.accounts), at_each(ages), np.nan)
-    columns |= {"area_ha": table.worked_area(forest.area)[stand]} if forest.has_area else {}
+    columns |= area_columns("area", table.worked_area(forest.area)[stand], settings.units) if forest.has_area else {}
     columns |= {settings.units.volume_column(name): at_each(matrix) for name, matrix in volumes.items()}
     if doings.value is not None:
         columns |= {"value": at_each(doings.value), "npv": at_each(table.accounts["npv"].amounts)}
@@ -82,4 +83,5 @@ def _openings(model: Model, table: ScheduleTable, stand: np.ndarray, period: np.
         patch, own = label_patches(layout, is_open), opens & (period == now)
         number[own] = count + 1 + pd.factorize(patch[place[stand[own]]])[0]
         area[own], count = np.bincount(patch, layout.area * is_open)[patch[place[stand[own]]]], number.max()
-    return {"opening": pd.arrays.IntegerArray(number, ~opens), "opening_ha": area}
+    units = model.settings.units
+    return {"opening": pd.arrays.IntegerArray(number, ~opens)} | area_columns("opening", area * units.hectares, units)

@@ -6,10 +6,16 @@ import numpy as np
 import pandas as pd
 from scipy.sparse import csr_array
 
+from zonation.files.spec import Units
 from zonation.model.model import Model
 from zonation.schedules.schedule_table import product_account
 
 PLAN_COLUMNS = ["stand_id", "period", "zone", "schedule"]
+
+
+def area_columns(name: str, hectares: np.ndarray, units: Units) -> dict[str, np.ndarray]:
+    """Such as area_ha and, for a problem in acres, area_acres too."""
+    return {f"{name}_ha": hectares, f"{name}_{units.area}": hectares / units.hectares}
 
 
 def describe_rows(model: Model, rows: np.ndarray) -> dict[str, Any]:
@@ -39,7 +45,7 @@ def stand_table(model: Model, genes: np.ndarray | None, shares: np.ndarray | Non
         else:
             columns = describe_rows(model, largest := table.best_rows(shares)) | {"share": shares[largest]}
     taken = csr_array((amounts, (table.stand[rows], rows.astype(np.int32))), shape=(len(forest), len(table)))
-    columns |= {"area_ha": forest.area} if forest.has_area else {}
+    columns |= area_columns("area", forest.area, model.settings.units) if forest.has_area else {}
     for name in model.settings.products:
         columns[model.settings.units.volume_column(name)] = (taken @ table.accounts[product_account(name)].amounts).sum(
             axis=1

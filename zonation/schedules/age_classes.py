@@ -1,4 +1,4 @@
-"""Indicators of hectares: all that are forested, or those within a range of ages, whatever the source."""
+"""Indicators of area: all that is forested, or the part within a range of ages, whatever the source."""
 
 from dataclasses import replace
 
@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from zonation.errors import setting_error
-from zonation.files.spec import AgeRange, ProblemSettings
+from zonation.files.spec import HECTARES, AgeRange, ProblemSettings
 from zonation.files.table import fold
 from zonation.forest.forest import Forest
 from zonation.limits import MAX_TABLE_CELLS
@@ -38,12 +38,23 @@ def with_area_indicators(
         place = f"indicators.{name}"
         if len(table) * table.calendar.periods > MAX_TABLE_CELLS:
             raise setting_error(place, f"schedules x periods is over the limit of {MAX_TABLE_CELLS:,}. Use fewer.")
-        amounts = _hectares(forest, table, name) if column is None else column.amounts.toarray()
+        if column is None:
+            amounts = _hectares(forest, table, name) / settings.units.hectares
+        else:
+            amounts = column.amounts.toarray() * _column_to_unit(forest, settings)
         if indicator.age:
             amounts = amounts * _share_within(forest, table, settings, indicator.age, f"{place}.age")
         amounts = np.broadcast_to(amounts, (len(table), max(table.calendar.periods, 1)))
         accounts[indicator_account(name)] = Account(csr_array(amounts), by_period=table.calendar.periods > 0)
     return replace(table, accounts=accounts)
+
+
+def _column_to_unit(forest: Forest, settings: ProblemSettings) -> float:
+    """A column called area is in the unit of its table's areas, or in that which its values are given for."""
+    given = settings.schedules
+    per = given.per if given else forest.volume_per
+    unit = "acres" if per == "acre" else given.area_unit if given and per == "stand" else "ha"
+    return HECTARES[unit] / settings.units.hectares
 
 
 def _hectares(forest: Forest, table: ScheduleTable, name: str) -> np.ndarray:

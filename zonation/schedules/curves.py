@@ -7,15 +7,19 @@ import numpy as np
 import pandas as pd
 
 from zonation.errors import file_error, setting_error, some, suggest
-from zonation.files.ids import UNKNOWN, locate, loose
+from zonation.files.headers import basis_notes
+from zonation.files.ids import locate, loose
+from zonation.files.no_data import no_data_notes
 from zonation.files.reader import Reader
-from zonation.files.spec import YieldCurves
+from zonation.files.spec import YieldCurves, as_list
 from zonation.files.table import Table, as_text
+from zonation.files.where import matching, unmatched
 from zonation.forest.forest import Forest
 from zonation.schedules.ages import need_ages
+from zonation.schedules.curve_layouts import ages_across, with_a_row_for_each_age, without_blanks
+from zonation.schedules.curve_match import NO_CURVE, curves_of_stands, look_up, read_lookup
 from zonation.schedules.schedule_table import ROUNDING
 
-NO_CURVE = UNKNOWN
 ODD_SCALE = 3  # a stand this many times above or below its curve is probably on the wrong one, or in another unit
 Points = dict[int, tuple[np.ndarray, np.ndarray]]  # by curve: ages and values
 
@@ -51,33 +55,28 @@ class CurveTable:
 
     def __init__(self, forest: Forest, settings: YieldCurves, reader: Reader, columns: Sequence[str | None]) -> None:
         """`columns` are those that the products read, with None for the volume."""
-        names = (settings.curve_column, settings.age_column, settings.volume_column, *filter(None, columns))
-        self.forest, self.settings = forest, settings
-        self.table = table = reader.table(settings.curves, names, settings.sheet, "the yield curves")
-        forest.notes += table.notes
-        if not len(table):
-            raise file_error(table.name, "has a header but no curves. Add a row for each age.")
-        self.wide = _is_wide(table, forest, settings, reader)
+        self.forest = forest
+        self.settings = settings
         self.reader = reader
-        if not (self.wide or (settings.key is None and not table.find(settings.curve_column))):
-            table.need(settings.curve_column, "yields.curve_column")
+        self.table = table = _read(forest, settings, reader, columns)
+        self.wide = _is_wide(table, forest, settings, reader)
+        self.codes = np.zeros(len(table), np.int64)
+        self.ids = np.array([""], dtype=object)
+        if not self.wide and (settings.key is not None or any(map(table.find, as_list(settings.curve_column)))):
+            table, column = table.keyed_by(settings.curve_column, "yields.curve_column")
+            self.codes, self.ids = table.coded(column)
+            forest.notes += _spelt_alike(self.ids, table.name)
         self.age_column = table.need(settings.age_column, "yields.age_column")
-        self.codes, self.ids = np.zeros(len(table), np.int64), np.array([""], dtype=object)
         if self.wide:
-            self.ids = np.array(
-                [name for name in dict.fromkeys(table.columns) if name != self.age_column], dtype=object
-            )
-        else:
-            if None in columns:
-                table.need(settings.volume_column, "yields.volume_column")
-            if column := table.find(settings.curve_column):
-                self.codes, self.ids = table.coded(column)
-                forest.notes += _spelt_alike(self.ids, table.name)
+            names = [name for name in dict.fromkeys(table.columns) if name != self.age_column]
+            self.ids = np.array(names, dtype=object)
+        elif None in columns:
+            table.need(settings.volume_column, "yields.volume_column")
         default = (
             NO_CURVE if settings.default_curve is None else self.named(settings.default_curve, "yields.default_curve")
         )
         if settings.key is not None:
-            self.of_stand = _match_stands(forest, settings, reader, self.ids, table.name, default)
+            self.of_stand = curves_of_stands(forest, settings, reader, self.ids, table.name, default)
         elif len(self.ids) == 1 or default != NO_CURVE:
             self.of_stand = np.full(len(forest), max(default, 0))
         else:
@@ -111,13 +110,13 @@ class CurveTable:
         settings = self.settings
         if settings.lookup is None or settings.key is None or column in self.ids:
             return None
-        key = self.forest.table.need(settings.key, "yields.key")
-        wanted = settings.lookup_key or key, column
-        lookup = self.reader.table(settings.lookup, wanted, settings.lookup_sheet, "the look-up table")
+        stands, key = self.forest.table.keyed_by(settings.key, "yields.key")
+        wanted = settings.lookup_key or settings.key, column
+        lookup = read_lookup(settings, self.reader, wanted)
         if not (found := lookup.find(column)):
             return None
         filled = lookup.take(np.flatnonzero(lookup.texts(found) != ""))
-        return _look_up(filled, self.forest.table.texts(key), wanted, self.ids, self.table.name)
+        return look_up(filled, stands.texts(key), wanted, self.ids, self.table.name)
 
     def has(self, column: str) -> bool:
         return not self.wide and self.table.find(column) is not None
@@ -129,11 +128,23 @@ class CurveTable:
             return Curves({int(curve): self._wide_points(curve) for curve in np.setdiff1d(used, [NO_CURVE])})
         rows = np.flatnonzero(np.isin(self.codes, used))
         table, codes = table.take(rows), self.codes[rows]
-        ages = table.numbers(self.age_column, least=0)
-        values = table.numbers(table.need(column or self.settings.volume_column, ""), least=least)
-        groups = pd.Series(codes).groupby(codes).indices.items()
-        points = {int(curve): _points(table, own, ages, values, self.age_column, notes) for curve, own in groups}
-        if least is not None or set(np.unique(values)) != {0, 1}:
+        ages = self._ages_in(table)
+        name = table.need(column or self.settings.volume_column, "")
+        values = table.numbers(name, least=least, empty=np.nan)
+        notes += no_data_notes(table, name, values) + basis_notes(name, self.forest.volume_per, "forest.volume_per")
+        points = {}
+        for curve, own in pd.Series(codes).groupby(codes).indices.items():
+            kept = without_blanks(own, ages, values, self.forest.empty_volume)
+            if not len(kept):
+                advice = "So is the rest of its curve. Fill it in, or set empty_volume = 0 under [forest] for none."
+                raise table.fault(own, name, "is empty", advice)
+            points[int(curve)] = _points(table, kept, ages, values, self.age_column, notes)
+        if len(blank := np.flatnonzero(np.isnan(values))):
+            advice = "Its curve is drawn without that age."
+            if self.forest.empty_volume is None:
+                advice += " If blanks at young ages mean none, set empty_volume = 0 under [forest]."
+            notes.append(str(table.fault(blank, name, "is empty", advice)))
+        if least is not None or set(np.unique(np.delete(values, blank))) != {0, 1}:
             return Curves({curve: _from_nothing(*own) for curve, own in points.items()})
         notes.append(
             f"{table.name}, column {column!r}: has only 0 and 1, so each value holds until the next age in its rows, "
@@ -147,8 +158,11 @@ class CurveTable:
         rows = np.flatnonzero(~np.isnan(volumes))  # curves seldom all cover the same ages
         if not len(rows):
             raise file_error(table.name, "is empty. Give that curve its volumes.", f"column {column!r}")
-        ages = table.numbers(self.age_column, least=0)
-        return _from_nothing(*_points(table, rows, ages, volumes, self.age_column, self.forest.notes))
+        self.forest.notes += no_data_notes(table, column, volumes)
+        return _from_nothing(*_points(table, rows, self._ages_in(table), volumes, self.age_column, self.forest.notes))
+
+    def _ages_in(self, table: Table) -> np.ndarray:
+        return table.numbers(self.age_column, least=0) * (self.settings.class_years or 1)
 
     def ages(self) -> np.ndarray:
         return need_ages(self.forest, (self.of_stand >= 0) & (self.forest.area > 0), "yield curves")
@@ -158,9 +172,9 @@ class CurveTable:
         forest, scale = self.forest, np.full(len(self.forest), np.nan)
         if self.settings.scale_to is None:
             return scale
-        measured = forest.table.numbers(
-            forest.table.need(self.settings.scale_to, "yields.scale_to"), empty=np.nan, least=0
-        )
+        column = forest.table.need(self.settings.scale_to, "yields.scale_to")
+        measured = forest.table.numbers(column, empty=np.nan, least=0)
+        forest.notes += no_data_notes(forest.table, column, measured)
         known = (expected > 0) & (measured > 0)
         scale[known] = measured[known] / expected[known]
         if (unscaled := ~known & ((expected > 0) | (measured > 0))).any():
@@ -176,6 +190,24 @@ class CurveTable:
         return scale
 
 
+def _read(forest: Forest, settings: YieldCurves, reader: Reader, columns: Sequence[str | None]) -> Table:
+    """The rows that `where` keeps, with a row for each age."""
+    keys = as_list(settings.curve_column)
+    names = (*keys, settings.age_column, settings.volume_column, *filter(None, columns))
+    table = reader.table(settings.curves, names, settings.sheet, "the yield curves")
+    forest.notes += table.notes
+    if not len(table):
+        raise file_error(table.name, "has a header but no curves. Add a row for each age.")
+    if not table.find(settings.age_column) and (table.find(keys[0]) or len(table) == 1) and ages_across(table):
+        table = with_a_row_for_each_age(table, settings.age_column, settings.volume_column, settings.class_years)
+    if settings.where:
+        forest.notes += unmatched(table, settings.where, "yields.where", "row")
+        table = table.take(np.flatnonzero(matching(table, settings.where, "yields.where")))
+        if not len(table):
+            raise file_error(table.name, "no row matches yields.where. Check the values in it.")
+    return table
+
+
 def _spelt_alike(ids: np.ndarray, name: str) -> list[str]:
     """A point whose id is mistyped drops out of its curve."""
     alike = pd.Index([loose(text.rstrip(".")) for text in ids]).duplicated(keep=False)
@@ -185,13 +217,13 @@ def _spelt_alike(ids: np.ndarray, name: str) -> list[str]:
 
 def _is_wide(table: Table, forest: Forest, settings: YieldCurves, reader: Reader) -> bool:
     """Whether the table has a column for each curve, headed by the curve's id."""
-    if settings.key is None or table.find(settings.curve_column) or table.find(settings.volume_column):
+    if settings.key is None or table.find(*as_list(settings.curve_column), settings.volume_column):
         return False
     source, column = forest.table, settings.key
     if settings.lookup is not None:
         column = settings.lookup_curve or settings.curve_column
-        source = reader.table(settings.lookup, [column], settings.lookup_sheet)
-    found = source.find(column)
+        source = read_lookup(settings, reader, [column])
+    found = source.find(column) if isinstance(column, str) else None
     return found is not None and not set(map(loose, set(source.texts(found)))).isdisjoint(map(loose, table.columns))
 
 
@@ -201,7 +233,11 @@ def _points(
     rows = rows[np.argsort(ages[rows], kind="stable")]
     clash = rows[1:][(np.diff(ages[rows]) == 0) & (np.diff(volumes[rows]) != 0)]
     if len(clash):
-        raise table.fault(clash, age_column, "has two volumes on one curve", "Keep one row for each age.")
+        advice = (
+            "Keep one row for each age. If they are two curves, list the columns that tell them apart in "
+            "yields.curve_column, or keep one with yields.where."
+        )
+        raise table.fault(clash, age_column, "has two volumes on one curve", advice)
     if len(rows) == 1:
         notes.append(str(table.located("is the only point of its curve. Check the curve's id.", rows[0])))
     return ages[rows], volumes[rows]
@@ -210,50 +246,3 @@ def _points(
 def _from_nothing(ages: np.ndarray, volumes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     start = [0.0] if ages[0] > 0 else []
     return np.concatenate([start, ages]), np.concatenate([start, volumes])
-
-
-def _match_stands(
-    forest: Forest, settings: YieldCurves, reader: Reader, curves: np.ndarray, name: str, default: int
-) -> np.ndarray:
-    key = forest.table.need(str(settings.key), "yields.key")
-    keys = forest.table.texts(key)
-    if settings.lookup is None:
-        found = locate(keys, curves)
-    else:
-        wanted = (settings.lookup_key or key, settings.lookup_curve or settings.curve_column)
-        lookup = reader.table(settings.lookup, wanted, settings.lookup_sheet, "the look-up table")
-        found, name = _look_up(lookup, keys, wanted, curves, name), lookup.name
-    found[keys == ""] = NO_CURVE
-    missing = np.flatnonzero(found == NO_CURVE)
-    counts = pd.Series(keys[missing]).value_counts()
-    lacking = some((f"{text or 'empty'} ({count:,} stand{'s' * (count > 1)})" for text, count in counts.items()), 50)
-    lacking = f"The keys with no curve: {lacking}."
-    if 0 < len(missing) < len(forest) and default != NO_CURVE:
-        forest.notes.append(
-            f"{len(missing):,} stand(s) take yields.default_curve: {some(forest.ids[missing])}. {lacking}"
-        )
-        return np.where(found == NO_CURVE, default, found)
-    if len(missing) and (forest.empty_volume != 0 or len(missing) == len(forest)):
-        advice = f"{lacking} Add their curves, name a yields.default_curve, "
-        advice += "or set empty_volume = 0 under [forest] to count such stands as non-forest."
-        raise forest.table.fault(missing, key, f"has no yield curve in {name}", advice)
-    if len(missing):
-        forest.notes.append(
-            f"{len(missing):,} stands have no yield curve, and so no volume (empty_volume = 0). {lacking}"
-        )
-    return found
-
-
-def _look_up(lookup: Table, keys: np.ndarray, wanted: tuple[str, str], curves: np.ndarray, name: str) -> np.ndarray:
-    key, target = lookup.need(wanted[0], "yields.lookup_key"), lookup.need(wanted[1], "yields.lookup_curve")
-    codes, known = pd.factorize(lookup.texts(key))
-    targets, first = lookup.texts(target), np.unique(codes, return_index=True)[1]
-    of_stand = locate(keys, np.asarray(known))
-    used = np.isin(codes, of_stand)
-    clash = np.flatnonzero(used & (targets != targets[first[codes]]))
-    if len(clash):
-        raise lookup.fault(clash, key, "leads to two curves", "Keep one row for each.")
-    curve = locate(targets, curves)
-    if (used & (curve == UNKNOWN)).any():
-        raise lookup.fault(np.flatnonzero(used & (curve == UNKNOWN)), target, f"is not in {name}", "Add that curve.")
-    return np.append(curve[first], NO_CURVE)[of_stand]

@@ -4,6 +4,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from zonation.errors import Faults, file_error, setting_error
+from zonation.files.no_data import no_data_notes
 from zonation.files.spec import HECTARES, Economics, Product
 from zonation.files.where import matching
 from zonation.forest.forest import Forest
@@ -20,7 +21,9 @@ def stand_numbers(
     if not isinstance(given, str):
         return np.full(len(forest), float(given))
     values = np.zeros(len(forest))
-    values[needed] = forest.table.take(np.flatnonzero(needed)).numbers(forest.table.need(given, setting), least=least)
+    column = forest.table.need(given, setting)
+    values[needed] = forest.table.take(np.flatnonzero(needed)).numbers(column, least=least)
+    forest.notes += no_data_notes(forest.table, column, values)
     return values
 
 

@@ -10,7 +10,8 @@ from zonation.files.spec import ProblemSettings
 from zonation.files.table import fold
 from zonation.files.where import matching
 from zonation.forest.forest import Forest
-from zonation.schedules.curves import NO_CURVE, Curves, CurveTable, Flags
+from zonation.schedules.curve_match import NO_CURVE
+from zonation.schedules.curves import Curves, CurveTable, Flags
 from zonation.schedules.economics import stand_numbers, stand_shares
 from zonation.schedules.schedule_table import PERIOD_YEARS, Calendar
 

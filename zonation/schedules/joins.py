@@ -1,101 +1,20 @@
-"""Read a simulator's tables, keep the rows that `where` asks for, and join them into one."""
+"""Keep the rows of a simulator's tables that `where` asks for, and join the tables into one."""
 
-from collections.abc import Collection
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from zonation.errors import InputError, file_error, some
-from zonation.files.ids import UNKNOWN, locate
-from zonation.files.reader import Reader
-from zonation.files.spec import Schedules
-from zonation.files.table import Table, fold
+from zonation.errors import file_error, some
+from zonation.files.ids import UNKNOWN, locate, refuse_rounded, unique_ids
+from zonation.files.spec import Schedules, as_list
+from zonation.files.stacking import FILE
+from zonation.files.table import Table, combined, fold
 from zonation.files.where import matching, unmatched
-
-USUAL_NAMES = {"id": ("stand_id", "stand", "id"), "schedule": ("schedule",), "period": ("period", "year")}
-USUAL_AREAS = ("area_ha", "area")
+from zonation.schedules.keyed_table import USUAL_CASES, KeyedTable
 
 
-@dataclass(frozen=True, kw_only=True)
-class KeyedTable:
-    """Rows of schedules, and the columns that say which stand, schedule and period each belongs to."""
-
-    table: Table
-    keys: dict[str, str]  # "id", "schedule" and, in a long table, "period"
-    timeless: Collection[str] = ()  # a long table's columns that were joined on from a table with no periods
-
-    def take(self, rows: np.ndarray) -> "KeyedTable":
-        return self if len(rows) == len(self.table) else replace(self, table=self.table.take(rows))
-
-    def describe(self, row: int, roles: Collection[str] = USUAL_NAMES) -> str:
-        cells = self.table.take(np.array([row]))
-        words = [("stand" if role == "id" else role, self.keys[role]) for role in roles if role in self.keys]
-        return ", ".join(f"{word} {cells.texts(column)[0]}" for word, column in words)
-
-    def key_codes(self, roles: Collection[str]) -> np.ndarray:
-        """One number for each row, the same wherever these keys are."""
-        return _combined([self.table.coded(self.keys[role])[0] for role in roles])
-
-    def refuse_empty(self, roles: Collection[str]) -> None:
-        for column in (self.keys[role] for role in roles):
-            codes, texts = self.table.coded(column)
-            if "" in texts:
-                raise self.table.fault(np.flatnonzero(texts[codes] == ""), column, "is empty", "Fill it in.")
-
-    def refuse_repeats(self, codes: np.ndarray, roles: Collection[str]) -> None:
-        repeated = np.flatnonzero(pd.Index(codes).duplicated())
-        if len(repeated):
-            table, row = self.table, repeated[0]
-            others = f" (also {table.unit} {some(table.places[repeated[1:]], 5)})" if len(repeated) > 1 else ""
-            advice = "Remove one, or if they are two scenarios or estates, keep one with schedules.where."
-            if "period" not in self.keys and "schedule" in roles:
-                advice += " If they are periods, name that column in schedules.columns.period."
-            first = table.places[np.argmax(codes == codes[row])]
-            what = f"{self.describe(row, roles)} is repeated from {table.unit} {first}{others}"
-            raise InputError(table.located(f"{what}. {advice}", row))
-
-
-def _combined(codes: list[np.ndarray]) -> np.ndarray:
-    combined = np.zeros(len(codes[0]), np.int64)
-    for part in codes:
-        combined = pd.factorize(combined * (part.max(initial=0) + 2) + part + 1)[0]
-    return combined
-
-
-def read_tables(settings: Schedules, reader: Reader, wanted: Collection[str], notes: list[str]) -> KeyedTable:
-    """`wanted` are the other columns that the problem names."""
-    names = {
-        role: [given] if (given := getattr(settings.columns, role)) else usual for role, usual in USUAL_NAMES.items()
-    }
-    if settings.columns.period is False:
-        del names["period"]
-    wanted = [*wanted, *settings.where, *(name for usual in names.values() for name in usual)]
-    tables: list[KeyedTable] = []
-    for source, sheet in zip(settings.table, sheets(settings), strict=True):
-        label = "the schedules" + f" (table {len(tables) + 1})" * (len(settings.table) > 1)
-        table = reader.table(source, wanted, sheet, label, only_wanted=True)
-        notes += table.notes
-        keys = {role: column for role, usual in names.items() if (column := table.find(*usual))}
-        tables.append(KeyedTable(table=table, keys=keys))
-    main = max(tables, key=lambda keyed: (len({"id", "schedule"} & set(keyed.keys)), len(keyed.keys)))
-    others = [keyed for keyed in tables if keyed is not main]
-    for role in ("id", "schedule", *["period"] * bool(settings.columns.period)):
-        if role not in main.keys:
-            main.table.need(names[role][0], f"the {role} of each row (or name yours in schedules.columns.{role})")
-    return _filter_and_join(main, others, settings, notes)
-
-
-def sheets(settings: Schedules) -> list[str | None]:
-    count = len(settings.table or settings.matrices)
-    return list(settings.sheet) if isinstance(settings.sheet, list) else [settings.sheet] * count
-
-
-def keep_rows(rows: KeyedTable, settings: Schedules, notes: list[str]) -> KeyedTable:
-    return _filter_and_join(rows, [], settings, notes)
-
-
-def _filter_and_join(whole: KeyedTable, others: list[KeyedTable], settings: Schedules, notes: list[str]) -> KeyedTable:
+def filter_and_join(whole: KeyedTable, others: list[KeyedTable], settings: Schedules, notes: list[str]) -> KeyedTable:
     """Conditions on the main table come first, in every table, since ids may repeat among the rows that they drop."""
     early = {name: test for name, test in settings.where.items() if whole.table.find(name)}
     late = {name: test for name, test in settings.where.items() if name not in early}
@@ -106,6 +25,8 @@ def _filter_and_join(whole: KeyedTable, others: list[KeyedTable], settings: Sche
 
     main = kept(whole)
     main.refuse_empty(("id", "schedule"))
+    for column in as_list(settings.columns.id or main.keys["id"]):
+        refuse_rounded(main.table, main.table.need(column, "schedules.columns.id"))
     if not (settings.columns.period or pd.Index(main.key_codes(("id", "schedule"))).has_duplicates):
         main = replace(main, keys={role: main.keys[role] for role in ("id", "schedule")})  # its "year" is no key
     for other in others if len(main.table) else ():
@@ -137,7 +58,7 @@ def _join(main: KeyedTable, other: KeyedTable, settings: Schedules, notes: list[
         (own, known), (theirs, texts) = main.table.coded(main.keys[role]), other.table.coded(other.keys[role])
         found = locate(texts, known)
         both.append(np.append(own, np.where(found == UNKNOWN, len(known) + np.arange(len(texts)), found)[theirs]))
-    own, theirs = np.split(_combined(both), [len(main.table)])
+    own, theirs = np.split(combined(both), [len(main.table)])
     other.refuse_repeats(theirs, roles)
     rows = pd.Index(theirs).get_indexer(own)
     _refuse_unmatched(main, own, rows == UNKNOWN, roles, name)
@@ -148,7 +69,8 @@ def _join(main: KeyedTable, other: KeyedTable, settings: Schedules, notes: list[
         notes.append(
             f"{name}: stand {some(other.table.texts(other.keys['id'])[spare])} has no schedule, and is left out."
         )
-    expected = {*other.keys.values(), *(other.table.find(column) for column in settings.where)}
+    expected = {*other.keys.values(), *(other.table.find(column) for column in (*settings.where, *USUAL_CASES, FILE))}
+    expected |= {other.table.find(name) for role in roles for name in as_list(getattr(settings.columns, role) or [])}
     shared = [column for column in other.table.columns if main.table.find(column)]
     notes += [
         f"Both {main.table.name} and {name} have {column!r}. The first one's is used."
@@ -156,7 +78,21 @@ def _join(main: KeyedTable, other: KeyedTable, settings: Schedules, notes: list[
         if column not in expected
     ]
     timeless = [] if "period" in roles else [fold(column) for column in other.table.columns if column not in shared]
+    timeless += [name for name in other.timeless if not main.table.find(name)]
     return replace(main, table=main.table.with_columns(other.table.take(rows)), timeless=[*main.timeless, *timeless])
+
+
+def with_cases(rows: Table, cases: Table, notes: list[str]) -> Table:
+    """Each row with the columns of its case: the run of the simulator that wrote it."""
+    own, theirs = (str(table.find(*USUAL_CASES)) for table in (rows, cases))
+    codes, texts = rows.coded(own)
+    found = locate(texts, unique_ids(cases, theirs))
+    if (found == UNKNOWN).any():
+        advice = "Export both tables from the same runs."
+        raise rows.fault(np.flatnonzero(found[codes] == UNKNOWN), own, f"is no case of {cases.name}", advice)
+    if spare := len(cases) - len(found):
+        notes.append(f"{spare:,} case(s) of {cases.name} have no rows in {rows.name}.")
+    return rows.with_columns(cases.take(found[codes]))
 
 
 def _refuse_unmatched(keyed: KeyedTable, codes: np.ndarray, lacking: np.ndarray, roles: list[str], other: str) -> None:

@@ -12,7 +12,9 @@ from zonation.files.numbers import readings
 from zonation.files.reader import Reader
 from zonation.files.spec import Schedules
 from zonation.files.table import Table, fold
-from zonation.schedules.joins import USUAL_AREAS, USUAL_NAMES, KeyedTable, keep_rows, sheets
+from zonation.schedules.joins import filter_and_join
+from zonation.schedules.keyed_table import USUAL_AREAS, USUAL_NAMES, KeyedTable
+from zonation.schedules.simulator_files import with_sheets
 
 # What R and pandas put above the row names that they write.
 _UNNAMED = ("column 1", "Unnamed: 0")
@@ -31,8 +33,8 @@ class Matrix:
 
 def read_matrices(settings: Schedules, reader: Reader, notes: list[str]) -> KeyedTable:
     faults, matrices = Faults(), {}
-    wanted = [name for name in (settings.columns.id, settings.columns.area) if name]
-    for (name, source), sheet in zip(settings.matrices.items(), sheets(settings), strict=True):
+    wanted = [str(name) for name in (settings.columns.id, settings.columns.area) if name]
+    for name, (source, sheet) in zip(settings.matrices, with_sheets(settings), strict=True):
         with faults.gather():
             matrices[name] = _matrix(reader.table(source, wanted, sheet, f"the matrix {name}"), settings)
             notes += matrices[name].table.notes
@@ -51,7 +53,7 @@ def read_matrices(settings: Schedules, reader: Reader, notes: list[str]) -> Keye
         blanks = " Blank rows don't count." * bool((np.diff(first.table.places) > 1).any())
         notes.append(f"{first.table.name}: no id column is set, so stands go by their row numbers, from 1.{blanks}")
     stand, schedule = np.nonzero(offered)
-    keys = {"id": settings.columns.id or "stand_id", "schedule": settings.columns.schedule or "schedule"}
+    keys = {"id": str(settings.columns.id or "stand_id"), "schedule": str(settings.columns.schedule or "schedule")}
     columns = {keys["id"]: first.ids[stand], keys["schedule"]: first.names[schedule]}
     if first.area_column:
         columns[first.area_column] = first.table.numbers(first.area_column, least=0)[stand]
@@ -64,7 +66,7 @@ def read_matrices(settings: Schedules, reader: Reader, notes: list[str]) -> Keye
     table = Table(
         frame=pd.DataFrame(columns), name=first.table.name, places=first.table.places[stand], unit=first.table.unit
     )
-    return keep_rows(KeyedTable(table=table, keys=keys), settings, notes)
+    return filter_and_join(KeyedTable(table=table, keys=keys), [], settings, notes)
 
 
 def _matrix(table: Table, settings: Schedules) -> Matrix:
@@ -72,7 +74,7 @@ def _matrix(table: Table, settings: Schedules) -> Matrix:
         raise file_error(table.name, "has no rows.")
     named = settings.columns.id
     id_column = (
-        table.need(named, "schedules.columns.id")
+        table.need(str(named), "schedules.columns.id")
         if named
         else table.find(*USUAL_NAMES["id"], *_UNNAMED)
         if named is None

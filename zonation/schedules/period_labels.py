@@ -55,8 +55,11 @@ def _years(first: str, last: str) -> tuple[int, int]:
     return int(first), int(last)
 
 
-def calendar_of(periods: np.ndarray, ends: np.ndarray | None, horizon: Horizon) -> Calendar:
-    """Periods numbered one by one are as long as [horizon] says. Other numbers are the years of their midpoints."""
+def calendar_of(periods: np.ndarray, ends: np.ndarray | None, horizon: Horizon, starts_at_zero: bool) -> Calendar:
+    """Periods numbered one by one are as long as [horizon] says. Other numbers are the years in which the cuts fall.
+
+    Now is then `first_year`, or the year 0 if the table `starts_at_zero`, or else half a period before the first cuts.
+    """
     if horizon.periods not in (None, len(periods)):
         raise setting_error(
             "horizon.periods",
@@ -71,7 +74,15 @@ def calendar_of(periods: np.ndarray, ends: np.ndarray | None, horizon: Horizon) 
     if not len(gaps) or ((gaps == 1).all() and periods[0] < FIRST_CALENDAR_YEAR):
         even = Calendar.even(len(periods), horizon.period_years or PERIOD_YEARS, horizon.first_year)
         return replace(even, period_years=horizon.period_years, names=even.names or names)
-    return _in_years(names, periods[0] - gaps[0] / 2, periods, gaps, horizon)
+    now = 0 if starts_at_zero else periods[0] - gaps[0] / 2
+    if periods[0] >= FIRST_CALENDAR_YEAR and horizon.first_year is not None:
+        now = horizon.first_year
+        if now > periods[0]:
+            cause = (
+                f"is {now}, but the schedules start in {names[0]}. Leave the years before it out with schedules.where."
+            )
+            raise setting_error("horizon.first_year", cause)
+    return _in_years(names, now, periods, gaps, horizon)
 
 
 def _in_years(
@@ -86,7 +97,7 @@ def _in_years(
     is_dated = float(names[0]) >= FIRST_CALENDAR_YEAR
     if is_dated and horizon.first_year not in (None, now):
         raise setting_error(
-            "horizon.first_year", "plays no part, as the schedules' periods are years already. Remove it."
+            "horizon.first_year", "plays no part, as the schedules' periods are ranges of years already. Remove it."
         )
     return Calendar(
         midpoints=midpoints - now,

@@ -10,7 +10,7 @@ from zonation.errors import InputError, file_error, some, suggest
 from zonation.files.ids import UNKNOWN, locate, refuse_repeats, unknown_stands
 from zonation.files.reader import Reader
 from zonation.files.sheets import sheet_names
-from zonation.files.table import Table, fold
+from zonation.files.table import KEY_JOIN, Table, fold
 from zonation.forest.forest import Forest
 from zonation.schedules.schedule_table import ScheduleTable
 
@@ -19,18 +19,22 @@ _CODE_PAGES = (None, "cp1250", "cp1251", "cp1257", "cp1254", "cp1253", "mac_roma
 
 
 def read_plan(
-    source: Any, forest: Forest, schedules: ScheduleTable, columns: tuple[str, ...] = ()
+    source: Any, forest: Forest, schedules: ScheduleTable, keys: tuple[list[str], ...] = ()
 ) -> tuple[np.ndarray, list[str]]:
     """Genes in the forest's order, and notes on what was passed over. Non-forest stands need no row.
 
-    `columns` are the names that the user's own table has for the stand and the schedule.
+    `keys` are the columns that the user's own table has for the stand and the schedule.
     """
     sheet, first_fault = _sheet(source), None
+    columns = [KEY_JOIN.join(key) for key in keys]
     id_names, schedule_names = ("stand_id", forest.id_column, *columns[:1]), ("schedule", *columns[1:])
+    wanted = (*id_names, *schedule_names, "period", *(name for key in keys for name in key))
     for encoding in _CODE_PAGES:
         table = None
         try:
-            table = Reader(Path(), encoding).table(source, (*id_names, *schedule_names, "period"), sheet, "the plan")
+            table = Reader(Path(), encoding).table(source, wanted, sheet, "the plan")
+            for key in (key for key in keys if all(map(table.find, key))):
+                table = table.keyed_by(key, "the plan")[0]
             id_column = table.find(*id_names) or table.need("stand_id", "the plan")
             return _genes(table, id_column, table.find(*schedule_names), forest, schedules)
         except InputError as error:

@@ -9,7 +9,7 @@ from zonation.files.spec import Indicator, Where
 from zonation.files.table import as_text
 from zonation.files.where import matching, unmatched
 from zonation.forest.forest import Forest
-from zonation.schedules.joins import KeyedTable
+from zonation.schedules.keyed_table import KeyedTable
 from zonation.schedules.row_index import RowIndex
 
 

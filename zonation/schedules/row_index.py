@@ -8,7 +8,7 @@ import pandas as pd
 from zonation.errors import InputError, file_error, some
 from zonation.files.table import as_text
 from zonation.limits import MAX_PERIODS, MAX_SCHEDULES_A_STAND
-from zonation.schedules.joins import KeyedTable
+from zonation.schedules.keyed_table import KeyedTable
 from zonation.schedules.period_labels import period_numbers
 
 

@@ -3,26 +3,28 @@
 import numpy as np
 
 from zonation.errors import some
-from zonation.files.spec import ProblemSettings
+from zonation.files.spec import ProblemSettings, Units
 from zonation.files.table import fold
 from zonation.files.where import unmatched
 from zonation.forest.forest import Forest
+from zonation.schedules.schedule_table import PERIOD_YEARS
 
 SHARE_ROUNDING = 0.02  # an inventory's shares are often whole percents
+YEARS_WITHOUT_GROWTH = 30  # for longer than this, today's volumes say little
 
 
 def inventory_notes(
     forest: Forest, settings: ProblemSettings, forested: np.ndarray, shares: dict[str, np.ndarray]
 ) -> list[str]:
     """`shares` has each product's part of each stand's volume."""
-    return [*_counted_twice(forest, settings, forested, shares), *_aged_but_bare(forest, forested)]
+    return [*_counted_twice(forest, settings, forested, shares), *_aged_but_bare(forest, forested, settings.units)]
 
 
 def settings_notes(forest: Forest, settings: ProblemSettings) -> list[str]:
     filters = {f"products.{name}": product.where for name, product in settings.products.items()}
     filters |= {f"locks.{number}": lock.where for number, lock in enumerate(settings.locks, 1)}
     filters |= {f"indicators.{name}": indicator.where for name, indicator in settings.indicators.items()}
-    notes = _goals(settings)
+    notes = _goals(settings) + _without_growth(settings)
     if settings.yields and all(product.volume is not None for product in settings.products.values()):
         notes.append(
             "No product reads the curves of [yields], as each has a `volume` column. To grow a product on them, "
@@ -31,6 +33,17 @@ def settings_notes(forest: Forest, settings: ProblemSettings) -> list[str]:
     for place, where in filters.items():
         notes += unmatched(forest.table, where, f"{place}.where")
     return notes
+
+
+def _without_growth(settings: ProblemSettings) -> list[str]:
+    years = (settings.horizon.periods or 0) * (settings.horizon.period_years or PERIOD_YEARS)
+    fixed = [name for name, product in settings.products.items() if isinstance(product.volume, str)]
+    if settings.schedules is not None or years <= YEARS_WITHOUT_GROWTH or not fixed:
+        return []
+    return [
+        f"The horizon is {years:g} years, but nothing grows: {some(fixed)} keeps today's volume until it is cut, and "
+        "does not come back. Give yield curves under [yields], or a volume column for each period."
+    ]
 
 
 def _counted_twice(
@@ -50,12 +63,12 @@ def _counted_twice(
     return notes
 
 
-def _aged_but_bare(forest: Forest, forested: np.ndarray) -> list[str]:
+def _aged_but_bare(forest: Forest, forested: np.ndarray, units: Units) -> list[str]:
     if forest.age is None or not (bare := ~forested & (forest.age > 0) & (forest.area > 0)).any():
         return []
     return [
-        f"{forest.area[bare].sum():,.1f} ha have an age but no volume of any product in any period, so they count as "
-        f"non-forest and not as reserve: stand {some(forest.ids[bare], 5)}."
+        f"{units.area_text(forest.area[bare].sum())} have an age but no volume of any product in any period, so they "
+        f"count as non-forest and not as reserve: stand {some(forest.ids[bare], 5)}."
     ]
 
 

@@ -19,7 +19,7 @@ NO_GROUP = -1
 
 @dataclass(frozen=True, eq=False)
 class Calendar:
-    midpoints: np.ndarray  # of the periods, in years from now
+    midpoints: np.ndarray  # when each period's cuts fall, in years from now
     period_years: float | None  # None where periods differ in length, or their length is only assumed
     names: tuple[str, ...] = ()  # the user's own, such as years, unless they are just 1, 2, 3
     first_year: float = 0  # the calendar year that is now, where it is known
@@ -41,8 +41,15 @@ class Calendar:
             return ""
         return f"{self.names[0]} to {self.end_of(self.periods - 1) or self.names[-1]}"
 
+    @property
+    def cuts_start_now(self) -> bool:
+        """Whether the first period's cuts fall today, as they do in FVS, and not in its middle."""
+        return bool(self.periods and self.midpoints[0] == 0)
+
     def end_of(self, period: int) -> str | None:
         """The year, where periods are named for the years in which they start."""
+        if self.cuts_start_now:
+            return None
         if self.names and self.names[0] == f"{self.first_year:g}" and (self.period_years or self.first_year):
             return f"{2 * (self.first_year + self.midpoints[period]) - float(self.names[period]):g}"
         return None

@@ -6,15 +6,19 @@ import numpy as np
 from scipy.sparse import coo_array, csr_array
 
 from zonation.errors import Faults, file_error, setting_error, some
+from zonation.files.headers import basis_notes
+from zonation.files.no_data import no_data_notes
 from zonation.files.reader import Reader
 from zonation.files.spec import Indicator, ProblemSettings, Schedules, as_list
 from zonation.files.table import fold
 from zonation.forest.forest import Forest
+from zonation.schedules import fvs
 from zonation.schedules.age_classes import AGE
 from zonation.schedules.economics import LARGEST_AMOUNT, basis_for, discounted, harvest_cost, product_share, stumpage
-from zonation.schedules.joins import USUAL_AREAS, KeyedTable, read_tables
+from zonation.schedules.keyed_table import USUAL_AREAS, KeyedTable
 from zonation.schedules.matrices import read_matrices
 from zonation.schedules.period_labels import calendar_of
+from zonation.schedules.period_zero import without_today
 from zonation.schedules.row_filters import RowFilters
 from zonation.schedules.row_index import RowIndex, index_rows
 from zonation.schedules.rules import SAY_OPENS
@@ -28,6 +32,7 @@ from zonation.schedules.schedule_table import (
     reserve_accounts,
     selection_account,
 )
+from zonation.schedules.simulator_files import read_tables
 from zonation.schedules.stand_match import match_stands
 
 
@@ -51,6 +56,7 @@ def simulator_schedules(
         rows = read_matrices(given, reader, notes)
     else:
         rows = read_tables(given, reader, [*attributes, *_row_columns(settings, given)], notes)
+    rows = without_today(rows, settings, notes)
     forest, rows, stand = match_stands(forest, rows, given, attributes)
     forest.notes += notes
     if given.per != "stand" and not forest.has_area:
@@ -61,6 +67,7 @@ def simulator_schedules(
     filters = RowFilters(forest=forest, rows=rows, index=index)
     source = _Source(forest=forest, rows=rows, index=index, filters=filters, settings=given)
     table, faults = source.outline(settings), Faults()
+    forest.notes += fvs.settings_notes(rows.table, settings, table.calendar)
     accounts, selections, chosen_periods = dict(table.accounts), {}, {}
     with faults.gather():
         accounts |= source.timber(table, settings)
@@ -124,7 +131,7 @@ class _Source:
     def outline(self, settings: ProblemSettings) -> ScheduleTable:
         """The table, with what it says of zones and openings but none of the user's amounts yet."""
         forest, index, given = self.forest, self.index, self.settings
-        calendar = calendar_of(self._periods(settings), index.ends, settings.horizon)
+        calendar = calendar_of(self._periods(settings), index.ends, settings.horizon, self.rows.starts_at_zero)
         timed = settings.rules.model_dump(exclude_defaults=True).keys() & {"green_up", "min_harvest_age"}
         if calendar.period_years is None and not calendar.names and (timed or settings.economics.discount_rate):
             forest.notes.append(
@@ -208,6 +215,7 @@ class _Source:
                 chosen = self.filters.chosen_periods(indicator, setting) or range(width)
                 needed = [kept & (period == chosen[0 if indicator.across == "first" else -1])]
         per = basis_for(self.forest, self.settings.per)[index.stand]
+        self.forest.notes += basis_notes(columns[0], self.settings.per, "schedules.per")
         numbers = [self._numbers(column, rows) * per for column, rows in zip(columns, needed, strict=True)]
         amounts = self.matrix(numbers, period, width)
         if not np.abs(amounts.data).max(initial=0) < LARGEST_AMOUNT:
@@ -225,7 +233,9 @@ class _Source:
         if len(missing := np.flatnonzero(np.isnan(values) & needed)):
             advice = "Fill it in, or set empty = 0 under [schedules] if an empty cell means none."
             raise table.fault(missing, column, f"is empty, for {self.rows.describe(missing[0])}", advice)
-        return np.where(needed, values, 0)
+        values = np.where(needed, values, 0)
+        self.forest.notes += no_data_notes(table, column, values)
+        return values
 
     def timber(self, table: ScheduleTable, settings: ProblemSettings) -> dict[str, Account]:
         """The products' volumes, and their net present value."""

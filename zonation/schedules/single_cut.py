@@ -6,6 +6,8 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from zonation.errors import Faults, InputError, setting_error
+from zonation.files.headers import basis_notes
+from zonation.files.no_data import no_data_notes
 from zonation.files.reader import Reader
 from zonation.files.spec import ProblemSettings, as_list
 from zonation.forest.forest import Forest
@@ -189,8 +191,17 @@ def _volume_columns(forest: Forest, name: str, volume: str | list[str], periods:
         raise setting_error(
             f"products.{name}.volume", f"lists {len(names)} columns for {periods} periods. Give one for each."
         )
+    return np.column_stack([_volume(forest, column, f"products.{name}.volume") for column in names])
+
+
+def _volume(forest: Forest, name: str, setting: str) -> np.ndarray:
+    """A column, or several with + between them."""
+    table = forest.table
     advice = "Fill it in, or set empty_volume = 0 under [forest] if an empty cell means no timber."
-    columns = [forest.table.need(column, f"products.{name}.volume") for column in names]
-    return np.column_stack(
-        [forest.table.numbers(column, empty=forest.empty_volume, least=0, if_empty=advice) for column in columns]
-    )
+    total = np.zeros(len(forest))
+    for column in [table.need(part, setting) for part in ([name] if table.find(name) else name.split(" + "))]:
+        values = table.numbers(column, empty=forest.empty_volume, least=0, if_empty=advice)
+        forest.notes += no_data_notes(table, column, values)
+        forest.notes += basis_notes(column, forest.volume_per, "forest.volume_per")
+        total += values
+    return total

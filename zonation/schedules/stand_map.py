@@ -17,10 +17,12 @@ CLIQUES_AN_EDGE = 4
 class StandMap:
     """Each piece is built on first use. Models that differ only in their goals, limits or locks share one of these."""
 
-    def __init__(self, forest: Forest, table: ScheduleTable, green_up: float | None) -> None:
+    def __init__(self, forest: Forest, table: ScheduleTable, green_up: float | None, hectares: float = 1) -> None:
+        """The map's areas are in the problem's unit, which has so many `hectares`."""
         self.forest = forest
         self.table = table
         self.green_up = green_up
+        self.hectares = hectares
 
     @cached_property
     def green_up_windows(self) -> list[range]:
@@ -41,7 +43,7 @@ class StandMap:
             stands=stands.astype(np.uint32),
             first_schedule=table.start[stands].astype(np.uint32),
             patterns=_patterns(table, self.green_up_windows),
-            area=np.nan_to_num(forest.area[stands]).astype(float),
+            area=np.nan_to_num(forest.area[stands]) / self.hectares,
             pairs=np.ascontiguousarray(pairs, dtype=np.uint32),
             packed_pairs=(2 * pairs[:, 0] << 32 | 2 * pairs[:, 1] + 1).astype(np.uint64),
             graph=Graph(

@@ -7,14 +7,17 @@ import numpy as np
 import pandas as pd
 
 from zonation.errors import Faults, file_error, some
+from zonation.files.headers import area_notes
 from zonation.files.ids import UNKNOWN, locate
-from zonation.files.spec import HECTARES, Schedules
+from zonation.files.no_data import no_data_notes
+from zonation.files.spec import HECTARES, Schedules, Units
 from zonation.files.table import Table
 from zonation.forest.forest import Forest
 from zonation.forest.inventory import wrong_stand_count
 from zonation.limits import MAX_STANDS
 from zonation.schedules.economics import basis_for
-from zonation.schedules.joins import USUAL_AREAS, KeyedTable
+from zonation.schedules.keyed_table import USUAL_AREAS, KeyedTable
+from zonation.schedules.shared_schedules import shared_rows
 
 AREA_ROUNDING = 1e-4  # relative: rows of one stand may have been rounded differently
 AREAS_AGREE = (0.5, 1.25)  # as for a column beside polygons: net areas are smaller, but seldom by half
@@ -25,7 +28,10 @@ def match_stands(
 ) -> tuple[Forest, KeyedTable, np.ndarray]:
     """The forest, with any of these `attributes` that only the table has; the rows that are in it; and their stands."""
     stand, ids = rows.table.coded(rows.keys["id"])
-    if forest is None:
+    if settings.key is not None:
+        rows, stand = shared_rows(forest, rows, settings)
+        assert forest is not None
+    elif forest is None:
         if len(ids) > MAX_STANDS:
             raise wrong_stand_count(rows.table.name, len(ids))
         table = _stand_column(rows.table, rows.keys["id"], stand, len(ids))
@@ -53,7 +59,8 @@ def _places(forest: Forest, known: np.ndarray, rows: KeyedTable, ids: np.ndarray
         raise file_error(
             name,
             f"none of its stands ({some(ids, 3)}) is among those of {layer} ({some(known, 3)}). "
-            "Name the columns that match, in forest.columns.id and schedules.columns.id.",
+            "Name the columns that match, in forest.columns.id and schedules.columns.id. "
+            "If stands share the schedules of a plot, name their column of plots in schedules.key.",
         )
     if (places == UNKNOWN).any():
         faults.add(
@@ -102,17 +109,20 @@ def _with_areas(forest: Forest, rows: KeyedTable, stand: np.ndarray, settings: S
     column = (
         table.need(named, "schedules.columns.area") if named else None if forest.has_area else table.find(*USUAL_AREAS)
     )
-    if column is None:
+    if column is None or (settings.key and not named):  # a plot's area is not its stands'
         return forest
-    values = table.numbers(column, least=0) * HECTARES[settings.area_unit]
+    values = table.numbers(column, least=0)
+    forest.notes += no_data_notes(table, column, values) + area_notes(column, settings.area_unit, "schedules.area_unit")
+    values *= HECTARES[settings.area_unit]
     if len(odd := _varying(values, stand, AREA_ROUNDING)):
         what = f"is not the area that stand {forest.ids[stand[odd[0]]]} has in its first row"
         raise table.fault(odd, column, what, "Give each stand one area, and name its column in schedules.columns.area.")
     first = _first_rows(stand, len(forest))
     area = np.where(first >= 0, values[first] * basis_for(forest, "stand"), np.nan_to_num(forest.area))
     if forest.has_area and not AREAS_AGREE[0] * forest.area.sum() <= area.sum() <= AREAS_AGREE[1] * forest.area.sum():
+        units = Units.beside(settings.area_unit)
         forest.notes.append(
-            f"The areas of {table.name} add up to {area.sum():,.1f} ha, and those of {forest.table.name} to "
-            f"{forest.area.sum():,.1f} ha. The first are used. Check schedules.area_unit."
+            f"The areas of {table.name} add up to {units.area_text(area.sum())}, and those of {forest.table.name} to "
+            f"{units.area_text(forest.area.sum())}. The first are used. Check schedules.area_unit."
         )
     return replace(forest, area=area)

@@ -1,4 +1,4 @@
-"""The hectares over the opening limit: in a whole plan, around a move, and in a region."""
+"""The area over the opening limit: in a whole plan, around a move, and in a region."""
 
 import numpy as np
 

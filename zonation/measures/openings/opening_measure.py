@@ -22,7 +22,7 @@ def opening_excess(settings: ProblemSettings) -> Declaration:
     return Declaration(
         name="opening_excess",
         label="Openings over the limit",
-        unit="ha",
+        unit=settings.units.area,
         better=LESS,
         is_barred=settings.rules.max_opening is not None,
         needs=("neighbours", "openings", "areas"),
@@ -44,7 +44,7 @@ class _OpeningExcess(Measure):
 
     def __init__(self, inputs: Inputs) -> None:
         self.rule = OpeningRule(inputs.stands, inputs.settings.rules)
-        self.most = inputs.forest.area.sum() * inputs.table.calendar.periods
+        self.most = inputs.area.sum() * inputs.table.calendar.periods
 
     @property
     def spacing(self) -> Spacing:  # type: ignore[override]

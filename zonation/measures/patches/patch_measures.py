@@ -14,13 +14,15 @@ from zonation.measures.protocol import Measure
 COUNT, LARGEST = "reserve_patches", "largest_reserve_patch"
 
 
-def patches() -> list[Declaration]:
+def patches(area_unit: str) -> list[Declaration]:
     needs = ("neighbours", "reserve", "areas")
     return [
         Declaration(
             name=COUNT, label="Reserve patches", unit="patches", better=LESS, whole=True, needs=needs, measure=_Count
         ),
-        Declaration(name=LARGEST, label="Largest reserve patch", unit="ha", better=MORE, needs=needs, measure=_Largest),
+        Declaration(
+            name=LARGEST, label="Largest reserve patch", unit=area_unit, better=MORE, needs=needs, measure=_Largest
+        ),
     ]
 
 
@@ -44,7 +46,7 @@ class _Largest(Measure):
 
     def __init__(self, inputs: Inputs) -> None:
         table = inputs.table
-        self.most = float(inputs.forest.area @ table.by_stand(np.logical_or, table.reserve & table.allowed))
+        self.most = float(inputs.area @ table.by_stand(np.logical_or, table.reserve & table.allowed))
 
     def part(self, board: Board, name: str, starts: Mapping[str, int]) -> Part | None:
         return None if COUNT in starts else _Patches(board, starts)

@@ -1,5 +1,6 @@
-"""The built-in sums of hectares: the reserve and other zones, cuts, and old forest."""
+"""The built-in sums of areas: the reserve and other zones, cuts, and old forest."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -21,32 +22,32 @@ def zone_outcomes(settings: ProblemSettings) -> list[Declaration]:
         Declaration(
             name="reserve_value",
             label="Reserve value",
-            unit="quality-ha",
+            unit=f"quality-{settings.units.area}",
             better=MORE,
             always=True,
             needs=("reserve", "areas"),
             check=_check_quality,
-            measure=partial(account_in_all, "reserve_value"),
+            measure=_in_unit(partial(account_in_all, "reserve_value")),
         ),
         Declaration(
             name="reserve_area",
             label="Reserve area",
-            unit="ha",
+            unit=settings.units.area,
             better=MORE,
             headline=True,
             always=True,
             needs=("reserve", "areas"),
-            measure=partial(account_in_all, "reserve_area"),
+            measure=_in_unit(partial(account_in_all, "reserve_area")),
         ),
         *(
             Declaration(
                 name=f"{zone}_area",
                 label=f"{zone[:1].upper()}{zone[1:]} area",
-                unit="ha",
+                unit=settings.units.area,
                 better=MORE,
                 headline=True,
                 always=True,
-                measure=partial(account_in_all, f"{zone}_area"),
+                measure=_in_unit(partial(account_in_all, f"{zone}_area")),
             )
             for zone in dict.fromkeys(settings.regime_zones.values())
             if zone != "reserve"
@@ -59,44 +60,59 @@ def period_areas(settings: ProblemSettings, periods: int) -> list[Declaration]:
         Declaration(
             name="area_cut",
             label="Area cut",
-            unit="ha",
+            unit=settings.units.area,
             better=MORE,
             periods=periods,
             always=bool(settings.regimes),
             gives_way=True,
             needs=("openings", "areas"),
-            measure=_area_cut,
+            measure=_in_unit(_area_cut),
         ),
         *_partial_cuts(settings, periods),
         Declaration(
             name="old_forest",
             label="Old forest",
-            unit="ha",
+            unit=settings.units.area,
             better=MORE,
             periods=periods,
             asked_for=settings.rules.old_forest_age is not None,
             needs=("openings", "areas"),
-            measure=_old_forest,
+            measure=_in_unit(_old_forest),
         ),
     ]
 
 
 def _partial_cuts(settings: ProblemSettings, periods: int) -> list[Declaration]:
     """The areas of the cuts that `area_cut` leaves out, where there can be any."""
-    area: dict[str, Any] = {"unit": "ha", "better": MORE, "periods": periods}
+    area: dict[str, Any] = {"unit": settings.units.area, "better": MORE, "periods": periods}
     found = []
     if any(regime.thinnings for regime in settings.regimes.values()):
-        form = partial(account_by_period, "area_thinned")
+        form = _in_unit(partial(account_by_period, "area_thinned"))
         found.append(Declaration(name="area_thinned", label="Area thinned", **area, always=True, measure=form))
     elif settings.schedules is not None and settings.products:
         area |= {"gives_way": True, "needs": ("openings", "areas")}
-        found.append(Declaration(name="area_thinned", label="Area thinned", **area, measure=_area_thinned))
+        found.append(Declaration(name="area_thinned", label="Area thinned", **area, measure=_in_unit(_area_thinned)))
     if any(regime.shelterwood for regime in settings.regimes.values()) and AREA_REMOVED not in map(
         fold, settings.indicators
     ):
-        area |= {"gives_way": True, "always": True, "measure": partial(account_by_period, AREA_REMOVED)}
+        area |= {"gives_way": True, "always": True, "measure": _in_unit(partial(account_by_period, AREA_REMOVED))}
         found.append(Declaration(name=AREA_REMOVED, label="Area of removal cuts", **area))
     return found
+
+
+def _in_unit(hectares: Callable[[Inputs], Sum]) -> Callable[[Inputs], Sum]:
+    """The table of schedules is in hectares, and an outcome is in the problem's unit."""
+
+    def measure(inputs: Inputs) -> Sum:
+        form = hectares(inputs)
+        size = inputs.settings.units.hectares
+        if size == 1:
+            return form
+        if form.combine is not None:  # gains and losses of old forest must cancel before they are scaled
+            return Sum(form.accounts, form.combine / size)
+        return Sum(tuple(account / size for account in form.accounts))
+
+    return measure
 
 
 def _area_thinned(inputs: Inputs) -> Sum:

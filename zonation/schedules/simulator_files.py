@@ -1,0 +1,145 @@
+"""Read the files of [schedules] as one table: stack those that are alike, and join the others."""
+
+from collections.abc import Collection
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from zonation.errors import file_error
+from zonation.files.ids import loose
+from zonation.files.reader import Reader
+from zonation.files.spec import ScheduleColumns, Schedules, as_list
+from zonation.files.stacking import FILE, files_of, stacked
+from zonation.files.table import Table, fold
+from zonation.limits import MAX_TABLE_ROWS
+from zonation.schedules import fvs
+from zonation.schedules.joins import filter_and_join, with_cases
+from zonation.schedules.keyed_table import USUAL_CASES, USUAL_NAMES, KeyedTable
+
+
+def read_tables(settings: Schedules, reader: Reader, wanted: Collection[str], notes: list[str]) -> KeyedTable:
+    """`wanted` are the other columns that the problem names."""
+    columns = settings.columns
+    keys = [*USUAL_CASES, *(name for role in USUAL_NAMES for name in _names(columns, role))]
+    wanted = [*wanted, *settings.where]
+    read = read_each(settings, reader, [*wanted, *keys, *fvs.columns_behind(wanted)])
+    notes += [note for table in read for note in table.notes]
+    tables = [stacked(group, keys) for group in alike(read, columns)]
+    keyed = _with_their_cases(tables, settings, notes)
+    if not (columns.schedule or any("schedule" in one.keys for one in keyed)):
+        keyed = [_named_by_files(one) for one in keyed]
+    main = max(keyed, key=lambda one: (len({"id", "schedule"} & set(one.keys)), len(one.keys)))
+    for role in ("id", "schedule", *["period"] * bool(columns.period)):
+        if role not in main.keys:
+            for name in as_list(getattr(columns, role) or USUAL_NAMES[role][0]):
+                main.table.need(name, f"the {role} of each row (or name yours in schedules.columns.{role})")
+    others = [fvs.as_periods(one, wanted, settings) for one in keyed if one is not main]
+    return filter_and_join(fvs.as_periods(main, wanted, settings), others, settings, notes)
+
+
+def with_sheets(settings: Schedules) -> list[tuple[Any, str | None]]:
+    """Each table or matrix, and its sheet. One file may have a list of sheets."""
+    sources = settings.table or list(settings.matrices.values())
+    if not isinstance(settings.sheet, list):
+        return [(source, settings.sheet) for source in sources]
+    return list(zip(sources * len(settings.sheet) if len(sources) == 1 else sources, settings.sheet, strict=True))
+
+
+def read_each(settings: Schedules, reader: Reader, wanted: Collection[str], only_wanted: bool = True) -> list[Table]:
+    tables: list[Table] = []
+    rows_by_header: dict[frozenset[str], int] = {}
+    sources = [(file, sheet) for source, sheet in with_sheets(settings) for file in files_of(reader, source)]
+    for number, (source, sheet) in enumerate(sources, 1):
+        label = "the schedules" + f" (table {number})" * (len(sources) > 1)
+        parts: list[str | None] = [] if sheet else [*fvs.parts_of(reader, source)]
+        for part in parts or [sheet]:
+            tables.append(table := reader.table(source, wanted, part, label, only_wanted))
+            rows = rows_by_header[_header(table)] = rows_by_header.get(_header(table), 0) + len(table)
+            if rows > MAX_TABLE_ROWS:
+                cause = f"brings the schedules over the limit of {MAX_TABLE_ROWS:,} rows. Give fewer files."
+                raise file_error(table.name, cause)
+    return tables
+
+
+def _header(table: Table) -> frozenset[str]:
+    return frozenset(map(fold, table.all_columns))
+
+
+def alike(tables: list[Table], columns: ScheduleColumns) -> list[list[Table]]:
+    """Groups to stack: tables with the same header, or with some of the same amounts for other schedules."""
+    by_header: dict[frozenset[str], list[Table]] = {}
+    for table in tables:
+        by_header.setdefault(_header(table), []).append(table)
+    groups: list[list[Table]] = []
+    for group in by_header.values():
+        same = next((other for other in groups if _continues(other, group, columns)), None)
+        if same is None:
+            groups.append(group)
+        else:
+            same += group
+    return groups
+
+
+def _continues(first: list[Table], second: list[Table], columns: ScheduleColumns) -> bool:
+    one, other = (_keyed(group[0], columns) for group in (first, second))
+    keys = {fold(name) for role in USUAL_NAMES for name in (*_names(columns, role), one.keys.get(role))}
+    shared = set(map(fold, one.table.columns)) & set(map(fold, other.table.columns))
+    if one.keys.keys() != other.keys.keys() or not {"id", "schedule"} <= one.keys.keys() or shared <= keys:
+        return False
+    return _schedules_in(first, columns).isdisjoint(_schedules_in(second, columns))
+
+
+def _schedules_in(tables: list[Table], columns: ScheduleColumns) -> set[tuple[str, ...]]:
+    found: set[tuple[str, ...]] = set()
+    for keyed in (_keyed(table, columns) for table in tables):
+        firsts = keyed.table.take(np.unique(keyed.key_codes(("id", "schedule")), return_index=True)[1])
+        found.update(zip(*(map(loose, firsts.texts(keyed.keys[role])) for role in ("id", "schedule")), strict=True))
+    return found
+
+
+def _names(columns: ScheduleColumns, role: str) -> list[str]:
+    given = getattr(columns, role)
+    return [] if role == "period" and given is False else as_list(given or USUAL_NAMES[role])
+
+
+def _keyed(table: Table, columns: ScheduleColumns) -> KeyedTable:
+    keys = {}
+    for role in USUAL_NAMES:
+        names = _names(columns, role)
+        if isinstance(getattr(columns, role), list):
+            if all(table.find(name) for name in names):
+                table, keys[role] = table.keyed_by(names, f"schedules.columns.{role}")
+        elif column := table.find(*names):
+            keys[role] = column
+    return KeyedTable(table=table, keys=keys)
+
+
+def _named_by_files(keyed: KeyedTable) -> KeyedTable:
+    """Stacked files with no column of schedules are a schedule each."""
+    if keyed.table.files is None:
+        return keyed
+    return replace(keyed, keys=keyed.keys | {"schedule": keyed.table.need(FILE, "")})
+
+
+def _with_their_cases(tables: list[Table], settings: Schedules, notes: list[str]) -> list[KeyedTable]:
+    """A table of cases says which stand and schedule each run was, for the tables that name only the run."""
+    keyed = [_keyed(table, settings.columns) for table in tables]
+    of_runs = [one for one in keyed if one.table.find(*USUAL_CASES)]
+    cases = min(of_runs, key=lambda one: ("period" in one.keys, -len(one.keys), len(one.table)), default=None)
+    lacking = [one for one in of_runs if one is not cases and not {"id", "schedule"} <= one.keys.keys()]
+    if cases is None or "period" in cases.keys or not lacking:
+        return keyed
+    main = max(lacking, key=lambda one: len(one.keys))
+    for_all = {fold(name) for role in ("id", "schedule") for name in _names(settings.columns, role)}
+    for_all |= {*map(fold, (*USUAL_CASES, *settings.where))}
+    found = []
+    for one, table in zip(keyed, tables, strict=True):
+        if any(one is other for other in lacking):
+            names = [name for name in cases.table.columns if one is main or fold(name) in for_all]
+            own = [fold(name) for name in names if not table.find(name)]
+            both = with_cases(table, replace(cases.table, frame=cases.table.frame[names]), notes)
+            found.append(replace(_keyed(both, settings.columns), timeless=own))
+        elif one is not cases:
+            found.append(one)
+    return found

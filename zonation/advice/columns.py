@@ -16,7 +16,7 @@ from zonation.files.numbers import EMPTY_WORDS
 from zonation.files.parts import split_path
 from zonation.files.reader import Reader
 from zonation.files.table import Table, combined
-from zonation.files.zips import is_hidden, members, table_members
+from zonation.files.zips import Zip, is_hidden
 from zonation.forest.inventory import OLDEST
 
 _TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".gal", ".gz", ".parquet")
@@ -48,8 +48,8 @@ def is_measurement(table: Table, name: str) -> bool:
 
 
 def amounts(table: Table) -> list[str]:
-    """The columns that could be added up. An id is not one, though it be a number."""
-    return [name for name in numeric(table, (".+",)) if not says(name, words.LABELS)]
+    """The columns that could be added up. An id or a class is not one, though it be a number."""
+    return [name for name in numeric(table, (".+",)) if not says(name, rf"{words.LABELS}|(^|_)(type|class|flag)$")]
 
 
 def numbers(table: Table, name: str) -> np.ndarray | None:
@@ -126,7 +126,8 @@ def _files_beside(stands: Path) -> dict[Path, int]:
     file = split_path(stands)[0]
     sizes = {}
     if file.suffix.lower() == ".zip":
-        sizes = {file / member.name: member.entry.file_size for member in table_members(members(file))}
+        with Zip(file) as archive:
+            sizes = {file / name: archive.members[name].entry.file_size for name in archive.tables}
     for path in sorted(file.parent.iterdir()) if file.parent.is_dir() else ():
         with suppress(OSError):
             sizes[path] = path.stat().st_size

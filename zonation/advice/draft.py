@@ -19,7 +19,7 @@ def one_or_list(names: Sequence[str]) -> str | list[str]:
 
 def as_code(text: str) -> str | int:
     """A cell, as a filter would name it."""
-    return int(text) if re.fullmatch(r"0|[1-9]\d{0,14}", text) else text
+    return int(whole[1]) if (whole := re.fullmatch(r"(0|[1-9]\d{0,14})(\.0)?", text)) else text
 
 
 class Draft:

@@ -38,7 +38,7 @@ def describes(cases: Table, summary: Table) -> bool:
 
 def as_simulated(paths: list[Path], summary: Table, cases: Table | None) -> Simulated:
     table = summary if cases is None else with_cases(summary, cases, [])
-    stand = table.need("StandID", "the stands of FVS's summary")
+    stand = table.find("stand_id") or table.need("StandID", "the stands of FVS's summary")
     year = table.need("Year", "")
     names = [column for name in _RUN_NAMES if (column := table.find(name))]
     if not names:
@@ -73,7 +73,9 @@ def draft_fvs(draft: Draft, given: Inventory, found: Simulated, match: Match | N
         _keep_years(draft, found, removed, common, years)
         table = table.take(np.flatnonzero(np.isin(years, common)))
     _areas(draft, table, area, has_layer=match is not None)
-    draft.guess("reserve", {removed: 0}, "is a stand reserve if its schedule never cuts?")
+    draft.guess(
+        "reserve", {table.find("RTpa") or removed: {"max": 0}}, "is a stand reserve if its schedule never cuts?"
+    )
     if table.find("MCuFt") and table.find("RMCuFt"):
         question = f"does a cut leave an opening if it takes {CLEARCUT_SHARE:.0%} of the merchantable volume?"
         draft.guess("opens", {fvs.REMOVED_SHARE: {"min": CLEARCUT_SHARE}}, question)

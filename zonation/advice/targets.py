@@ -144,16 +144,11 @@ def _first_indicator(problem: Problem) -> Proposed:
 
 def _steady_harvest(problem: Problem) -> Proposed:
     """A simulator's few schedules seldom allow an even flow, so it is a goal here and no limit."""
-    prices = [product.price for product in problem.model.settings.products.values()]
-    if (
-        not prices
-        or not isinstance(prices[0], float)
-        or not prices[0]
-        or "lowest_harvest" not in problem.model.outcomes
-    ):
+    price = next((product.price for product in problem.model.settings.products.values()), None)
+    if not (price and isinstance(price, float) and {"npv", "lowest_harvest"} <= problem.model.outcomes.keys()):
         return []
-    reason = "for a steady harvest: each unit more in the leanest period counts as much again as its price"
-    return [("lowest_harvest", {"maximize": prices[0]}, reason)]
+    reason = "for a steady harvest: the price times the number of periods. A lower weight gives more NPV"
+    return [("lowest_harvest", {"maximize": _round(price * problem.periods)}, reason)]
 
 
 def _stock_left(problem: Problem) -> Proposed:

@@ -52,6 +52,8 @@ def locate(wanted: np.ndarray, known: np.ndarray) -> np.ndarray:
 
 def rounded_rows(table: Table, column: str) -> np.ndarray:
     """Those with an id such as 5.11268E+14, or with a number that has more digits than a spreadsheet keeps."""
+    if not any("+" in text or len(text) > SPREADSHEET_DIGITS for text in table.coded(column)[1]):
+        return np.zeros(0, np.int64)
     codes, cells = pd.factorize(table.owner(column).frame[column].to_numpy(dtype=object))
     return np.flatnonzero(np.array([*map(_is_rounded, cells), False])[codes])
 

@@ -13,7 +13,7 @@ from zonation.files.decode import FALLBACK_NOTE, check_file, mend_text, read_tex
 from zonation.files.formats import LAYERS
 from zonation.files.gdal_paths import to_read
 from zonation.files.parts import choose_part
-from zonation.files.zips import layer_members, members
+from zonation.files.zips import Zip
 from zonation.limits import MAX_LAYER_BYTES
 
 SAMPLED_SHAPES = 1000
@@ -30,6 +30,13 @@ class _Layer(NamedTuple):
     @property
     def label(self) -> str:
         return self.member.stem if self.member and self.member.suffix.lower() in _ONE_LAYER else self.name
+
+    @property
+    def paths(self) -> tuple[str, ...]:
+        """The ways to name it by its place in a zip."""
+        if self.member is None:
+            return ()
+        return str(self.member), self.full_name, f"{self.member.parent}/{self.label}"
 
     @property
     def full_name(self) -> str:
@@ -83,7 +90,8 @@ def _chosen(path: Path, found: list[_Layer], asked: str | None) -> _Layer:
     """Layers that share a name go by their files too."""
     if asked is None and len(found) > 1:
         found = [layer for layer in found if _may_have_polygons(layer)] or found
-    if in_file := [layer for layer in found if layer.member and asked in (str(layer.member), layer.full_name)]:
+        found = [layer for layer in found if layer.geometry] or found
+    if in_file := [layer for layer in found if asked in layer.paths]:
         found = in_file
         asked = None
     counts = Counter(layer.label for layer in found)
@@ -132,10 +140,11 @@ def _sources(path: Path, plain: Path, encoding: str | None) -> list[tuple[str | 
     if suffix != ".zip":
         _need_side_files(path, path, [str(other) for other in path.parent.iterdir()] if suffix in _SIDE_FILES else [])
         return [(str(plain), None)]
-    found = members(path)
-    layers = layer_members(found)
+    with Zip(path) as archive:
+        layers = archive.layers
+        beside = list(map(str, archive.members))
     for name in layers:
-        _need_side_files(path / name, name, [str(member.name) for member in found])
+        _need_side_files(path / name, name, beside)
     return [(f"/vsizip/{plain.as_posix()}/{stored}", name) for name, stored in sorted(layers.items())]
 
 

@@ -23,7 +23,7 @@ _ENDS = (
     ("focal", "neighbor"),
 )
 _NEIGHBOUR = r"neighb|nbr|adj|vecin|voisin|nachbar|grann|(^|_)nb?(_|\d|$)"
-_AMOUNT = r"len|bound|border|perim|shared|dist|weight|area|count|(^|_)(m|km|ft)$"
+_AMOUNT = r"(len|bound|border|perim|shared|dist|weight|area|count)(?!.*(id|no|nr|code)$)|(^|_)(m|km|ft)$"
 _ROW_NUMBER = r"^(x_?1?|unnamed.*|index|row.*|fid|oid|objectid|(pair|edge|link|rec[a-z]*)_?(id|no|nr)?|1)$"
 
 
@@ -43,8 +43,10 @@ def pair_columns(table: Table, ids: np.ndarray, id_column: str) -> tuple[str, st
                 f"{table.name}: the pairs are read from {columns[0]!r} and {columns[1]!r}. If the first only numbers "
                 "the rows, head the right two stand_id and neighbor_id."
             )
-    if len(columns) < 2:  # the reader will name the cells that are no ids
-        columns = [name for name in table.columns if not says(name, f"{_AMOUNT}|{_ROW_NUMBER}")]
+    labels = [name for name in table.columns if not says(name, f"{_AMOUNT}|{_ROW_NUMBER}")]
+    # A column of stands with wrong ids is still theirs, and the reader will name its cells.
+    if len(columns) < 2 or (says(columns[0], _NEIGHBOUR) and labels and labels[0] not in columns):
+        columns = labels
     columns = columns if len(columns) > 1 else table.columns
     return columns[0], columns[1]
 
@@ -59,7 +61,7 @@ def _by_usual_headers(table: Table, id_column: str) -> tuple[str, str] | None:
 
 
 def _by_twin_headers(table: Table, ids: np.ndarray) -> tuple[str, str] | None:
-    """Such as id1 and id2, or from_stand and to_stand. With a third, or after a stand, they list its neighbours."""
+    """Such as id1 and id2, or from_stand and to_stand. With a third or with gaps, they list a stand's neighbours."""
     words = {name: re.findall(r"[a-z]+|\d+", spelt(name)) for name in table.columns[:20]}
     twins = []
     for first, second in combinations(words, 2):
@@ -69,7 +71,8 @@ def _by_twin_headers(table: Table, ids: np.ndarray) -> tuple[str, str] | None:
             is_series = third != words[first] and third in words.values()
             if not is_series and not says(first, rf"{_NEIGHBOUR}|{_AMOUNT}|^(column_|v|x|y)?\d$"):
                 twins.append((first, second))
-    return next((pair for pair in twins if all(_holds_ids(table, name, ids) for name in pair)), None)
+    filled = (pair for pair in twins if not any("" in table.coded(name)[1] for name in pair))
+    return next((pair for pair in filled if all(_holds_ids(table, name, ids) for name in pair)), None)
 
 
 def _counts_rows(table: Table, column: str) -> bool:

@@ -2,8 +2,8 @@
 
 import gc
 from collections.abc import Collection, Iterator
-from contextlib import AbstractContextManager, contextmanager
-from dataclasses import dataclass, field
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -20,6 +20,7 @@ from zonation.files.parquet import read_parquet
 from zonation.files.parts import split_path
 from zonation.files.sheets import Grid, read_grid, read_sheet
 from zonation.files.table import Table, fold
+from zonation.files.zips import Zip
 from zonation.limits import MAX_TABLE_ROWS
 
 
@@ -32,6 +33,7 @@ class Reader:
     decimal: str | None = None
     section: str = "forest"  # the part of the problem file that those answers go in
     opened: set[Path] = field(default_factory=set)  # shared with its copies
+    open_zips: dict[Path, Zip] | None = None
 
     def path(self, name: str | PathLike[str]) -> Path:
         path = self.folder / Path(name).expanduser()
@@ -90,7 +92,24 @@ class Reader:
     def file(self, source: Any, part: str | None = None, label: str = "table") -> AbstractContextManager[OpenFile]:
         if not isinstance(source, str | PathLike):
             raise setting_error(label, f"should be a file's name or a DataFrame, not {type(source).__name__}.")
-        return open_file(self.path(source), part)
+        return open_file(self.path(source), part, self.zip)
+
+    def zip(self, path: Path) -> AbstractContextManager[Zip]:
+        if self.open_zips is None:
+            return Zip(path)
+        if path not in self.open_zips:
+            self.open_zips[path] = Zip(path)
+        return nullcontext(self.open_zips[path])
+
+    @contextmanager
+    def batch(self) -> Iterator["Reader"]:
+        """One that keeps its zips open. A zip of thousands of tables takes as long to open as to read one."""
+        zips: dict[Path, Zip] = {}
+        try:
+            yield replace(self, open_zips=zips)
+        finally:
+            for archive in zips.values():
+                archive.close()
 
     def _read(self, file: OpenFile, wanted: Collection[str], most_rows: int, only_wanted: bool) -> tuple[Table, Any]:
         path = file.path

@@ -117,12 +117,12 @@ def _filled_sheets(book: Any) -> list[str]:
     return [name for name in book.sheet_names if book.get_sheet_by_name(name).height > 1] or book.sheet_names[:1]
 
 
-def sheet_names(path: Path) -> list[str]:
-    """The sheets that hold something. A file that is no workbook has none."""
+def sheet_names(path: Path, with_empty: bool = False) -> list[str]:
+    """The sheets that hold something, which takes a reading of each. A file that is no workbook has none."""
     if path.suffix.lower() not in EXCEL:
         return []
     with _workbook(path) as book:
-        return _filled_sheets(book)
+        return book.sheet_names if with_empty else _filled_sheets(book)
 
 
 def _excel_rows(path: Path, sheet: str | None, most_rows: int) -> tuple[Grid, Rows]:
@@ -201,7 +201,10 @@ def filled(row: list[Any]) -> int:
 def header_row(grid: Grid, wanted: Collection[str] = ()) -> int:
     """The row with the most of the wanted names, or else the first that is about as full as the data."""
     top, names = grid.rows[:HEADER_WITHIN], {fold(name) for name in wanted}
-    hits = [len(names & {fold(cell) for cell in row}) for row in top]
+    # Beside numbers, x and y are more likely a tick and a yes than the names of coordinates.
+    words = {name for name in names if len(name) > 1}
+    has_numbers = [any(readings(as_text(cell)) for cell in row) for row in top]
+    hits = [len((words if data else names) & set(map(fold, row))) for row, data in zip(top, has_numbers, strict=True)]
     if max(hits) > 0:
         return max(range(len(top)), key=lambda i: (hits[i], filled(top[i])))
     usual = Counter(filled(row) for row in grid.rows[:SAMPLED_LINES]).most_common(1)[0][0]

@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import replace
 from fnmatch import fnmatchcase
 from os import PathLike
-from pathlib import Path, PurePath
+from pathlib import Path, PurePath, PurePosixPath
 from typing import Any
 
 import numpy as np
@@ -18,7 +18,7 @@ from zonation.files.formats import TABLES
 from zonation.files.parts import split_path
 from zonation.files.reader import Reader
 from zonation.files.table import Table, fold
-from zonation.files.zips import is_hidden, members, table_members
+from zonation.files.zips import Zip, is_hidden
 from zonation.limits import MAX_FILES
 
 FILE = "file"  # a column that stacked tables gain, with each row's file
@@ -31,7 +31,8 @@ def files_of(reader: Reader, source: Any) -> list[Any]:
     given = reader.path(source)
     path, inner = split_path(given)
     if path.suffix.lower() == ".zip" and path.is_file():
-        found = _in_zip(path, inner)
+        with reader.zip(path) as archive:
+            found = [path / name for name in _in_zip(archive, inner)]
     elif path.is_dir() and path.suffix.lower() != ".gdb":
         inside = [one for one in path.iterdir() if one.suffix.lower() in TABLES and not is_hidden(one.name)]
         found = [one for one in inside if one.suffix.lower() != ".txt"] or inside
@@ -53,15 +54,14 @@ def _from_folder(path: Path, folder: Path) -> Path:
     return path.relative_to(folder) if path.is_relative_to(folder) else path
 
 
-def _in_zip(path: Path, inner: str | None) -> list[Path]:
-    found = members(path)
+def _in_zip(archive: Zip, inner: str | None) -> list[PurePosixPath]:
     if inner is None or not re.search(r"[*?]", inner):
         folder = f"{inner}/".casefold() if inner else ""
-        return [path / one.name for one in table_members(found) if str(one.name).casefold().startswith(folder)]
+        return [name for name in archive.tables if str(name).casefold().startswith(folder)]
     pattern = inner.casefold().replace("[", "[[]")
-    fitting = [path / one.name for one in found if fnmatchcase(str(one.name).casefold(), pattern)]
+    fitting = [name for name in archive.members if fnmatchcase(str(name).casefold(), pattern)]
     if not fitting:
-        raise file_error(path, f"no file in it fits {inner!r}. It holds {some((one.name for one in found), 5)}.")
+        raise file_error(archive.path, f"no file in it fits {inner!r}. It holds {some(archive.members, 5)}.")
     return fitting
 
 
@@ -113,7 +113,8 @@ def _with_numbers(table: Table, keys: Collection[str]) -> Table:
 def _labels(names: list[str]) -> list[str]:
     """The folders, file or sheet that tell each name from the others."""
     parts = [re.split(r"[/\\]| \[(?=[^/\\]*\]$)", name) for name in names]
-    parts = [[re.sub(r"(\.[A-Za-z]\w{1,6})?(\.gz)?\]?$", "", part) for part in one] for one in parts]
+    ending = re.compile(rf"({'|'.join(map(re.escape, TABLES))})*\]?$", re.IGNORECASE)
+    parts = [[ending.sub("", part) for part in one] for one in parts]
     for end in (0, -1):
         while all(len(one) > 1 for one in parts) and len({one[end] for one in parts}) == 1:
             parts = [one[1:] if end == 0 else one[:-1] for one in parts]

@@ -15,7 +15,8 @@ PLAN_COLUMNS = ["stand_id", "period", "zone", "schedule"]
 
 def area_columns(name: str, hectares: np.ndarray, units: Units) -> dict[str, np.ndarray]:
     """Such as area_ha and, for a problem in acres, area_acres too."""
-    return {f"{name}_ha": hectares, f"{name}_{units.area}": hectares / units.hectares}
+    own = {f"{name}_{units.area}": (hectares / units.hectares).round(10)}  # so that 60 acres come back as 60
+    return {f"{name}_ha": hectares} | (own if units.area != "ha" else {})
 
 
 def describe_rows(model: Model, rows: np.ndarray) -> dict[str, Any]:

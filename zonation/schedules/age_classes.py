@@ -33,6 +33,8 @@ def with_area_indicators(
     for name, indicator in settings.indicators.items():
         column = accounts.get(indicator_account(name))
         is_outcome = any(fold(other) == "area" for other in outcomes if other != name)
+        if indicator.is_of_area and column and (factor := _column_to_unit(forest, settings)) != 1:
+            accounts[indicator_account(name)] = column = replace(column, amounts=column.amounts * factor)
         if not indicator.is_of_area or (not indicator.age and (column or is_outcome)):
             continue
         place = f"indicators.{name}"
@@ -41,7 +43,7 @@ def with_area_indicators(
         if column is None:
             amounts = _hectares(forest, table, name) / settings.units.hectares
         else:
-            amounts = column.amounts.toarray() * _column_to_unit(forest, settings)
+            amounts = column.amounts.toarray()
         if indicator.age:
             amounts = amounts * _share_within(forest, table, settings, indicator.age, f"{place}.age")
         amounts = np.broadcast_to(amounts, (len(table), max(table.calendar.periods, 1)))

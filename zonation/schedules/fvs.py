@@ -3,11 +3,14 @@
 import re
 from collections.abc import Collection
 from dataclasses import replace
+from os import PathLike
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from zonation.files.formats import TEXTS
 from zonation.files.reader import Reader
 from zonation.files.spec import ProblemSettings, Schedules
 from zonation.files.table import Table, combined, fold
@@ -30,7 +33,7 @@ def is_summary(table: Table) -> bool:
 
 def parts_of(reader: Reader, source: Any) -> list[str]:
     """The summaries and the cases among a database's tables or a workbook's sheets, if it is FVS's."""
-    if isinstance(source, pd.DataFrame):
+    if not isinstance(source, str | PathLike) or Path(source).suffix.lower() in TEXTS:
         return []
     with reader.file(source, label="schedules.table") as file:
         names = [] if file.part else file.parts

@@ -1,23 +1,24 @@
 """A period 0 that holds only today's state, as Heureka writes it, is no period of the plan."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
 from zonation.files.headers import says
-from zonation.files.spec import ProblemSettings, as_list
+from zonation.files.spec import ProblemSettings, Where, as_list
 from zonation.files.table import Table, fold
 from zonation.files.where import matching
 from zonation.schedules.keyed_table import KeyedTable
 from zonation.schedules.period_labels import period_numbers
 
+_ZERO = re.compile(r"\D*0+([.,]0*)?")
 _PRESENT_VALUE = r"npv|present_?val|nuvarde"
 
 
 def without_today(rows: KeyedTable, settings: ProblemSettings, notes: list[str]) -> KeyedTable:
     """The same rows if there is no such period."""
-    if "period" not in rows.keys:
+    if "period" not in rows.keys or not any(map(_ZERO.fullmatch, rows.table.coded(rows.keys["period"])[1])):
         return rows
     numbers, ends = period_numbers(rows.table, rows.keys["period"])
     today = numbers == 0
@@ -61,20 +62,36 @@ def _for_each_schedule(rows: KeyedTable, column: str, today: np.ndarray) -> np.n
 
 def _is_only_a_state(rows: KeyedTable, settings: ProblemSettings, today: np.ndarray, values: list[str]) -> bool:
     """Nothing is cut then, and no amount that the problem reads depends on the schedule."""
-    assert settings.schedules is not None
-    table = rows.table.take(np.flatnonzero(today))
-    volumes = [name for product in settings.products.values() for name in as_list(product.volume or [])]
-    if any(table.numbers(column, empty=0).any() for name in volumes if (column := table.find(name))):
+    schedule = rows.key_codes(("id", "schedule"))
+    if schedule.max() == rows.key_codes(("id",)).max() or _is_treated(rows, settings, today, schedule):
         return False
-    for where in settings.schedules.opens:
-        if all(map(table.find, where)) and matching(rows.table, where, "schedules.opens")[today].any():
-            return False
-    names = [*volumes, *(name for one in settings.indicators.values() for name in as_list(one.of))]
-    columns = {table.find(name) for name in names if fold(name) not in rows.timeless} - set(values)
+    table = rows.table.take(np.flatnonzero(today))
+
+    def amounts(of: str | list[str] | None, where: Where) -> list[np.ndarray]:
+        columns = [table.find(name) for name in as_list(of or []) if fold(name) not in rows.timeless]
+        counts = _matching(rows.table, where)[today]
+        return [table.numbers(column, empty=0) * counts for column in columns if column and column not in values]
+
+    cuts = [one for product in settings.products.values() for one in amounts(product.volume, product.where)]
+    others = [one for indicator in settings.indicators.values() for one in amounts(indicator.of, indicator.where)]
     stand = table.coded(rows.keys["id"])[0]
-    amounts = pd.DataFrame({column: table.numbers(column, empty=0) for column in columns if column})
-    has_choice = rows.key_codes(("id", "schedule")).max() > rows.key_codes(("id",)).max()
-    return bool(has_choice and len(amounts.columns) and (amounts.groupby(stand).nunique() == 1).all(axis=None))
+    first = np.unique(stand, return_index=True)[1][stand]
+    return bool(cuts or others) and not np.any(cuts) and all((one == one[first]).all() for one in others)
+
+
+def _is_treated(rows: KeyedTable, settings: ProblemSettings, today: np.ndarray, schedule: np.ndarray) -> bool:
+    """Whether period 0 has an opening, or is all that keeps some schedule from being reserve."""
+    given = settings.schedules
+    assert given is not None
+    if any(_matching(rows.table, where)[today].any() for where in given.opens):
+        return True
+    worked = ~_matching(rows.table, given.reserve)
+    return bool(len(np.setdiff1d(schedule[worked & today], schedule[worked & ~today])) and not worked[today].all())
+
+
+def _matching(table: Table, where: Where) -> np.ndarray:
+    """Conditions on the stands hold for all of their schedules alike."""
+    return matching(table, {name: test for name, test in where.items() if table.find(name)}, "")
 
 
 def _is_counted(settings: ProblemSettings, today: Table, column: str, count: int) -> bool:

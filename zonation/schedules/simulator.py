@@ -49,8 +49,8 @@ def simulator_schedules(
     }.items():
         if value:
             raise setting_error(key, "plays no part beside [schedules], whose table gives every volume. Remove one.")
-    written = {"encoding": given.encoding or reader.encoding, "decimal": given.decimal or reader.decimal}
-    reader = Reader(reader.folder, **written, section="schedules", opened=reader.opened)
+    encoding = given.encoding or reader.encoding
+    reader = replace(reader, encoding=encoding, decimal=given.decimal or reader.decimal, section="schedules")
     attributes = _stand_columns(settings)
     if given.matrices:
         rows = read_matrices(given, reader, notes)

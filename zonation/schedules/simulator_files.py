@@ -1,6 +1,7 @@
 """Read the files of [schedules] as one table: stack those that are alike, and join the others."""
 
-from collections.abc import Collection
+from collections import Counter
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -47,19 +48,26 @@ def with_sheets(settings: Schedules) -> list[tuple[Any, str | None]]:
 
 
 def read_each(settings: Schedules, reader: Reader, wanted: Collection[str], only_wanted: bool = True) -> list[Table]:
-    tables: list[Table] = []
-    rows_by_header: dict[frozenset[str], int] = {}
-    sources = [(file, sheet) for source, sheet in with_sheets(settings) for file in files_of(reader, source)]
-    for number, (source, sheet) in enumerate(sources, 1):
-        label = "the schedules" + f" (table {number})" * (len(sources) > 1)
-        parts: list[str | None] = [] if sheet else [*fvs.parts_of(reader, source)]
-        for part in parts or [sheet]:
-            tables.append(table := reader.table(source, wanted, part, label, only_wanted))
-            rows = rows_by_header[_header(table)] = rows_by_header.get(_header(table), 0) + len(table)
-            if rows > MAX_TABLE_ROWS:
+    tables = []
+    rows: Counter[frozenset[str]] = Counter()
+    with reader.batch() as batch:
+        parts = list(_parts(settings, batch))
+        for number, (source, part) in enumerate(parts, 1):
+            label = "the schedules" + f" (table {number})" * (len(parts) > 1)
+            tables.append(table := batch.table(source, wanted, part, label, only_wanted))
+            rows[_header(table)] += len(table)
+            if rows[_header(table)] > MAX_TABLE_ROWS:
                 cause = f"brings the schedules over the limit of {MAX_TABLE_ROWS:,} rows. Give fewer files."
                 raise file_error(table.name, cause)
     return tables
+
+
+def _parts(settings: Schedules, reader: Reader) -> Iterator[tuple[Any, str | None]]:
+    for source, sheet in with_sheets(settings):
+        for file in files_of(reader, source):
+            of_fvs = [] if sheet else fvs.parts_of(reader, file)
+            for part in of_fvs or (sheet,):
+                yield file, part
 
 
 def _header(table: Table) -> frozenset[str]:
@@ -83,18 +91,24 @@ def alike(tables: list[Table], columns: ScheduleColumns) -> list[list[Table]]:
 
 def _continues(first: list[Table], second: list[Table], columns: ScheduleColumns) -> bool:
     one, other = (_keyed(group[0], columns) for group in (first, second))
-    keys = {fold(name) for role in USUAL_NAMES for name in (*_names(columns, role), one.keys.get(role))}
+    keys = {fold(name) for role in USUAL_NAMES for name in (*_names(columns, role), one.keys.get(role), *USUAL_CASES)}
     shared = set(map(fold, one.table.columns)) & set(map(fold, other.table.columns))
-    if one.keys.keys() != other.keys.keys() or not {"id", "schedule"} <= one.keys.keys() or shared <= keys:
+    if one.keys.keys() != other.keys.keys() or shared <= keys:
         return False
-    return _schedules_in(first, columns).isdisjoint(_schedules_in(second, columns))
+    runs = [_runs_in(group, columns) for group in (first, second)]
+    return all(runs) and runs[0].isdisjoint(runs[1])
 
 
-def _schedules_in(tables: list[Table], columns: ScheduleColumns) -> set[tuple[str, ...]]:
+def _runs_in(tables: list[Table], columns: ScheduleColumns) -> set[tuple[str, ...]]:
+    """Each stand and schedule, or else each case."""
     found: set[tuple[str, ...]] = set()
     for keyed in (_keyed(table, columns) for table in tables):
-        firsts = keyed.table.take(np.unique(keyed.key_codes(("id", "schedule")), return_index=True)[1])
-        found.update(zip(*(map(loose, firsts.texts(keyed.keys[role])) for role in ("id", "schedule")), strict=True))
+        table = keyed.table
+        if {"id", "schedule"} <= keyed.keys.keys():
+            firsts = table.take(np.unique(keyed.key_codes(("id", "schedule")), return_index=True)[1])
+            found.update(zip(*(map(loose, firsts.texts(keyed.keys[role])) for role in ("id", "schedule")), strict=True))
+        elif case := table.find(*USUAL_CASES):
+            found.update((text,) for text in table.coded(case)[1])
     return found
 
 
@@ -125,10 +139,13 @@ def _named_by_files(keyed: KeyedTable) -> KeyedTable:
 def _with_their_cases(tables: list[Table], settings: Schedules, notes: list[str]) -> list[KeyedTable]:
     """A table of cases says which stand and schedule each run was, for the tables that name only the run."""
     keyed = [_keyed(table, settings.columns) for table in tables]
-    of_runs = [one for one in keyed if one.table.find(*USUAL_CASES)]
-    cases = min(of_runs, key=lambda one: ("period" in one.keys, -len(one.keys), len(one.table)), default=None)
-    lacking = [one for one in of_runs if one is not cases and not {"id", "schedule"} <= one.keys.keys()]
-    if cases is None or "period" in cases.keys or not lacking:
+    of_runs = {place: case for place, table in enumerate(tables) if (case := table.find(*USUAL_CASES))}
+    listing = [
+        keyed[place] for place, case in of_runs.items() if len(tables[place].coded(case)[1]) == len(tables[place])
+    ]
+    cases = max((one for one in listing if "period" not in one.keys), key=lambda one: len(one.keys), default=None)
+    lacking = [keyed[place] for place in of_runs if keyed[place] is not cases and _lacks_keys(keyed[place])]
+    if cases is None or not lacking:
         return keyed
     main = max(lacking, key=lambda one: len(one.keys))
     for_all = {fold(name) for role in ("id", "schedule") for name in _names(settings.columns, role)}
@@ -143,3 +160,8 @@ def _with_their_cases(tables: list[Table], settings: Schedules, notes: list[str]
         elif one is not cases:
             found.append(one)
     return found
+
+
+def _lacks_keys(keyed: KeyedTable) -> bool:
+    """A table with a stand and no period only describes the stands."""
+    return "id" not in keyed.keys or ("period" in keyed.keys and "schedule" not in keyed.keys)

@@ -148,6 +148,7 @@ def test_a_map_in_feet_suggests_acres(cli):
         "zz,edad,qq\nP,20,9\nP,50,100\nE,20,9\nE,50,300\n",
         "fuente,zz,edad,volumen\nx,P,20,9\nx,P,50,100\nx,E,20,9\nx,E,50,300\ny,P,20,1\ny,P,50,2\n",
         "zz,vol_20,vol_40,vol_50\nP,,60,100\nE,9,200,300\n",
+        "especie,sitio,edad,volumen\nP,1,20,9\nP,1,50,100\nE,2,20,9\nE,2,50,300\n",
         "edad,P,E\n20,9,9\n50,100,300\n",
     ],
 )

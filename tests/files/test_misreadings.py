@@ -39,6 +39,7 @@ def test_pairs_are_found_wherever_row_numbers_and_lengths_stand(tmp_path, names,
     [
         "200.5,3,4\n80,1,2\n95,2,3\n",
         "1,3,4\n2,1,2\n3,2,3\n4,4,3\n5,2,1\n6,3,2\n",
+        "X,p,q\n4,3,4\n1,1,2\n3,2,3\n",
         "shared,p,q\n200,3,4\n80,1,2\n95,2,3\n",
         "id,s1,s2\n1,2,\n2,1,3\n3,2,4\n4,3,\n",
         "area_id,nb1,nb2\n1,2,\n2,1,3\n3,2,4\n4,3,\n",

@@ -192,3 +192,9 @@ AT_ONCE = (TODAY.Period == 0) & (TODAY.Category == "Unmanaged")
 )
 def test_a_period_zero_that_is_used_stays(table, settings):
     assert problem_of(table, **settings).periods == 4
+
+
+def test_a_file_that_cannot_be_stacked_is_not_passed_over():
+    with pytest.raises(zonation.InputError, match=r"has the amounts of .* but no column Category"):
+        problem_of([RUNS["Even1"], RUNS["Even2"].rename(columns={"AlternativeNo": "Alt"})])
+    assert "(table 2): has no rows" in str(problem_of([RUNS["Even1"], RUNS["Even2"][:0]]).forest.notes)

@@ -21,6 +21,7 @@ LEAST_RESOLVED = 0.3
 MOST_LOOKUP_ROWS = 100_000
 MOST_TRIED = 3  # columns of the stands, for each column of a key
 MOST_VALUES = 30
+_ID = rf"{words.CURVES}|(^|_)(id|au)$"
 _STRATUM = r"(^|_)au(_|$)|strat|analysis|theme|type|spec|site"
 
 
@@ -54,6 +55,11 @@ def find_keys(stands: Table, curves: CurveColumns, lookups: dict[Path, Table]) -
             keys += [replace(key, curve_column=names[0]) for key in _keys(stands, table.coded(names[0])[1], lookups)]
         else:
             keys += _of_several_columns(stands, table, names)
+    # A small table may have each site once, but stands that also name their species mean both.
+    own = set(map(spelt, _labels(stands)))
+    both = [name for name in _labels(table) if spelt(name) in own and name not in (curves.age, *curves.volumes)]
+    if any(set(names) < set(both) for names in curves.keys) and not any(says(name, _ID) for name in both):
+        keys = [*_of_several_columns(stands, table, both), *keys]
     headers = [name for name in dict.fromkeys(table.columns) if name != curves.age]
     if not curves.keys and len(headers) > 1:
         keys += _keys(stands, np.array(headers, dtype=object), lookups)
@@ -73,7 +79,8 @@ def _of_several_columns(stands: Table, curves: Table, names: list[str]) -> Itera
         counts = {column: _resolved(stands, column, curves.coded(name)[1]) for column in _labels(stands)}
         fitting = [column for column, count in counts.items() if count >= LEAST_RESOLVED * len(stands)]
         fitting = [column for column in fitting if not is_one_of(column, words.SURE_IDS[:1])]
-        options[name] = sorted(fitting, key=lambda column: (spelt(column) != spelt(name), -counts[column]))[:MOST_TRIED]
+        namesakes = [column for column in named(stands, (".+",)) if spelt(column) == spelt(name) != "id"]
+        options[name] = namesakes or sorted(fitting, key=lambda column: -counts[column])[:MOST_TRIED]
     matched = [name for name in names if options[name]]
     fixed = [name for name in names if not options[name]]
     if not matched or len(fixed) > 1:

@@ -37,6 +37,8 @@ def describes(cases: Table, summary: Table) -> bool:
 
 
 def as_simulated(paths: list[Path], summary: Table, cases: Table | None) -> Simulated:
+    if not len(summary):
+        raise file_error(summary.name, "has no rows.")
     table = summary if cases is None else with_cases(summary, cases, [])
     stand = table.find("stand_id") or table.need("StandID", "the stands of FVS's summary")
     year = table.need("Year", "")

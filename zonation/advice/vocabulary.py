@@ -107,7 +107,7 @@ QUANTITIES = {
     "income": r"income|revenue|cash|profit|harvest.*value",
     "deadwood": r"dead",
     "carbon": r"carbon(?!.*(sink|seq|flux))|co2",
-    "harvest": r"harv|remov|(^|_)cut(_|$)|fell",
+    "harvest": r"harv|remov|(^|_)cut(_|$)|volumecut|fell",
     "stock": r"stock|standing|^v$|^vol",
 }
 MEASUREMENTS = (

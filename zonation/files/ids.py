@@ -17,6 +17,7 @@ FEATURE_IDS = {"fid", "objectid", "oid"}
 _WHOLE = re.compile(r"'?0*(\d+?)(?:[.,]0{0,2})?")
 _GROUPED = re.compile(r"\d{1,3}(?:[,. \u00a0\u202f'’]\d{3})+")
 _DECIMAL = re.compile(r"\d+,\d+")
+_SMALL_EXPONENT = re.compile(r"\d(?:[.,]\d+)?[Ee]\+0\d")
 _EXPONENT = re.compile(r"\d(?:[.,](\d+))?[Ee]\+(\d\d)")
 SPREADSHEET_DIGITS = 15
 ROUNDED = "is an id that a spreadsheet has rounded"
@@ -27,11 +28,14 @@ def loose(text: str) -> str:
     """An id without what a spreadsheet does to it: 007, 7 and 7.0 are alike."""
     if KEY_JOIN in text:
         return KEY_JOIN.join(map(loose, text.split(KEY_JOIN)))
-    if _GROUPED.fullmatch(text):
+    text = text if text.isascii() else unicodedata.normalize("NFKC", text)
+    if _SMALL_EXPONENT.fullmatch(text):
+        text = f"{float(text.replace(',', '.')):.10g}"
+    elif _GROUPED.fullmatch(text):
         text = re.sub(r"\D", "", text)
     whole = _WHOLE.fullmatch(text)
     text = text.replace(",", ".") if _DECIMAL.fullmatch(text) else text
-    return whole[1] if whole else " ".join(unicodedata.normalize("NFKC", text).casefold().split())
+    return whole[1] if whole else " ".join(text.casefold().split())
 
 
 def locate(wanted: np.ndarray, known: np.ndarray) -> np.ndarray:

@@ -102,7 +102,7 @@ def _neighbour_columns(table: Table, first: str, second: str, ids: np.ndarray) -
     """The second column; or, where each stand has one row, the numbered series that lists its neighbours."""
     if len(table.columns) < 3 or pd.Index(table.texts(first)).has_duplicates:
         return [second]
-    later = table.columns[table.columns.index(second) :]
+    later = [column for column in table.columns[table.columns.index(second) :] if column != first]
     stems = [re.sub(r"_?\d+$", "", fold(column)) for column in later]
     # A count or a note may stand beside the series, or only its first column may have a header.
     usual = max(reversed(stems), key=stems.count)

@@ -12,7 +12,7 @@ from zonation.files.table import Table, fold
 
 OUTSIDE = "-9999"  # Patchworks' name for the land around the forest
 SAMPLED = 2000
-_SURE = (("stand_id", "neighbor_id"), ("stand_id", "neighbour_id"), ("block1", "block2"))
+_SURE = (("stand_id", "neighbor_id"), ("stand_id", "neighbour_id"), ("block1", "block2"), ("id1", "id2"))
 _ENDS = (
     ("1", "2"),
     ("a", "b"),
@@ -35,10 +35,11 @@ def pair_columns(table: Table, ids: np.ndarray, id_column: str) -> tuple[str, st
     if pair := _by_usual_headers(table, id_column) or _by_twin_headers(sample, ids):
         return pair
     columns = [name for name in table.columns if _holds_ids(sample, name, ids) and not says(name, _AMOUNT)]
-    if len(columns) > 2 and _counts_rows(sample, columns[0]):
-        if says(columns[0], _ROW_NUMBER) or (columns[0] == "column 1" and "column 2" not in table.columns):
+    if len(columns) > 2 and not says(columns[1], _NEIGHBOUR):
+        is_unnamed = columns[0] == "column 1" and "column 2" not in table.columns
+        if (is_unnamed or says(columns[0], _ROW_NUMBER)) and len(sample.coded(columns[0])[1]) == len(sample):
             columns = columns[1:]
-        elif len(columns) == 3 and not says(columns[1], _NEIGHBOUR) and len(sample.coded(columns[2])[1]) > 1:
+        elif len(columns) == 3 and _counts_rows(sample, columns[0]) and len(sample.coded(columns[2])[1]) > 1:
             table.notes.append(
                 f"{table.name}: the pairs are read from {columns[0]!r} and {columns[1]!r}. If the first only numbers "
                 "the rows, head the right two stand_id and neighbor_id."
@@ -71,7 +72,7 @@ def _by_twin_headers(table: Table, ids: np.ndarray) -> tuple[str, str] | None:
             is_series = third != words[first] and third in words.values()
             if not is_series and not says(first, rf"{_NEIGHBOUR}|{_AMOUNT}|^(column_|v|x|y)?\d$"):
                 twins.append((first, second))
-    filled = (pair for pair in twins if not any("" in table.coded(name)[1] for name in pair))
+    filled = (pair for pair in twins if np.array_equal(*(table.texts(name) == "" for name in pair)))
     return next((pair for pair in filled if all(_holds_ids(table, name, ids) for name in pair)), None)
 
 

@@ -198,13 +198,18 @@ def filled(row: list[Any]) -> int:
     return sum(as_text(cell) != "" for cell in row)
 
 
+def _hits(row: list[Any], names: set[str]) -> int:
+    """Beside numbers, x and y are more likely a tick and a yes than the names of coordinates."""
+    numbers = {cell for cell in map(as_text, row) if cell[:1].isdigit()}
+    texts = set(map(as_text, row)) - (set() if any(name[:1].isdigit() for name in names) else numbers)
+    found = names & set(map(fold, texts))
+    return len(found) if any(len(name) > 1 for name in found) or not any(map(readings, numbers)) else 0
+
+
 def header_row(grid: Grid, wanted: Collection[str] = ()) -> int:
     """The row with the most of the wanted names, or else the first that is about as full as the data."""
     top, names = grid.rows[:HEADER_WITHIN], {fold(name) for name in wanted}
-    # Beside numbers, x and y are more likely a tick and a yes than the names of coordinates.
-    words = {name for name in names if len(name) > 1}
-    has_numbers = [any(readings(as_text(cell)) for cell in row) for row in top]
-    hits = [len((words if data else names) & set(map(fold, row))) for row, data in zip(top, has_numbers, strict=True)]
+    hits = [_hits(row, names) for row in top]
     if max(hits) > 0:
         return max(range(len(top)), key=lambda i: (hits[i], filled(top[i])))
     usual = Counter(filled(row) for row in grid.rows[:SAMPLED_LINES]).most_common(1)[0][0]

@@ -37,9 +37,10 @@ def as_text(cell: Any) -> str:
 
 
 def _as_they_look(texts: list[str]) -> list[str]:
-    """A label with a no-break space is its twin with a plain one, as nobody could see the difference."""
+    """A label with a no-break space, or an accent apart from its letter, is its plain twin. They look the same."""
     known = set(texts)
-    return [plain if (plain := text.replace("\u00a0", " ")) in known else text for text in texts]
+    plains = (text if text.isascii() else unicodedata.normalize("NFC", text.replace("\u00a0", " ")) for text in texts)
+    return [plain if plain in known else text for plain, text in zip(plains, texts, strict=True)]
 
 
 def combined(codes: list[np.ndarray]) -> np.ndarray:

@@ -63,7 +63,8 @@ def as_periods(rows: KeyedTable, wanted: Collection[str], settings: Schedules) -
     for name in AMOUNTS:
         if is_cut.any() and (column := table.find(f"R{name}")):  # on whichever of the two rows it stands
             removed = table.numbers(column, empty=np.nan)
-            cells[column] = np.fmax(removed, removed[after])
+            if (removed[after] > np.nan_to_num(removed)).any():
+                cells[column] = np.fmax(removed, removed[after])
     table = table.with_cells(cells)
     table = table.with_cells(_left_and_share(table, after, set(map(fold, wanted))))
     rows = replace(rows, table=table)

@@ -52,8 +52,9 @@ def _plots_of_stands(forest: Forest, rows: KeyedTable, plots: np.ndarray, settin
     if len(bare) == len(found):
         advice = f"No stand's has. Name the column that holds {rows.keys['id']} ({some(plots, 3)}) in {SETTING}."
     elif forest.empty_volume != 0:
+        lacking = some(key or "empty" for key in pd.unique(keys[codes[bare]]))
         advice = (
-            f"The keys with none: {some(pd.unique(keys[codes[bare]]))}. Add their schedules, leave those stands out "
+            f"The keys with none: {lacking}. Add their schedules, leave those stands out "
             "with forest.where, or set empty_volume = 0 under [forest] to count them as non-forest."
         )
     else:

@@ -27,6 +27,8 @@ def read_tables(settings: Schedules, reader: Reader, wanted: Collection[str], no
     read = read_each(settings, reader, [*wanted, *keys, *fvs.columns_behind(wanted)])
     notes += [note for table in read for note in table.notes]
     tables = [stacked(group, keys) for group in alike(read, columns)]
+    for table in (table for table in read if not len(table) and len(read) > 1):
+        notes.append(f"{table.name}: has no rows.")
     keyed = _with_their_cases(tables, settings, notes)
     if not (columns.schedule or any("schedule" in one.keys for one in keyed)):
         keyed = [_named_by_files(one) for one in keyed]
@@ -153,6 +155,8 @@ def _with_their_cases(tables: list[Table], settings: Schedules, notes: list[str]
     found = []
     for one, table in zip(keyed, tables, strict=True):
         if any(one is other for other in lacking):
+            if not len(table):
+                raise file_error(table.name, "has no rows.")
             names = [name for name in cases.table.columns if one is main or fold(name) in for_all]
             own = [fold(name) for name in names if not table.find(name)]
             both = with_cases(table, replace(cases.table, frame=cases.table.frame[names]), notes)

@@ -84,9 +84,12 @@ def draft_fvs(draft: Draft, given: Inventory, found: Simulated, match: Match | N
     draft_units(draft, [removed])
     draft.table("horizon")
     draft.set("first_year", int(common[0] if len(common) else years.min()), "now; each cut falls in its listed year")
+    for key, number in {"periods": given.periods, "period_years": given.period_years}.items():
+        if number:
+            draft.set(key, number)
     draft_economics(draft)
     draft.table("products", "timber")
-    others = [column for name in fvs.AMOUNTS[:-1] if (column := table.find(f"R{name}")) not in (None, removed)]
+    others = [column for name in fvs.VOLUMES if (column := table.find(f"R{name}")) not in (None, removed)]
     draft.set("volume", removed, f"or {some(others)}, with its own price and unit" * bool(others))
     draft_price(draft)
     _indicators(draft, table, removed, found.period)

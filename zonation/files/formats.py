@@ -79,6 +79,8 @@ def format_of(path: Path) -> Format:
 
 def _head(path: Path) -> bytes:
     try:
+        if not path.is_file():  # a pipe can be read only once
+            return b""
         with path.open("rb") as file:
             return file.read(_HEAD)
     except (OSError, ValueError):  # the reader will say why

@@ -58,7 +58,8 @@ def volume_unit_of(name: str) -> str | None:
 def basis_notes(column: str, per: str, setting: str) -> list[str]:
     """If a column's name is at odds with what its amounts are taken to be for."""
     basis = basis_of(column) or ("acre" if per == "ha" and volume_unit_of(column) in US_VOLUMES else per)
-    if basis == per:
+    is_an_area = not (volume_unit_of(column) or says(column, r"vol|per"))  # such as old_forest_ha
+    if basis == per or is_an_area:
         return []
     return [
         f"The column {column!r} seems to be for each {basis}, but is read for each {per}. "

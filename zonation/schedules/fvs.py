@@ -20,7 +20,8 @@ from zonation.schedules.schedule_table import Calendar
 REMOVAL_CODE = "RmvCode"  # in Summary2: 0 in a year with no cut, 1 before a cut and 2 after it
 BEFORE = 1
 AFTER = 2
-AMOUNTS = ("MCuFt", "TCuFt", "SCuFt", "BdFt", "SBdFt", "Tpa")  # R before one is what a cut removes
+VOLUMES = ("MCuFt", "TCuFt", "SCuFt", "BdFt", "SBdFt")
+AMOUNTS = (*VOLUMES, "Tpa")  # R before one is what a cut removes
 STATES = ("BA", "SDI", "CCF", "TopHt", "QMD")  # AT before one of either is what a cut leaves
 REMOVED_SHARE = "removed_share"
 _SUMMARIES = (r"(fvs_)?summary2(_east)?", r"(fvs_)?summary(_east)?")
@@ -28,7 +29,7 @@ _SUMMARIES = (r"(fvs_)?summary2(_east)?", r"(fvs_)?summary(_east)?")
 
 def is_summary(table: Table) -> bool:
     names = set(map(fold, table.all_columns))
-    return "year" in names and any(fold(f"R{name}") in names for name in AMOUNTS[:-1])
+    return "year" in names and any(fold(f"R{name}") in names for name in VOLUMES)
 
 
 def parts_of(reader: Reader, source: Any) -> list[str]:

@@ -85,6 +85,7 @@ def test_heureka(cli, stand):
     found = problem.evaluate(["Even + 1", "Even + 2", "Even + 3"])
     assert (found["lowest_harvest"], problem.periods) == (780, 3)
     assert problem.evaluate(["Unmanaged + 1"] * 3)["reserve_area"] == 14
+    assert [note[:8] for note in problem.forest.notes] == ["Period 0"]
 
 
 @pytest.mark.parametrize(

@@ -250,13 +250,23 @@ def _indicators(draft: Draft, table: Table, chosen: dict[str, tuple[Of, list[str
 
 def draft_lowest(draft: Draft, name: str, table: Table, indicator: dict[str, Any], period: str | None) -> None:
     """A period in which no schedule has anything would make the lowest 0 in every plan."""
-    idle = []
-    if period and (values := columns.numbers(table, indicator["of"])) is not None:
-        codes, labels = table.coded(period)
-        idle = labels[np.bincount(codes, np.nan_to_num(values) != 0) == 0].tolist()
-        idle = [as_code(label) for label in idle if len(idle) < len(labels)]
-    if idle:
-        where = {period: {"not": idle[0] if len(idle) == 1 else idle}}
-        draft.set(name, indicator | {"across": "min", "where": where}, "no schedule has any in that period")
+    lowest = indicator | {"across": "min"}
+    if period and (busy := _busy_periods(table, indicator["of"], period)):
+        draft.set(name, lowest | {"where": {period: busy}}, "no schedule has any in the other periods")
     else:
-        draft.set(name, indicator | {"across": "min"})
+        draft.set(name, lowest)
+
+
+def _busy_periods(table: Table, column: str, period: str) -> dict[str, Any]:
+    """A filter for those in which some schedule has some of it. Empty if that is all of them, or none."""
+    if (values := columns.numbers(table, column)) is None:
+        return {}
+    codes, labels = table.coded(period)
+    is_busy = np.bincount(codes, np.nan_to_num(values) != 0) > 0
+    idle = list(map(as_code, labels[~is_busy])) if is_busy.any() else []
+    test: dict[str, Any] = {}
+    # Today's state may be dropped before the filter sees it, so it isn't named.
+    if 0 in idle and (numbers := columns.numbers(table, period)) is not None and np.nanmin(numbers) == 0:
+        test["min"] = float(numbers[numbers > 0].min())
+        idle.remove(0)
+    return test | ({"not": idle[0] if len(idle) == 1 else idle} if idle else {})

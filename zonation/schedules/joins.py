@@ -52,12 +52,6 @@ def _join(main: KeyedTable, other: KeyedTable, settings: Schedules, notes: list[
     roles, name = [role for role in main.keys if role in other.keys], other.table.name
     if not roles:
         raise file_error(name, f"has none of the columns {some(main.keys.values())}, so it can't be joined. Add one.")
-    own_keys = {fold(column) for column in (*other.keys.values(), *settings.where)}
-    amounts = [column for column in other.table.columns if fold(column) not in own_keys]
-    if "period" in roles and len(roles) < len(main.keys) and amounts and all(map(main.table.find, amounts)):
-        lacking = some(column for role, column in main.keys.items() if role not in roles)
-        cause = f"has the amounts of {main.table.name}, but no column {lacking}. To stack them, give both one header."
-        raise file_error(name, cause)
     other.refuse_empty(roles)
     both = []
     for role in roles:  # the other table's keys, as the main one spells them

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from zonation.errors import file_error
+from zonation.errors import file_error, some
 from zonation.files.ids import loose
 from zonation.files.reader import Reader
 from zonation.files.spec import ScheduleColumns, Schedules, as_list
@@ -37,8 +37,19 @@ def read_tables(settings: Schedules, reader: Reader, wanted: Collection[str], no
         if role not in main.keys:
             for name in as_list(getattr(columns, role) or USUAL_NAMES[role][0]):
                 main.table.need(name, f"the {role} of each row (or name yours in schedules.columns.{role})")
+    for other in (one for one in keyed if one is not main):
+        _refuse_misfit(other, main, wanted)
     others = [fvs.as_periods(one, wanted, settings) for one in keyed if one is not main]
     return filter_and_join(fvs.as_periods(main, wanted, settings), others, settings, notes)
+
+
+def _refuse_misfit(other: KeyedTable, main: KeyedTable, wanted: Collection[str]) -> None:
+    """More rows of the same amounts, under another header, would be joined and add nothing."""
+    amounts = {column for name in wanted if (column := other.table.find(name))} - set(other.keys.values())
+    lacking = [column for role, column in main.keys.items() if role not in other.keys]
+    if "period" in other.keys and lacking and amounts and all(map(main.table.find, amounts)):
+        cause = f"has the amounts of {main.table.name}, but no column {some(lacking)}."
+        raise file_error(other.table.name, f"{cause} To stack them, give both one header.")
 
 
 def with_sheets(settings: Schedules) -> list[tuple[Any, str | None]]:

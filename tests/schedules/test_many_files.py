@@ -195,6 +195,6 @@ def test_a_period_zero_that_is_used_stays(table, settings):
 
 
 def test_a_file_that_cannot_be_stacked_is_not_passed_over():
-    with pytest.raises(zonation.InputError, match=r"has the amounts of .* but no column Category"):
+    with pytest.raises(zonation.InputError, match=r"has no column Category .* give both files one header"):
         problem_of([RUNS["Even1"], RUNS["Even2"].rename(columns={"AlternativeNo": "Alt"})])
     assert "(table 2): has no rows" in str(problem_of([RUNS["Even1"], RUNS["Even2"][:0]]).forest.notes)

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from zonation.errors import file_error, some
+from zonation.errors import file_error
 from zonation.files.ids import loose
 from zonation.files.reader import Reader
 from zonation.files.spec import ScheduleColumns, Schedules, as_list
@@ -46,10 +46,10 @@ def read_tables(settings: Schedules, reader: Reader, wanted: Collection[str], no
 def _refuse_misfit(other: KeyedTable, main: KeyedTable, wanted: Collection[str]) -> None:
     """More rows of the same amounts, under another header, would be joined and add nothing."""
     amounts = {column for name in wanted if (column := other.table.find(name))} - set(other.keys.values())
-    lacking = [column for role, column in main.keys.items() if role not in other.keys]
-    if "period" in other.keys and lacking and amounts and all(map(main.table.find, amounts)):
-        cause = f"has the amounts of {main.table.name}, but no column {some(lacking)}."
-        raise file_error(other.table.name, f"{cause} To stack them, give both one header.")
+    adds_nothing = all(map(main.table.find, amounts))
+    if other.keys.keys() == {"id", "period"} and adds_nothing:
+        cause = f"has no column {main.keys['schedule']}, and no amounts to add to those of {main.table.name}."
+        raise file_error(other.table.name, f"{cause} If it has more schedules, give both files one header.")
 
 
 def with_sheets(settings: Schedules) -> list[tuple[Any, str | None]]:

@@ -67,7 +67,7 @@ def measure(name: str, folder: Path, script: str, given: object = None) -> None:
     times = pd.DataFrame(rows, columns=["release", "act", "ms"]).groupby(["act", "release"], sort=False)["ms"]
     table = times.agg(["median", "max"]).unstack()
     if earlier:
-        table["ratio of medians"] = table["median", "this"] / table["median", "earlier"]
+        table["median", "ratio"] = table["median", "this"] / table["median", "earlier"]
     print(f"\n{name}: " + ", ".join(f"{release} {path.stat().st_size / 1e6:.1f} MB" for release, path in pages.items()))
     study.table(folder.name, table)
 

@@ -31,7 +31,8 @@ def assumptions(model: Model) -> list[tuple[str, list[str]]]:
     settings = model.settings
     units = settings.units
     economics = settings.economics
-    money = [f"Money is discounted at {100 * economics.discount_rate:g}% a year, from the middle of each period."]
+    when = "the year of each cut" if model.schedules.calendar.cuts_start_now else "the middle of each period"
+    money = [f"Money is discounted at {100 * economics.discount_rate:g}% a year, from {when}."]
     if economics.harvest_cost_per_ha:
         money.append(f"A final cut costs {_amount(economics.harvest_cost_per_ha)} {units.money}/ha.")
     topics = {
@@ -124,6 +125,10 @@ def _file(path: str) -> str:
     return re.split(r"[/\\]", path)[-1]
 
 
+def _columns(names: str | list[str]) -> str:
+    return " and ".join(f"“{name}”" for name in as_list(names))
+
+
 def _amount(given: float | str | list[float]) -> str:
     if isinstance(given, list):
         return f"by period {_words(given)}"
@@ -151,12 +156,16 @@ def _inputs(model: Model, given: dict[str, Any]) -> list[str]:
     if forest.pairs is not None:
         lines.append(f"Neighbours: {len(forest.pairs):,} pairs.")
     if yields := given.get("yields"):
-        column = f" (“{yields['lookup_curve']}”)" if "lookup_curve" in yields else ""
+        column = f" ({_columns(yields['lookup_curve'])})" if "lookup_curve" in yields else ""
         through = f", through {_file(yields['lookup'])}{column}" if "lookup" in yields else ""
-        key = f", by the column “{yields['key']}”{through}" if "key" in yields else ""
+        key = f", by {_columns(yields['key'])}{through}" if "key" in yields else ""
         scaled = f", scaled to “{yields['scale_to']}”" if "scale_to" in yields else ""
         times = f", times {_amount(yields['scale'])}" if "scale" in yields else ""
         lines.append(f"Yield curves: {_file(yields['curves'])}{key}{times}{scaled}.")
+        lines += (
+            [f"Curves are used where {_filter(own.where)}."] if (own := model.settings.yields) and own.where else []
+        )
+        lines += [f"Their ages count classes of {yields['class_years']:g} years."] if "class_years" in yields else []
     if schedules := given.get("schedules"):
         files = some(map(_file, [*schedules["table"], *schedules["matrices"].values()]))
         lines += [f"Schedules: {files}, with values for each {schedules['per']}.", *_filters(model.settings.schedules)]
@@ -170,7 +179,8 @@ def _filters(schedules: Schedules | None) -> list[str]:
         "A schedule is reserve where": [schedules.reserve],
         "A cut leaves an opening where": schedules.opens,
     }
-    return [f"{words} {'; or where '.join(map(_filter, own))}." for words, own in filters.items() if any(own)]
+    shared = [f"Each stand takes the schedules that its {_columns(schedules.key)} names."] if schedules.key else []
+    return shared + [f"{words} {'; or where '.join(map(_filter, own))}." for words, own in filters.items() if any(own)]
 
 
 def _horizon(model: Model) -> list[str]:

@@ -13,6 +13,8 @@ export interface Shapes {
   ground: Ground;
   points: Float64Array;
   box: number[];
+  /** Four sides for each stand, so that those out of sight cost little. */
+  boxes: Float64Array;
   /** Each stand's width, against that of a stand of mean area. */
   sizes: Float64Array;
 }
@@ -20,10 +22,17 @@ export interface Shapes {
 export function shapesOf(ground: Ground, area: Float64Array): Shapes {
   const points = new Float64Array(ground.outlines?.moves ?? ground.centres);
   if (ground.outlines) for (let i = 2; i < points.length; i++) points[i] += points[i - 2];
-  const box = boxOf(points, 0, points.length / 2).map((side, i) => side + (i < 2 ? -1 : 1));
+  const boxes = new Float64Array(4 * area.length);
+  for (let stand = 0; stand < area.length; stand++) {
+    boxes.set(boxOf(points, firstPointOf(ground, stand), firstPointOf(ground, stand + 1)), 4 * stand);
+  }
+  const box = boxOf(boxes, 0, 2 * area.length).map((side, i) => side + (i < 2 ? -1 : 1));
   const mean = area.reduce((a, b) => a + b) / area.length || 1;
-  return { ground, points, box, sizes: area.map((own) => Math.sqrt(own / mean)) };
+  return { ground, points, box, boxes, sizes: area.map((own) => Math.sqrt(own / mean)) };
 }
+
+const firstPointOf = ({ outlines }: Ground, stand: number): number =>
+  outlines ? outlines.ringStart[outlines.firstRing[stand]] : stand;
 
 /** The left, bottom, right and top of some of the points. */
 function boxOf(points: Float64Array, first: number, end: number): number[] {
@@ -98,35 +107,41 @@ export function rasterise(frame: Frame, pen: Pen | null): Uint32Array {
   const [width, height] = frame.pixels;
   const stands = new Uint32Array(width * height);
   const fill = scanlineFiller(stands, width, height);
-  const placed = new Float64Array(shapes.points.length);
-  for (let i = 0; i < placed.length; i += 2) {
-    placed[i] = frame.x(shapes.points[i]) * ratio;
-    placed[i + 1] = frame.y(shapes.points[i + 1]) * ratio;
-  }
-  const draw = (stand: number, xy: Float64Array, starts: ArrayLike<number>, first: number, end: number) => {
-    const [left, low, right, high] = boxOf(xy, starts[first], starts[end]);
-    if (right < 0 || left > width || high < 0 || low > height) return;
-    if (!fill(xy, starts, first, end, low, high, stand + 1) || !pen) return;
-    pen.beginPath();
-    for (let ring = first; ring < end; ring++) {
-      pen.moveTo(xy[2 * starts[ring]], xy[2 * starts[ring] + 1]);
-      for (let i = starts[ring] + 1; i < starts[ring + 1]; i++) pen.lineTo(xy[2 * i], xy[2 * i + 1]);
+  const { ground, points, boxes, sizes } = shapes;
+  const { outlines } = ground;
+  let xy = new Float64Array(CIRCLE.length); // one stand's points, in the canvas's pixels
+  const starts: number[] = [];
+  for (let stand = 0; stand < sizes.length; stand++) {
+    const radius = outlines ? 0 : clamp(0.33 * frame.typical * ratio * sizes[stand], 2, 40);
+    const top = frame.y(boxes[4 * stand + 3]) * ratio - radius;
+    const bottom = frame.y(boxes[4 * stand + 1]) * ratio + radius;
+    const isBeside =
+      frame.x(boxes[4 * stand + 2]) * ratio < -radius || frame.x(boxes[4 * stand]) * ratio > width + radius;
+    if (isBeside || bottom < 0 || top > height) continue;
+    const first = firstPointOf(ground, stand);
+    const count = outlines ? firstPointOf(ground, stand + 1) - first : CIRCLE.length / 2;
+    if (xy.length < 2 * count) xy = new Float64Array(4 * count);
+    for (let i = 0; i < count; i++) {
+      const own = 2 * (outlines ? first + i : first);
+      xy[2 * i] = frame.x(points[own]) * ratio + (outlines ? 0 : radius * CIRCLE[2 * i]);
+      xy[2 * i + 1] = frame.y(points[own + 1]) * ratio + (outlines ? 0 : radius * CIRCLE[2 * i + 1]);
     }
-    pen.stroke();
-  };
-  const { outlines } = shapes.ground;
-  const disc = new Float64Array(CIRCLE.length);
-  const oneRing = [0, CIRCLE.length / 2];
-  for (let stand = 0; stand < shapes.sizes.length; stand++) {
-    if (outlines) {
-      draw(stand, placed, outlines.ringStart, outlines.firstRing[stand], outlines.firstRing[stand + 1]);
-      continue;
-    }
-    const radius = clamp(0.33 * frame.typical * ratio * shapes.sizes[stand], 2, 40);
-    for (let i = 0; i < disc.length; i++) disc[i] = placed[2 * stand + (i % 2)] + radius * CIRCLE[i];
-    draw(stand, disc, oneRing, 0, 1);
+    const rings = outlines ? outlines.firstRing[stand + 1] - outlines.firstRing[stand] : 1;
+    for (let ring = 0; ring < rings; ring++)
+      starts[ring] = outlines ? outlines.ringStart[outlines.firstRing[stand] + ring] - first : 0;
+    starts[rings] = count;
+    if (fill(xy, starts, rings, top, bottom, stand + 1) && pen) outline(pen, xy, starts, rings);
   }
   return stands;
+}
+
+function outline(pen: Pen, xy: Float64Array, starts: number[], rings: number): void {
+  pen.beginPath();
+  for (let ring = 0; ring < rings; ring++) {
+    pen.moveTo(xy[2 * starts[ring]], xy[2 * starts[ring] + 1]);
+    for (let i = starts[ring] + 1; i < starts[ring + 1]; i++) pen.lineTo(xy[2 * i], xy[2 * i + 1]);
+  }
+  pen.stroke();
 }
 
 /** Or null. */
@@ -142,16 +157,8 @@ function scanlineFiller(pixels: Uint32Array, width: number, height: number) {
   const crossings = range(height).map((): number[] => []);
   const counts = new Uint32Array(height);
   const rowAt = (y: number) => clamp(Math.ceil(y - 0.5), 0, height);
-  return (
-    xy: Float64Array,
-    starts: ArrayLike<number>,
-    first: number,
-    end: number,
-    low: number,
-    high: number,
-    value: number,
-  ) => {
-    for (let ring = first; ring < end; ring++) {
+  return (xy: Float64Array, starts: number[], rings: number, low: number, high: number, value: number) => {
+    for (let ring = 0; ring < rings; ring++) {
       for (let i = 2 * starts[ring] + 2; i < 2 * starts[ring + 1]; i += 2) {
         const x0 = xy[i - 2];
         const y0 = xy[i - 1];

@@ -9,7 +9,7 @@ from playwright.sync_api import Page, sync_playwright
 
 
 def chromium_or_exit() -> str:
-    if not (chromium := shutil.which("chromium")):
+    if not (chromium := shutil.which("chromium") or shutil.which("chromium-headless-shell")):
         print("There is no chromium to measure in.")
         sys.exit()
     return chromium

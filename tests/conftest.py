@@ -12,6 +12,7 @@ import pytest
 import zonation
 from zonation.advice.example_files import write_example
 from zonation.cli.app import main
+from zonation.report.page import page as report_page
 
 matplotlib.use("Agg")
 # Windows can't send Ctrl-C to a single process. There a command raises it in itself, once a file tells it to.
@@ -23,7 +24,7 @@ def listen(sign=sys.argv.pop(1)):
 threading.Thread(target=listen, daemon=True).start()
 runpy.run_module("zonation", run_name="__main__")
 """
-CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
+CHROMIUM = next(filter(None, map(shutil.which, ("chromium-headless-shell", "chromium", "chromium-browser"))), None)
 QUIET = ["--disable-gpu", "--disable-background-networking", "--disable-component-update", "--disable-sync"]
 
 
@@ -98,14 +99,18 @@ def browser():
 
 
 @pytest.fixture
-def visit(browser):
-    """Opens a folder's report, or a live page. The test fails on any console message, error or other request."""
+def visit(browser, tmp_path):
+    """Opens the report of a folder or a result, or a live page. Any console message, error or other request fails."""
     page, trouble, allowed = browser.new_page(viewport={"width": 1366, "height": 900}), [], []
     page.on("console", lambda message: trouble.append(message.text))
     page.on("pageerror", lambda error: trouble.append(error.stack))
     page.on("request", lambda request: request.url.startswith(tuple(allowed)) or trouble.append(request.url))
 
     def open_page(place):
+        if isinstance(place, zonation.Result | zonation.Front):  # a whole folder takes a second to draw
+            text = report_page(place)
+            (place := tmp_path / f"page-{len(allowed)}").mkdir()
+            (place / "report.html").write_text(text, "utf-8")
         address = place if isinstance(place, str) else (place / "report.html").as_uri()
         allowed.append(address.partition("?")[0])
         page.goto(address)

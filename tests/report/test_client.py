@@ -54,12 +54,8 @@ def woodlot(**settings):
     return zonation.Problem(zonation.Forest.from_dataframe(stands, pairs, coordinate_unit="m"), **given | settings)
 
 
-def page_of(visit, problem, plan, folder):
-    return visit(result_of(problem, plan).save(folder, force=True))
-
-
 def test_it_opens_with_what_the_plan_does_and_shows_only_what_the_problem_is_about(visit, tmp_path):
-    page = page_of(visit, woodlot(), [0, 0, 0, 1, 1, 2, 0], tmp_path)
+    page = visit(result_of(woodlot(), [0, 0, 0, 1, 1, 2, 0]).save(tmp_path))
     assert tiles(page) == {
         "Harvest a year": "560",
         "Net present value": "56,000",
@@ -89,8 +85,8 @@ def test_it_opens_with_what_the_plan_does_and_shows_only_what_the_problem_is_abo
         ({"goals": {"adjacency": {"minimize": 1}}}, {"Uncut", "Neighbours cut together (1)"}),
     ],
 )
-def test_the_map_has_what_is_asked_for(visit, tmp_path, settings, keys):
-    page = page_of(visit, woodlot(**settings), [0, 0, 0, 1, 1, 2, 0], tmp_path)
+def test_the_map_has_what_is_asked_for(visit, settings, keys):
+    page = visit(result_of(woodlot(**settings), [0, 0, 0, 1, 1, 2, 0]))
     assert {key for key in legend(page) if not key.startswith(("Period", "Non-forest"))} == keys
 
 
@@ -98,7 +94,7 @@ def test_the_land_base(visit, tmp_path):
     rules = {"min_harvest_age": 60, "max_opening": 40, "netdown": 0.25}
     problem = woodlot(rules=rules, locks=[{"stands": ["b"], "to": "reserve"}])
     stored = zonation.load_result(zonation.solve(problem, seed=1, generations=1).save(tmp_path / "first"))
-    assert [row[:3] for row in cells(visit(stored.save(tmp_path / "again")), "land")[1:]] == [
+    assert [row[:3] for row in cells(visit(stored), "land")[1:]] == [
         ["Gross area", "7", "127.0"],
         ["Less: Non-forest", "1", "1.0"],
         ["Forest", "6", "126.0"],
@@ -110,9 +106,9 @@ def test_the_land_base(visit, tmp_path):
     ]
 
 
-def test_each_limit_against_its_bound_by_period(visit, tmp_path):
+def test_each_limit_against_its_bound_by_period(visit):
     limit = {"min": [2400.04, 100], "flow": "sequential", "tolerance": 0.5}
-    page = page_of(visit, woodlot(constraints={"wood": limit}), [0, 0, 0, 1, 1, 2, 0], tmp_path)
+    page = visit(result_of(woodlot(constraints={"wood": limit}), [0, 0, 0, 1, 1, 2, 0]))
     assert cells(page, "bounds")[1:] == [
         ["Wood m³", "2,400", "3,200"],
         ["At least", "2,400.04", "1,200"],
@@ -129,7 +125,7 @@ def test_each_limit_against_its_bound_by_period(visit, tmp_path):
 @pytest.mark.parametrize("example", ["thesis", "max_opening", "triad"])
 def test_sizes_of_openings_are_those_of_the_actions(visit, tmp_path, example):
     result = drawn_at_random(load_text(example_text(example), tmp_path))
-    shown = frame(visit(result.save(tmp_path / "plan")), "openings").iloc[:-1]
+    shown = frame(visit(result), "openings").iloc[:-1]
     openings = result.actions.groupby("opening").agg(size=("opening_ha", "first"), cut=("area_ha", "sum"))
     edges = [np.inf if label.startswith("Over") else figure(label.split()[-1]) for label in shown["Size ha"]]
     classes = openings.groupby(pd.cut(openings["size"], [0, *edges]), observed=False)["cut"]
@@ -157,6 +153,41 @@ def test_a_shelterwood_has_a_map_of_its_fellings_under_the_planners_words(visit,
     assert figure(tiles(page)["Worth today"]) == close(result.outcomes["npv"])
     assert "Sawlogs m³" in frame(page, "periods")
     assert "Timber" not in page.inner_text("main")
+
+
+def test_an_fvs_plan_is_told_in_acres_and_for_its_own_cycles(visit):
+    """Cycles of 5 and 10 years. The last year only shows what is left."""
+    rows = [
+        {
+            "StandID": stand,
+            "MgmtID": f"cut {when}",
+            "Year": year,
+            "Acres": acres,
+            "MCuFt": 900,
+            "RMCuFt": 900 * (year == when),
+        }
+        for stand, acres in (("a", 10), ("b", 20), ("c", 40))
+        for when in (2025, 2030, 0)
+        for year in (2025, 2030, 2040)
+    ]
+    columns = {"id": "StandID", "schedule": "MgmtID", "period": "Year", "area": "Acres"}
+    filters = {"reserve": {"RMCuFt": {"max": 0}}, "opens": {"RMCuFt": {"min": 1}}}
+    problem = zonation.Problem(
+        schedules={"table": pd.DataFrame(rows), "columns": columns, "per": "acre", "area_unit": "acres", **filters},
+        products={"timber": {"volume": "RMCuFt", "price": 1}},
+        units={"area": "acres", "volume": "ft³"},
+        first_year=2025,
+        constraints={"reserve_area": {"min": 35}},
+    )
+    page = visit(result_of(problem, [0, 1, 2]))
+    assert page.inner_text("#lead").startswith(
+        "Over 15 years, this plan harvests 1,800 ft³ a year on average: 1,800 ft³ at the start, "
+        "and 1,800 ft³ at the end. Final fellings cover 2 acres a year."
+    )
+    assert (tiles(page)["Zone: Reserve"], cells(page, "land")[1][2]) == ("40", "70.0")
+    assert cells(page, "rules")[1] == ["Reserve area: at least 35 acres", "40 acres", "Kept"]
+    assert figures(frame(page, "periods")["Area cut acres"]).tolist() == [10, 20, 0, 30]
+    assert not re.search(r"\bha\b", page.inner_text("body"))
 
 
 def test_a_label_for_no_outcome_is_refused(tmp_path):

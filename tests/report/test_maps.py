@@ -42,8 +42,8 @@ def test_in_a_picture(problem):
     assert set(stands) == {-1, 0, 1, 2, 3}
 
 
-def test_on_the_page_at_any_zoom(problem, visit, tmp_path):
-    page = visit(result_of(problem, [1, 2, 3, 4]).save(tmp_path / "plan"))
+def test_on_the_page_at_any_zoom(problem, visit):
+    page = visit(result_of(problem, [1, 2, 3, 4]))
     places, stands = places_and_stands(problem.forest)
     whole = pixels_of(page, problem.forest, places)
     box = page.locator("#map").bounding_box()

@@ -107,30 +107,30 @@ def test_nothing_spills_sideways(visit, saved, width):
     assert page.evaluate("document.documentElement.scrollWidth") <= width
 
 
-def test_one_plan_with_its_bound(visit, small, tmp_path):
+def test_one_plan_with_its_bound(visit, small):
     result = zonation.solve(small, seed=1, generations=3)
     result.lower_bound = zonation.lower_bound(small, time_limit=1)
-    page = visit(result.save(tmp_path))
+    page = visit(result)
     assert page.inner_text("#bound") == f"{result.bound:,.0f}"
     assert all(page.is_visible(f"#{name}") for name in ("map", "goals", "volumes", "ages", "history"))
     assert not page.is_visible("#weights")
 
 
 @pytest.mark.parametrize("dropped", [[], ["x", "y"]])
-def test_forests_with_only_centroids_or_no_coordinates(visit, tmp_path, dropped):
+def test_forests_with_only_centroids_or_no_coordinates(visit, dropped):
     tiny = Tiny(1, goals={"npv": {"target": 1e6, "under": 1}, "reserve_value": {"target": 9, "under": 1e4}})
     tiny.stands = tiny.stands.drop(columns=dropped)
-    page = visit(zonation.pareto(tiny.problem(), "nsga2", seed=1, generations=3).save(tmp_path / "front"))
+    page = visit(zonation.pareto(tiny.problem(), "nsga2", seed=1, generations=3))
     assert page.is_visible("#map") == (not dropped)
     assert page.inner_text("#chosen") == "1"
-    page = visit(zonation.exact(tiny.problem()).save(tmp_path / "lp"))
+    page = visit(zonation.exact(tiny.problem()))
     assert "split between schedules" in page.inner_text("#account")
 
 
-def test_a_summed_objective_and_two_sided_limits(visit, small, tmp_path):
+def test_a_summed_objective_and_two_sided_limits(visit, small):
     problem = small.with_constraint("harvest_change", min=-9000, max=9000)
     front = zonation.pareto(problem, objectives=["npv", "total_volume"], seed=1, generations=3)
-    page, least = visit(front.save(tmp_path)), front.to_dataframe().total_volume_sum.quantile(0.9)
+    page, least = visit(front), front.to_dataframe().total_volume_sum.quantile(0.9)
     assert [row[2] for row in cells(page, "rules")[1:]] == ["Kept", "Kept"]
     assert cells(page, "bounds")[2:] == [["At least", *["-9,000"] * 3], ["At most", *["9,000"] * 3]]
     page.fill("[data-limit='total_volume_sum.min']", str(least))
@@ -174,7 +174,7 @@ def test_the_page_names_schedules_and_its_download_scores_as_shown(visit, tmp_pa
     tiny = TinyTable(1, [300, *[6] * 11], goals, {"harvest": {"flow": "sequential", "tolerance": 0.2}})
     problem = tiny.problem(tiny.table.replace({"schedule": {"r1": "=<b>x</b>", "r2": 'a, "b"'}}))
     front = zonation.pareto(problem, seed=1, generations=4)
-    page = visit(front.save(tmp_path))
+    page = visit(front)
     for weight in (0.01, 1, 100):
         set_weight(page, "profit", weight)
         picked = front.pick({"profit": weight})
@@ -194,7 +194,7 @@ def test_the_page_names_schedules_and_its_download_scores_as_shown(visit, tmp_pa
         assert page.inner_text("#legend")
 
 
-def test_the_page_needs_no_map_area_or_period(visit, tmp_path):
+def test_the_page_needs_no_map_area_or_period(visit):
     table = pd.DataFrame(
         {"stand_id": [1, 1, 2, 2], "schedule": list("abab"), "cash": [1, 2, 3, 9], "owls": [2, 1, 5, 0]}
     )
@@ -203,17 +203,17 @@ def test_the_page_needs_no_map_area_or_period(visit, tmp_path):
         schedules={"table": table}, indicators=indicators, goals=goals, constraints={"owls": {"min": 3}}
     )
     for answer in (zonation.pareto(problem, seed=1, generations=2), zonation.exact(problem)):
-        page = visit(answer.save(tmp_path, force=True))
+        page = visit(answer)
         assert page.inner_text("#subtitle") == "2 stands"
         assert "NaN" not in page.inner_text("body")
         assert page.locator("#schedules tr").count() == 3
 
 
-def test_with_no_map_the_stands_that_differ_are_named(visit, tmp_path):
+def test_with_no_map_the_stands_that_differ_are_named(visit):
     tiny = Tiny(1, goals={"npv": {"target": 1e6, "under": 1}, "reserve_value": {"target": 9, "under": 1e4}})
     tiny.stands = tiny.stands.drop(columns=["x", "y"])
     front = zonation.pareto(tiny.problem(), "nsga2", seed=1, generations=3)
-    page = visit(front.save(tmp_path))
+    page = visit(front)
     page.click("#pin-a")
     set_weight(page, "reserve_value", 0)
     differing = front.problem.forest.ids[front.plan(1).plan != shown_plan(page, front)]

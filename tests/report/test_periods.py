@@ -131,7 +131,7 @@ def test_it_says_what_was_assumed_and_fits_a4(visit, saved):
     assert page.locator("html, .card").evaluate_all(too_wide) == []
 
 
-def test_which_limits_bind(visit, tmp_path):
+def test_which_limits_bind(visit):
     stands = pd.DataFrame({"stand_id": list("abcd"), "area_ha": [10, 20, 30, 40], "m3_ha": 100})
     problem = zonation.Problem(
         zonation.Forest.from_dataframe(stands),
@@ -141,16 +141,16 @@ def test_which_limits_bind(visit, tmp_path):
         goals={"npv": {"maximize": 1}},
         constraints={"wood": {"max": [5000, 8000]}, "reserve_area": {"min": 9}},
     )
-    page = visit(zonation.solve(problem, seed=1, generations=5).save(tmp_path / "plan"))
+    page = visit(zonation.solve(problem, seed=1, generations=5))
     assert [row[1:] for row in cells(page, "binding")[1:]] == [
         ["5,000", "5,000", "Binds in period 1"],
         ["9", "10", "10.0% to spare"],
     ]
 
 
-def test_a_front_shows_the_periods_of_the_chosen_plan_and_names_stay_text(visit, tmp_path):
+def test_a_front_shows_the_periods_of_the_chosen_plan_and_names_stay_text(visit):
     front = zonation.pareto(awkward_problem(), seed=1, generations=2)
-    page = visit(front.save(tmp_path / "front"))
+    page = visit(front)
     page.fill("[data-limit='reserve_area.min']", "60")
     actions = front.pick(require="reserve_area>=60").actions
     assert figures(frame(page, "periods")[f"{PRODUCT} m³"])[-1] == close(actions[f"{PRODUCT}_m3"].sum())
@@ -159,9 +159,9 @@ def test_a_front_shows_the_periods_of_the_chosen_plan_and_names_stay_text(visit,
     assert page.locator("main i:not([style]), main img").count() == 0
 
 
-def test_a_simulators_periods(visit, tmp_path):
+def test_a_simulators_periods(visit):
     result = zonation.solve(TinyTable(2, goals={"profit": {"maximize": 1}}).problem(), seed=1, generations=3)
-    shown = frame(visit(result.save(tmp_path / "plan")), "periods").iloc[:3]
+    shown = frame(visit(result), "periods").iloc[:3]
     assert shown.Years.tolist() == ["2030", "2040", "2050"]
     assert figures(shown["Area cut ha"]) == close(
         result.actions.groupby("period").area_ha.sum().reindex([1, 2, 3], fill_value=0)

@@ -39,8 +39,8 @@ def axis(ticks, side):
 
 
 @pytest.mark.parametrize("width", [800, 1700])
-def test_plans_are_printed_where_the_axes_say(visit, front, tmp_path, width):
-    page = visit(front.save(tmp_path))
+def test_plans_are_printed_where_the_axes_say(visit, front, width):
+    page = visit(front)
     page.set_viewport_size({"width": width, "height": 900})
     set_weight(page, "reserve_value", 3e5)
     table = front.to_dataframe()[["reserve_value", "npv"]]
@@ -69,8 +69,8 @@ def test_plans_are_printed_where_the_axes_say(visit, front, tmp_path, width):
         assert np.abs((ends(crowd, axis=0) - ends(table.to_numpy(), axis=0)) / spans).max() < 0.02
 
 
-def test_a_printout_says_what_chose_its_plan(visit, front, tmp_path):
-    page = visit(front.save(tmp_path))
+def test_a_printout_says_what_chose_its_plan(visit, front):
+    page = visit(front)
     set_weight(page, "reserve_mst", 12.5)
     page.fill("[data-limit='npv.min']", "1.25m")
     text = text_of(printed(page))

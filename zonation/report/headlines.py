@@ -10,7 +10,7 @@ from zonation.files.numbers import number
 from zonation.model.model import Model
 from zonation.model.outcomes import Outcome
 from zonation.report.features import periodic_indicators
-from zonation.report.payload import Figure
+from zonation.report.payload import Figure, Harvest
 from zonation.report.rule_words import ACROSS
 from zonation.report.subject import RESERVE_AREA, Subject
 
@@ -75,22 +75,29 @@ def headlines(subject: Subject, summed: Sequence[str] = ()) -> list[Figure]:
     return list(figures.values())[:MOST_HEADLINES]
 
 
-def harvests(model: Model) -> list[Figure]:
-    """The wood that is cut in a year or, where the periods' lengths differ or aren't known, in a period."""
-    settings = model.settings
+def harvests(model: Model) -> list[Harvest]:
+    """The products together or, with none, each of a simulator's indicators that is wood cut."""
+    products = [model.outcomes[name] for name in model.settings.products]
+    if not model.schedules.calendar.periods:
+        return []
+    if products:
+        return [_harvest(model, "Harvest", products)]
+    return [_harvest(model, one.label, [one]) for one in periodic_indicators(model) if _is_wood_cut(model, one)]
+
+
+def _harvest(model: Model, label: str, outcomes: list[Outcome]) -> Harvest:
     calendar = model.schedules.calendar
-    groups = {"Harvest": [model.outcomes[name] for name in settings.products]}
-    if not settings.products:
-        groups = {one.label: [one] for one in periodic_indicators(model) if _is_wood_cut(model, one)}
-    figures = []
-    for label, outcomes in groups.items():
-        slots = [slot for one in outcomes for slot in one.slots]
-        if slots:
-            factor = 1 / (calendar.periods * (calendar.period_years or 1))
-            note = "a year" if calendar.period_years else "a period"
-            first = outcomes[0]
-            figures.append(Figure(name=first.name, label=label, unit=first.unit, slots=slots, factor=factor, note=note))
-    return figures
+    lengths = [calendar.period_years or 1.0] * calendar.periods
+    # FVS ends with a year that only shows the last state, and which would lower the mean.
+    ends_in_a_state = model.settings.schedules and not any(one.measure.matrix[:, [-1]].nnz for one in outcomes)
+    spans_cycles = bool(ends_in_a_state and calendar.cuts_start_now and calendar.periods > 1)
+    return Harvest(
+        label=label,
+        unit=outcomes[0].unit,
+        outcomes=[one.name for one in outcomes],
+        is_yearly=spans_cycles or bool(calendar.period_years),
+        lengths=np.diff(calendar.midpoints).tolist() if spans_cycles else lengths,
+    )
 
 
 def _is_wood_cut(model: Model, outcome: Outcome) -> bool:

@@ -156,7 +156,7 @@ def _events(model: Model, rows: np.ndarray, taken: np.ndarray) -> payload.Events
         return matrix[row, period] if len(row) else np.zeros(0)
 
     actions = at_each(doings.done).astype(np.int64)
-    cut = [figure.name for figure in harvests(model)] if table.has_openings and not doings.volumes else []
+    cut = [one.outcomes[0] for one in harvests(model)] if table.has_openings and not doings.volumes else []
     for heading, matrix in zip(headings, amounts, strict=True):
         if heading.name in cut:  # with no product, only an indicator tells of a cut that leaves no opening
             actions[(actions == 0) & (at_each(matrix) > 0)] = len(ACTIONS)

@@ -197,6 +197,15 @@ class Figure(Heading):
 
 
 @dataclass(frozen=True, kw_only=True)
+class Harvest(Part):
+    label: str
+    unit: str
+    outcomes: list[str]  # which add up to it
+    is_yearly: bool
+    lengths: list[float]  # of the periods that can have cuts, in years. Where those aren't known, 1 each
+
+
+@dataclass(frozen=True, kw_only=True)
 class Term(Part):
     """As in zonation.model.terms."""
 
@@ -235,7 +244,7 @@ class Scoring(Part):
     outcomes: list[Outcome]
     products: list[str]
     charted: list[str]  # the other sums that have a value in each period
-    harvests: list[Figure]
+    harvests: list[Harvest]
     headlines: list[Figure]
     goals: list[Term]
     open_ended: list[str]  # the goals to maximise or minimise

@@ -170,7 +170,7 @@ export interface Scoring {
   outcomes: Outcome[];
   products: string[];
   charted: string[];
-  harvests: Figure[];
+  harvests: Harvest[];
   headlines: Figure[];
   goals: Term[];
   openEnded: string[];
@@ -187,6 +187,13 @@ export interface Outcome {
   isShown: boolean;
   hasPeriods: boolean;
   groupArea: number | null;
+}
+export interface Harvest {
+  label: string;
+  unit: string;
+  outcomes: string[];
+  isYearly: boolean;
+  lengths: number[];
 }
 /**
  * The sum of some columns, times a factor.

@@ -26,7 +26,7 @@ export function seriesOf(data: Payload, plan: Plan): Series[] {
   const others = charted
     .filter((name) => !own.some((column) => column.name === name))
     .map((name) => outcomeNamed(data, name));
-  const isHarvest = (name: string) => data.scoring.harvests.some((harvest) => harvest.name === name);
+  const isHarvest = (name: string) => data.scoring.harvests.some(({ outcomes }) => outcomes.includes(name));
   return own.concat(
     others.map((outcome) => {
       const values = outcome.slots.map((slot) => plan.values[slot]);

@@ -1,8 +1,9 @@
 // What the plan does, at the top of the page.
+import { sum } from "d3-array";
 import type { ComponentChild } from "preact";
 import type { PageProps } from "../parts";
-import type { Figure, Payload } from "../payload";
-import { figureOf, type Plan, zonesOf } from "../plan/plans";
+import type { Harvest, Payload } from "../payload";
+import { figureOf, outcomeNamed, type Plan, zonesOf } from "../plan/plans";
 import type { Verdict } from "../plan/scoring";
 import type { View } from "../view";
 import { count, number, withUnit } from "../words";
@@ -39,12 +40,12 @@ export function Summary({ data, state, view }: PageProps) {
       <section id="tiles" aria-live="polite">
         {data.front &&
           tile("chosen", howChosen(view), plan.number, "", names.length ? `Kept as ${names.join(", ")}` : "")}
-        {harvests.map((figure, place) =>
+        {harvests.map((one, place) =>
           tile(
             `harvest-${place}`,
-            `${figure.label} ${figure.note}`,
-            rounded(figureOf(figure, plan), noise),
-            figure.unit,
+            `${one.label} ${perOf(one)}`,
+            rounded(ratesOf(data, plan, one).mean, noise),
+            one.unit,
             "on average",
           ),
         )}
@@ -109,20 +110,29 @@ function lead(data: Payload, plan: Plan, verdicts: Verdict[]): string {
   return sentences.join(" ");
 }
 
+const perOf = ({ isYearly }: Harvest): string => (isYearly ? "a year" : "a period");
+
+/** For a year, or else a period: the mean, and in the first period and the last. */
+function ratesOf(data: Payload, plan: Plan, { outcomes, lengths }: Harvest) {
+  const volumes = lengths.map((_, period) =>
+    sum(outcomes, (name) => plan.values[outcomeNamed(data, name).slots[period]]),
+  );
+  const last = lengths.length - 1;
+  return { mean: sum(volumes) / sum(lengths), first: volumes[0] / lengths[0], last: volumes[last] / lengths[last] };
+}
+
 /** A mean alone would hide a harvest that falls. */
-function harvestInWords({ calendar, scoring, stands, areaUnit }: Payload, plan: Plan, harvest: Figure): string[] {
-  const { periods, years } = calendar;
+function harvestInWords(data: Payload, plan: Plan, harvest: Harvest): string[] {
+  const { scoring, stands, areaUnit } = data;
+  const { periods } = data.calendar;
+  const { mean, first, last } = ratesOf(data, plan, harvest);
   const volume = (value: number) => withUnit(rounded(value, scoring.noise), harvest.unit);
-  const inPeriod = (period: number) => {
-    const slots = harvest.slots.filter((_, place) => place % periods === period);
-    return volume(figureOf({ ...harvest, slots }, plan) * periods);
-  };
-  const span = years ? count(years * periods, "year") : count(periods, "period");
+  const span = count(sum(harvest.lengths), harvest.isYearly ? "year" : "period");
   const what = harvest.label === "Harvest" ? "" : ` of “${harvest.label}”`;
-  const ends = periods > 1 ? `: ${inPeriod(0)} at the start, and ${inPeriod(periods - 1)} at the end` : "";
-  const sentence = `Over ${span}, this plan harvests ${volume(figureOf(harvest, plan))}${what} ${harvest.note} on average${ends}.`;
+  const ends = harvest.lengths.length > 1 ? `: ${volume(first)} at the start, and ${volume(last)} at the end` : "";
+  const sentence = `Over ${span}, this plan harvests ${volume(mean)}${what} ${perOf(harvest)} on average${ends}.`;
   const column = scoring.periodColumns.findIndex(({ name }) => name === "area_cut");
-  const felled = stands.hasArea && column >= 0 ? plan.figures[column * (periods + 1) + periods] * harvest.factor : 0;
-  const area = withUnit(number(+felled.toPrecision(3)), areaUnit);
-  return felled ? [sentence, `Final fellings cover ${area} ${harvest.note}.`] : [sentence];
+  const felled = stands.hasArea && column >= 0 ? plan.figures[column * (periods + 1) + periods] : 0;
+  const area = withUnit(number(+(felled / sum(harvest.lengths)).toPrecision(3)), areaUnit);
+  return felled ? [sentence, `Final fellings cover ${area} ${perOf(harvest)}.`] : [sentence];
 }

@@ -195,6 +195,13 @@ def test_a_label_for_no_outcome_is_refused(tmp_path):
         load_text(f'{SHELTERWOOD}[report]\nlabels = {{ timbre = "Logs" }}\n', tmp_path)
 
 
+def test_words_left_blank_are_the_usual_ones(visit):
+    problem = woodlot(report={"title": " ", "client": 4711, "labels": {"npv": ""}})
+    page = visit(result_of(problem, [0] * 7))
+    assert (page.title(), page.inner_text("#client")) == ("Forest plan", "Prepared for 4711")
+    assert tiles(page)["Net present value"] == "0"
+
+
 def test_a_groups_label_follows_its_indicators():
     indicators = {"kept": {"of": "reserve_area", "each": "age"}}
     problem = woodlot(indicators=indicators, report={"labels": {"kept": "Set aside", "kept_10": "Saplings"}})

@@ -34,7 +34,7 @@ Code = str | int | float | bool
 Price = Annotated[Number | str | list[Number], Field(union_mode="left_to_right")]
 Names = str | Annotated[list[str], Field(min_length=1)]  # a column, or several that together make a key
 Cost = Amount | str | list[Amount]
-Wording = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=200)]
+Wording = Annotated[str, StringConstraints(strip_whitespace=True, max_length=200), Field(coerce_numbers_to_str=True)]
 
 
 def _without_path(value: Any) -> Any:
@@ -509,7 +509,7 @@ class Report(Settings):
     labels: dict[str, Wording] = {}
 
     def label(self, name: str, usual: str) -> str:
-        return self.labels.get(name, usual)
+        return self.labels.get(name) or usual
 
 
 class Economics(Settings):

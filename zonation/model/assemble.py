@@ -143,7 +143,7 @@ def locked(model: Model, locks: Sequence[Lock]) -> Model:
 def _labelled(outcome: Outcome, report: Report) -> Outcome:
     """A group takes its indicator's label, unless it has its own."""
     label = outcome.label
-    if outcome.group and outcome.group.indicator in report.labels:
+    if outcome.group and report.labels.get(outcome.group.indicator):
         label = f"{report.labels[outcome.group.indicator]}, {outcome.group.value}"
     return replace(outcome, label=report.label(outcome.name, label))
 

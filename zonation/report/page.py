@@ -46,7 +46,7 @@ def payload_of(answer: PlanRecord | FrontRecord, live: bool = False) -> payload.
     schedules, genes = schedule_data(subject, plans, split, every=live)
     return payload.Payload(
         title=settings.report.title or "Forest plan",
-        client=settings.report.client,
+        client=settings.report.client or None,
         is_live=live,
         area_unit=settings.units.area,
         reserve_word=subject.reserve_word if model.schedules.has_reserve else None,

@@ -90,12 +90,14 @@ def test_a_locked_plan_has_one_penalty_and_its_locks_are_no_gain(live, triad, tm
     assert "had the same time" in summary
     assert figure(re.search(r"They cost (\S+) \$", summary)[1]) == pytest.approx(free - held, abs=1.1)
     assert held == figure(tiles(page)["Net present value"])
+    assert "Before the locks" in page.inner_text("#land-card")
     keep(page, "locked")
     press(page, "Save", "locked")
     page.wait_for_selector("#kept .saved")
     saved = zonation.load_result(next(tmp_path.glob("front/explore/1-*")))
     assert figure(page.inner_text("#penalty")) == close(saved.penalty)
     assert saved.penalty == triad.problem.evaluate(saved.plan).penalty == saved.problem.evaluate(saved.plan).penalty
+    assert figure(tiles(page)["Carbon"]) == close(saved.outcomes["carbon"].mean())
     assert saved.problem.with_weights({"npv": 2}).evaluate(saved.plan).penalty == 2 * saved.penalty
 
     page.click("#methods [value=aims]")
@@ -251,7 +253,7 @@ def test_a_plan_kept_for_other_stands_is_listed_with_why_it_cannot_be_shown(weak
     bench = Workbench(other, other.save(tmp_path, force=True), 1)
     (kept,) = bench.plans().kept
     assert (kept.name, kept.key) == ("Mine", None)
-    assert "is not a stand" in kept.fault
+    assert kept.fault == "It has other stands."
     assert Workbench(weak, tmp_path, 1).plans().kept[0].key
     assert bench.forget("Mine").kept == []
 

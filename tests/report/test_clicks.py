@@ -151,6 +151,7 @@ class Reader:
             ]
             assert page.inner_text("#question-title").startswith(f"Question {len(self.answers) + 1} ")
         is_the_guess = bool(guess) and not self.question and guess.facts["plan_id"] == self.plan
+        is_the_guess &= bool(self.answers)  # or else there was nothing to ask
         chances = re.findall(r"chance that plan (\d+) is .*? is (\d+%)", page.inner_text("main"))
         assert chances == ([(str(self.plan), f"{guess.preferences['chance']:.0%}")] if is_the_guess else [])
         pair = self.question or (any(self.pins) and [pin or self.plan for pin in self.pins])
@@ -189,6 +190,14 @@ def test_a_plan_clicked_after_the_questions_is_not_called_the_best_guess(visit, 
     assert "chance" not in page.inner_text("#sureness") + page.text_content("#how")
     page.click("#show-guess")
     assert page.inner_text("#chosen") == guess
+
+
+def test_one_plan_in_view_leaves_nothing_to_ask(visit, front, folder):
+    page = visit(folder)
+    page.fill("[data-limit='npv.min']", str(front.to_dataframe()["npv"].max()))
+    page.click("#methods [value=questions]")
+    assert page.inner_text("#question-title") == "There is nothing to ask"
+    assert "chance" not in page.text_content("main")
 
 
 def test_questions_leave_pins_and_weights_alone_and_the_address_can_be_sent(visit, folder):

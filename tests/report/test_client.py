@@ -122,6 +122,12 @@ def test_each_limit_against_its_bound_by_period(visit):
     assert "Wood, period 1 is 2,400 m³, against at least 2,400.04" in page.inner_text("#warnings")
 
 
+def test_a_broken_opening_limit_is_told_by_the_largest_opening(visit):
+    page = visit(result_of(woodlot(rules={"max_opening": 40}), [0, 1, 0, 1, 1, 1, 0]))
+    assert cells(page, "rules")[1] == ["No cut makes an opening larger than 40 ha", "largest 56 ha", "Broken"]
+    assert "The largest opening is 56 ha." in page.inner_text("#warnings")
+
+
 @pytest.mark.parametrize("example", ["thesis", "max_opening", "triad"])
 def test_sizes_of_openings_are_those_of_the_actions(visit, tmp_path, example):
     result = drawn_at_random(load_text(example_text(example), tmp_path))

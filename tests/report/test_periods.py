@@ -163,7 +163,7 @@ def test_a_simulators_periods(visit):
     result = zonation.solve(TinyTable(2, goals={"profit": {"maximize": 1}}).problem(), seed=1, generations=3)
     shown = frame(visit(result), "periods").iloc[:3]
     assert shown.Years.tolist() == ["2030", "2040", "2050"]
-    assert figures(shown["Area cut ha"]) == close(
+    assert figures(shown["Area under final cuts ha"]) == close(
         result.actions.groupby("period").area_ha.sum().reindex([1, 2, 3], fill_value=0)
     )
     assert figures(shown["Harvest"]) == close(result.outcomes["harvest"])

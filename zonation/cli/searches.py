@@ -178,7 +178,9 @@ def show_front(front: Front) -> None:
     ]
     show.table(["Outcome", "Lowest", "Median", "Highest", "Plan 1", "Unit"], rows, front.model.noise)
     show.say(f"{len(front):,} plan(s), with seed {front.seed}, in {front.seconds:.1f} s.")
-    show.say("Plan 1 is the best for the problem's own weights.", *warnings_about(front.plan(1)))
+    unranked = "No goal has a weight, so nothing ranks the plans. Choose by aims or by questions."
+    show.say("Plan 1 is the best for the problem's own weights." if len(front.model.goals.weighted()) else unranked)
+    show.say(*warnings_about(front.plan(1)))
     show.say(*how_chosen(front), *front.facts.get("notes", []))
 
 

@@ -98,8 +98,9 @@ class Shelf:
         """The plan, or else why there is none."""
         try:
             return checked_plans(self.model, pd.DataFrame({"stand_id": stands, "schedule": schedules}), 1), ""
-        except InputError as error:
-            return None, f"Its stands or schedules are not this front's. {error}"
+        except InputError:
+            differs = set(stands) != set(self.model.forest.ids)
+            return None, "It has other stands." if differs else "Some of its schedules are no longer on offer."
 
     def _write(self, plan: Shelved) -> Shelved:
         facts: dict[str, Any] = {"name": plan.name, "saved": plan.saved}

@@ -70,7 +70,8 @@ def colourings(
         listed = np.sort(np.argsort(-uses, kind="stable")[: min(len(SERIES_COLOURS), np.count_nonzero(uses))])
         place, what = np.full(len(uses), len(listed)), "schedules" if table.regimes is None else "regimes"
         place[listed] = np.arange(len(listed))
-        named = zip(labels.texts[listed], SERIES_COLOURS, strict=False)
+        texts = [f"Schedule {text}" if str(text).isdigit() else text for text in labels.texts[listed]]
+        named = zip(texts, SERIES_COLOURS, strict=False)
         add("schedules", what.capitalize(), [*named, (f"Other {what}", OTHER)], place[labels.codes[rows]])
     if table.has_reserve:
         add("zones", "Zones", zone_classes(subject), subject.zones.codes[rows])

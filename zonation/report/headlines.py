@@ -1,11 +1,11 @@
 """The few figures that a result leads with, on its page and on the command line."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from math import isfinite
 
 import numpy as np
 
+from zonation.errors import some
 from zonation.files.numbers import number
 from zonation.model.model import Model
 from zonation.model.outcomes import Outcome
@@ -21,7 +21,9 @@ def _headline(model: Model, outcome: Outcome, slots: list[int], aim: str = "") -
     """Its note says what a single figure makes of the periods, so that it isn't taken for a year's."""
     indicator = model.settings.indicators.get(outcome.name)
     across = "mean" if len(slots) > 1 else indicator.across if indicator else None
-    note = ", ".join(filter(None, [across and ACROSS[across], aim]))
+    chosen = model.schedules.chosen_periods.get(outcome.name)
+    among = f" (of periods {some((period + 1 for period in chosen), 4)})" if chosen else ""
+    note = ", ".join(filter(None, [across and ACROSS[across] + among, aim]))
     return Figure(
         name=outcome.name, label=outcome.label, unit=outcome.unit, slots=slots, factor=1 / len(slots), note=note
     )
@@ -70,8 +72,8 @@ def headlines(subject: Subject, summed: Sequence[str] = ()) -> list[Figure]:
         if outcome.name not in figures and outcome.name not in zones and not is_ban:
             figures[outcome.name] = _headline(model, outcome, [outcome.start])
     for one in (model.outcomes[name] for name in summed if name not in figures):
-        own = _headline(model, one, list(one.slots))
-        figures[one.name] = replace(own, name=f"{one.name}_sum", factor=1, note=ACROSS["sum"])
+        if not one.group:  # as a mean, since the sum of a stock or of a share means nothing to a reader
+            figures[one.name] = _headline(model, one, list(one.slots))
     return list(figures.values())[:MOST_HEADLINES]
 
 

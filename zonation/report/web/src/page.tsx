@@ -167,7 +167,7 @@ function ForTheClient(props: LaidOut & { plan: Plan }) {
     <>
       <div class={isBesideTheMap ? "stack" : "loose"}>
         <Rules {...{ data, plan, verdicts }} />
-        <LandBase data={data} />
+        <LandBase data={data} hasLocks={state.choice.locks.length > 0} />
         <Goals {...{ data, plan, terms }} />
         <Uses {...{ data, plan }} />
       </div>

@@ -6,7 +6,7 @@ import { type Aim, aimAt, bestOf, type Limit, limitInWords, meets, whyNoPlan } f
 import { type Listed, readNumber, standReader } from "./choice/typing";
 import type { Front, KeptPlan, Payload, Term } from "./payload";
 import type { Pair, Plan } from "./plan/plans";
-import { breachInWords, type Verdict, verdictsOn, weighed } from "./plan/scoring";
+import { breachInWords, isWeighted, type Verdict, verdictsOn, weighed } from "./plan/scoring";
 import { remember, steady } from "./remember";
 import type { State } from "./state";
 import { some } from "./words";
@@ -23,7 +23,8 @@ export interface Asking {
 
 interface Chosen {
   plan: Plan | null;
-  how: "only" | "best" | "hand" | "guess";
+  /** It is the "first" where no weight or aim ranks the plans. */
+  how: "only" | "best" | "first" | "hand" | "guess";
   weights: number[];
   terms: Term[];
   limits: Limit[];
@@ -137,7 +138,7 @@ function chooser(data: Payload, front: Front, termsOf: (weights: number[]) => Te
     const noLocked = "No plan that is known yet keeps the locks.";
     return {
       plan,
-      how: choice.byHand ? "hand" : asking ? "guess" : "best",
+      how: choice.byHand ? "hand" : asking ? "guess" : isRanked(terms, aims) ? "best" : "first",
       weights,
       terms,
       limits,
@@ -151,6 +152,8 @@ function chooser(data: Payload, front: Front, termsOf: (weights: number[]) => Te
   };
 }
 
+export const isRanked = (terms: Term[], aims: Aim[]): boolean => aims.length > 0 || terms.some(isWeighted);
+
 /** The limits and locks that are set on the page, and that this plan doesn't keep. */
 export function settingsBroken(data: Payload, limits: Limit[], locks: Lock[], plan: Plan): string[] {
   const { front } = data;
@@ -162,10 +165,11 @@ export function settingsBroken(data: Payload, limits: Limit[], locks: Lock[], pl
   ];
 }
 
-function warningsAbout(data: Payload, state: State, { plan, limits }: Chosen, verdicts: Verdict[]): string[] {
+function warningsAbout(data: Payload, state: State, { plan, limits, how }: Chosen, verdicts: Verdict[]): string[] {
   const warnings = [...data.notices, ...unread(data, state.choice)];
   if (state.lost.length) warnings.push(`These belong to another front, and are left out: ${some(state.lost)}.`);
   if (!plan) return warnings;
+  if (how === "first") warnings.push("No weight or aim ranks the plans, so this is only the first in view.");
   const breaches = verdicts.filter(({ isBroken }) => isBroken).map((verdict) => breachInWords(data, plan, verdict));
   const broken = settingsBroken(data, limits, state.choice.locks, plan).map((what) => `This plan breaks ${what}.`);
   return [...warnings, ...breaches, ...broken];
@@ -188,5 +192,5 @@ function unread(data: Payload, choice: Choice): string[] {
 /** A kept plan goes by its name. */
 export function nameOf(plan: Plan, kept: KeptPlan[]): string {
   const names = kept.filter(({ key }) => key === plan.key).map(({ name }) => `“${name}”`);
-  return names.length ? names.join(", ") : `plan ${plan.number}`;
+  return names.length ? names.join(" or ") : `plan ${plan.number}`;
 }

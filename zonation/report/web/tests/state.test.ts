@@ -34,6 +34,12 @@ test("weights, limits, aims and locks each choose", () => {
   assert.match(viewOf(after(changes.typeIn("min", 1, "7"))).whyNone, /runs from 0 to 6/);
 });
 
+test("with no weight and no aim, no plan is called the best", () => {
+  const view = viewOf(after(changes.setWeights([0, 0])));
+  assert.deepEqual([view.how, gainOf(data, front, view)], ["first", ""]);
+  assert.match(view.warnings[0], /only the first in view/);
+});
+
 test("what can't be read is said, and a weight stays as it was", () => {
   const view = viewOf(
     after(changes.setWeight(1, 101), changes.typeWeight(1, "lots"), changes.typeIn("max", 0, "1.2.3")),

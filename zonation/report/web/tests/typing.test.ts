@@ -71,6 +71,10 @@ test("ids as they are typed, or pasted from a spreadsheet", () => {
   assert.deepEqual(read(listStands(IDS)), { stands: [...IDS.keys()], unknown: [] });
 });
 
+test("a stand that was split names its pieces", () => {
+  assert.deepEqual(standReader(["1", "2.1", "2.2", "21"], "")("2\n21"), { stands: [1, 2, 3], unknown: [] });
+});
+
 test("an id that is unknown is named, and never taken for another", () => {
   assert.deepEqual(read("18, 99"), { stands: [0], unknown: ["99"] });
   assert.deepEqual(read("Compartment 2"), { stands: [], unknown: ["Compartment 2"] });

@@ -39,7 +39,6 @@ export function pickWords(data: Payload, view: View, plan: Plan, folder: string)
   );
   const limits = view.limits.flatMap((limit) => ["--require", requirementOf(limit)]);
   const aims = view.aims.flatMap(({ quantity, value }) => ["--aim", `${quantity.name}=${value}`]);
-  const canPick = view.how === "best" && aims.length + view.terms.length > 0; // with neither, `pick` has nothing to go by
-  const which = canPick ? [...limits, ...aims] : ["--plan", String(plan.number)];
+  const which = view.how === "best" ? [...limits, ...aims] : ["--plan", String(plan.number)];
   return ["zonation", "pick", folder, ...weights, ...which, "--out", `plan-${plan.number}`];
 }

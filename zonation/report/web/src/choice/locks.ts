@@ -72,7 +72,7 @@ export function targetLabel(data: Payload, { kind, code }: Target): string {
   const { schedules } = data;
   if (kind === "reserve") return "Reserve";
   if (kind === "regime") return `The regime ${schedules.regimes[code]}`;
-  if (schedules.areNamed) return schedules.names[code];
+  if (schedules.areNamed) return schedules.names[code].replace(/^\d+$/, "Schedule $&");
   const example = schedules.name.findIndex((own, schedule) => own === code && schedules.csvPeriod[schedule] > 0);
   return describeSchedule(data, example);
 }

@@ -1,4 +1,5 @@
 // Numbers and stands' ids, as people type and paste them.
+import { group } from "d3-array";
 
 const POWERS = new Map([
   ["k", 3],
@@ -66,6 +67,7 @@ const unquoted = (cell: string): string => (/^".*"$/.test(cell) ? cell.slice(1, 
 export function standReader(ids: string[], header: string): StandReader {
   let exact: Map<string, number> | undefined;
   let alike: Map<string, number | undefined> | undefined;
+  let pieces: Map<string | undefined, number[]> | undefined; // of a stand that `forest.split` has cut up
   const find = (cell: string) => {
     exact ??= new Map(ids.map((id, stand) => [id, stand]));
     const stand = exact.get(cell) ?? exact.get(unquoted(cell));
@@ -78,6 +80,8 @@ export function standReader(ids: string[], header: string): StandReader {
     const stand = cell ? find(cell) : undefined;
     if (stand !== undefined) return { stands: [stand], unknown: [] };
     if (!cell || [header, "stand_id"].map(loose).includes(loose(cell))) return { stands: [], unknown: [] };
+    pieces ??= group(ids.keys(), (own) => ids[own].match(/^(.+)\.\d+$/)?.[1]);
+    if (pieces.has(cell)) return { stands: pieces.get(cell) ?? [], unknown: [] };
     if (!separator) return { stands: [], unknown: [cell] };
     const parts = cell.split(separator).map((part) => read(part, finer));
     const stands = parts.flatMap((part) => part.stands);

@@ -12,7 +12,8 @@ import { short, titleOf } from "../words";
 import { crowd, markedPlans, type PlotProps } from "./crowd";
 
 const PARALLEL_HEIGHT = 270;
-const NARROWEST_AXIS = 80; // many axes scroll rather than overprint
+const MOST_TITLE_LINES = 6;
+const NARROWEST_AXIS = 90; // many axes scroll rather than overprint
 
 export function Parallel(props: PlotProps) {
   const { data, front, state, view, update, layout } = props;
@@ -21,7 +22,8 @@ export function Parallel(props: PlotProps) {
   const height = PARALLEL_HEIGHT;
   const step = width / front.axes.length;
   const { axes, pointsOf } = useMemo(() => {
-    const pixels: Point = [height - 22, step < 110 ? 76 : 62];
+    const lines = Math.max(...front.axes.map((slot) => titleLines(data.scoring.columns[slot], step).length));
+    const pixels: Point = [height - 22, 13 * Math.max(lines, 2) + 36];
     const axes = front.axes.map((slot, place) => ({
       slot,
       x: (place + 0.5) * step,
@@ -71,15 +73,17 @@ export function Parallel(props: PlotProps) {
   );
 }
 
+/** A word that is too long for a line is broken. */
 function wrapped(text: string, letters: number): string[] {
   const lines: string[] = [];
-  for (const word of text.split(" ")) {
+  for (const word of text.match(new RegExp(`[^ -]{1,${letters}}[ -]*`, "gu")) ?? []) {
     const last = lines.length - 1;
-    if (last >= 0 && lines[last].length + word.length < letters) lines[last] += ` ${word}`;
+    if (last >= 0 && (lines[last] + word).trimEnd().length <= letters) lines[last] += word;
     else lines.push(word);
   }
-  return lines.slice(0, 4);
+  return lines.slice(0, MOST_TITLE_LINES);
 }
+const titleLines = (column: Heading, step: number): string[] => wrapped(titleOf(column), Math.floor(step / 7));
 
 interface AxisProps {
   column: Heading;
@@ -125,7 +129,7 @@ const BrushedAxis = pure(({ column, place, x, y, step, min, max, waits, update }
   });
   return (
     <g transform={`translate(${x} 0)`} text-anchor="middle">
-      {wrapped(titleOf(column), step / 6.6).map((text, line) => (
+      {titleLines(column, step).map((text, line) => (
         <text y={13 + 13 * line} class="halo">
           {text}
         </text>

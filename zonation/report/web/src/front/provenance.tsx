@@ -10,16 +10,19 @@ import type { State } from "../state";
 import { nameOf, type View } from "../view";
 import { capital, count, inFull, some, titleOf } from "../words";
 import { aimVerdict, type FrontProps, weightInWords } from "./controls";
-import { sureness } from "./questions";
+import { hasNothingToAsk, sureness } from "./questions";
 
 const MOST_STANDS_NAMED = 200;
 
 function why({ choice }: State, { how, asking, aims, limits, inView }: View): string {
   if (how === "hand") return "was chosen by hand.";
   if (asking?.question) return `is the best guess after ${count(choice.answers.length, "answer")}, with more to come.`;
+  if (asking && hasNothingToAsk(choice, asking))
+    return "is the best under all the weights that questions could tell apart.";
   if (asking) return `follows from answers to questions. ${sureness(asking)}`;
   const kinds = [limits.length && "limits", choice.locks.length && "locks"].filter(Boolean).join(" and ");
-  const among = `the ${count(inView.length, "plan")} ${kinds ? `within these ${kinds}` : "that were found"}`;
+  const among = `the ${count(inView.length, "plan")} ${kinds ? `within these ${kinds}` : "found"}`;
+  if (how === "first") return `is the first of ${among}. No weight or aim ranks them.`;
   return `${aims.length ? "is the nearest to these aims" : "is the best for these weights"}, of ${among}.`;
 }
 

@@ -1,4 +1,5 @@
 // The questions, and what the answers come to.
+import type { Choice } from "../choice/choice";
 import { type Answer, goalsAsToml } from "../choice/interview";
 import { Button, Card, heading, row, Table } from "../parts";
 import { outcomeNamed, type Pair } from "../plan/plans";
@@ -8,11 +9,15 @@ import { type Asking, nameOf } from "../view";
 import { count, number, percent } from "../words";
 import type { FrontProps } from "./controls";
 
+export const hasNothingToAsk = ({ answers, hasStopped }: Choice, { question }: Asking): boolean =>
+  !question && !answers.length && !hasStopped;
+
 export function Questions(props: FrontProps) {
   const { front, state, view, update } = props;
   const { answers, hasStopped } = state.choice;
   const { asking } = view;
   const question = asking?.question;
+  const isIdle = !asking || hasNothingToAsk(state.choice, asking);
   const tools = (
     <>
       <Button id="undo" disabled={!answers.length && !hasStopped} onClick={() => update(undoAnswer)}>
@@ -28,16 +33,17 @@ export function Questions(props: FrontProps) {
   );
   const title = question
     ? `Question ${answers.length + 1} of at most ${front.questions.most}: which plan is better?`
-    : "What your answers come to";
+    : isIdle
+      ? "There is nothing to ask"
+      : "What your answers come to";
+  const why = asking ? "No answer could change the choice among the plans in view." : "No plan is in view.";
   return (
-    <Card
-      id="question"
-      title={title}
-      class="wide screen-only"
-      tools={tools}
-      hint={!asking && "There is no plan to ask about."}
-    >
-      {question ? <Question {...props} pair={question} /> : asking && <Conclusion {...props} asking={asking} />}
+    <Card id="question" title={title} class="wide screen-only" tools={tools} hint={isIdle && why}>
+      {question ? (
+        <Question {...props} pair={question} />
+      ) : (
+        asking && !isIdle && <Conclusion {...props} asking={asking} />
+      )}
     </Card>
   );
 }

@@ -7,7 +7,7 @@ import { Button, Card, heading, row, Select, Table } from "../parts";
 import type { Plan } from "../plan/plans";
 import { figureRows, keyFigures } from "../report/outcomes";
 import { choose } from "../state";
-import { nameOf } from "../view";
+import { isRanked, nameOf } from "../view";
 import { count, number, signed, some } from "../words";
 import { lockCost } from "./claims";
 import { requestOf } from "./searching";
@@ -102,14 +102,14 @@ export function Locks(props: FrontProps) {
 
 function Cost({ data, front, state, view, stands }: FrontProps & { stands: number }) {
   const { withinLimits, inView, terms, aims } = view;
-  const isWeighed = state.choice.method !== "questions";
+  const isWeighed = state.choice.method !== "questions" && isRanked(terms, aims);
   const [free, held] =
     stands && isWeighed ? [withinLimits, inView].map((plans) => bestOf(front, plans, terms, aims)) : [];
   const locked = stands ? `${count(stands, "stand")} locked.` : "No stand is locked.";
   if (!free || !held) {
     return (
       <p id="lock-summary">
-        {locked} {stands > 0 && !isWeighed && "What that costs is shown under Weights or Aims."}
+        {locked} {stands > 0 && !isWeighed && "To see what that costs, choose by a weight or an aim."}
       </p>
     );
   }

@@ -1,7 +1,7 @@
 // The openings that a plan makes, as the column `opening` of actions.csv has them.
 import { max, sum } from "d3-array";
-import type { Payload } from "../payload";
-import { number } from "../words";
+import type { Payload, Term } from "../payload";
+import { number, withUnit } from "../words";
 import { type Plan, scheduleOf, workedArea } from "./plans";
 
 const CLASS_EDGES = [1, 2, 5, 10, 20, 40, 100, 250, 1000];
@@ -68,6 +68,12 @@ function cutsByPeriod(data: Payload, plan: Plan): number[][] {
     }
   }
   return cuts;
+}
+
+/** For the opening limit, whose own outcome is a sum of excesses and tells a reader little. Otherwise null. */
+export function largestInWords(data: Payload, plan: Plan, { name }: Term): string | null {
+  if (name !== "opening_excess") return null;
+  return withUnit(number(max(openingsOf(data, plan), ({ size }) => size) ?? 0), data.areaUnit);
 }
 
 export interface SizeClass {

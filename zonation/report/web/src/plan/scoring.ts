@@ -2,6 +2,7 @@
 import { range } from "d3-array";
 import type { Payload, Rule, Term } from "../payload";
 import { beside, some, withUnit } from "../words";
+import { largestInWords } from "./openings";
 import { isInShares, outcomeNamed, type Plan, scheduleOf } from "./plans";
 
 /** Stands are cut whole, so a plan seldom lies exactly on a limit. */
@@ -70,6 +71,8 @@ export const barredStands = (data: Payload, plan: Plan): number[] =>
 
 export function breachInWords(data: Payload, plan: Plan, { rule, missed, barred }: Verdict): string {
   const misses = missed.map((term) => {
+    const largest = rule.isBan && largestInWords(data, plan, term);
+    if (largest) return `The largest opening is ${largest}`;
     const { label, unit } = data.scoring.columns[term.slot];
     const value = plan.values[term.slot];
     const bound = targetOf(term, plan);

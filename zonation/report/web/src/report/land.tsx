@@ -10,13 +10,13 @@ const MOST_SCHEDULES_LISTED = 200;
 const areaHeads = ({ stands, areaUnit }: Payload) =>
   stands.hasArea ? [heading({ label: "Area", unit: areaUnit })] : [];
 
-export const LandBase = pure(({ data }: { data: Payload }) => {
+export const LandBase = pure(({ data, hasLocks }: { data: Payload; hasLocks: boolean }) => {
   const { landBase, hasArea } = data.stands;
   if (!hasArea && landBase.length < 3) return null;
   const sizes = landBase.map(({ area, stands }) => area ?? stands ?? 0);
   const write = writerFor(sizes);
   return (
-    <Card id="land" title="Land base">
+    <Card id="land" title="Land base" hint={hasLocks && "Before the locks that were set on this page."}>
       <Table id="land" heads={["Land", "Stands", ...areaHeads(data), "Share"]}>
         {landBase.map(({ label, isTotal, stands }, place) => {
           const area = hasArea ? [write(sizes[place])] : [];

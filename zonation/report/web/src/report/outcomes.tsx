@@ -15,7 +15,10 @@ export const columnFigure = (data: Payload, slot: number): Figure => ({
 /** What plans of a front are told apart by: the figures at the top, and the objectives. */
 export function keyFigures(data: Payload): Figure[] {
   const axes = (data.front?.axes ?? []).map((slot) => columnFigure(data, slot));
-  return [...new Map([...data.scoring.headlines, ...axes].map((figure) => [figure.name, figure])).values()];
+  const headlines = data.scoring.headlines
+    .filter(({ name }) => !axes.some((axis) => axis.name === `${name}_sum`))
+    .map((one) => (one.slots.length > 1 ? { ...one, label: `${one.label}, mean of the periods` } : one));
+  return [...new Map([...headlines, ...axes].map((figure) => [figure.name, figure])).values()];
 }
 
 /** Those that the problem is about, but for the groups, which have their own table. */

@@ -2,6 +2,7 @@
 import { group } from "d3-array";
 import { Card, heading, type PlanProps, pure, row, Table } from "../parts";
 import type { Payload, Term } from "../payload";
+import { largestInWords } from "../plan/openings";
 import { extentOf, isGroup, type Plan } from "../plan/plans";
 import { isWeighted, periodOf, type Verdict } from "../plan/scoring";
 import { beside, count, number, periodsInWords, some, withUnit } from "../words";
@@ -31,6 +32,8 @@ function verdictInWords(data: Payload, { rule, isKnown, isBroken, missed, barred
 
 function achieved(data: Payload, plan: Plan, { rule, isKnown, isBroken }: Verdict): string {
   if (!isKnown || !rule.terms.length || (rule.isBan && !isBroken)) return "";
+  const largest = rule.isBan && largestInWords(data, plan, rule.terms[0]);
+  if (largest) return `largest ${largest}`;
   const { unit } = data.scoring.columns[rule.terms[0].slot];
   if (rule.terms[0].factor) {
     const changes = rule.terms

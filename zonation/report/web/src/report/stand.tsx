@@ -3,7 +3,7 @@ import { heading, type PageProps, type PlanProps, pure, row, Table } from "../pa
 import { describeSchedule, isInShares, scheduleOf, schedulesOf } from "../plan/plans";
 import { amountsOf, eventsOf } from "../plan/timeline";
 import type { View } from "../view";
-import { count, isDated, number, withUnit } from "../words";
+import { count, isDated, number, some, withUnit } from "../words";
 import { eventCells, eventHeads } from "./periods";
 
 const MOST_ALTERNATIVES_LISTED = 100;
@@ -15,6 +15,7 @@ export function StandPanel({ data, state, view, update }: PageProps) {
   if (isInShares(data)) return null;
   const stand = focusOf(view);
   const typed = state.standText.trim();
+  const pieces = some(view.focus.stands.map((own) => data.stands.ids[own]));
   const isWrong = stand === null && typed !== "";
   return (
     <div id="stand-panel">
@@ -28,7 +29,8 @@ export function StandPanel({ data, state, view, update }: PageProps) {
         onInput={(event) => update({ standText: event.currentTarget.value })}
       />
       <p id="stand-fault" class="fault" role="status">
-        {isWrong && (view.focus.unknown.length ? `There is no stand “${typed}”.` : "Type the id of one stand.")}
+        {isWrong &&
+          (view.focus.unknown.length ? `There is no stand “${typed}”.` : `Type one id${pieces && `: ${pieces}`}.`)}
       </p>
       {stand !== null && view.plan && <Stand data={data} plan={view.plan} stand={stand} />}
     </div>

@@ -69,6 +69,7 @@ export function Summary({ data, state, view }: PageProps) {
 
 function howChosen({ how, inView, asking }: View): string {
   if (how === "hand") return "Chosen by hand";
+  if (how === "first") return `First of ${number(inView.length)} in view`;
   if (asking) return `Best guess ${asking.question ? "so far" : `of ${number(asking.among)}`}`;
   return `Best of ${number(inView.length)} in view`;
 }
@@ -134,5 +135,7 @@ function harvestInWords(data: Payload, plan: Plan, harvest: Harvest): string[] {
   const column = scoring.periodColumns.findIndex(({ name }) => name === "area_cut");
   const felled = stands.hasArea && column >= 0 ? plan.figures[column * (periods + 1) + periods] : 0;
   const area = withUnit(number(+(felled / sum(harvest.lengths)).toPrecision(3)), areaUnit);
-  return felled ? [sentence, `Final fellings cover ${area} ${perOf(harvest)}.`] : [sentence];
+  const fellings = felled ? [`Final fellings cover ${area} ${perOf(harvest)}.`] : [];
+  const ending = harvest.lengths.length < periods ? ["The last period has no cuts, and only shows what is left."] : [];
+  return [sentence, ...fellings, ...ending];
 }

@@ -1,5 +1,5 @@
 // Axes and bars. A chart has a viewBox, so that all of it scales together, on a screen or on paper.
-import { axisBottom, axisLeft } from "d3-axis";
+import { type Axis, axisBottom, axisLeft } from "d3-axis";
 import { type ScaleContinuousNumeric, scaleLinear } from "d3-scale";
 import { select } from "d3-selection";
 import type { ComponentChildren } from "preact";
@@ -29,24 +29,25 @@ export interface AxesProps {
   xText?: (value: number) => string;
 }
 
+/** Most axes stay as they are from one plan to the next. */
+function useAxis(axis: Axis<number>, scale: Scale, width: number) {
+  const group = useRef<SVGGElement>(null);
+  useLayoutEffect(() => {
+    if (group.current) select(group.current).call(axis);
+  }, [String([scale.domain(), scale.range(), width])]);
+  return group;
+}
+
 export function Axes({ x, y, xTitle, yTitle, xTicks, xText = short }: AxesProps) {
-  const below = useRef<SVGGElement>(null);
-  const beside = useRef<SVGGElement>(null);
   const [left, right] = x.range();
   const [bottom, top] = y.range();
-  useLayoutEffect(() => {
-    if (!below.current || !beside.current) return;
-    const isLabelled = y.tickFormat(6); // a logarithmic scale labels only some of its ticks
-    const xAxis = axisBottom<number>(x).tickValues(xTicks ?? x.ticks(5));
-    const yAxis = axisLeft<number>(y).tickValues(y.ticks(6).filter(isLabelled));
-    select(below.current).call(xAxis.tickFormat(xText).tickSizeOuter(0));
-    select(beside.current).call(
-      yAxis
-        .tickFormat(short)
-        .tickSize(left - right)
-        .tickPadding(6),
-    );
-  });
+  const isLabelled = y.tickFormat(6); // a logarithmic scale labels only some of its ticks
+  const yAxis = axisLeft<number>(y).tickValues(y.ticks(6).filter(isLabelled)).tickFormat(short);
+  const beside = useAxis(yAxis.tickSize(left - right).tickPadding(6), y, right);
+  const xAxis = axisBottom<number>(x)
+    .tickValues(xTicks ?? x.ticks(5))
+    .tickFormat(xText);
+  const below = useAxis(xAxis.tickSizeOuter(0), x, right);
   return (
     <>
       <g ref={beside} class="y-axis" transform={`translate(${left} 0)`} />

@@ -12,11 +12,18 @@ const ARRAYS = {
 type Branch = { [step: string | number]: unknown };
 type Header = { tree: Branch; arrays: [(string | number)[], keyof typeof ARRAYS, number, number][] };
 
-export async function unpack(block: string): Promise<Payload> {
+/** Browsers from 2025 on do this themselves, and much sooner. */
+function bytesOf(block: string): Uint8Array<ArrayBuffer> {
+  const { fromBase64 } = Uint8Array as { fromBase64?: (text: string) => Uint8Array<ArrayBuffer> };
+  if (fromBase64) return fromBase64(block);
   const text = atob(block);
   const bytes = new Uint8Array(text.length);
   for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
-  const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"));
+  return bytes;
+}
+
+export async function unpack(block: string): Promise<Payload> {
+  const stream = new Blob([bytesOf(block)]).stream().pipeThrough(new DecompressionStream("gzip"));
   const buffer = await new Response(stream).arrayBuffer();
   const length = new DataView(buffer).getUint32(0, true);
   const { tree, arrays }: Header = JSON.parse(new TextDecoder().decode(new Uint8Array(buffer, 8, length)));

@@ -5,7 +5,7 @@ import type { Payload, Term } from "../payload";
 import { largestInWords } from "../plan/openings";
 import { extentOf, isGroup, type Plan } from "../plan/plans";
 import { isWeighted, periodOf, type Verdict } from "../plan/scoring";
-import { beside, count, number, periodsInWords, some, withUnit } from "../words";
+import { beside, count, number, periodsInWords, withUnit } from "../words";
 
 /** Such as " in periods 1 to 4", with the groups where the rule has several. */
 function whereOf(data: Payload, terms: Term[], isShared: boolean): string {
@@ -16,7 +16,7 @@ function whereOf(data: Payload, terms: Term[], isShared: boolean): string {
   if (!isShared) return when(terms);
   const labels = new Map(data.scoring.outcomes.map(({ name, label }) => [name, label]));
   const parts = [...group(terms, ({ name }) => name)].map(([name, own]) => `“${labels.get(name)}”${when(own)}`);
-  return ` for ${some(parts, 3, "; ")}`;
+  return parts.length > 2 ? ` for ${count(parts.length, "group")}${when(terms)}` : ` for ${parts.join(" and ")}`;
 }
 
 function verdictInWords(data: Payload, { rule, isKnown, isBroken, missed, barred }: Verdict): string {

@@ -32,6 +32,17 @@ def result_of(problem, plan):
     return zonation.Result(problem=problem, model=problem.model, genes=found.genes, values=found.values, facts=facts)
 
 
+def draw_loop(page, corners):
+    """With the mouse. The corners are in pixels from the map's top left."""
+    box = page.locator("#map").bounding_box()
+    first, *rest = [(box["x"] + right, box["y"] + down) for right, down in corners]
+    page.mouse.move(*first)
+    page.mouse.down()
+    for corner in rest:
+        page.mouse.move(*corner, steps=2)
+    page.mouse.up()
+
+
 def cells(page, table):
     return page.locator(f"#{table}").evaluate(ROWS)
 

@@ -10,6 +10,7 @@ from urllib.parse import urlsplit
 import numpy as np
 import pytest
 from awkward import AWKWARD_IDS, awkward_problem
+from pages import draw_loop
 from tiny_table import TinyTable
 
 import zonation
@@ -128,11 +129,9 @@ def test_a_plan_is_improved_locked_kept_and_saved_and_all_survives_a_restart(exp
     assert page.inner_text("#kept") == row
     assert int(page.inner_text("#chosen").split()[0]) > len(weak)
     box = page.locator("#map").bounding_box()
-    page.mouse.move(box["x"] + 2, box["y"] + 2)
-    page.mouse.down()
-    for across, down in [(1, 0), (1, 1), (0, 1)]:
-        page.mouse.move(box["x"] + 2 + across * (box["width"] - 4), box["y"] + 2 + down * (box["height"] - 4), steps=2)
-    page.mouse.up()
+    right = box["width"] - 2
+    bottom = box["height"] - 2
+    draw_loop(page, [(2, 2), (right, 2), (right, bottom), (2, bottom)])
     assert page.inner_text("#lock-note").startswith(f"{weak.model.schedules.forested.sum()} stand")
     page.goto("about:blank")
     stop(process)

@@ -6,7 +6,7 @@ from threading import Thread
 import numpy as np
 import pytest
 import uvicorn
-from pages import box_for, cells, close, example_text, figure, load_text, reload, set_weight, tiles
+from pages import box_for, cells, close, draw_loop, example_text, figure, load_text, reload, set_weight, tiles
 
 import zonation
 from zonation.explore import workbench
@@ -136,12 +136,7 @@ def test_further_locks_ease_no_limit(tmp_path):
 
 def test_a_loop_is_locked_to_a_regime_and_that_survives_a_reload(live, triad, tmp_path):
     page = live(triad)
-    box = page.locator("#map").bounding_box()
-    page.mouse.move(box["x"] + 200, box["y"] + 40)
-    page.mouse.down()
-    for right, down in [(270, 40), (270, 110), (200, 110)]:
-        page.mouse.move(box["x"] + right, box["y"] + down, steps=2)
-    page.mouse.up()
+    draw_loop(page, [(200, 40), (270, 40), (270, 110), (200, 110)])
     looped = page.input_value("#lock-stands").split(", ")
     page.select_option("#lock-to", "regime.extensive")
     page.click("#lock")

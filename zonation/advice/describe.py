@@ -8,11 +8,11 @@ from zonation.files.numbers import number
 from zonation.files.reader import Reader
 from zonation.files.spec import Units
 from zonation.forest.forest import Forest
-from zonation.kernels.layout import AREA_TOLERANCE
 from zonation.model.each import families, in_short
 from zonation.model.model import Model
 from zonation.schedules.economics import product_share, volume_basis
 from zonation.schedules.growth import Growth
+from zonation.schedules.rules import oversized_stands
 from zonation.schedules.schedule_table import ScheduleTable, product_account
 
 MOST_ISOLATED_LISTED = 200
@@ -80,11 +80,8 @@ def describe(model: Model) -> list[tuple[str, str]]:
     lines += [("Map", place), ("Neighbours", "unknown" if forest.pairs is None else f"{len(forest.pairs):,} pairs")]
     if len(alone := forest.isolated()):
         lines += [("No neighbour", f"{len(alone):,} stand(s):"), *(("", part) for part in _in_lines(alone))]
-    units = settings.units
-    if (
-        large := forested & (forest.area / units.hectares > (settings.rules.max_opening or np.inf) + AREA_TOLERANCE)
-    ).any():
-        sizes = [f"{forest.ids[row]} ({units.area_text(forest.area[row])})" for row in np.flatnonzero(large)]
+    if len(large := np.flatnonzero(oversized_stands(forest, table, settings))):
+        sizes = [f"{forest.ids[row]} ({settings.units.area_text(forest.area[row])})" for row in large]
         lines += [("Over the limit", f"{len(sizes):,} stand(s) are larger than an opening may be:")]
         lines += [("", part) for part in _in_lines(np.array(sizes))]
     rules = model.settings.rules.model_dump(exclude_defaults=True)

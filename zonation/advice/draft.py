@@ -2,19 +2,21 @@
 
 import re
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, TypeVar
 
 import tomlkit
 
 from zonation.files.toml_text import as_toml, key_of, toml_item
+
+Item = TypeVar("Item")
 
 
 def _one_line(text: str) -> str:
     return re.sub(r"[\x00-\x1f\x7f]+", " ", text)
 
 
-def one_or_list(names: Sequence[str]) -> str | list[str]:
-    return names[0] if len(names) == 1 else list(names)
+def one_or_list(items: Sequence[Item]) -> Item | list[Item]:
+    return items[0] if len(items) == 1 else list(items)
 
 
 def as_code(text: str) -> str | int:

@@ -269,4 +269,4 @@ def _busy_periods(table: Table, column: str, period: str) -> dict[str, Any]:
     if 0 in idle and (numbers := columns.numbers(table, period)) is not None and np.nanmin(numbers) == 0:
         test["min"] = float(numbers[numbers > 0].min())
         idle.remove(0)
-    return test | ({"not": idle[0] if len(idle) == 1 else idle} if idle else {})
+    return test | ({"not": one_or_list(idle)} if idle else {})

@@ -63,9 +63,8 @@ def _boxes(found: ComparisonRecord, measure: str, ax: Axes) -> None:
     lost = [f" ({count} infeasible)" if (count := np.isinf(column).sum()) else "" for _, column in table.items()]
     finish(ax, TITLES[measure], "", "")
     names = [plain(f"{name}{more}") for name, more in zip(table.columns, lost, strict=True)]
-    medians = [
-        _finite(np.median(column.dropna())) for _, column in table.items()
-    ]  # infeasible runs count, as in the tables
+    # Infeasible runs count, as in the tables.
+    medians = [_finite(np.median(column.dropna())) for _, column in table.items()]
     style: dict[str, Any] = {"showfliers": False, "widths": 0.6, "medianprops": {"color": _COLOURS[1]}}
     ax.boxplot(shown, orientation="horizontal", usermedians=medians, **style)
     ax.set_yticks(range(1, len(names) + 1), names)

@@ -10,10 +10,10 @@ from zonation.files.spec import Lock, Where
 from zonation.files.table import as_text
 from zonation.files.where import matching
 from zonation.forest.forest import Forest
-from zonation.kernels.layout import AREA_TOLERANCE
 from zonation.model.model import Model
 from zonation.report.payload import LandClass
 from zonation.schedules.economics import stand_numbers
+from zonation.schedules.rules import oversized_stands
 from zonation.schedules.schedule_table import product_account
 
 
@@ -84,8 +84,7 @@ def _reasons(model: Model, has_a_cut: np.ndarray) -> list[tuple[str, np.ndarray]
     else:
         reasons.append(("With no schedule that cuts", ~has_a_cut))
     if rules.max_opening is not None and rules.oversized == "uncut":
-        too_large = forest.area > rules.max_opening * settings.units.hectares + AREA_TOLERANCE
-        reasons.append(("Larger than an opening may be", too_large))
+        reasons.append(("Larger than an opening may be", oversized_stands(forest, model.schedules, settings)))
     if rules.min_harvest_age is not None and forest.age is not None:
         least = stand_numbers(forest, rules.min_harvest_age, "rules.min_harvest_age", model.schedules.forested)
         too_young = forest.age + model.schedules.calendar.midpoints[-1] < least

@@ -17,7 +17,6 @@ from zonation.report.payload_bytes import as_block
 from zonation.report.subject import Subject
 from zonation.report.summary import account, found_by, how_chosen, notices_about
 from zonation.results.records import FrontRecord, PlanRecord
-from zonation.schedules.schedule_table import ROUNDING
 from zonation.version import __version__
 
 
@@ -80,8 +79,7 @@ def _palette() -> payload.Palette:
 
 def _calendar(model: Model) -> payload.Calendar:
     calendar = model.schedules.calendar
-    times = calendar.midpoints
-    greened_up = np.searchsorted(times, times - (model.settings.rules.green_up or 0) + ROUNDING)
+    windows = calendar.windows(model.settings.rules.green_up)
     return payload.Calendar(
         periods=calendar.periods,
         years=calendar.period_years,
@@ -89,8 +87,8 @@ def _calendar(model: Model) -> payload.Calendar:
         span=calendar.span,
         spans=colourings.period_spans(calendar),
         axis=colourings.period_axis(calendar),
-        midpoints=times.tolist(),
-        still_open=np.minimum(greened_up, np.arange(calendar.periods)).tolist(),
+        midpoints=calendar.midpoints.tolist(),
+        still_open=[next(one.start for one in windows if period in one) for period in range(calendar.periods)],
     )
 
 

@@ -40,9 +40,8 @@ def period_columns(model: Model, rows: np.ndarray) -> list[Column]:
 
     cut, thinned = where(FINAL_CUTS), where(("thinning",))
     if table.has_openings:
-        label = (
-            f"{word} cut" if doings.volumes else f"{word} under final cuts"
-        )  # with no column of thinnings to tell it from
+        # Without volumes, there is no column of thinnings to tell it from.
+        label = f"{word} cut" if doings.volumes else f"{word} under final cuts"
         columns.append(Column(name="area_cut", label=label, unit=unit, amounts=cut))
     if doings.volumes and (settings.schedules or any(regime.thinnings for regime in settings.regimes.values())):
         label = f"{word} thinned" if table.has_openings else f"{word} harvested"

@@ -7,7 +7,7 @@ import numpy as np
 
 from zonation.errors import Faults, InputError, setting_error, some, suggest
 from zonation.files.ids import UNKNOWN, locate
-from zonation.files.spec import Lock, ProblemSettings, Rules, Units
+from zonation.files.spec import Lock, ProblemSettings
 from zonation.files.table import as_text
 from zonation.files.where import matching
 from zonation.forest.forest import Forest
@@ -47,7 +47,7 @@ def apply_rules(forest: Forest, table: ScheduleTable, settings: ProblemSettings)
     if rules.min_harvest_age is not None:
         restrict("rules.min_harvest_age", _old_enough(forest, table, rules.min_harvest_age))
     if rules.max_opening is not None:
-        restrict("rules.max_opening", _small_enough(forest, table, rules, settings.units))
+        restrict("rules.max_opening", _small_enough(forest, table, settings))
     if not rules.uncut_is_reserve:
         restrict(
             "the stands that may be reserve",
@@ -75,10 +75,18 @@ def _old_enough(forest: Forest, table: ScheduleTable, given: float | str) -> np.
     return youngest_cut(table, age) >= least[table.stand] - ROUNDING
 
 
-def _small_enough(forest: Forest, table: ScheduleTable, rules: Rules, units: Units) -> np.ndarray:
+def oversized_stands(forest: Forest, table: ScheduleTable, settings: ProblemSettings) -> np.ndarray:
+    """The forested ones that are larger than an opening may be."""
+    limit = (settings.rules.max_opening or np.inf) + AREA_TOLERANCE
+    return table.forested & (forest.area / settings.units.hectares > limit)
+
+
+def _small_enough(forest: Forest, table: ScheduleTable, settings: ProblemSettings) -> np.ndarray:
+    rules = settings.rules
+    units = settings.units
     if not forest.has_area:
         raise setting_error("rules.max_opening", "needs the stands' areas. Give polygons, or schedules.columns.area.")
-    oversized = table.forested & (forest.area / units.hectares > (rules.max_opening or np.inf) + AREA_TOLERANCE)
+    oversized = oversized_stands(forest, table, settings)
     if oversized.any():
         names = some(f"{forest.ids[row]} ({units.area_text(forest.area[row])})" for row in np.flatnonzero(oversized))
         fate = "Each may be cut, but with no neighbour open beside it."

@@ -83,6 +83,9 @@ export const heading = ({ label, unit }: Omit<Heading, "name">) => (
   </>
 );
 
+export const areaHeads = ({ stands, areaUnit }: Payload) =>
+  stands.hasArea ? [heading({ label: "Area", unit: areaUnit })] : [];
+
 export const shareCell = (share: number) => (
   <td class="share" style={{ backgroundSize: `${100 * share || 0}% 100%` }}>
     {percent(share)}

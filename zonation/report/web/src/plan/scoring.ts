@@ -1,7 +1,7 @@
 // A plan against the problem's goals and rules, as zonation.model.terms has it.
 import { range } from "d3-array";
 import type { Payload, Rule, Term } from "../payload";
-import { beside, some, withUnit } from "../words";
+import { beside, periodsInWords, some, withUnit } from "../words";
 import { largestInWords } from "./openings";
 import { isInShares, outcomeNamed, type Plan, scheduleOf } from "./plans";
 
@@ -34,9 +34,15 @@ export function weighed({ scoring }: Payload, weights: number[]): Term[] {
 export const isWeighted = (term: Term): boolean => Boolean(term.under || term.over);
 
 /** Counted from 1, or 0 for an outcome that is one number. */
-export function periodOf(data: Payload, { name, slot }: Term): number {
+function periodOf(data: Payload, { name, slot }: Term): number {
   const { slots } = outcomeNamed(data, name);
   return slots.length > 1 ? slot - slots[0] + 1 : 0;
+}
+
+/** Such as " in periods 1 to 4", or nothing for outcomes that are one number. */
+export function whenOf(data: Payload, terms: Term[]): string {
+  const periods = terms.map((term) => periodOf(data, term)).filter(Boolean);
+  return periods.length ? ` in ${periodsInWords(periods)}` : "";
 }
 
 /** How far a plan is within a limit, as a share of it. */

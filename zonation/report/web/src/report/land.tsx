@@ -1,15 +1,12 @@
 // The land: what may be cut, how the plan manages it, and the openings that it makes.
 import { max, sum } from "d3-array";
-import { Card, heading, type PlanProps, pure, row, shareCell, Table } from "../parts";
+import { areaHeads, Card, heading, type PlanProps, pure, row, shareCell, Table } from "../parts";
 import type { Payload, Use } from "../payload";
 import { openingsOf, sizeClasses } from "../plan/openings";
 import { isInShares, type Plan, scheduleOf } from "../plan/plans";
 import { capital, count, number, percent, withUnit, writerFor } from "../words";
 
 const MOST_SCHEDULES_LISTED = 200;
-const areaHeads = ({ stands, areaUnit }: Payload) =>
-  stands.hasArea ? [heading({ label: "Area", unit: areaUnit })] : [];
-
 export const LandBase = pure(({ data, hasLocks }: { data: Payload; hasLocks: boolean }) => {
   const { landBase, hasArea } = data.stands;
   if (!hasArea && landBase.length < 3) return null;

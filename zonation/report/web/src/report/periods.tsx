@@ -1,7 +1,7 @@
 // A plan's figures for each period, and the list of one period's work.
 import { range, sum } from "d3-array";
 import type { ComponentChild } from "preact";
-import { Button, Card, heading, type PlanProps, pure, row, Select, Table } from "../parts";
+import { areaHeads, Button, Card, heading, type PlanProps, pure, row, Select, Table } from "../parts";
 import type { Heading, Payload } from "../payload";
 import { isInShares, outcomeNamed, type Plan, scheduleOf, workedArea } from "../plan/plans";
 import { amountsOf, eventIn, NO_EVENT } from "../plan/timeline";
@@ -116,12 +116,11 @@ export const Work = pure(({ data, plan, period, listsAll, update }: WorkProps) =
       />
     </>
   );
-  const areaHead = stands.hasArea ? [heading({ label: "Area", unit: areaUnit })] : [];
   const heads = [
     "Stand",
     ...(hasNames ? ["Schedule"] : []),
     ...eventHeads(data),
-    ...areaHead,
+    ...areaHeads(data),
     ...events.headings.map(heading),
   ];
   const title = `Work in ${periodTitle(calendar, period).replace("Period", "period")}`;

@@ -3,20 +3,19 @@ import { group } from "d3-array";
 import { Card, heading, type PlanProps, pure, row, Table } from "../parts";
 import type { Payload, Term } from "../payload";
 import { largestInWords } from "../plan/openings";
-import { extentOf, isGroup, type Plan } from "../plan/plans";
-import { isWeighted, periodOf, type Verdict } from "../plan/scoring";
-import { beside, count, number, periodsInWords, withUnit } from "../words";
+import { extentOf, isGroup, outcomeNamed, type Plan } from "../plan/plans";
+import { isWeighted, type Verdict, whenOf } from "../plan/scoring";
+import { beside, count, number, withUnit } from "../words";
 
 /** Such as " in periods 1 to 4", with the groups where the rule has several. */
 function whereOf(data: Payload, terms: Term[], isShared: boolean): string {
-  const when = (own: Term[]) => {
-    const periods = own.map((term) => periodOf(data, term)).filter(Boolean);
-    return periods.length ? ` in ${periodsInWords(periods)}` : "";
-  };
-  if (!isShared) return when(terms);
-  const labels = new Map(data.scoring.outcomes.map(({ name, label }) => [name, label]));
-  const parts = [...group(terms, ({ name }) => name)].map(([name, own]) => `“${labels.get(name)}”${when(own)}`);
-  return parts.length > 2 ? ` for ${count(parts.length, "group")}${when(terms)}` : ` for ${parts.join(" and ")}`;
+  if (!isShared) return whenOf(data, terms);
+  const parts = [...group(terms, ({ name }) => name)].map(
+    ([name, own]) => `“${outcomeNamed(data, name).label}”${whenOf(data, own)}`,
+  );
+  return parts.length > 2
+    ? ` for ${count(parts.length, "group")}${whenOf(data, terms)}`
+    : ` for ${parts.join(" and ")}`;
 }
 
 function verdictInWords(data: Payload, { rule, isKnown, isBroken, missed, barred }: Verdict): string {

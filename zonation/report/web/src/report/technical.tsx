@@ -5,8 +5,8 @@ import { across, Chart, up } from "../chart";
 import { Card, heading, Legend, type LegendKey, type PlanProps, pure, row, shareCell, Table } from "../parts";
 import type { Payload, Rule, Term } from "../payload";
 import { isGroup, outcomeNamed, type Plan } from "../plan/plans";
-import { amountOf, BINDS_WITHIN, isWeighted, penaltyOf, periodOf, roomOf, targetOf } from "../plan/scoring";
-import { inFull, number, percent, periodsInWords } from "../words";
+import { amountOf, BINDS_WITHIN, isWeighted, penaltyOf, roomOf, targetOf, whenOf } from "../plan/scoring";
+import { inFull, number, percent } from "../words";
 
 function weightInWords({ under, over, power }: Term): string {
   const sides =
@@ -48,17 +48,13 @@ export const Penalty = pure(({ data, plan, terms }: PlanProps & { terms: Term[] 
 
 function bindingRow(data: Payload, plan: Plan, rule: Rule, terms: Term[]) {
   const nearest = least(terms, (term) => roomOf(term, plan)) ?? terms[0];
-  const within = (some: Term[]) => {
-    const periods = some.map((term) => periodOf(data, term)).filter(Boolean);
-    return periods.length ? ` in ${periodsInWords(periods)}` : "";
-  };
   const broken = terms.filter((term) => amountOf(term, plan) > 0);
   const tight = terms.filter((term) => roomOf(term, plan) <= BINDS_WITHIN);
   const value = plan.values[nearest.slot];
-  let status = <td class="wraps">{`${percent(roomOf(nearest, plan))} to spare${within([nearest])}`}</td>;
+  let status = <td class="wraps">{`${percent(roomOf(nearest, plan))} to spare${whenOf(data, [nearest])}`}</td>;
   if (Number.isNaN(value)) status = <td>Not measured</td>;
-  else if (broken.length) status = <td class="wraps broken">{`Broken${within(broken)}`}</td>;
-  else if (tight.length) status = <td class="wraps binds">{`Binds${within(tight)}`}</td>;
+  else if (broken.length) status = <td class="wraps broken">{`Broken${whenOf(data, broken)}`}</td>;
+  else if (tight.length) status = <td class="wraps binds">{`Binds${whenOf(data, tight)}`}</td>;
   const side = nearest.factor ? `largest ${nearest.under ? "fall" : "rise"}` : nearest.under ? "at least" : "at most";
   const { label, unit } = outcomeNamed(data, nearest.name);
   const what = rule.terms.some(({ name }) => name !== nearest.name)

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 import pytest
 from real_forests import DATA
-from systems import WINDOWS
 
 import zonation
 from zonation.explore.shelf import Shelf
@@ -60,8 +59,6 @@ def test_the_plans_that_were_kept_while_exploring_are_still_there(tmp_path):
     [("0.1.0", "inputs/problem.toml", "ga", 12000), ("0.2.0", "inputs/mapped.toml", "anneal", 600)],
 )
 def test_an_interrupted_search_resumes(cli, tmp_path, release, problem, algorithm, generations):
-    if WINDOWS and release == "0.2.0":
-        pytest.skip("it was saved on Linux, whose discount factors differ in their last digit")
     copied(release, tmp_path, "inputs", "interrupted")
     cli(
         "solve",

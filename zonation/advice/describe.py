@@ -10,12 +10,13 @@ from zonation.files.spec import Units
 from zonation.forest.forest import Forest
 from zonation.model.each import families, in_short
 from zonation.model.model import Model
+from zonation.model.terms import weights_of
 from zonation.schedules.economics import product_share, volume_basis
 from zonation.schedules.growth import Growth
 from zonation.schedules.rules import oversized_stands
 from zonation.schedules.schedule_table import ScheduleTable, product_account
 
-MOST_ISOLATED_LISTED = 200
+MOST_ISOLATED_LISTED, MOST_LIMITS_LISTED = 200, 50
 
 
 def _in_lines(ids: np.ndarray) -> list[str]:
@@ -56,6 +57,8 @@ def describe(model: Model) -> list[tuple[str, str]]:
             )
     elif settings.schedules is not None:
         lines += _simulated(model)
+    elif table.features:
+        lines = [lines[0], *_project(model)]
     if forest.age is not None and np.isfinite(forest.age[forested]).any():
         lines.append(("Ages", f"{np.nanmin(forest.age[forested]):g} to {np.nanmax(forest.age[forested]):g} years"))
     if forest.quality_column:
@@ -89,7 +92,10 @@ def describe(model: Model) -> list[tuple[str, str]]:
     return [
         *lines,
         ("Goals", ", ".join(in_short(model.settings.goals, model.outcomes.values())) or "none"),
-        ("Hard limits", ", ".join(in_short(model.settings.constraints, model.outcomes.values())) or "none"),
+        (
+            "Hard limits",
+            some(in_short(model.settings.constraints, model.outcomes.values()), MOST_LIMITS_LISTED) or "none",
+        ),
     ]
 
 
@@ -126,6 +132,8 @@ def in_brief(model: Model, reader: Reader) -> list[str]:
     """A few lines in which a user would see a misreading at once."""
     forest, table, settings = model.forest, model.schedules, model.settings
     lines = forest_in_brief(forest, settings.units, table.forested)
+    if table.features:
+        return [*lines, *(f"{name}: {text}" for name, text in _project(model))]
     if settings.schedules is not None:
         periods = f", over {table.calendar.periods} periods {table.calendar.span}".rstrip() * bool(
             table.calendar.periods
@@ -144,6 +152,22 @@ def in_brief(model: Model, reader: Reader) -> list[str]:
         )
         lines.append(f"Standing {name}: {number(volume)} {settings.units.volume}, or {each}")
     return lines
+
+
+def _project(model: Model) -> list[tuple[str, str]]:
+    table = model.schedules
+    assert table.features is not None
+    may_be_out, may_be_in = table.allowed.reshape(-1, 2).T
+    targets = sum(name in model.settings.constraints for name in table.features.names)
+    weights = (f"{name} x {number(max(weights_of(goal)), 0)}" for name, goal in model.settings.goals.items())
+    return [
+        ("Locked", f"{(~may_be_out).sum():,} in, and {(~may_be_in).sum():,} out"),
+        (
+            "Features",
+            f"{len(table.features.names):,}, of which {targets:,} have a target: {some(table.features.names, 4)}",
+        ),
+        ("Weights", some(weights)),
+    ]
 
 
 def _having(table: ScheduleTable, rows: np.ndarray) -> str:

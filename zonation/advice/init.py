@@ -11,6 +11,7 @@ from zonation.advice.describe import forest_in_brief, in_brief
 from zonation.advice.draft import Draft
 from zonation.advice.forest_draft import draft_forest, rough_area
 from zonation.advice.given import Inventory
+from zonation.advice.marxan_draft import draft_marxan, marxan_input_of
 from zonation.advice.regime_draft import Rotation, draft_regime, find_rotation
 from zonation.advice.simulator_search import Tables, from_stands, from_tables, is_several_tables
 from zonation.advice.stand_layers import Layer
@@ -40,6 +41,8 @@ _HEADER_WORDS = ("area", "area_ha", "age", "volume", "x", "y", *simulator_tables
 
 
 def propose(given: Inventory) -> Draft:
+    if project := marxan_input_of(given):
+        return draft_marxan(given, project)
     given = _with_part(given)
     draft = Draft()
     if is_several_tables(given):

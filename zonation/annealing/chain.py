@@ -26,11 +26,13 @@ def chain_state(live: LivePlan, terms: np.ndarray, seed: int) -> ChainState:
     for part in live.desk.parts:
         late[part.slots] = True
     late[board.sums.mix[late[board.sums.mix[:, 1]], 0]] = True
+    proposers = [(part.propose.address, part.proposing.address) for part in live.desk.parts if part.propose]
     return ChainState(
         trial=live.trial,
         controls=Controls(terms=term_list(terms, len(late)), cooling=np.zeros(1, COOLING), values=board.values),
         retune=retune,
         late=np.flatnonzero(late[terms["slot"]]),
+        proposers=np.array(proposers, np.int64).reshape(-1, 2),
         steers_lowest=bool(np.isin(terms["slot"], board.sums.lowest[:, 0]).any()),
         best=board.plan.copy(),
         changed=np.zeros(len(board.plan), np.uint32),
@@ -71,8 +73,15 @@ class Chain(PacedChain):
         self.cooling["scale"], self.cooling["least_scale"] = set_prices(self.terms, values, lp, cooling.near_lp)
         for name in asdict(cooling).keys() & set(COOLING.names or ()):
             self.cooling[name] = getattr(cooling, name)
+        self.cooling["first_heat"] = max(cooling.first_heat, cooling.melting * self._share_of_shapes())
         self.status["best_violation"] = self.model.limits.total(values)
         self.status["best_penalty"] = self.goals.total(values)
+
+    def _share_of_shapes(self) -> float:
+        terms = self.terms
+        shapes = [slot for part in self.live.desk.parts if part.propose for slot in part.slots]
+        stakes = np.abs(terms["price"]) * terms["step"] * terms["share"]
+        return float(stakes[np.isin(terms["slot"], shapes)].sum() / self.cooling["scale"][0])
 
     @property
     def neighbourhood(self) -> Neighbourhood:

@@ -15,16 +15,18 @@ class Cooling:
     last_width: float = 0.2
     learning: float = 0.03
     margin: float = 0.5
+    melting: float = 0.0  # the least first heat, times the share of a trade-off that lies in the shape of the reserve
     near_lp: bool = False  # whether a typical move is one near the LP's plan, rather than any move
     swapping: bool = False  # whether stands trade schedules, where they can, in place of taking those that the LP ranks
 
 
-COLD_START = Cooling()
+MELTING = 1.3  # from a cooler start, a dear boundary freezes around the first patches that happen to form
+COLD_START = Cooling(melting=MELTING)
 WARM_START = Cooling(first_heat=0.04, first_width=1.5)
 # A brief search hasn't the time to win back what a warm start undoes.
 GENTLE = Cooling(first_heat=0.015, last_heat=0.002, first_width=0.8, last_width=0.1)
 # With shadow prices, there is less to learn and more to gain from the last of the cooling.
-PRICED = Cooling(last_heat=0.001, last_width=0.05, learning=0.01)
+PRICED = Cooling(last_heat=0.001, last_width=0.05, learning=0.01, melting=MELTING)
 NEAR_LP = Cooling(
     first_heat=0.9, last_heat=0.12, first_width=2.5, last_width=0.25, learning=0.003, margin=0.8, near_lp=True
 )

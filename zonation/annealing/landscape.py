@@ -8,6 +8,7 @@ from zonation.annealing.partition import Partition, partitions
 from zonation.kernels import moves
 from zonation.kernels.moves import Neighbourhood
 from zonation.model.model import Model
+from zonation.model.shortfalls import with_shortfalls
 from zonation.schedules.schedule_table import product_account
 
 SAMPLED_MOVES = 400
@@ -36,7 +37,7 @@ class Landscape:
     """`step` is how far a move typically shifts each slot, and `frequency` how often it does."""
 
     def __init__(self, model: Model) -> None:
-        self.model = model
+        self.model = model = with_shortfalls(model)
         self.stands = model.stands.map.stands
         table = model.schedules
         patterns = model.stands.map.patterns

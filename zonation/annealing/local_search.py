@@ -17,6 +17,7 @@ from zonation.kernels.lagrangian import retune
 from zonation.kernels.metropolis import advance
 from zonation.kernels.region import enter_region, steer
 from zonation.model.model import Model
+from zonation.model.shortfalls import with_shortfalls
 from zonation.model.terms import Terms
 
 SNAPSHOTS = (0.6, 0.7, 0.8, 0.9, 1.0)  # a cooling chain passes through good trade-offs of its own
@@ -41,6 +42,7 @@ class Walk:
 def annealer_kernels(model: Model) -> list[Kernel]:
     """All that chains on this model may need, whatever their goals."""
     regions = len(model.genome) >= FEWEST_STANDS
+    model = with_shortfalls(model)
     own = [advance, retune, *[steer, enter_region] * regions, *model.evaluator.kernels(moves=True, regions=regions)]
     return own if len(model.genome) else []
 

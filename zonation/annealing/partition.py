@@ -32,8 +32,7 @@ def row(matrix: csr_array, region: int) -> np.ndarray:
 def partitions(stands: StandMap, free: np.ndarray) -> list[Partition]:
     count = len(stands.map.stands)
     space = stands.space
-    pairs = stands.map.pairs
-    touching = incidence(pairs.ravel(), pairs[:, ::-1].ravel(), (count, count))
+    touching = stands.touching
     beside = touching + eye_array(count, dtype=bool, format="csr")
     owner = np.repeat(np.arange(len(space.x)), np.diff(space.near_start))
     nearest = np.arange(len(owner)) - space.near_start[owner] < MARGIN_STANDS
@@ -65,11 +64,10 @@ def partitions(stands: StandMap, free: np.ndarray) -> list[Partition]:
 
 def lanes(stands: StandMap, free: np.ndarray, count: int, ways: int) -> list[np.ndarray]:
     """In each of so many ways to cut the map into `count` parts: each stand's part."""
-    pairs = stands.map.pairs
     size = len(stands.map.stands)
     xy = stands.xy
     if not len(xy):
-        xy = _places_by_neighbours(incidence(pairs.ravel(), pairs[:, ::-1].ravel(), (size, size)))
+        xy = _places_by_neighbours(stands.touching)
     has_choice = np.isin(np.arange(size), free)
     found = []
     for angle in np.arange(ways) * np.pi / ways:

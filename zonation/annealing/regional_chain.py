@@ -8,7 +8,7 @@ from time import perf_counter
 import numpy as np
 
 from zonation.annealing.chain import RETUNES, Chain
-from zonation.annealing.cooling import Cooling
+from zonation.annealing.cooling import FINE, Cooling
 from zonation.annealing.landscape import Landscape
 from zonation.annealing.partition import REGION_STANDS, row
 from zonation.annealing.region_worker import Change, RegionWorker, neighbourhoods
@@ -30,6 +30,7 @@ LEEWAY, FIRM_FROM = (
     0.85,
 )  # the mean region may have half a conflict, so that plans slip through barriers; until then
 LAST_VISITS = 20
+UNJAMMING_VISITS, UNJAMMING_FROM = 50, 0.8  # its effort, and where in its cooling it starts
 STANDS_A_JUDGING = 20_000  # to measure so many costs about a visit
 
 
@@ -117,6 +118,16 @@ class RegionalChain(Chain):
             if self.model.limits.total(self.board.values) > 0:
                 self._step(1.0, visit, visit[0])
                 self._judge()
+        if self.model.limits.total(self.board.values) > 0:
+            self._unjam(UNJAMMING_VISITS * visit[0])
+
+    def _unjam(self, effort: int) -> None:
+        """Limits that lean on each other, as a flow's do, can be mended only together, and by the whole forest."""
+        whole = Chain(self.landscape, self.goals, self.current, int(self.state.random[0]), FINE, self.lp)
+        whole.cool(UNJAMMING_FROM, 1, effort)
+        self.status["tried"] += whole.moves_tried
+        self.board.plan[:] = whole.state.best
+        self._judge()
 
     def _visit_for(self, cooling: float) -> tuple[int, int]:
         """For a cooling of this effort: a visit's effort, and how often to retune before each step."""

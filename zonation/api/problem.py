@@ -15,6 +15,7 @@ from zonation.files.spec import (
     Indicator,
     Limit,
     Lock,
+    Marxan,
     ProblemSettings,
     Product,
     Regime,
@@ -38,7 +39,7 @@ class Problem:
     """A forest, the schedules that each stand may take, and the goals and limits that plans are judged by.
 
     The arguments are the tables of a problem file. Each takes its class or a plain dict. Give either `forest`,
-    `periods` and `products`, or a simulator's `schedules`.
+    `periods` and `products`, or a simulator's `schedules`, or a project of `marxan`.
 
     A plan is a gene for each stand, in the forest's order: the place of a schedule in the stand's own list, from 0.
     Without `schedules` or `regimes`, 1 to `periods` cuts the stand then, and 0 leaves it standing.
@@ -67,8 +68,9 @@ class Problem:
         rules: Rules | dict | None = None,
         locks: Sequence[Lock | dict] = (),
         report: Mapping[str, Any] | None = None,
+        marxan: Marxan | dict | None = None,
     ) -> None:
-        if not (isinstance(forest, Forest) or (forest is None and schedules is not None)):
+        if not (isinstance(forest, Forest) or (forest is None and (schedules, marxan) != (None, None))):
             raise InputError("Problem: needs a Forest. Build one with Forest.from_dataframe(stands).")
         given = {
             "horizon": {"periods": periods, "period_years": period_years, "first_year": first_year},
@@ -84,6 +86,7 @@ class Problem:
             "rules": rules or {},
             "locks": locks,
             "report": report or {},
+            "marxan": marxan,
         }
         self.model = model_from_settings(forest, checked(ProblemSettings, given, "Problem"))
 

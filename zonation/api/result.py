@@ -1,14 +1,19 @@
 """One plan, as users hold it."""
 
-from dataclasses import dataclass, fields
+from collections.abc import Callable
+from dataclasses import dataclass, fields, replace
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from zonation.api.problem import Problem
+from zonation.errors import InputError
+from zonation.kernels.threads import core_count
 from zonation.report.folder import save
 from zonation.report.notebook import plan_html
 from zonation.results.records import PlanRecord, Record
+from zonation.schedules.schedule_table import GENE
+from zonation.search.budget import check_count, check_seconds
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
@@ -33,6 +38,7 @@ class Result(PlanRecord):
     history : the best plan's penalty and outcomes as the search went.
     runs : for repeated runs, a row for each.
     reserve_frequency : for repeated runs, the share of them in which each stand is reserve.
+    replacement_cost : after `with_replacement_cost`, what it would cost to do without each stand.
     weight_ranges : for a picked plan, how far each weight can move before another plan of the front wins.
     lower_bound : a proven bound on the penalty, where one was asked for.
     """
@@ -42,6 +48,34 @@ class Result(PlanRecord):
     def save(self, folder: str | PathLike[str], *, force: bool = False, excel: bool = False) -> Path:
         """Write the result folder. One that holds results is replaced only with `force`."""
         return save(self, Path(folder), force, excel)
+
+    def with_replacement_cost(
+        self,
+        *,
+        seed: int = 0,
+        time_limit: float | None = None,
+        workers: int | None = None,
+        progress: Callable[[float], None] | None = None,
+    ) -> "Result":
+        """The same plan, with an estimate of how far the penalty would rise if each stand could not be reserve.
+
+        It is 0 outside the reserve, NaN for a stand that has no other choice, and infinite where no plan was found
+        without the stand that meets the limits. `progress` is called with the share done.
+        """
+        from zonation.search.replacement import check_replaceable, replacement_costs  # it is slow to import
+
+        check_replaceable(self.model)
+        check_count("seed", seed, 0)
+        check_count("workers", workers)
+        check_seconds(time_limit)
+        plan = self.plan.astype(GENE)
+        if not self.feasible:
+            raise InputError("Replacement costs need a plan that meets the hard limits, and this one doesn't.")
+        seconds = float(time_limit or "inf")
+        costs = replacement_costs(
+            self.model, plan, int(seed), seconds, workers or core_count(), progress or (lambda _: None)
+        )
+        return replace(self, replacement_cost=costs)
 
     def to_geodataframe(self) -> "GeoDataFrame":
         """The stands' table with the input's attributes, and its polygons or centroids in its own coordinate system."""
@@ -53,7 +87,7 @@ class Result(PlanRecord):
         """Draw a picture of this kind; by default the first that the result has.
 
         The kinds are "periods", "schedules", "zones", "volumes", "indicators", "schedule_shares", "penalty", "ages",
-        "history" and, after repeated runs, "frequency".
+        "history", "replacement_cost" and, after repeated runs, "frequency".
         """
         from zonation.report.figures import plot  # so is Matplotlib
 

@@ -35,8 +35,11 @@ def section(state: Saved, name: str) -> Saved:
     return {key.removeprefix(f"{name}."): array for key, array in state.items() if key.startswith(f"{name}.")}
 
 
-def fingerprint(model: Model) -> str:
-    """Changes with the table, the map, the goals and the limits. It must stay the same from release to release."""
+def fingerprint(model: Model, rough: bool = False) -> str:
+    """Changes with the table, the map, the goals and the limits. It must stay the same from release to release.
+
+    Processors differ in the last digit of a discount factor. A `rough` one is the same on them all.
+    """
     digest = hashlib.sha256()
     forest = model.forest
     table = model.schedules
@@ -62,16 +65,22 @@ def fingerprint(model: Model) -> str:
         *table.selections.values(),
         *(groups.codes for groups in table.groups.values()),
     ):
-        digest.update(b"" if array is None else raw_bytes(array))
+        if array is not None:
+            digest.update(raw_bytes(array.astype(np.float32) if rough and array.dtype == float else array))
     size_of = cache(lambda name: flow_size(model.outcomes[name]))
     limits = [_as_fingerprinted(term, size_of) for term in model.limits.rows()]
     terms = ([term[: None if term.factor else -2] for term in rows] for rows in (model.goals.rows(), limits))
+    told = [_roughly(rows) if rough else repr(rows) for rows in terms]
     rules = ", ".join(f"{name}={getattr(settings.rules, name)!r}" for name in _RULES)
     indicators = (repr(one).replace(_UNUSED_KEYS, "") for one in settings.indicators.items())
-    digest.update(f"({', '.join([*map(repr, terms), f'Rules({rules})', *indicators])})".encode())
+    digest.update(f"({', '.join([*told, f'Rules({rules})', *indicators])})".encode())
     if settings.units.area != "ha":  # the same limits then mean other areas
         digest.update(settings.units.area.encode())
     return digest.hexdigest()
+
+
+def _roughly(terms: list[tuple]) -> str:
+    return str([[f"{part:.11g}" if isinstance(part, float) else part for part in term] for term in terms])
 
 
 def _as_fingerprinted(limit: Term, size_of: Callable[[str], float]) -> Term:
@@ -126,7 +135,9 @@ class Checkpoint:
         resume: bool,
         name: str = "search",
         algorithms: dict[str, Any] | None = None,
+        rough: str | None = None,  # the problem's fingerprint
     ) -> None:
+        self.rough = rough
         self.settings = settings
         self.probed = probed
         self._path = str(folder / f"{name}.npz")  # as text, since it may go to a worker
@@ -153,6 +164,8 @@ class Checkpoint:
         earlier = saved_settings(self.facts, now)
         if now.get("start") == plans_digest(self.state.get("kept.plans")) is not None:
             earlier["start"] = now["start"]  # it is read from the folder, which has since got this search's result
+        if self.rough and self.facts.get("rough") == self.rough:
+            earlier["problem"] = now["problem"]
         changed = [name for name in now | earlier if earlier.get(name) != now.get(name)]
         then = [name if name in _NOT_SHOWN else f"{name} ({_shown(earlier.get(name))})" for name in changed]
         if not then and (parts := differences(self.facts.get("algorithms", self._described), self._described)):
@@ -175,6 +188,6 @@ class Checkpoint:
     def save(self, state: Saved, facts: dict[str, Any]) -> None:
         began = perf_counter()
         self._described = without_state(self._described, described(self._algorithms or {}))
-        asked = {"settings": self.settings, "probe": self.probed, "algorithms": self._described}
+        asked = {"settings": self.settings, "probe": self.probed, "algorithms": self._described, "rough": self.rough}
         save_or_say(self.path, state, facts | asked)
         self._due = perf_counter() + max(THEN_EVERY, 50 * (perf_counter() - began))

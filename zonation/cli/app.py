@@ -58,7 +58,8 @@ def example(
 @app.command()
 def init(
     stands: Annotated[
-        list[Path], Argument(metavar="STANDS", help="A GIS layer, a table of stands, or a simulator's files.")
+        list[Path],
+        Argument(metavar="STANDS", help="A GIS layer, a table of stands, a simulator's files, or Marxan's input.dat."),
     ],
     out: Annotated[Path, Option(metavar="FILE", help="The problem file to write.")] = Path("problem.toml"),
     layer: Annotated[str | None, Option("--layer", "--sheet", help="Where the file has several.")] = None,
@@ -73,7 +74,7 @@ def init(
     decimal: Annotated[str | None, Option(metavar=".|,", help="The files' decimal mark.")] = None,
     force: o.Force = False,
 ) -> None:
-    """Look at an inventory or a simulator's table, and write a problem file for it."""
+    """Look at an inventory, a simulator's table or a Marxan project, and write a problem file for it."""
     from zonation.advice.given import Inventory
     from zonation.cli import starting
 
@@ -108,6 +109,7 @@ def evaluate(
     plan: Annotated[Path, Argument(metavar="PLAN", help="A table with stand_id, and schedule or period.")],
     as_json: Annotated[bool, Option("--json", help="Print the penalty and outcomes as JSON.")] = False,
     weight: o.Weights = None,
+    replacement_cost: o.ReplacementCost = False,
     out: o.PlanOut = None,
     force: o.Force = False,
     excel: o.Excel = False,
@@ -115,7 +117,9 @@ def evaluate(
     """Score any plan. With --out, write its report and the rest of a result folder."""
     from zonation.cli import inputs, scoring
 
-    scoring.evaluate(inputs.read_problem(problem, weight), plan, as_json, out, force, excel)
+    if replacement_cost and out is None:
+        raise InputError("--replacement-cost: needs a folder to write to. Add --out.")
+    scoring.evaluate(inputs.read_problem(problem, weight), plan, as_json, out, force, excel, replacement_cost)
 
 
 @app.command()
@@ -137,6 +141,7 @@ def solve(
     cluster: o.Cluster = None,
     bound: Annotated[bool, Option("--bound", help="Then prove a lower bound on the penalty.")] = False,
     bound_time_limit: Annotated[float, Option(metavar="SECONDS", help="The time for that proof.")] = 20,
+    replacement_cost: o.ReplacementCost = False,
     resume: o.Resume = False,
     force: o.Force = False,
     excel: o.Excel = False,
@@ -159,7 +164,8 @@ def solve(
         "mutation_rate": mutation_rate,
     }
     tuning |= {"operators": operators, "start": start, "require": require or []}
-    searches.solve(inputs.read_problem(problem, weight), place, budget | tuning, bound_time_limit if bound else None)
+    bound_seconds = bound_time_limit if bound else None
+    searches.solve(inputs.read_problem(problem, weight), place, budget | tuning, bound_seconds, replacement_cost)
 
 
 @app.command()

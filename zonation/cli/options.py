@@ -44,3 +44,6 @@ Functions = Annotated[
     Path | None,
     Option(metavar="FILE.py", help="Defines your own goals again, by their names. A folder never holds their code."),
 ]
+ReplacementCost = Annotated[
+    bool, Option("--replacement-cost", help="Then estimate what it would cost to do without each stand of the reserve.")
+]

@@ -9,7 +9,9 @@ from zonation.model.evaluation import Evaluation
 from zonation.model.plans import plan_from_table
 
 
-def evaluate(problem: Problem, plan: Path, as_json: bool, out: Path | None, force: bool, excel: bool) -> None:
+def evaluate(
+    problem: Problem, plan: Path, as_json: bool, out: Path | None, force: bool, excel: bool, replaces: bool
+) -> None:
     genes, notes = plan_from_table(problem.model, plan)
     show.note(*(f"Note: {line}" for line in notes))
     found = problem.evaluate(genes)
@@ -25,17 +27,18 @@ def evaluate(problem: Problem, plan: Path, as_json: bool, out: Path | None, forc
         show.goals(found)
         show.say(*(f"Breaks a hard limit: {line}." for line in found.broken))
     if out or excel:
-        saved = _save(problem, found, {"read_from": plan.name, "notes": notes}, out, force, excel)
+        saved = _save(problem, found, {"read_from": plan.name, "notes": notes}, out, force, excel, replaces)
         (show.note if as_json else show.say)(saved)
 
 
-def _save(problem: Problem, found: Evaluation, facts: dict, out: Path | None, force: bool, excel: bool) -> str:
+def _save(
+    problem: Problem, found: Evaluation, facts: dict, out: Path | None, force: bool, excel: bool, replaces: bool
+) -> str:
     from zonation.api.result import Result  # only a folder needs these, and they are slow to import
-    from zonation.cli.searches import place_if_any, save
+    from zonation.cli.searches import place_if_any, save, with_replacement_cost
 
     place = place_if_any(out, force, excel)
     assert place is not None
     facts = facts | {"settings": {"algorithm": "evaluate"}}
-    return save(
-        Result(problem=problem, model=problem.model, genes=found.genes, values=found.values, facts=facts), place
-    )
+    result = Result(problem=problem, model=problem.model, genes=found.genes, values=found.values, facts=facts)
+    return save(with_replacement_cost(result) if replaces else result, place)

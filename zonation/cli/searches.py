@@ -6,7 +6,7 @@ import shutil
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from tempfile import gettempdir
@@ -21,10 +21,10 @@ from zonation.api import solve as searching
 from zonation.api.compare import Comparison
 from zonation.api.compare import compare as compare_algorithms
 from zonation.api.front import Front
-from zonation.api.problem import Problem
+from zonation.api.problem import Problem, problem_of
 from zonation.api.result import Interrupted, Result
 from zonation.api.sweep import sweep as sweep_weights
-from zonation.checkpoints.checkpoint import clear
+from zonation.checkpoints.checkpoint import clear, fingerprint
 from zonation.cli import show
 from zonation.cli.exit_codes import INTERRUPTED, NO_PLAN
 from zonation.errors import InputError, SavedElsewhere
@@ -32,14 +32,18 @@ from zonation.files.atomic import check_writable, whole_file
 from zonation.files.numbers import plain_number
 from zonation.files.shell_words import word
 from zonation.kernels.compiling import compile_all
+from zonation.model.assemble import assemble
+from zonation.report.boundary_advice import at_the_knee, shortlist, weight_word
 from zonation.report.comparison_page import comparison_account, comparison_tables
 from zonation.report.features import column_labels
 from zonation.report.folder import check_folder, unsaved_folder
 from zonation.report.spreadsheets import write_csv
 from zonation.report.summary import MOST_BROKEN, account, how_chosen, warnings_about
 from zonation.results.group_table import group_slots
+from zonation.results.store import load_record
 from zonation.search.budget import check_seconds
 from zonation.search.interrupts import gentle_ctrl_c
+from zonation.search.replacement import check_replaceable
 
 
 @dataclass
@@ -66,6 +70,21 @@ class Place:
             show.note(f"Note: {self.folder} has no checkpoint, so the search starts from the beginning.")
         self.force = self.force or stopped
         check_folder(self.folder, self.force)
+
+    def as_stopped(self, problem: Problem) -> Problem:
+        """The problem as the stopped search had it, if the two differ only in their last digits.
+
+        An earlier release's checkpoint knows its problem exactly, as another processor may have worked it out.
+        """
+        if self.resume and (self.checkpoint / "search.npz").is_file():
+            with suppress(InputError):
+                stored = load_record(self.folder).model
+                if fingerprint(stored, rough=True) == fingerprint(problem.model, rough=True):
+                    table = replace(problem.model.schedules, accounts=stored.schedules.accounts)
+                    return problem_of(
+                        assemble(problem.forest, table, problem.model.settings, better=problem.model.better)
+                    )
+        return problem
 
     def keywords(self) -> dict[str, Any]:
         return {"checkpoint": self.checkpoint, "resume": self.resume}
@@ -182,15 +201,36 @@ def show_front(front: Front) -> None:
     show.say("Plan 1 is the best for the problem's own weights." if len(front.model.goals.weighted()) else unranked)
     show.say(*warnings_about(front.plan(1)))
     show.say(*how_chosen(front), *front.facts.get("notes", []))
+    if (weights := front.boundary_weights) is not None:
+        listed = shortlist(weights).drop(columns="knee").astype(object).replace(float("inf"), "no limit")
+        listed["plan_id"] = listed["plan_id"].astype(str)
+        show.table([f"{weight_word(front)} from", "To", "Best plan", *listed.columns[3:]], listed.to_numpy())
+        show.say(at_the_knee(front, weights))
 
 
-def solve(problem: Problem, place: Place, settings: dict[str, Any], bound_seconds: float | None) -> None:
+def with_replacement_cost(result: Result, time_limit: float | None = None, workers: int | None = None) -> Result:
+    try:
+        with show.progress("Doing without each stand") as progress:
+            return result.with_replacement_cost(
+                seed=result.seed or 0, time_limit=time_limit, workers=workers, progress=progress
+            )
+    except InputError as error:  # the plan is worth keeping all the same
+        return result.with_facts(notes=[*result.facts.get("notes", ()), str(error)])
+
+
+def solve(
+    problem: Problem, place: Place, settings: dict[str, Any], bound_seconds: float | None, replaces: bool
+) -> None:
     check_seconds(bound_seconds)
+    if replaces:
+        check_replaceable(problem.model)
 
     def work() -> Result:
         with show.progress("Searching", model=problem.model) as progress:
-            result = searching.solve(problem, **settings, **place.keywords(), progress=progress)
+            result = searching.solve(place.as_stopped(problem), **settings, **place.keywords(), progress=progress)
         try:
+            if replaces:
+                result = with_replacement_cost(result, settings["time_limit"], settings["workers"])
             if bound_seconds:
                 with show.progress("Proving a lower bound"):
                     result.lower_bound = proofs.lower_bound(result.problem, time_limit=bound_seconds, start=result)
@@ -206,7 +246,7 @@ def solve(problem: Problem, place: Place, settings: dict[str, Any], bound_second
 def pareto(problem: Problem, place: Place, settings: dict[str, Any]) -> None:
     def work() -> Front:
         with show.progress("Searching", model=problem.model) as progress:
-            return searching.pareto(problem, **settings, **place.keywords(), progress=progress)
+            return searching.pareto(place.as_stopped(problem), **settings, **place.keywords(), progress=progress)
 
     deliver(place, work)
 

@@ -8,7 +8,9 @@ from functools import cache
 from math import isfinite
 from threading import Event, Thread
 from time import perf_counter
+from typing import Any
 
+import numpy as np
 import pandas as pd
 from rich import box
 from rich.console import Console
@@ -21,7 +23,7 @@ from zonation.kernels import compiling
 from zonation.model.evaluation import Evaluation
 from zonation.model.model import Model
 from zonation.report.headlines import in_words, of_penalty
-from zonation.results.group_table import group_table
+from zonation.results.group_table import group_slots, group_table
 
 SLOW_SECONDS, LONGEST_SILENCE = 2.0, 3.0
 MOST_GROUPS = 30
@@ -88,36 +90,61 @@ def goals(found: Evaluation) -> None:
         for name, row in part.iterrows()
     ]
     others = values.drop([*scored.index, *indicators], errors="ignore")
-    rows += [(str(name), "", value, units[name], "", "") for name, value in others.items()]
+    for name, value in others.items():
+        rows.append(
+            (str(name), "", "none" if value == outcomes[name].measure.of_nothing else value, units[name], "", "")
+        )
     heads = ["Goal or outcome", "Target", "Achieved", "Unit", "Penalty", "Share"]
     if len(model.goals) == 1 and ways:  # its penalty is only a distance from a bound
         heads = heads[:4]
     table(heads, [row[: len(heads)] for row in rows], model.noise)
     if indicators:
-        _groups(group_table(model, found.values), model)
+        cells = group_table(model, found.values)
+        cells["name"] = [model.outcome_at[slot].name for slot in group_slots(model)]
+        (_targets if cells["period"].isna().all() else _groups)(cells, model)
     if pd.notna(found.penalty):
         say(f"Penalty: {number(found.penalty, 0)}")
 
 
 def _groups(cells: pd.DataFrame, model: Model) -> None:
-    """A line for each. If they are too many, those that break a limit come first."""
+    """A line for each."""
     cells = cells.assign(broken=~cells["holds"], limited=cells[["min", "max"]].notna().any(axis=1))
     units = model.settings.units
     rows = []
-    for (indicator, group), own in cells.groupby(["indicator", "group"], sort=False):
+    for name, own in cells.groupby("name", sort=False):
         eased = f", eased in {own['eased'].sum()} of {len(own)}" * bool(own["eased"].any())
         verdict = f"BROKEN in {own['broken'].sum()} of {len(own)}" if own["broken"].any() else f"kept{eased}"
         values = own["value"].to_numpy()
         figures = own["area_ha"].iloc[0] / units.hectares, values[0], values.min(), values.max(), values[-1]
-        rows.append((f"{indicator}_{group}", *figures, own["unit"].iloc[0], verdict * bool(own["limited"].any())))
+        rows.append((name, *figures, own["unit"].iloc[0], verdict * bool(own["limited"].any())))
+    _some_groups(["Group", f"Area ({units.area})", "First", "Lowest", "Highest", "Last", "Unit", "Limits"], rows, model)
+
+
+def _targets(cells: pd.DataFrame, model: Model) -> None:
+    """For groups with one figure each."""
+    sides = [side for side in ("min", "max") if cells[side].notna().any()]
+    verdicts = np.where(cells["holds"], np.where(cells["eased"], "kept, eased", "kept"), "BROKEN")
+    cells = cells.assign(verdict=np.where(cells[sides].notna().any(axis=1), verdicts, ""))
+    heads = [
+        "Feature" if model.schedules.features else "Group",
+        "Achieved",
+        *map(str.capitalize, sides),
+        "Unit",
+        "Limits",
+    ]
+    _some_groups(heads, cells[["name", "value", *sides, "unit", "verdict"]].to_numpy().tolist(), model)
+
+
+def _some_groups(heads: list[str], rows: Sequence[Sequence[Any]], model: Model) -> None:
+    """If they are too many, those that break a limit come first."""
     shown = rows if len(rows) <= MOST_GROUPS else sorted(rows, key=lambda row: "BROKEN" not in row[-1])[:MOST_GROUPS]
-    table(["Group", f"Area ({units.area})", "First", "Lowest", "Highest", "Last", "Unit", "Limits"], shown, model.noise)
+    table(heads, shown, model.noise)
     if len(rows) > MOST_GROUPS:
         say(f"And {len(rows) - MOST_GROUPS:,} more groups. A plan's groups.csv has them all.")
 
 
 @contextmanager
-def progress(title: str, if_slow: bool = False, model: Model | None = None) -> Iterator[Callable[[float, float], None]]:
+def progress(title: str, if_slow: bool = False, model: Model | None = None) -> Iterator[Callable[..., None]]:
     """A bar on a terminal. Elsewhere, a line at the start, or `if_slow` after a while, and then every few seconds.
 
     With the `model` that is searched, a maximised goal's own value takes the penalty's place.
@@ -128,9 +155,11 @@ def progress(title: str, if_slow: bool = False, model: Model | None = None) -> I
     with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar, lines as piped:
         task = bar.add_task(title, total=None)
 
-        def update(share: float, penalty: float) -> None:
-            best = of_penalty(model, penalty) if model else f"penalty {number(penalty, 0)}"
-            text = printable(f"{title}: {best if isfinite(penalty) else 'no feasible plan yet'}")
+        def update(share: float, penalty: float | None = None) -> None:
+            text = title
+            if penalty is not None:
+                best = of_penalty(model, penalty) if model else f"penalty {number(penalty, 0)}"
+                text = printable(f"{title}: {best if isfinite(penalty) else 'no feasible plan yet'}")
             bar.update(task, total=1, completed=share, description=text)
             if piped:
                 piped.update(f"{text} at {share:.0%}", share)

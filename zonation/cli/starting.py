@@ -34,7 +34,8 @@ def init(given: Inventory, path: Path, force: bool) -> None:
     show.say(*(f"  {line}" for line in (*draft.forest, *draft.left_out)), "")
     if draft.faults:
         show.say("It can't be loaded yet, so it has no goals:", *(f"  {fault}" for fault in draft.faults), "")
-    show.say("These lines are marked CHECK, for you to settle:", *(f"  {mark}" for mark in draft.marks))
+    if draft.marks:
+        show.say("These lines are marked CHECK, for you to settle:", *(f"  {mark}" for mark in draft.marks))
     show.say(f"Next: zonation check {word(path)}")
 
 

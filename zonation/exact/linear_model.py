@@ -14,8 +14,13 @@ FEWEST_SHARES_TO_START = 100  # HiGHS solves a smaller model before a first plan
 
 
 def pull_of(term: Term, hard: bool) -> Pull:
-    is_cap = hard and term.over > 0 and not term.factor
-    return Pull(down=term.over > 0, up=term.under > 0, cap=term.target + term.slack if is_cap else np.inf)
+    is_bound = hard and not term.factor
+    return Pull(
+        down=term.over > 0,
+        up=term.under > 0,
+        cap=term.target + term.slack if is_bound and term.over > 0 else np.inf,
+        floor=term.target - term.slack if is_bound and term.under > 0 else -np.inf,
+    )
 
 
 def why_not_linear(model: Model, term: Term, hard: bool, whole: bool = True) -> str | None:

@@ -20,7 +20,17 @@ class Resolved:
 
 
 def _of_the_reserve(model: Model, terms: Terms) -> np.ndarray:
-    return np.array([measure.follows_the_reserve for measure in model.measures_of(terms)], bool)
+    """Whether each term is left out, as it stays while the reserve does."""
+    follows = np.array([measure.follows_the_reserve for measure in model.measures_of(terms)], bool)
+    return follows & _keeps_the_reserve(model)
+
+
+def _keeps_the_reserve(model: Model) -> bool:
+    return any(
+        model.outcomes[term.name].measure.follows_the_reserve and why_not_linear(model, term, hard)
+        for terms, hard in ((model.goals.weighted(), False), (model.limits, True))
+        for term in terms.rows()
+    )
 
 
 def can_resolve(model: Model) -> bool:
@@ -39,7 +49,7 @@ def alternatives(model: Model, plan: np.ndarray) -> tuple[np.ndarray, np.ndarray
     rows, stand = table.on_offer
     own = np.searchsorted(rows, table.rows(plan)[model.stands.map.stands])[stand]
     usable = own != np.arange(len(rows))
-    if _of_the_reserve(model, model.goals.weighted() + model.limits).any():
+    if _keeps_the_reserve(model):
         usable &= table.reserve[rows] == table.reserve[rows[own]]
     return own, usable
 

@@ -58,6 +58,7 @@ class FoundPlan(Message):
     figures: list[float | None]
     zones: list[float]
     links: list[int]
+    patches: list[float | None]
     oversized: list[int]
     feasible: bool  # under the problem's own limits and locks, which a plan kept for an earlier front may break
 

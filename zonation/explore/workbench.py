@@ -133,6 +133,7 @@ class Workbench:
             figures=as_json(found.period_figures.ravel()),
             zones=found.zone_areas.ravel().tolist(),
             links=found.links.tolist(),
+            patches=as_json(found.patches),
             oversized=found.oversized[0],
             feasible=Evaluation(model=self.front.model, genes=plan.genes, values=plan.values).feasible,
         )

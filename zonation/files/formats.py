@@ -58,7 +58,7 @@ _HEAD = 4096
 
 def format_of(path: Path) -> Format:
     suffix = path.suffix.lower()
-    head = _head(path)
+    head = first_bytes(path)
     if path.is_dir():
         return Format.LAYER
     if suffix in EXCEL:
@@ -77,7 +77,7 @@ def format_of(path: Path) -> Format:
     return Format.TEXT if suffix in TEXTS or _is_delimited(head) else Format.LAYER
 
 
-def _head(path: Path) -> bytes:
+def first_bytes(path: Path) -> bytes:
     try:
         if not path.is_file():  # a pipe can be read only once
             return b""

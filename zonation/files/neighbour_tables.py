@@ -85,17 +85,22 @@ def _unused(touch: str | float) -> list[str]:
 
 
 def _pairs(table: Table, first: str, second: str, ids: np.ndarray, forest: str) -> tuple[np.ndarray, np.ndarray]:
-    """The pairs, and the rows of the table that have them."""
+    """The pairs, and the rows of the table that have them. A stand's outer edge pairs it with itself."""
     ends, real = [], np.ones(len(table), dtype=bool)
+    is_outer = np.zeros(len(table), dtype=bool)
     for column in (first, second):
         texts = table.texts(column)
         rows = locate(texts, ids)
         real &= (rows != UNKNOWN) | ~((texts == OUTSIDE) | ((texts == "") & (column == second)))
+        is_outer |= (rows == UNKNOWN) & (texts == OUTSIDE)
         ends.append(rows)
     for column, rows in zip((first, second), ends, strict=True):
         if (rows[real] == UNKNOWN).any():
             raise unknown_stands(table, column, np.where(real, rows, 0), forest)
-    return np.column_stack(ends)[real], np.flatnonzero(real)
+    pairs = np.column_stack(ends)
+    pairs[is_outer] = pairs[is_outer].max(axis=1, keepdims=True)
+    real |= is_outer & (pairs[:, 0] != UNKNOWN)
+    return pairs[real], np.flatnonzero(real)
 
 
 def _neighbour_columns(table: Table, first: str, second: str, ids: np.ndarray) -> list[str]:

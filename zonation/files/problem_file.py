@@ -10,6 +10,7 @@ from pydantic import BaseModel, ValidationError
 from zonation.errors import Fault, InputError, file_error
 from zonation.files.decode import read_text
 from zonation.files.formats import LAYERS, TABLES
+from zonation.files.marxan_input import is_marxan_input
 from zonation.files.spec import ProblemFile, ProblemSettings, home_of
 from zonation.limits import MAX_PROBLEM_BYTES
 
@@ -32,6 +33,8 @@ _HINTS = (
 def read_problem_file(path: Path) -> ProblemFile:
     if path.is_dir():
         raise file_error(path, f"is a folder. Name the problem file, such as {path / 'problem.toml'}.")
+    if is_marxan_input(path):
+        return checked(ProblemFile, {"marxan": {"input": path.name}}, str(path))
     if path.suffix.lower() in {*LAYERS, *TABLES, ".zip"} - {".txt", ".dat"}:
         raise file_error(path, "is not a problem file. `zonation init` writes one for an inventory.")
     text = re.sub(r"\r\n?", "\n", read_text(path, MAX_PROBLEM_BYTES)[0]).replace("\u00a0", " ")

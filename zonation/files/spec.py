@@ -303,13 +303,17 @@ class Regime(Settings):
 
 
 class Rules(Settings):
-    """Planning rules, each off unless set. Ages and green-up are in years, `max_opening` in the unit of area."""
+    """Planning rules, each off unless set.
+
+    Ages and green-up are in years, `max_opening` in the unit of area, and `edge_width` in metres.
+    """
 
     min_harvest_age: Amount | str | None = None
     green_up: Amount | None = None
     max_opening: Positive | None = None
     oversized: Literal["uncut", "alone"] = "uncut"
     old_forest_age: Amount | None = None
+    edge_width: Positive | None = None
     netdown: Annotated[Amount, Field(le=1)] | str = 0  # the share of each stand that can't be cut
     uncut_is_reserve: bool = True
     reserve_where: Where = {}  # if it isn't: the stands that may be made reserve
@@ -429,6 +433,15 @@ class Schedules(Settings):
         return self
 
 
+class Marxan(Settings):
+    """A Marxan project, by the path of its `input` file. With `when_possible`, a target out of reach is eased."""
+
+    input: Annotated[str, BeforeValidator(_without_path)]
+    when_possible: bool | None = None
+    encoding: str | None = None
+    decimal: Literal[".", ","] | None = None
+
+
 class AgeRange(Settings):
     min: Amount | None = None
     max: Amount | None = None
@@ -524,6 +537,7 @@ class ProblemSettings(Settings):
     yields: YieldCurves | None = None
     regimes: dict[str, Regime] = Field({}, max_length=MAX_REGIMES)
     schedules: Schedules | None = None
+    marxan: Marxan | None = None
     units: Units = Units()
     indicators: dict[str, Indicator] = Field({}, max_length=MAX_INDICATORS)
     rules: Rules = Rules()
@@ -542,10 +556,15 @@ class ProblemSettings(Settings):
     def regime_zones(self) -> dict[str, str]:
         return {name: (regime.zone or name).strip() for name, regime in self.regimes.items()}
 
+    @property
+    def grows_its_own(self) -> bool:
+        """Whether its schedules are made from an inventory, and not read from another program's files."""
+        return self.schedules is None and self.marxan is None
+
     def missing(self) -> list[str]:
-        """The keys that a problem needs unless it has [schedules]."""
+        """The keys that a problem needs unless it has [schedules] or [marxan]."""
         needed = {"horizon.periods": self.horizon.periods, "products": self.products}
-        return [key for key, value in needed.items() if not value and self.schedules is None]
+        return [key for key, value in needed.items() if not value and self.grows_its_own]
 
 
 class ProblemFile(ProblemSettings):
@@ -553,4 +572,4 @@ class ProblemFile(ProblemSettings):
     format: Literal[1] = 1
 
     def missing(self) -> list[str]:
-        return super().missing() + ["forest"] * (self.forest is None and self.schedules is None)
+        return super().missing() + ["forest"] * (self.forest is None and self.grows_its_own)

@@ -25,6 +25,13 @@ class Ground:
 
         return np.column_stack(Transformer.from_crs(self.crs, self.local, always_xy=True).transform(*xy.T))
 
+    def from_metres(self, xy: np.ndarray) -> np.ndarray:
+        if self.local is None:
+            return xy / self.scale
+        from pyproj import Transformer
+
+        return np.column_stack(Transformer.from_crs(self.local, self.crs, always_xy=True).transform(*xy.T))
+
     def agrees_with(self, unit: str) -> bool:
         if self.crs is None:
             return True

@@ -268,9 +268,7 @@ def _read_ages(forest: Stands, settings: ForestSettings) -> None:
 def _find_neighbours(forest: Stands, settings: ForestSettings, reader: Reader) -> None:
     touch = settings.neighbours
     if settings.adjacency is None:
-        from zonation.forest.neighbours import polygon_pairs
-
-        found = Neighbours(pairs=polygon_pairs(forest, touch))
+        found = Neighbours(pairs=forest.polygon_pairs(touch))
     else:
         ids = np.array([*dict.fromkeys([*forest.ids, *forest.left_out])], dtype=object)
         found = read_pairs(
@@ -283,7 +281,7 @@ def _find_neighbours(forest: Stands, settings: ForestSettings, reader: Reader) -
             forest=forest.table.name,
         )
         forest.notes += found.notes
-        if not len(found.pairs):
+        if (found.pairs[:, 0] == found.pairs[:, 1]).all():
             forest.notes.append("forest.adjacency has no pairs, so no stand has a neighbour.")
     kept = (found.pairs < len(forest)).all(axis=1) & (found.pairs[:, 0] != found.pairs[:, 1])
     pairs = np.sort(found.pairs[kept], axis=1).astype(np.int64)
@@ -295,3 +293,15 @@ def _find_neighbours(forest: Stands, settings: ForestSettings, reader: Reader) -
         forest.listed_edges = np.zeros(len(distinct))
         np.maximum.at(forest.listed_edges, np.searchsorted(distinct, codes), lengths.values[kept] * metres)
         forest.edges_fault = lengths.fault
+        forest.listed_perimeters = _perimeters(found.pairs, lengths.values * metres, len(forest))
+
+
+def _perimeters(pairs: np.ndarray, lengths: np.ndarray, count: int) -> np.ndarray | None:
+    """If the table has the outer edges. An edge with a stand that `where` has left out is one of those too."""
+    if not lengths[pairs[:, 0] == pairs[:, 1]].any():
+        return None
+    distinct, same = np.unique(np.sort(pairs, axis=1), axis=0, return_inverse=True)
+    longest = np.zeros(len(distinct))
+    np.maximum.at(longest, same, lengths)
+    longest[distinct[:, 0] == distinct[:, 1]] /= 2
+    return np.bincount(distinct.ravel(), longest.repeat(2), count)[:count]

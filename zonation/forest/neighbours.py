@@ -4,9 +4,8 @@ import numpy as np
 import shapely
 
 from zonation.errors import setting_error
-from zonation.forest.ground import HALF_THE_EQUATOR, looks_like_degrees
+from zonation.forest.ground import HALF_THE_EQUATOR, Ground, looks_like_degrees
 from zonation.forest.shared_edges import SIX_DECIMALS, TOLERANCE
-from zonation.forest.stands import Stands
 from zonation.kernels.threads import core_count, in_threads
 from zonation.limits import MAX_PAIRS
 
@@ -14,11 +13,9 @@ FLOAT_ERROR = 1e-6  # metres
 _BATCH, _THREADS = 5000, 4
 
 
-def polygon_pairs(forest: Stands, touch: str | float) -> np.ndarray:
+def touching_pairs(shapes: np.ndarray, outlines: np.ndarray, ground: Ground, touch: str | float) -> np.ndarray:
     """Pairs that share a "point" or an "edge", or lie within a distance. A pair may be listed twice."""
-    shapes, outlines = forest.shapes, forest.outlines
-    assert shapes is not None and outlines is not None
-    if forest.ground.local is None:
+    if ground.local is None:
         return _pairs(outlines, touch, TOLERANCE)
     # A straight edge bends a little in another projection. It may have been drawn in either, so both are tried.
     corners, tolerance = shapely.get_coordinates(shapes), TOLERANCE

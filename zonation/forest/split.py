@@ -10,7 +10,6 @@ from zonation.errors import setting_error, some
 from zonation.files.spec import ForestSettings
 from zonation.files.table import Table
 from zonation.forest.bisect_polygons import equal_pieces
-from zonation.forest.neighbours import polygon_pairs
 from zonation.forest.shared_edges import SIX_DECIMALS
 from zonation.forest.stands import Stands
 from zonation.limits import MAX_PAIRS, MAX_STANDS
@@ -55,6 +54,7 @@ def split_stands(forest: Stands, settings: ForestSettings) -> Stands:
         parents=forest.ids[parent],
         share_of_parent=1 / counts[parent],
         listed_edges=None,
+        listed_perimeters=None,
     )
     large = np.flatnonzero(counts > 1)
     if forest.shapes is not None:
@@ -92,7 +92,7 @@ def _neighbours(
         large = np.flatnonzero(counts > 1)
         pairs = _inherited(np.vstack([forest.pairs, np.column_stack([large, large])]), first, counts)[0]
     else:
-        pairs = polygon_pairs(pieces, settings.neighbours)
+        pairs = pieces.polygon_pairs(settings.neighbours)
         if settings.adjacency is not None:  # the table says which stands are neighbours, and the map which pieces
             siblings = pairs[np.ptp(np.searchsorted(first, pairs, side="right"), axis=1) == 0]
             pairs, listed = _inherited(forest.pairs, first, counts)

@@ -9,6 +9,7 @@ import pandas as pd
 from zonation.errors import InputError
 from zonation.files.ids import UNKNOWN, locate
 from zonation.files.table import Table
+from zonation.forest.borders import Borders
 from zonation.forest.ground import Ground
 
 
@@ -22,6 +23,7 @@ class Stands:
     table: Table
     pairs: np.ndarray | None = None
     listed_edges: np.ndarray | None = None  # from a neighbour table
+    listed_perimeters: np.ndarray | None = None  # if it has the outer edges too
     edges_fault: str | None = None  # why those can't be read
     xy: np.ndarray | None = None
     age: np.ndarray | None = None
@@ -85,6 +87,12 @@ class Stands:
 
         return shapely.transform(self.shapes, self.ground.to_metres)
 
+    def polygon_pairs(self, touch: str | float) -> np.ndarray:
+        from zonation.forest.neighbours import touching_pairs  # Shapely is slow to import
+
+        assert self.shapes is not None and self.outlines is not None
+        return touching_pairs(self.shapes, self.outlines, self.ground, touch)
+
     @cached_property
     def edges(self) -> np.ndarray | None:
         """The metres that each of `pairs` shares."""
@@ -97,6 +105,36 @@ class Stands:
         from zonation.forest.shared_edges import shared_lengths  # Shapely is slow to import
 
         return shared_lengths(self.outlines, self.pairs, in_degrees=self.ground.local is not None)
+
+    @cached_property
+    def perimeters(self) -> np.ndarray | None:
+        if self.edges_fault:
+            raise InputError(self.edges_fault)
+        if self.listed_perimeters is not None or self.outlines is None:
+            return self.listed_perimeters
+        import shapely
+
+        return shapely.length(self.outlines)
+
+    @property
+    def borders(self) -> Borders:
+        """For a forest that has perimeters."""
+        if self.listed_perimeters is None:
+            return self.drawn_borders
+        assert self.pairs is not None and self.listed_edges is not None
+        return Borders(perimeters=self.listed_perimeters, pairs=self.pairs, shared=self.listed_edges)
+
+    @cached_property
+    def drawn_borders(self) -> Borders:
+        """From the polygons alone, as a neighbour table may leave out stands that touch."""
+        import shapely
+
+        from zonation.forest.shared_edges import shared_lengths
+
+        assert self.outlines is not None
+        pairs = np.unique(self.polygon_pairs("point"), axis=0)
+        shared = shared_lengths(self.outlines, pairs, in_degrees=self.ground.local is not None)
+        return Borders.drawn(shapely.length(self.outlines), pairs, shared)
 
     @cached_property
     def attributes(self) -> pd.DataFrame:

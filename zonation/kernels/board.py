@@ -110,6 +110,9 @@ class Part:
     keep : the move is accepted. A refused one needs no undoing, so `change` must leave the part's own state alone.
 
     `closer` and `change` return their effort, counted in stands visited.
+
+    A part may offer the annealer moves of its own. `propose` then takes `proposing`, the Neighbourhood and a seed. It
+    fills in the board's move, and returns its size.
     """
 
     whole: Any = None
@@ -117,6 +120,8 @@ class Part:
     closer: Any = None
     change: Any = None
     keep: Any = None
+    propose: Any = None
+    proposing: Any = None
     cost = 1  # the annealer asks the cheapest parts first
     reads_genes = True  # or else only patterns
     also: tuple[Kernel, ...] = ()  # further kernels that `whole` needs
@@ -142,7 +147,7 @@ class Part:
 
     def kernels(self, moves: bool, regions: bool) -> list[Kernel]:
         hooks = [self.whole, *(getattr(self, name) for name in hooks_for(moves))]
-        others = (*self.also, *self.also_for_moves * moves, *self.also_for_regions * regions)
+        others = (*self.also, *(*self.also_for_moves, self.propose) * moves, *self.also_for_regions * regions)
         return [one for one in (*others, *hooks) if isinstance(one, Kernel)]
 
 

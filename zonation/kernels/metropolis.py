@@ -12,7 +12,7 @@ from zonation.kernels.board import UNTOUCHED
 from zonation.kernels.jit import Kernel, inline, kernel
 from zonation.kernels.lagrangian import Controls, cost, slope, true_score
 from zonation.kernels.moves import Neighbourhood, propose, uniform
-from zonation.kernels.structs import I64, U16, U32, U64, Bools, Struct, call
+from zonation.kernels.structs import I64, U16, U32, U64, Bools, I64Rows, Struct, call, call_with
 from zonation.kernels.trial import (
     Trial,
     bound_parts,
@@ -42,6 +42,7 @@ STATUS = np.dtype(
 POINTS_AN_EFFORT = 20
 # An alternative whose reduced cost is over this many temperatures is seldom accepted, so it isn't drawn.
 CANDIDATE_REACH, FEWEST_CANDIDATES = 8.0, 50
+OWN_MOVES = 0.3  # the share that the measures propose, if any of them does
 
 
 class ChainState(Struct):
@@ -49,6 +50,7 @@ class ChainState(Struct):
     controls: Controls  # what the search is steered by
     retune: Kernel
     late: I64  # the terms that aren't known until the parts have been asked
+    proposers: I64Rows  # the addresses of each such kernel and of its data
     steers_lowest: int  # whether a term is on a lowest period itself, rather than on each period
     best: U16
     changed: U32  # stands that may differ from `best`, so that a new best needs no full copy
@@ -77,7 +79,10 @@ def advance(chain: ChainState, options: Neighbourhood, first: float, last: float
         status.until_retune -= 1 + min(effort, block // 20)  # prices need a few moves to learn from
         done += 1 + effort
         status.tried += 1
-        size = propose(options, board, chain.random, status.candidates)
+        if len(chain.proposers) and uniform(chain.random) < OWN_MOVES:
+            size = _own_move(chain, options)
+        else:
+            size = propose(options, board, chain.random, status.candidates)
         if size == 0:
             continue
         if _is_accepted(chain, size, cooling.temperature):
@@ -85,6 +90,15 @@ def advance(chain: ChainState, options: Neighbourhood, first: float, last: float
         else:
             undo_move(board, size)
     return 0.0
+
+
+@inline
+def _own_move(chain: ChainState, options: Neighbourhood) -> np.int64:
+    seed = np.int64(uniform(chain.random) * 2.0**53)
+    turn = seed % len(chain.proposers)
+    size = np.int64(call_with(chain.proposers[turn, 0], chain.proposers[turn, 1], options, seed))
+    chain.status[0].points += size * POINTS_AN_EFFORT
+    return size
 
 
 @inline

@@ -11,7 +11,7 @@ from zonation.kernels.layout import RESERVE
 from zonation.kernels.structs import F64, I64, U16, U32, Struct, U32Rows
 
 LONGEST_MOVE = 32
-MOVE_ROOM = LONGEST_MOVE + 2  # a chain finds that it is too long by overrunning
+MOVE_ROOM = 256  # for a measure's own moves, such as a whole patch. A chain finds that it is too long by overrunning
 IN_CHAIN = 2**32 - 1  # stands in for the pattern of a stand that a chain has reached
 LIKE_SIZE = 20  # stands this many places apart, by size, count as alike
 EJECTION_TRIES = 24  # schedules looked at for each neighbour that has to make way

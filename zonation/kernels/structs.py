@@ -139,14 +139,20 @@ def _read_member(context: Any, builder: Any, struct: StructType, pointer: Any, n
     return array._getvalue()  # noqa: SLF001 - Numba's documented way to return a structure
 
 
+def _lower_call(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    function = ir.FunctionType(ir.DoubleType(), [argument.type for argument in arguments[1:]])
+    return builder.call(builder.inttoptr(arguments[0], function.as_pointer()), arguments[1:])
+
+
 def _call(_: Any, kernel: Any, work: Any, number: Any) -> Any:
     """From compiled code, call the kernel at an address. It takes a struct, or a struct's address, and an int."""
+    return types.float64(types.int64, work, types.int64), _lower_call
 
-    def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        function = ir.FunctionType(ir.DoubleType(), [argument.type for argument in arguments[1:]])
-        return builder.call(builder.inttoptr(arguments[0], function.as_pointer()), arguments[1:])
 
-    return types.float64(types.int64, work, types.int64), lower
+def _call_with(_: Any, kernel: Any, work: Any, other: Any, number: Any) -> Any:
+    """The same for a kernel that takes a second struct."""
+    return types.float64(types.int64, work, other, types.int64), _lower_call
 
 
 call: Any = intrinsic(_call)
+call_with: Any = intrinsic(_call_with)

@@ -35,7 +35,11 @@ class Shares:
     def members(self, group: int) -> csr_array:
         """For each stand on the map (row), the shares that put it in one of the map's groups."""
         patterns = self.map.patterns
-        inside = np.flatnonzero(patterns.members[group][patterns.of_schedule[self.rows]] == NEW_CUT)
+        return self.by_stand(patterns.members[group][patterns.of_schedule[self.rows]] == NEW_CUT)
+
+    def by_stand(self, chosen: np.ndarray) -> csr_array:
+        """For each stand on the map (row), those of its shares that are chosen."""
+        inside = np.flatnonzero(chosen)
         shape = len(self.map.stands), len(self.rows)
         return csr_array((np.ones(len(inside)), (self.stand[inside], inside)), shape=shape)
 

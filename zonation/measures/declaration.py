@@ -50,6 +50,7 @@ class Inputs:
         known = {
             "neighbours": (forest.pairs is not None, "Give polygons, or a neighbour table as forest.adjacency."),
             "coordinates": (forest.xy is not None, "Give polygons, or x and y columns."),
+            "polygons": (forest.shapes is not None, "Give the stands as a GIS layer."),
             "areas": (forest.has_area, "Give polygons, or name them in schedules.columns.area."),
             "reserve": (table.has_reserve, SAY_RESERVE),
             "openings": (table.has_openings, SAY_OPENS),

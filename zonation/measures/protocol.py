@@ -1,6 +1,6 @@
 """All that the rest of the code may ask of a measure. The defaults suit one that can only score whole plans."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Protocol
 
@@ -36,6 +36,7 @@ class Pull:
     down: bool
     up: bool
     cap: float = np.inf  # of the hard limits
+    floor: float = -np.inf
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,6 +58,14 @@ class Spacing:
 
     size: np.ndarray  # of each stand on the map
     limit: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Interior:
+    """A core to draw: the land of the stands inside that is farther than `width` metres from any other forest."""
+
+    width: float
+    inside: np.ndarray  # (schedule, slot)
 
 
 class Rows:
@@ -134,6 +143,12 @@ class Measure:
     is_slow = False  # whether it runs in Python, and so on one core
     is_relaxed = False  # whether its Rows can `relax`
     marks_clashes = False  # whether its marks are the neighbours that are open together, which a page finds by itself
+    core: Interior | None = None
+    lists_patches = False  # whether a result then has a table of the reserve's patches
+    is_charted = False  # by period, as every sum is
+    of_nothing: float | None = None  # what stands for its value where there is nothing to measure
+    # Where a floor on it is hard to steer by: from each slot's floor, a measure that is 0 just where they all hold.
+    shortfall: Callable[[np.ndarray], "Measure"] | None = None
     companion: str | None = None  # another outcome that is measured wherever this one is
     kernels_for_marks: tuple[Kernel, ...] = ()
     kernels_for_rows: tuple[Kernel, ...] = ()

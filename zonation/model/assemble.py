@@ -17,7 +17,7 @@ from zonation.model.each import for_each, members
 from zonation.model.easing import with_notes_on_easing
 from zonation.model.evaluator import Evaluator
 from zonation.model.genome import Genome
-from zonation.model.indicators import indicator_outcomes
+from zonation.model.indicators import feature_outcomes, indicator_outcomes
 from zonation.model.model import Model
 from zonation.model.outcomes import Outcome, find_name, give_slots, refuse_clashes
 from zonation.model.terms import goal_terms, limit_terms
@@ -76,7 +76,10 @@ def assemble(
     declared = {one.name: one for one in catalogue(settings, schedules.calendar.periods, own)}
     # Further locks must move neither a goal's bound nor an eased limit, or one plan would have two scores.
     stated = schedules.as_stated
-    indicators = indicator_outcomes(Inputs(forest, stated, settings, stands), declared)
+    inputs = Inputs(forest, stated, settings, stands)
+    indicators = indicator_outcomes(inputs, declared) + feature_outcomes(inputs)
+    groups = {fold(outcome.name) for outcome in indicators if outcome.group}
+    declared = {name: one for name, one in declared.items() if not (one.gives_way and name in groups)}
     settings = spelt_as_outcomes(settings, names, indicators)
     inputs = Inputs(forest, stated, settings, stands)
     coded = [

@@ -5,10 +5,15 @@ from collections.abc import Collection
 from zonation.files.spec import ProblemSettings
 from zonation.files.table import fold
 from zonation.measures.adjacency.adjacency_measure import adjacency
+from zonation.measures.boundary.boundary_measure import boundary
+from zonation.measures.core.core_measure import core
 from zonation.measures.declaration import Declaration
+from zonation.measures.habitat import RESERVE, old_forest
 from zonation.measures.openings.opening_measure import opening_excess
 from zonation.measures.patches.patch_measures import patches
+from zonation.measures.smallest_patch.smallest_measure import smallest_patch
 from zonation.measures.sums.area_outcomes import period_areas, zone_outcomes
+from zonation.measures.sums.marxan_outcomes import cost_outcomes
 from zonation.measures.sums.timber_outcomes import timber_outcomes
 from zonation.measures.trees.tree_measure import harvest_trees, reserve_tree
 
@@ -18,21 +23,26 @@ def catalogue(settings: ProblemSettings, periods: int, functions: Collection[str
     timber, volumes = timber_outcomes(settings, periods)
     declared = [
         adjacency(settings),
-        reserve_tree(),
+        reserve_tree(settings),
         *zone_outcomes(settings),
         *volumes,
         *period_areas(settings, periods),
         *patches(settings.units.area),
         harvest_trees(periods),
         opening_excess(settings),
+        *(
+            shape(land, settings)
+            for land in (RESERVE, old_forest(periods))
+            for shape in (boundary, core, smallest_patch)
+        ),
     ]
     # The user's own indicator takes the name of an outcome that nothing else would have measured.
     own = set(map(fold, settings.all_indicators))
-    simulated = settings.schedules is not None
+    simulated = not settings.grows_its_own
     kept = [one for one in declared if fold(one.name) not in own or _is_spatial(one) or (one.always and not simulated)]
     taken = set(map(fold, (*settings.products, *functions)))
-    return timber + [one for one in kept if not (one.gives_way and one.name in taken)]
+    return timber + cost_outcomes(settings) + [one for one in kept if not (one.gives_way and one.name in taken)]
 
 
 def _is_spatial(declaration: Declaration) -> bool:
-    return bool({"neighbours", "coordinates"} & set(declaration.needs))
+    return not declaration.gives_way and bool({"neighbours", "coordinates"} & set(declaration.needs))

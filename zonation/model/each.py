@@ -45,6 +45,7 @@ def in_short(entries: Mapping[str, Entry], outcomes: Iterable[Outcome]) -> dict[
     for indicator, group in families(outcomes).items():
         if all(outcome.name in entries for outcome in group):
             usual = mode(repr(entries[outcome.name]) for outcome in group)
-            for name in [outcome.name for outcome in group if repr(entries[outcome.name]) == usual]:
+            alike = [outcome.name for outcome in group if repr(entries[outcome.name]) == usual]
+            for name in alike if len(alike) > 1 or len(group) == 1 else ():
                 found[indicator] = found.pop(name)
     return found

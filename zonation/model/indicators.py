@@ -1,4 +1,4 @@
-"""The user's own outcomes: [indicators]."""
+"""The user's own outcomes: [indicators], and the features of a Marxan project."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -15,9 +15,10 @@ from zonation.measures.declaration import MORE, Declaration, Inputs
 from zonation.measures.lowest.lowest_measure import Lowest
 from zonation.measures.protocol import Measure
 from zonation.measures.sums.group_sum import GroupSum
+from zonation.measures.sums.marxan_outcomes import feature_sum
 from zonation.measures.sums.sum_measure import Sum
 from zonation.model.outcomes import Group, Outcome, find_name
-from zonation.schedules.schedule_table import NO_GROUP, ScheduleTable, indicator_account, selection_account
+from zonation.schedules.schedule_table import NO_GROUP, Features, ScheduleTable, indicator_account, selection_account
 
 _STAND_COLUMNS = ("stand_id", "period", "zone", "schedule", "regime", "area_ha", "share", "reserve_frequency")
 
@@ -75,6 +76,19 @@ def indicator_outcomes(inputs: Inputs, declared: Mapping[str, Declaration]) -> l
         return _Base(_selected(form, table, name), other.periods is not None, other.unit)
 
     return [outcome for name in indicators for outcome in build(name, ())]
+
+
+def feature_outcomes(inputs: Inputs) -> list[Outcome]:
+    """They are one family, like the groups of an indicator with `each`."""
+    table = inputs.table
+    if (features := table.features) is None:
+        return []
+    found = []
+    for place, name in enumerate(features.names):
+        measure = feature_sum(features, place)
+        group = Group(Features.FAMILY, name, float(np.nansum(inputs.forest.area[table.stand[measure.matrix.indices]])))
+        found.append(Outcome(name=name, label=name, unit="", better=MORE, measure=measure, table=table, group=group))
+    return found
 
 
 def _by_group(whole: Outcome, indicator: Indicator, base: _Base, inputs: Inputs) -> list[Outcome]:

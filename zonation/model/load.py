@@ -29,12 +29,13 @@ def model_from_file(given: ProblemFile, folder: Path) -> Model:
     names: list[str] = []
     with faults.gather():
         names = outcome_names(settings)
-        spelt_as_outcomes(settings, names)
+        if given.marxan is None:  # whose features aren't known yet
+            spelt_as_outcomes(settings, names)
     with faults.gather():
         if given.forest is not None:
-            forest = read_forest(given.forest, reader, wanted, faults, need_area=given.schedules is None)
+            forest = read_forest(given.forest, reader, wanted, faults, need_area=given.grows_its_own)
             reader = replace(reader, encoding=given.forest.encoding, decimal=given.forest.decimal)
-        forest, schedules = make_schedules(forest, settings, reader, names, faults)
+        forest, schedules, settings = make_schedules(forest, settings, reader, names, faults)
     faults.stop()
     assert forest is not None
     return assemble(forest, schedules, settings)
@@ -43,4 +44,4 @@ def model_from_file(given: ProblemFile, folder: Path) -> Model:
 def model_from_settings(forest: Forest | None, settings: ProblemSettings) -> Model:
     """The user's forest is left as it was: notes go to a copy."""
     forest = None if forest is None else replace(forest, notes=list(forest.notes), age=forest.inventory_age)
-    return assemble(*make_schedules(forest, settings, Reader(), outcome_names(settings), Faults()), settings)
+    return assemble(*make_schedules(forest, settings, Reader(), outcome_names(settings), Faults()))

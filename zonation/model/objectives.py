@@ -109,7 +109,7 @@ def choose_objectives(
 def default_objectives(model: Model) -> list[str]:
     """Each goal. One goal alone is traded off against the indicators that have a limit on one side."""
     settings = model.settings
-    names = [name for name, goal in settings.goals.items() if goal.has_weight]
+    names = [name for name, goal in settings.goals.items() if goal.has_weight or settings.marxan]  # whose BLM may be 0
     one_sided = [name for name, limit in settings.constraints.items() if (limit.min is None) != (limit.max is None)]
     return (
         names

@@ -19,6 +19,8 @@ BLOCK_CELLS = 2**17  # few enough to stay in the processor's cache between passe
 def plan_from_table(model: Model, source: Any) -> tuple[np.ndarray, list[str]]:
     """A plan from a file or a DataFrame, and notes on the reading."""
     given = model.settings.schedules
+    if model.settings.marxan is not None:
+        return read_plan(source, model.forest, model.schedules, gene_column="solution")
     if given is None:
         return read_plan(source, model.forest, model.schedules)
     ids = "stand_id" if given.key else given.columns.id or "stand_id"

@@ -18,6 +18,7 @@ _RULES = {
     "max_opening": "No opening is larger than {} {unit}",
     "oversized": "A stand above that size may be cut {}",
     "old_forest_age": "Forest is old from the age of {}",
+    "edge_width": "Core lies more than {} m from other forest",
     "netdown": "{} of each stand is left out of every cut",
     "uncut_is_reserve": "An uncut stand is reserve only if it is designated",
     "reserve_where": "Reserve is chosen among stands where {}",
@@ -155,6 +156,8 @@ def _inputs(model: Model, given: dict[str, Any]) -> list[str]:
     lines += [f"Ages: the column “{forest.age_column}”."] * bool(forest.age_column)
     if forest.pairs is not None:
         lines.append(f"Neighbours: {len(forest.pairs):,} pairs.")
+    if marxan := given.get("marxan"):
+        lines.append(f"Marxan project: {_file(marxan['input'])}. Its targets are rules, and its statuses are locks.")
     if yields := given.get("yields"):
         column = f" ({_columns(yields['lookup_curve'])})" if "lookup_curve" in yields else ""
         through = f", through {_file(yields['lookup'])}{column}" if "lookup" in yields else ""
@@ -187,7 +190,7 @@ def _horizon(model: Model) -> list[str]:
     calendar = model.schedules.calendar
     length = f" of {calendar.period_years:g} years" if calendar.period_years else ""
     lines = [f"{calendar.periods} periods{length}{calendar.span and ', '}{calendar.span}."] * bool(calendar.periods)
-    if not (model.settings.regimes or model.settings.schedules):
+    if model.settings.grows_its_own and not model.settings.regimes:
         lines.append("A stand is cut at most once.")
         if model.settings.yields is None:
             lines.append("Volumes are those of the inventory's columns, and nothing grows back after a cut.")

@@ -1,19 +1,21 @@
 """The ways in which a map can colour stands by their schedules."""
 
 from dataclasses import dataclass
-from itertools import cycle
+from itertools import cycle, pairwise
 
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.colors import ListedColormap, to_hex
 
+from zonation.files.numbers import number
 from zonation.report.features import first_felling
 from zonation.report.subject import Subject
 from zonation.schedules.schedule_table import Calendar
 
 # Blue against yellow and brown, with steps of lightness, stays distinct under each kind of colour blindness.
 RESERVE, HARVEST, NON_FOREST, SPLIT, CONFLICT, INK = "#2b6f9e", "#f0b45a", "#e4e4e4", "#b79ad1", "#d1006f", "#22272b"
-NO_OPENING, OTHER = "#8cc5b2", "#8d9499"
+NO_OPENING, OTHER, CORE, UNPROTECTED = "#8cc5b2", "#8d9499", "#3f1d66", "#ece6d6"
+COST_COLOURS = ("#d4e5f2", "#94c0e0", "#4f94c9", "#1f62a3", "#0b3468")
 FREQUENCY_RAMP = ListedColormap(colormaps["Blues"](np.linspace(0.13, 1, 256)))  # white would look like a gap
 # Okabe and Ito's colours for readers who are colour-blind, and two of Paul Tol's.
 ZONE_COLOURS = ("#d55e00", "#8cc5b2", "#f0e442", "#cc79a7", "#882255", "#009e73", "#332288")
@@ -65,7 +67,7 @@ def colourings(
         is_once = table.regimes is None and np.diff(table.opens.indptr).max() < 2
         title = "Harvest periods" if is_once else "First felling"
         add("periods", title, felling_classes(subject), codes, range(1, periods + 1))
-    if (labels := table.regimes or table.names) is not None:
+    if (labels := table.regimes or table.names) is not None and subject.has_harvest:
         uses = np.bincount(labels.codes[rows], table.forested[table.stand[rows]] & taken, len(labels.texts))
         listed = np.sort(np.argsort(-uses, kind="stable")[: min(len(SERIES_COLOURS), np.count_nonzero(uses))])
         place, what = np.full(len(uses), len(listed)), "schedules" if table.regimes is None else "regimes"
@@ -75,7 +77,31 @@ def colourings(
         add("schedules", what.capitalize(), [*named, (f"Other {what}", OTHER)], place[labels.codes[rows]])
     if table.has_reserve:
         add("zones", "Zones", zone_classes(subject), subject.zones.codes[rows])
+    if (costs := subject.replacement_cost) is not None:
+        classes, codes = _cost_classes(costs, table.reserve[rows], table.stand[rows])
+        add("replacement_cost", "Cost of doing without", classes, codes)
     return {"zones": found["zones"]} | found if is_a_zoning(subject) else found
+
+
+def _cost_classes(
+    costs: np.ndarray, is_reserve: np.ndarray, stands: np.ndarray
+) -> tuple[list[tuple[str, str]], np.ndarray]:
+    """About as many stands are in each, between round figures."""
+    known = costs[np.isfinite(costs) & (costs > 0)]
+    steps = np.quantile(known, np.linspace(0, 1, len(COST_COLOURS) + 1)[1:-1]) if len(known) else []
+    steps = np.unique([float(f"{step:.2g}") for step in steps])
+    labels = [f"{number(low, 0)} to {number(high, 0)}" for low, high in pairwise([0, *steps])]
+    labels.append(f"{number(steps[-1], 0)} or more" if len(steps) else "Nothing")
+    classes = [
+        *zip(labels, COST_COLOURS, strict=False),
+        ("No plan found without it", CONFLICT),
+        ("Has no other choice", OTHER),
+    ]
+    own = costs[stands]
+    codes = np.select(
+        [~is_reserve, np.isnan(own), np.isinf(own)], len(classes) - np.arange(3), np.searchsorted(steps, own, "right")
+    )
+    return [*classes, ("Not in the reserve", UNPROTECTED)], codes
 
 
 def is_a_zoning(subject: Subject) -> bool:
@@ -95,6 +121,7 @@ def felling_classes(subject: Subject) -> list[tuple[str, str]]:
 def zone_classes(subject: Subject) -> list[tuple[str, str]]:
     own = cycle(ZONE_COLOURS)
     fixed = {"harvest": HARVEST, "reserve": RESERVE, "non-forest": NON_FOREST, "uncut": OTHER}
+    fixed |= {} if subject.has_harvest else {subject.zones.texts[0]: UNPROTECTED}
     return [(subject.zone_label(zone), fixed.get(zone) or next(own)) for zone in subject.zones.texts]
 
 

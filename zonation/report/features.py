@@ -46,12 +46,15 @@ def schedule_uses(result: PlanRecord) -> pd.DataFrame:
 
 
 def periodic_indicators(model: Model) -> list[Outcome]:
-    """The sums with a value in each period, but for products, which share a chart, and groups, which share a table."""
+    """The sums and shapes with a value in each period. Products share a chart instead, and groups a table."""
     periods, products = model.schedules.calendar.periods, model.settings.products
     return [
         one
         for one in model.outcomes.values()
-        if one.measure.is_linear and one.periods == periods and one.name not in products and not one.group
+        if (one.measure.is_linear or one.measure.is_charted)
+        and one.periods == periods
+        and one.name not in products
+        and not one.group
     ]
 
 
@@ -80,7 +83,12 @@ def first_felling(table: ScheduleTable) -> np.ndarray:
 
 
 def has_ages(model: Model) -> bool:
-    return model.forest.age is not None and model.forest.has_area and model.schedules.has_reserve
+    return (
+        model.forest.age is not None
+        and model.forest.has_area
+        and model.schedules.has_reserve
+        and model.settings.marxan is None
+    )
 
 
 def reserve_ages(result: PlanRecord) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -21,7 +21,7 @@ from zonation.results.records import FrontRecord, PlanRecord
 
 Answer = PlanRecord | FrontRecord | ComparisonRecord
 Pictures = dict[str, Callable[[Axes], None]]
-_MAPS = ("periods", "schedules", "zones", "frequency")
+_MAPS = ("periods", "schedules", "zones", "frequency", "replacement_cost")
 PANEL_HEIGHT = 2.6  # inches
 
 
@@ -36,11 +36,11 @@ def _pictures(answer: Answer, x: str | None = None, y: str | None = None) -> Pic
         found["parallel"] = partial(charts.parallel, answer)
     else:
         for kind, colouring in colourings(subject, *features.chosen_rows(answer)).items():
-            found[kind] = partial(maps.plan_map, answer, colouring)
+            found[kind] = partial(maps.plan_map, answer, colouring, kind != "replacement_cost")
         offered = {
             "volumes": (charts.volumes, model.settings.products),
             "indicators": (charts.indicators, features.periodic_indicators(model)),
-            "schedule_shares": (charts.schedule_shares, model.schedules.names is not None),
+            "schedule_shares": (charts.schedule_shares, model.schedules.names is not None and subject.has_harvest),
             "penalty": (charts.penalty_shares, model.settings.goals and np.isfinite(answer.penalty)),
             "ages": (charts.ages, features.has_ages(model)),
         }

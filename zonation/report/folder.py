@@ -18,6 +18,7 @@ from zonation.files.staging import Stage
 from zonation.files.swap import swap_files
 from zonation.kernels.threads import core_count, in_background
 from zonation.report.comparison_page import comparison_page
+from zonation.report.marxan_output import BEST, SUMMED
 from zonation.report.spreadsheets import result_tables, write_csv, write_workbook
 from zonation.report.summary import comparison_summary, summary
 from zonation.results.comparison_record import ComparisonRecord
@@ -25,9 +26,18 @@ from zonation.results.records import FrontRecord, PlanRecord
 from zonation.results.store import FILE, store
 
 _TABLES = ["plan", "actions", "shares", "front", "plans", "history", "runs", "reserve_frequency", "weight_ranges"]
-_TABLES += ["groups", "compare_medians", "compare_tests"]
+_TABLES += [
+    "groups",
+    "compare_medians",
+    "compare_tests",
+    "patches",
+    "replacement_cost",
+    "boundary_weights",
+    BEST,
+    SUMMED,
+]
 _FIGURES = ["periods", "zones", "volumes", "penalty", "ages", "history", "frequency", "scatter", "parallel"]
-_FIGURES += ["schedules", "indicators", "schedule_shares"]
+_FIGURES += ["schedules", "indicators", "schedule_shares", "replacement_cost"]
 _FIGURES += [f"compare_{kind}" for kind in (*MEASURES, "convergence", "attainment")]
 # summary.json goes first and comes back last, so a folder that has it is complete.
 OWN_FILES = ("summary.json", "report.html", "plan.gpkg", "results.xlsx", *(f"{name}.csv" for name in _TABLES))

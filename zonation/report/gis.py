@@ -13,6 +13,7 @@ from zonation.errors import InputError
 from zonation.files.attributes import Field, storable
 from zonation.files.gdal_paths import to_write
 from zonation.forest.forest import Forest
+from zonation.report.cores import reserve_core
 from zonation.report.features import chosen_rows, first_felling, marks_on
 from zonation.report.qgis_styles import FIRST_FELLING, TABLE, style_table
 from zonation.report.subject import Subject
@@ -76,8 +77,13 @@ def write_layers(answer: PlanRecord | FrontRecord, path: Path) -> None:
     layers, kind = {"stands": _layer(forest, stands)}, "marker" if forest.shapes is None else "fill"
     if result.genes is not None and result.model.schedules.has_openings:
         layers["actions"] = _actions_layer(result)
-    if result.genes is not None and result.model.schedules.has_reserve:
+    if result.genes is not None and "reserve_mst" in result.model.outcomes:
         layers["reserve_tree"] = tree
+    if (core := reserve_core(result)) is not None and len(core):
+        drawn = shapely.transform(core, forest.ground.from_metres)
+        layers["reserve_core"] = gpd.GeoDataFrame(
+            {"area_ha": shapely.area(core) / 1e4}, geometry=drawn, crs=forest.ground.crs
+        )
     kinds = {name: "line" if layer is tree else kind for name, layer in layers.items()}
     styles = style_table(Subject.of(answer), kinds, list(stands.columns))
     with to_write(path) as plain:

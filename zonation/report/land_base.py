@@ -46,6 +46,11 @@ def land_base(model: Model) -> list[LandClass]:
         return LandClass(label=label, is_total=is_total, stands=int(stands.sum()), area=size)
 
     lines = [line("Gross area" if forest.has_area else "All stands", np.ones(len(forest), bool), is_total=True)]
+    if model.settings.marxan:
+        may_be_out, may_be_in = table.allowed.reshape(-1, 2).T
+        locked = {"Locked into the reserve": ~may_be_out, "Locked out of the reserve": ~may_be_in}
+        lines += [line(label, stands) for label, stands in locked.items() if stands.any()]
+        return [*lines, line("Free to choose", may_be_in & may_be_out, is_total=True)]
     if not table.forested.all():
         lines += [line("Non-forest", ~table.forested), line("Forest", table.forested, is_total=True)]
     cutting = _cutting(model)

@@ -15,8 +15,9 @@ from zonation.errors import InputError
 from zonation.forest.forest import Forest
 from zonation.report import features
 from zonation.report.charts import plain
-from zonation.report.colourings import CONFLICT, FREQUENCY_RAMP, INK, Colouring, period_axis
-from zonation.report.outlines import paths_of, rings_of
+from zonation.report.colourings import CONFLICT, CORE, FREQUENCY_RAMP, INK, Colouring, period_axis
+from zonation.report.cores import reserve_core
+from zonation.report.outlines import as_paths, paths_of, rings_of, rings_of_shapes
 from zonation.report.subject import Subject
 from zonation.results.records import PlanRecord
 
@@ -65,7 +66,7 @@ def draw_stands(forest: Forest, ax: Axes) -> Collection:
     return stands
 
 
-def plan_map(result: PlanRecord, colouring: Colouring, ax: Axes) -> None:
+def plan_map(result: PlanRecord, colouring: Colouring, with_core: bool, ax: Axes) -> None:
     model, forest = result.model, result.model.forest
     classes, ramp = colouring.classes, colouring.ramp
     draw_stands(forest, ax).set_facecolor(to_rgba_array([colour for _, colour in classes])[colouring.codes])
@@ -103,6 +104,9 @@ def plan_map(result: PlanRecord, colouring: Colouring, ax: Axes) -> None:
         keys += ax.plot(
             *forest.xy[marks.breaches].T, "s", color=CONFLICT, markeredgecolor="white", label="Opening over the limit"
         )
+    if with_core and (core := reserve_core(result)) is not None and len(core):
+        ax.add_collection(PathCollection(as_paths(rings_of_shapes(core)), facecolors=CORE, linewidths=0), autolim=False)
+        keys.append(Patch(facecolor=CORE, label="Reserve core"))
     labels += [key.get_label() for key in keys[len(labels) :]]
     ax.legend(keys, labels, loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=9)
     ax.set_title(colouring.title, loc="left")

@@ -38,20 +38,29 @@ def _once_a_forest(work: Callable[[Forest], Made]) -> Callable[[Forest], Made]:
 
 @_once_a_forest
 def rings_of(forest: Forest) -> Rings:
+    assert forest.outlines is not None
+    return rings_of_shapes(forest.outlines)
+
+
+def rings_of_shapes(shapes: np.ndarray) -> Rings:
     import shapely
 
-    parts, stand = shapely.get_parts(forest.outlines, return_index=True)
+    parts, stand = shapely.get_parts(shapes, return_index=True)
     found, part = shapely.get_rings(parts, return_index=True)
     points, ring = shapely.get_coordinates(found, return_index=True)
     start, places = np.searchsorted(ring, np.arange(len(found) + 1)), np.arange(len(points))
     backwards = shapely.is_ccw(found) != (np.diff(part, prepend=-1) > 0)  # a part's first ring is its outer one
     order = np.where(backwards[ring], start[ring] + start[ring + 1] - 1 - places, places)
-    return Rings(points[order], start, np.searchsorted(stand[part], np.arange(len(forest) + 1)))
+    return Rings(points[order], start, np.searchsorted(stand[part], np.arange(len(shapes) + 1)))
 
 
 @_once_a_forest
 def paths_of(forest: Forest) -> list[Path]:
-    points, ring_start, first_ring = rings_of(forest)
+    return as_paths(rings_of(forest))
+
+
+def as_paths(rings: Rings) -> list[Path]:
+    points, ring_start, first_ring = rings
     steps = np.full(len(points), Path.LINETO, dtype=Path.code_type)
     steps[ring_start[:-1]] = Path.MOVETO
     return [Path(points[a:b], steps[a:b]) for a, b in pairwise(ring_start[first_ring].tolist())]

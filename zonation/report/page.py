@@ -11,6 +11,7 @@ from zonation.report.assumptions import assumptions, notes_from_reading
 from zonation.report.page_choices import front_data
 from zonation.report.page_outcomes import scoring_data
 from zonation.report.page_plans import plan_data
+from zonation.report.page_reserve import weight_advice
 from zonation.report.page_schedules import schedule_data
 from zonation.report.page_stands import AGE_CLASSES, ground_data, stand_data
 from zonation.report.payload_bytes import as_block
@@ -44,7 +45,7 @@ def payload_of(answer: PlanRecord | FrontRecord, live: bool = False) -> payload.
         told = account(answer)
     schedules, genes = schedule_data(subject, plans, split, every=live)
     return payload.Payload(
-        title=settings.report.title or "Forest plan",
+        title=settings.report.title or ("Forest plan" if subject.has_harvest else "Reserve plan"),
         client=settings.report.client or None,
         is_live=live,
         area_unit=settings.units.area,
@@ -61,6 +62,7 @@ def payload_of(answer: PlanRecord | FrontRecord, live: bool = False) -> payload.
         scoring=scoring_data(subject, answer),
         plans=plan_data(subject, answer, plans, np.atleast_2d(answer.values), genes),
         front=front_data(subject, answer) if isinstance(answer, FrontRecord) else None,
+        weight_advice=weight_advice(answer) if isinstance(answer, FrontRecord) else None,
         one_plan=None if isinstance(answer, FrontRecord) else _one_plan(subject, answer),
     )
 
@@ -69,6 +71,7 @@ def _palette() -> payload.Palette:
     return payload.Palette(
         reserve=colourings.RESERVE,
         harvest=colourings.HARVEST,
+        core=colourings.CORE,
         conflict=colourings.CONFLICT,
         ink=colourings.INK,
         series=list(colourings.SERIES_COLOURS),

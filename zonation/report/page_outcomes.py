@@ -40,6 +40,7 @@ def scoring_data(subject: Subject, answer: PlanRecord | FrontRecord) -> payload.
             slots=list(one.slots),
             is_shown=subject.shows(one),
             has_periods=one.periods == model.schedules.calendar.periods and not one.is_between_periods,
+            of_nothing=one.measure.of_nothing,
             group_area=one.group.area / settings.units.hectares if one.group else None,
         )
         for name, one in model.outcomes.items()

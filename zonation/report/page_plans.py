@@ -8,6 +8,7 @@ from scipy.sparse import csr_array
 from zonation.report import payload
 from zonation.report.features import marks_of
 from zonation.report.page_outcomes import page_columns
+from zonation.report.page_reserve import patch_rows
 from zonation.report.subject import Subject
 from zonation.results.periods import period_columns, period_figures
 from zonation.results.records import FrontRecord, PlanRecord
@@ -31,6 +32,7 @@ def plan_data(
     if in_shares is None and model.forest.xy is not None:
         marks = marks_of(subject.asked_outcomes, plans, values)
     links = [one.links[:, 1] for one in marks] or [np.empty(0, np.int64)] * len(plans)
+    patches = [patch_rows(model, plan) if in_shares is None else np.empty(0) for plan in plans]
     size = model.forest.area / model.settings.units.hectares if model.forest.has_area else np.ones(len(model.forest))
     zones = subject.zones
     in_zone = csr_array(
@@ -46,6 +48,8 @@ def plan_data(
         zone_areas=(shares @ in_zone).toarray(),
         links=np.concatenate(links),
         link_start=np.cumsum([0, *map(len, links)]),
+        patches=np.concatenate(patches),
+        patch_start=np.cumsum([0, *map(len, patches)]),
         oversized=[one.breaches.tolist() for one in marks] or [[]] * len(plans),
     )
 

@@ -11,6 +11,7 @@ from zonation.report import payload
 from zonation.report.colourings import ACTION_COLOURS, SHADED_PERIODS, colourings, zone_classes
 from zonation.report.features import periodic_indicators
 from zonation.report.headlines import harvests
+from zonation.report.page_reserve import core_data
 from zonation.report.subject import Subject
 from zonation.results.actions import Doings
 from zonation.schedules.ages import regeneration_delays
@@ -63,6 +64,7 @@ def schedule_data(
         events=_events(model, rows, taken[rows] | every),
         colourings=_colourings(subject, rows, None if split is None else split[table.stand[rows]], taken[rows]),
         clashes=_clashes(subject, rows),
+        cores=core_data(model, rows),
     )
     return schedules, genes
 
@@ -111,7 +113,7 @@ def _totals(subject: Subject) -> dict[str, np.ndarray]:
     periodic = [one.name for one in _simulated(model)]
     flows = [name for name in periodic if settings.indicators[name].of not in stocks]  # a stock's sum means nothing
     found: dict[str, np.ndarray] = {}
-    for name in dict.fromkeys(["npv", *settings.products, *flows, *single]):
+    for name in dict.fromkeys(["npv", *["cost"] * (not subject.has_harvest), *settings.products, *flows, *single]):
         outcome = model.outcomes.get(name)
         if outcome and outcome.measure.is_linear and subject.shows(outcome) and len(found) < MOST_TOTALS:
             found[name] = outcome.measure.matrix @ np.ones(len(outcome.slots))

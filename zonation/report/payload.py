@@ -34,6 +34,7 @@ class Key(Part):
 class Palette(Part):
     reserve: str
     harvest: str
+    core: str
     conflict: str
     ink: str
     series: list[str]
@@ -126,6 +127,16 @@ class Clashes(Part):
 
 
 @dataclass(frozen=True, kw_only=True)
+class Core(Part):
+    """The land of the stands inside that is farther than `width` metres from any other forest."""
+
+    label: str
+    width: float
+    by_period: bool
+    inside: Places  # (schedule, period)
+
+
+@dataclass(frozen=True, kw_only=True)
 class Heading(Part):
     name: str
     label: str
@@ -177,6 +188,7 @@ class Schedules(Part):
     events: Events
     colourings: list[Colouring]
     clashes: Clashes | None  # where neighbours are to be kept apart
+    cores: list[Core]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -184,6 +196,7 @@ class Outcome(Heading):
     slots: list[int]  # its columns
     is_shown: bool  # whether the problem is about it
     has_periods: bool
+    of_nothing: float | None  # what stands for its value where there is nothing to measure
     group_area: float | None  # for a group of an indicator with `each`
 
 
@@ -265,6 +278,10 @@ class Plans(Part):
     zone_areas: Floats
     links: Places  # of the reserve's tree: the stand that each reserve stand joins
     link_start: Places
+    # The reserve's, with 7 figures each: 1, its largest stand, its stands, area, core, boundary and shape. NaN is
+    # unknown. A last row may be the sum of many.
+    patches: Floats
+    patch_start: Places
     oversized: list[list[int]]  # the stands in openings over the limit
 
 
@@ -339,6 +356,23 @@ class WeightRange(Part):
 
 
 @dataclass(frozen=True, kw_only=True)
+class BestForWeights(Part):
+    plan: int  # its number
+    lowest: float
+    highest: float | None
+    is_knee: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class WeightAdvice(Part):
+    """On the weight of the boundary, from a front of that and one other objective."""
+
+    word: str
+    advice: str
+    rows: list[BestForWeights]
+
+
+@dataclass(frozen=True, kw_only=True)
 class OnePlan(Part):
     """What a result with no front has."""
 
@@ -376,4 +410,5 @@ class Payload(Part):
     scoring: Scoring
     plans: Plans
     front: Front | None
+    weight_advice: WeightAdvice | None
     one_plan: OnePlan | None

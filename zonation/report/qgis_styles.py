@@ -6,7 +6,7 @@ from xml.etree.ElementTree import Element, SubElement, tostring
 import pandas as pd
 from matplotlib.colors import to_rgb
 
-from zonation.report.colourings import ACTION_COLOURS, INK, NON_FOREST, felling_classes, is_a_zoning, zone_classes
+from zonation.report.colourings import ACTION_COLOURS, CORE, INK, NON_FOREST, felling_classes, is_a_zoning, zone_classes
 from zonation.report.subject import Subject
 
 TABLE = "layer_styles"
@@ -38,6 +38,7 @@ def style_table(subject: Subject, layers: dict[str, str], columns: Sequence[str]
         ("actions", "Actions", "action", [(one, one.capitalize(), colour) for one, colour in ACTION_COLOURS.items()])
     )
     styles.append(("reserve_tree", "Tree", "'link'", [("link", "Reserve spanning tree", INK)]))
+    styles.append(("reserve_core", "Core", "'core'", [("core", "Reserve core", CORE)]))
     rows = pd.DataFrame(
         {
             "f_table_catalog": "",

@@ -44,14 +44,15 @@ def indicator_label(model: Model, name: str) -> str:
 
 
 def rules_of(model: Model) -> list[payload.Rule]:
-    """A limit that several groups of an indicator share is one rule."""
+    """A limit that several groups of an indicator share is one rule, and so are the targets of all features."""
     sharing: dict[tuple[str, str], list[tuple[Outcome, Limit]]] = {}
     for name, whole in model.settings.constraints.items():
         outcome = model.outcomes[name]
         for limit in _one_at_a_time(whole):
-            key = (outcome.group.indicator if outcome.group else name, repr(limit))
+            is_target = _is_feature(outcome, model) and limit.min is not None
+            key = (outcome.group.indicator if outcome.group else name, "target" if is_target else repr(limit))
             sharing.setdefault(key, []).append((outcome, limit))
-    rules = [_rule(model, [outcome for outcome, _ in pairs], pairs[0][1]) for pairs in sharing.values()]
+    rules = [_rule(model, pairs) for pairs in sharing.values()]
     return [rule for rule in rules if rule.terms] + _on_schedules(model)
 
 
@@ -63,11 +64,18 @@ def _one_at_a_time(whole: Limit) -> Iterator[Limit]:
                 yield part.model_copy(update=nothing | {key: getattr(part, key)})
 
 
-def _rule(model: Model, outcomes: list[Outcome], limit: Limit) -> payload.Rule:
-    first = outcomes[0]
-    terms = limit_terms({outcome.name: limit for outcome in outcomes}, model.outcomes)
-    eased = [slot for one in outcomes for side in ("min", "max") for slot in bounds_of(one, limit, side).eased]
+def _is_feature(outcome: Outcome, model: Model) -> bool:
+    return outcome.group is not None and outcome.group.indicator not in model.settings.indicators
+
+
+def _rule(model: Model, pairs: list[tuple[Outcome, Limit]]) -> payload.Rule:
+    first, limit = pairs[0]
+    outcomes = [outcome for outcome, _ in pairs]
+    terms = Terms.of(term for outcome, own in pairs for term in limit_terms({outcome.name: own}, model.outcomes).rows())
+    eased = [slot for one, own in pairs for side in ("min", "max") for slot in bounds_of(one, own, side).eased]
     rule = payload.Rule(text="", terms=page_terms(terms), eased=eased, is_ban=False)
+    if _is_feature(first, model) and limit.min is not None:
+        return replace(rule, text="Each feature reaches its target")
     if limit.max == 0 and (ban := _ban(model, first.name)):
         return replace(rule, text=ban, is_ban=True)
     demand = _flow(limit) if limit.flow else _bound(first, limit)
@@ -90,6 +98,8 @@ def _what(model: Model, outcomes: list[Outcome]) -> str:
     name = first.group.indicator if first.group else first.name
     indicator = model.settings.indicators.get(name)
     ages = f" ({ages_in_words(indicator.age)})" if indicator and indicator.age else ""
+    if _is_feature(first, model):
+        return some(one.label for one in outcomes)
     if not (first.group and indicator) or len(outcomes) == 1:
         return first.label + ages
     label = indicator_label(model, name)

@@ -8,7 +8,9 @@ import pandas as pd
 from zonation.errors import InputError
 from zonation.files.safe_text import escape
 from zonation.report.features import column_labels, schedule_uses
+from zonation.report.marxan_output import marxan_tables
 from zonation.report.summary import account, warnings_about
+from zonation.results.patch_table import lists_patches
 from zonation.results.records import FrontRecord, PlanRecord
 from zonation.results.stand_table import PLAN_COLUMNS, describe_rows
 
@@ -21,11 +23,14 @@ def result_tables(answer: PlanRecord | FrontRecord) -> dict[str, pd.DataFrame]:
         tables["front"] = answer.to_dataframe().reset_index()
         plans = answer.genes if table.names is None else table.name_of(table.rows(answer.genes))
         tables["plans"] = pd.DataFrame(plans.T, ids, answer.plan_ids.astype(str), dtype=plans.dtype).reset_index()
+        if (weights := answer.boundary_weights) is not None:
+            tables["boundary_weights"] = weights
     else:
         stands, shares = answer.to_dataframe(), answer.schedule_shares
         if shares is None:
             tables["plan"] = stands[PLAN_COLUMNS]
             tables |= {"actions": answer.actions} if table.has_openings else {}
+            tables |= {"patches": answer.patches} if lists_patches(answer.model) else {}
         elif table.names is None:
             tables["shares"] = stands.iloc[:, : table.counts.max() + 1]
         else:
@@ -39,8 +44,11 @@ def result_tables(answer: PlanRecord | FrontRecord) -> dict[str, pd.DataFrame]:
                 "runs": answer.runs.reset_index(),
                 "reserve_frequency": stands[["stand_id", "reserve_frequency"]],
             }
+        if answer.replacement_cost is not None:
+            tables["replacement_cost"] = stands[["stand_id", "replacement_cost"]]
         if answer.weight_ranges is not None:
             tables["weight_ranges"] = answer.weight_ranges.reset_index()
+    tables |= marxan_tables(answer)
     return tables if answer.history is None else tables | {"history": answer.history}
 
 
@@ -111,6 +119,8 @@ def write_workbook(answer: PlanRecord | FrontRecord, tables: dict[str, pd.DataFr
                         sheet.write_string(row, column, cell)
                     elif isinstance(cell, bool | np.bool_):
                         sheet.write_boolean(row, column, bool(cell))
+                    elif pd.notna(cell) and np.isinf(cell) and name in ("plan", "replacement_cost"):
+                        sheet.write_string(row, column, "inf")  # an empty cell is a locked stand's
                     elif pd.notna(cell) and np.isfinite(cell):
                         sheet.write_number(
                             row, column, cell, large if isinstance(cell, float) and abs(cell) >= 1000 else None

@@ -1,7 +1,7 @@
 """What a result's problem is about. A report shows that, and keeps quiet about what is only measured along the way."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -22,6 +22,7 @@ _RESERVE_SUMS = (RESERVE_AREA, "reserve_value")
 class Subject:
     model: Model
     asked: frozenset[str]  # the outcomes that a goal, a limit, an objective or an aim names
+    replacement_cost: np.ndarray | None = field(default=None, compare=False)
 
     @staticmethod
     def of(answer: PlanRecord | FrontRecord) -> "Subject":
@@ -36,7 +37,7 @@ class Subject:
         asked |= {
             name for name, one in model.outcomes.items() if named and named & set(map(fold, (name, *one.columns)))
         }
-        return Subject(model, frozenset(asked))
+        return Subject(model, frozenset(asked), getattr(answer, "replacement_cost", None))
 
     def is_of_the_reserve(self, outcome: Outcome) -> bool:
         if outcome.measure.follows_the_reserve:
@@ -54,9 +55,17 @@ class Subject:
         settings = model.settings
         if not model.schedules.has_reserve:
             return False
-        if settings.schedules or not settings.rules.uncut_is_reserve or RESERVE in settings.regime_zones.values():
+        if (
+            not settings.grows_its_own
+            or not settings.rules.uncut_is_reserve
+            or RESERVE in settings.regime_zones.values()
+        ):
             return True
         return any(self.is_of_the_reserve(one) for one in model.outcomes.values() if self._is_named(one))
+
+    @property
+    def has_harvest(self) -> bool:
+        return self.model.settings.marxan is None
 
     def _is_named(self, outcome: Outcome) -> bool:
         own = outcome.group or outcome.name in self.model.settings.all_indicators

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from zonation.annealing.doing_without import REACH
 from zonation.errors import some
 from zonation.files.numbers import number
 from zonation.model.each import in_short
@@ -120,6 +121,11 @@ def account(result: PlanRecord) -> list[str]:
     if result.runs is not None:
         low, middle, high = (number(value, 0) for value in result.runs["penalty"].quantile([0, 0.5, 1]))
         lines.append(f"The best of {len(result.runs)} runs. Penalties: lowest {low}, median {middle}, highest {high}.")
+    if result.replacement_cost is not None:
+        lines.append(
+            "The cost of doing without a stand is how far the penalty rises if it can't be reserve. It is an estimate, "
+            f"from short searches with the stand and without it, in which about {REACH} stands may change."
+        )
     if bound_found := result.lower_bound:
         lines += proven(result, bound_found.value)
         lines += [f"Relaxed for that bound. {line}" for line in bound_found.relaxed]

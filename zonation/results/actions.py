@@ -37,7 +37,7 @@ class Doings:
             done = ((table.opens + harvested) * ACTIONS.index("thinning")).astype(np.int64) - table.opens.astype(
                 np.int64
             )
-            ages = None if forest.age is None else ages_at_openings(table, forest.age)
+            ages = None if forest.age is None or not table.calendar.periods else ages_at_openings(table, forest.age)
         growth = (1 + settings.economics.discount_rate) ** table.calendar.midpoints
         value = csr_array(table.accounts["npv"].amounts * growth) if "npv" in table.accounts else None
         return Doings(table=table, done=done, ages=ages, volumes=volumes, value=value)

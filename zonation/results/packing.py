@@ -17,12 +17,12 @@ from zonation.measures.protocol import Absent
 from zonation.model.assemble import assemble
 from zonation.model.model import Model
 from zonation.results.stored_checks import check_forest, check_table
-from zonation.schedules.schedule_table import Account, Calendar, Labels, ScheduleTable, indicator_account
+from zonation.schedules.schedule_table import Account, Calendar, Features, Labels, ScheduleTable, indicator_account
 from zonation.schedules.single_cut import SingleCuts
 
 Arrays = dict[str, Any]
 Facts = dict[str, Any]
-_FOREST_ARRAYS = ("area", "pairs", "xy", "age", "quality", "native_xy", "listed_edges")
+_FOREST_ARRAYS = ("area", "pairs", "xy", "age", "quality", "native_xy", "listed_edges", "listed_perimeters")
 _FOREST_FACTS = ("id_column", "volume_per", "age_column", "quality_column", "notes")
 _SCHEDULE_ARRAYS = ("start", "forested", "allowed", "reserve")
 _LABELS = ("names", "regimes", "own_zones")
@@ -39,7 +39,7 @@ def settings_as_json(model: Model) -> Facts:
     if schedules := settings.get("schedules"):
         schedules["table"] = [name(source) for source in schedules["table"]]
         schedules["matrices"] = {key: name(source) for key, source in schedules["matrices"].items()}
-    else:
+    elif model.settings.marxan is None:
         settings["horizon"]["period_years"] = model.schedules.calendar.period_years
     # Keys that came after the first release are written only where they are used, so that it can read the rest.
     settings["rules"] = {
@@ -67,6 +67,9 @@ def pack_model(model: Model) -> tuple[Arrays, Facts]:
     if table.groups:
         facts["groups"] = {name: one.texts.tolist() for name, one in table.groups.items()}
         arrays["groups"] = np.array([one.codes for one in table.groups.values()])
+    if table.features:
+        facts["features"] = table.features.names
+        arrays |= _pack_matrix("features", table.features.amounts.T)
     accounts = table.accounts
     if table.names is None:
         arrays |= vars(SingleCuts.of(table, model.settings))
@@ -123,6 +126,7 @@ def unpack_model(arrays: Arrays, facts: Facts) -> Model:
             name: Labels(np.array(texts, dtype=object), codes)
             for (name, texts), codes in zip(facts.get("groups", {}).items(), arrays.get("groups", ()), strict=True)
         },
+        features=Features(facts["features"], _unpack_matrix("features", arrays).T) if "features" in facts else None,
         cutover=arrays.get("cutover"),
         workable=arrays.get("workable"),
         unlocked=arrays.get("unlocked"),

@@ -7,14 +7,17 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
+from zonation.decide.boundary_weights import boundary_weights
 from zonation.errors import InputError
 from zonation.exact.bound import Bound
 from zonation.files.numbers import NOISE, number
+from zonation.measures.declaration import Inputs
 from zonation.model.evaluation import Evaluation
 from zonation.model.model import Model
 from zonation.model.objectives import Objectives
 from zonation.results.actions import action_table
 from zonation.results.group_table import group_table
+from zonation.results.patch_table import lists_patches, patch_numbers, patch_table
 from zonation.results.stand_table import stand_table
 from zonation.schedules.rules import SAY_OPENS
 
@@ -44,6 +47,7 @@ class PlanRecord(Record):
     schedule_shares: np.ndarray | None = None  # the LP's, in place of genes: one for each row of the table
     runs: pd.DataFrame | None = None
     reserve_frequency: np.ndarray | None = None
+    replacement_cost: np.ndarray | None = None
     weight_ranges: pd.DataFrame | None = None
     lower_bound: Bound | None = None
 
@@ -134,7 +138,18 @@ class PlanRecord(Record):
     def to_dataframe(self) -> pd.DataFrame:
         """A row for each stand: its period, zone and schedule (or the LP's shares), hectares, and what it yields."""
         table = stand_table(self.model, self.genes, self.schedule_shares)
-        return table if self.reserve_frequency is None else table.assign(reserve_frequency=self.reserve_frequency)
+        if self.genes is not None and lists_patches(self.model) and "patch" not in table:
+            table["patch"] = patch_numbers(self.model, self.genes)
+        own = {"reserve_frequency": self.reserve_frequency, "replacement_cost": self.replacement_cost}
+        return table.assign(**{name: values for name, values in own.items() if values is not None})
+
+    @property
+    def patches(self) -> pd.DataFrame:
+        """A row for each patch of the reserve, the largest first: its stands, area, core, boundary and shape."""
+        Inputs(self.model.forest, self.model.schedules, self.model.settings, self.model.stands).need(
+            "patches", "neighbours", "reserve"
+        )
+        return patch_table(self.model, self.plan)
 
     @property
     def actions(self) -> pd.DataFrame:
@@ -191,6 +206,11 @@ class FrontRecord(Record):
     @property
     def reserve_frequency(self) -> np.ndarray:
         return self.model.schedules.reserve_frequency(self.genes)
+
+    @property
+    def boundary_weights(self) -> pd.DataFrame | None:
+        """For a front of `reserve_boundary` against one other figure: the plan that is best for each weight, or BLM."""
+        return boundary_weights(self.criteria, self.values) if self.feasible else None
 
     def plan(self, plan_id: int) -> PlanRecord:
         if plan_id not in self.plan_ids:

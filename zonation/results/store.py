@@ -32,6 +32,7 @@ def store(answer: PlanRecord | FrontRecord, path: Path) -> None:
     else:
         shares = answer.shares if table.names is None else answer.schedule_shares
         arrays |= {"plan": genes, "shares": shares, "frequency": answer.reserve_frequency}
+        arrays["replacement_cost"] = answer.replacement_cost
         facts["bound"] = answer.lower_bound and asdict(answer.lower_bound)
     for name in _TABLES:
         if (frame := getattr(answer, name, None)) is not None:
@@ -74,6 +75,8 @@ def _record(path: Path, arrays: dict[str, np.ndarray], facts: dict[str, Any]) ->
         return FrontRecord(model=model, genes=genes, values=values, criteria=criteria, facts=facts["facts"], **tables)
     frequency = arrays.get("frequency")
     need(frequency is None or frequency.shape == (len(model.forest),), "frequencies")
+    costs = arrays.get("replacement_cost")
+    need(costs is None or (costs.shape == (len(model.forest),) and costs.dtype == float), "replacement costs")
     return PlanRecord(
         model=model,
         genes=genes,
@@ -81,6 +84,7 @@ def _record(path: Path, arrays: dict[str, np.ndarray], facts: dict[str, Any]) ->
         facts=facts["facts"],
         schedule_shares=shares,
         reserve_frequency=frequency,
+        replacement_cost=costs,
         lower_bound=facts["bound"] and Bound(**facts["bound"]),
         **tables,
     )

@@ -31,6 +31,8 @@ def check_forest(forest: Forest) -> None:
         need(pairs.shape[1:] == (2,) and _within(pairs, count) and (pairs[:, 0] != pairs[:, 1]).all(), "neighbours")
     if (edges := forest.listed_edges) is not None:
         need(pairs is not None and edges.shape == (len(pairs),) and edges.dtype == float, "shared lengths")
+    if (perimeters := forest.listed_perimeters) is not None:
+        need(edges is not None and perimeters.shape == (count,) and np.isfinite(perimeters).all(), "perimeters")
 
 
 def check_table(table: ScheduleTable, stands: int) -> None:
@@ -52,6 +54,10 @@ def check_table(table: ScheduleTable, stands: int) -> None:
     need(all(kept.shape == (len(table),) for kept in table.selections.values()), "filters")
     for groups in table.groups.values():
         need(groups.codes.shape == (stands,) and _within(groups.codes - NO_GROUP, len(groups.texts) + 1), "groups")
+    if features := table.features:
+        amounts = features.amounts
+        need(amounts.shape == (len(table), len(features.names)) and table.reserve[amounts.indices].all(), "features")
+        need(np.isfinite(amounts.data).all() and (table.counts == 2).all(), "features")
     need(table.workable is None or table.workable.shape == (stands,), "netdown")
     if table.cutover is not None:
         need(table.cutover.shape == (stands,) and _within(table.cutover, periods + 1), "cutovers")

@@ -12,6 +12,7 @@ from zonation.files.reader import Reader
 from zonation.files.sheets import sheet_names
 from zonation.files.table import KEY_JOIN, Table, fold
 from zonation.forest.forest import Forest
+from zonation.forest.planning_units import ID_COLUMNS
 from zonation.schedules.schedule_table import ScheduleTable
 
 # A plan saved in a legacy code page is read in whichever one spells the forest's ids and schedules.
@@ -19,16 +20,24 @@ _CODE_PAGES = (None, "cp1250", "cp1251", "cp1257", "cp1254", "cp1253", "mac_roma
 
 
 def read_plan(
-    source: Any, forest: Forest, schedules: ScheduleTable, keys: tuple[list[str], ...] = ()
+    source: Any, forest: Forest, schedules: ScheduleTable, keys: tuple[list[str], ...] = (), gene_column: str = ""
 ) -> tuple[np.ndarray, list[str]]:
     """Genes in the forest's order, and notes on what was passed over. Non-forest stands need no row.
 
-    `keys` are the columns that the user's own table has for the stand and the schedule.
+    `keys` are the columns that the user's own table has for the stand and the schedule. A table with the `gene_column`
+    and no schedules is one of Marxan's solutions.
     """
     sheet, first_fault = _sheet(source), None
     columns = [KEY_JOIN.join(key) for key in keys]
     id_names, schedule_names = ("stand_id", forest.id_column, *columns[:1]), ("schedule", *columns[1:])
-    wanted = (*id_names, *schedule_names, "period", *(name for key in keys for name in key))
+    id_names += ID_COLUMNS * bool(gene_column)
+    wanted = (
+        *id_names,
+        *schedule_names,
+        "period",
+        *[gene_column] * bool(gene_column),
+        *(name for key in keys for name in key),
+    )
     for encoding in _CODE_PAGES:
         table = None
         try:
@@ -36,12 +45,21 @@ def read_plan(
             for key in (key for key in keys if all(map(table.find, key))):
                 table = table.keyed_by(key, "the plan")[0]
             id_column = table.find(*id_names) or table.need("stand_id", "the plan")
+            if gene_column and not table.find(*schedule_names) and (column := table.find(gene_column)):
+                table = table.with_cells({"schedule": _named_genes(table, column, schedules)})
             return _genes(table, id_column, table.find(*schedule_names), forest, schedules)
         except InputError as error:
             first_fault = first_fault or error
             if encoding is None and not (table and table.notes):
                 break
     raise first_fault or InputError
+
+
+def _named_genes(table: Table, column: str, schedules: ScheduleTable) -> np.ndarray:
+    genes = table.numbers(column)
+    if len(wrong := np.flatnonzero(~np.isin(genes, (0, 1)))):
+        raise table.fault(wrong, column, "is not 0 or 1", "Give 1 for a unit in the reserve, and 0 for the others.")
+    return schedules.name_of(genes.astype(np.int64))
 
 
 def _sheet(source: Any) -> str | None:

@@ -3,14 +3,15 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import csc_array, csr_array
 
 GENE = np.uint16
 PERIOD_YEARS = 5.0  # where nothing says how long a period is
 ROUNDING = 1e-9  # years; ages and gaps that are equal on paper count as equal
-ZONES = ("harvest", "reserve", "non-forest")  # every table's zones start with these
+ZONES = ("harvest", "reserve", "non-forest")  # every table's zones start with these. A source may rename the first
 ACTIONS = ("", "clearcut", "thinning", "retention", "shelterwood", "removal")
 FINAL_CUTS = ("clearcut", "retention", "shelterwood")  # these start a new rotation
 ALL = slice(None)
@@ -74,6 +75,15 @@ class Account:
 
 
 @dataclass(frozen=True, eq=False)
+class Features:
+    """What each schedule (row) protects of each conservation feature. There may be thousands, each in few stands."""
+
+    FAMILY: ClassVar[str] = "features"  # the name of them all together
+    names: list[str]
+    amounts: csc_array
+
+
+@dataclass(frozen=True, eq=False)
 class Labels:
     """A text for each schedule or stand, of which few are distinct."""
 
@@ -99,6 +109,7 @@ class ScheduleTable:
     selections: dict[str, np.ndarray] = field(default_factory=dict)  # the rows that count for an indicator's `where`
     chosen_periods: dict[str, list[int]] = field(default_factory=dict)  # from 0, where that `where` leaves some out
     groups: dict[str, Labels] = field(default_factory=dict)  # by stand, for an indicator with `each` or `percent`
+    features: Features | None = None
     cutover: np.ndarray | None = None  # by stand: for how many periods a cut that is already made stays open
     has_reserve: bool = True  # whether the source says which schedules are reserve
     has_openings: bool = True

@@ -6,6 +6,7 @@ from zonation.files.spec import ProblemSettings
 from zonation.forest.forest import Forest
 from zonation.schedules.age_classes import with_area_indicators
 from zonation.schedules.cutovers import with_cutovers
+from zonation.schedules.marxan import marxan_schedules
 from zonation.schedules.regimes import regime_schedules
 from zonation.schedules.rules import apply_rules
 from zonation.schedules.sanity_checks import settings_notes
@@ -17,9 +18,15 @@ from zonation.schedules.stand_groups import with_groups
 
 def make_schedules(
     forest: Forest | None, settings: ProblemSettings, reader: Reader, outcomes: list[str], faults: Faults
-) -> tuple[Forest, ScheduleTable]:
-    """Notes go to the forest. `faults` are those found so far, which are raised with any new ones."""
-    if settings.schedules is not None:
+) -> tuple[Forest, ScheduleTable, ProblemSettings]:
+    """Notes go to the forest. `faults` are those found so far, which are raised with any new ones.
+
+    The settings come back with whatever the source adds to them.
+    """
+    given = settings
+    if settings.marxan is not None:
+        forest, table, settings = marxan_schedules(forest, settings, reader, outcomes, faults)
+    elif settings.schedules is not None:
         forest, table = simulator_schedules(forest, settings, reader, outcomes)
         faults.stop()
     else:
@@ -27,7 +34,7 @@ def make_schedules(
         source = regime_schedules if settings.regimes else single_cut_schedules
         table = source(forest, settings, reader, outcomes, faults)
     table = with_groups(forest, with_area_indicators(forest, table, settings, outcomes), settings)
-    forest.notes += settings_notes(forest, settings)
+    forest.notes += settings_notes(forest, given)
     table = with_cutovers(forest, apply_rules(forest, table, settings), settings.rules)
     forest.notes = list(dict.fromkeys(reader.without_folders(forest.notes)))
-    return forest, table
+    return forest, table, settings

@@ -1,6 +1,7 @@
 """The stands on the map, which are the forested and the cutovers: their neighbours and their schedules' patterns."""
 
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,9 @@ from zonation.forest.forest import Forest
 from zonation.kernels.layout import CUTOVER, NEW_CUT, RESERVE, Graph, Map, Patterns
 from zonation.kernels.space import Space, build_space, row_starts
 from zonation.schedules.schedule_table import ScheduleTable
+
+if TYPE_CHECKING:
+    from zonation.forest.edge_pieces import Pieces
 
 CLIQUES_AN_EDGE = 4
 
@@ -23,6 +27,7 @@ class StandMap:
         self.table = table
         self.green_up = green_up
         self.hectares = hectares
+        self._pieces: dict[float, Pieces] = {}
 
     @cached_property
     def green_up_windows(self) -> list[range]:
@@ -53,6 +58,12 @@ class StandMap:
         )
 
     @cached_property
+    def touching(self) -> csr_array:
+        """(stand, stand): whether they are neighbours."""
+        pairs = self.map.pairs
+        return incidence(pairs.ravel(), pairs[:, ::-1].ravel(), (len(self.map.stands),) * 2)
+
+    @cached_property
     def xy(self) -> np.ndarray:
         """Empty if the stands have no coordinates."""
         return np.empty((0, 2)) if self.forest.xy is None else self.forest.xy[self.map.stands]
@@ -60,6 +71,16 @@ class StandMap:
     @cached_property
     def space(self) -> Space:
         return build_space(self.xy)
+
+    def pieces(self, edge_width: float) -> "Pieces":
+        """Of the forested stands."""
+        from zonation.forest.edge_pieces import edge_pieces  # Shapely is slow to import
+
+        forest = self.forest
+        assert forest.outlines is not None
+        if edge_width not in self._pieces:
+            self._pieces[edge_width] = edge_pieces(forest.outlines, forest.area, self.table.forested, edge_width)
+        return self._pieces[edge_width]
 
     def patterns_of(self, plan: np.ndarray) -> np.ndarray:
         """The pattern of each stand on the map, in a whole plan."""

@@ -150,4 +150,6 @@ def checkpoint_for(tasks: Mapping[str, Task], folder: Path, resume: bool, repeat
     if compared:
         settings["list of algorithms"] = [f"{label}:{task.digest()}" for label, task in tasks.items()]
     own = {label: task.algorithm.contents for label, task in tasks.items()}
-    return Checkpoint(folder, settings, probe(first.model), resume, algorithms=own)
+    return Checkpoint(
+        folder, settings, probe(first.model), resume, algorithms=own, rough=fingerprint(first.model, True)
+    )

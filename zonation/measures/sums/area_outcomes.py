@@ -77,7 +77,7 @@ def period_areas(settings: ProblemSettings, periods: int) -> list[Declaration]:
             periods=periods,
             asked_for=settings.rules.old_forest_age is not None,
             needs=("openings", "areas"),
-            measure=_in_unit(_old_forest),
+            measure=_in_unit(old_hectares),
         ),
     ]
 
@@ -129,7 +129,7 @@ def _area_cut(inputs: Inputs) -> Sum:
     return Sum((csr_array(table.opens * table.worked_area(inputs.forest.area)[table.stand, None]),))
 
 
-def _old_forest(inputs: Inputs) -> Sum:
+def old_hectares(inputs: Inputs) -> Sum:
     forest = inputs.forest
     table = inputs.table
     running = np.triu(np.ones((inputs.table.calendar.periods,) * 2))

@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 from scipy.sparse import csr_array
 
+from zonation.files.spec import ProblemSettings
 from zonation.kernels.board import Board, Part, Region, empty_board
 from zonation.kernels.layout import RESERVE, no_sums
 from zonation.kernels.space import Space
@@ -22,14 +23,14 @@ from zonation.schedules.stand_map import incidence
 NEAREST_MEMBERS = 4  # of a tree, for a region that has none near it
 
 
-def reserve_tree() -> Declaration:
+def reserve_tree(settings: ProblemSettings) -> Declaration:
     return Declaration(
         name="reserve_mst",
         label="Reserve spanning tree",
         unit="m",
         better=LESS,
         headline=True,
-        always=True,
+        always=settings.marxan is None,
         needs=("coordinates", "reserve"),
         measure=partial(_SpanningTree, range(RESERVE, RESERVE + 1)),
     )

@@ -6,6 +6,7 @@ import { Parallel } from "./front/parallel";
 import { Command, HowChosen } from "./front/provenance";
 import { Questions } from "./front/questions";
 import { Scatter } from "./front/scatter";
+import { BoundaryWeights } from "./front/weights";
 import { statusOf } from "./live/claims";
 import { Kept } from "./live/kept";
 import { Locks } from "./live/locks";
@@ -19,6 +20,7 @@ import { Groups, LimitsByPeriod } from "./report/bounds";
 import { AgeClasses, PeriodCharts, ReserveAges } from "./report/charts";
 import { LandBase, Openings, Uses } from "./report/land";
 import { Outcomes } from "./report/outcomes";
+import { Patches } from "./report/patches";
 import { Periods, Work } from "./report/periods";
 import { Goals, Rules } from "./report/rules";
 import { StandPanel } from "./report/stand";
@@ -154,6 +156,7 @@ function Choosing(props: LaidOut & FrontProps) {
       {data.isLive && <Kept {...props} />}
       <Scatter {...props} />
       <Parallel {...props} />
+      <BoundaryWeights {...props} />
       <Compare {...props} />
     </>
   );
@@ -171,6 +174,7 @@ function ForTheClient(props: LaidOut & { plan: Plan }) {
         <Goals {...{ data, plan, terms }} />
         <Uses {...{ data, plan }} />
       </div>
+      <Patches {...{ data, plan }} />
       <Openings {...{ data, plan }} />
       <Periods {...{ data, plan }} />
       <PeriodCharts {...{ data, plan }} width={layout.half} />

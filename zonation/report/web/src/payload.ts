@@ -20,6 +20,7 @@ export interface Payload {
   scoring: Scoring;
   plans: Plans;
   front: Front | null;
+  weightAdvice: WeightAdvice | null;
   onePlan: OnePlan | null;
 }
 export interface Topic {
@@ -29,6 +30,7 @@ export interface Topic {
 export interface Palette {
   reserve: string;
   harvest: string;
+  core: string;
   conflict: string;
   ink: string;
   series: string[];
@@ -117,6 +119,7 @@ export interface Schedules {
   events: Events;
   colourings: Colouring[];
   clashes: Clashes | null;
+  cores: Core[];
 }
 /**
  * An entry of a legend.
@@ -165,6 +168,15 @@ export interface Clashes {
   windows: Int32Array;
   words: number;
 }
+/**
+ * The land of the stands inside that is farther than `width` metres from any other forest.
+ */
+export interface Core {
+  label: string;
+  width: number;
+  byPeriod: boolean;
+  inside: Uint8Array | Uint16Array | Uint32Array;
+}
 export interface Scoring {
   columns: Heading[];
   outcomes: Outcome[];
@@ -186,6 +198,7 @@ export interface Outcome {
   slots: number[];
   isShown: boolean;
   hasPeriods: boolean;
+  ofNothing: number | null;
   groupArea: number | null;
 }
 export interface Harvest {
@@ -246,6 +259,8 @@ export interface Plans {
   zoneAreas: Float64Array;
   links: Uint8Array | Uint16Array | Uint32Array;
   linkStart: Uint8Array | Uint16Array | Uint32Array;
+  patches: Float64Array;
+  patchStart: Uint8Array | Uint16Array | Uint32Array;
   oversized: number[][];
 }
 export interface Front {
@@ -296,6 +311,20 @@ export interface CloudGoal {
   isOwn: boolean;
 }
 /**
+ * On the weight of the boundary, from a front of that and one other objective.
+ */
+export interface WeightAdvice {
+  word: string;
+  advice: string;
+  rows: BestForWeights[];
+}
+export interface BestForWeights {
+  plan: number;
+  lowest: number;
+  highest: number | null;
+  isKnee: boolean;
+}
+/**
  * What a result with no front has.
  */
 export interface OnePlan {
@@ -343,6 +372,7 @@ export interface FoundPlan {
   figures: (number | null)[];
   zones: number[];
   links: number[];
+  patches: (number | null)[];
   oversized: number[];
   feasible: boolean;
 }

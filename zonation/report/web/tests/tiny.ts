@@ -30,7 +30,7 @@ export function tiny(changes: Partial<Payload> = {}): Payload {
     notices: [],
     assumptions: [],
     account: [],
-    palette: { reserve: "", harvest: "", conflict: "", ink: "", series: [], frequency: [], ages: [] },
+    palette: { reserve: "", harvest: "", core: "", conflict: "", ink: "", series: [], frequency: [], ages: [] },
     calendar: {
       periods: 2,
       years: 5,
@@ -50,7 +50,16 @@ export function tiny(changes: Partial<Payload> = {}): Payload {
     },
     ground: null,
     schedules: {
-      ...{ areNamed: false, names: ["0", "1", "2"], regime: null, regimes: [], zones: [], delay: null, clashes: null },
+      ...{
+        areNamed: false,
+        cores: [],
+        names: ["0", "1", "2"],
+        regime: null,
+        regimes: [],
+        zones: [],
+        delay: null,
+        clashes: null,
+      },
       ...{ totals: new Float32Array(), totalHeadings: [], csvZones: [], csvNames: [], colourings: [] },
       ...{ name: each(0, 1, 2), csvPeriod: each(0, 1, 2), zone: each(1, 0, 0), csvZone: each(1, 0, 0) },
       ...{ first: places(0, 3, 6, 9, 12), counts: each(3), reserve: each(1, 0, 0), allowed: each(1, 1, 1) },
@@ -69,6 +78,7 @@ export function tiny(changes: Partial<Payload> = {}): Payload {
         isShown: true,
         hasPeriods: false,
         groupArea: null,
+        ofNothing: null,
       })),
       goals: GOALS,
       openEnded: ["npv", "reserve_area"],
@@ -84,6 +94,8 @@ export function tiny(changes: Partial<Payload> = {}): Payload {
         links: places(),
         linkStart: places(0, 0, 0, 0),
       },
+      patches: new Float64Array(),
+      patchStart: places(0, 0, 0, 0),
       oversized: [[], [], []],
     },
     front: {
@@ -103,6 +115,7 @@ export function tiny(changes: Partial<Payload> = {}): Payload {
       },
     },
     onePlan: null,
+    weightAdvice: null,
     ...changes,
   };
 }

@@ -1,6 +1,7 @@
 // Putting the map on a canvas.
 import { tickStep } from "d3-array";
 import type { Palette } from "../payload";
+import { corePicture } from "./core";
 import type { Marks } from "./marks";
 import type { Paint } from "./paint";
 import { clamp, type Frame, rasterise, standAt } from "./raster";
@@ -42,6 +43,7 @@ export function drawMap(pen: Pen, sheet: Sheet, paint: Paint, marks: Marks, pale
   for (let i = 0; i < pixels.length; i++) pixels[i] = shades[stands[i]];
   pen.resetTransform();
   pen.putImageData(image, 0, 0);
+  if (marks.core) pen.drawImage(corePicture(frame, stands, marks.core, packed(palette.core)), 0, 0);
   if (outlines) pen.drawImage(outlines, 0, 0);
   pen.scale(frame.ratio, frame.ratio);
   const thin = clamp(frame.typical / 12, 0.3, 1.5);

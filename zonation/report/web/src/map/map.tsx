@@ -6,6 +6,7 @@ import { focusOf, StandPanel } from "../report/stand";
 import type { Layout, State } from "../state";
 import { nameOf, type View } from "../view";
 import { periodTitle } from "../words";
+import { coreOf } from "./core";
 import { type Sheet, sheetOf } from "./drawing";
 import { hasTree, keysOf, marksOf, NO_MARKS } from "./marks";
 import { bySchedule, hasTime, modesOf, paintOf } from "./paint";
@@ -51,9 +52,12 @@ export function MapCard(props: PageProps & { ground: Ground; layout: Layout }) {
     [data, mode, plan, period, inView, pair],
   );
   const marked = isOfSchedules ? plan : null;
+  const cored = mode === "replacement_cost" ? null : plan; // it would hide the colours
+  const when = mode === "time" ? period : null;
+  const core = useMemo(() => cored && coreOf(data, cored, when), [data, cored, when]);
   const marks = useMemo(
-    () => (marked ? marksOf(data, marked, state.showsTree) : NO_MARKS),
-    [data, marked, state.showsTree],
+    () => (marked ? marksOf(data, marked, state.showsTree, core) : core ? { ...NO_MARKS, core } : NO_MARKS),
+    [data, marked, state.showsTree, core],
   );
   const { locks } = state.choice;
   const selected = view.selection.stands;

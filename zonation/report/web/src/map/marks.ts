@@ -1,16 +1,18 @@
-// What is drawn over the stands: the reserve's tree and broken spatial rules, where the problem has them.
+// What is drawn over the stands: the core, the reserve's tree and broken spatial rules, where the problem has them.
 import type { LegendKey } from "../parts";
 import type { Payload } from "../payload";
 import { isInShares, type Plan, scheduleOf } from "../plan/plans";
 import { number } from "../words";
+import type { CoreMark } from "./core";
 
 export interface Marks {
   /** Pairs of stands, one after another. */
   tree: number[];
   clashes: number[];
   oversized: number[];
+  core: CoreMark | null;
 }
-export const NO_MARKS: Marks = { tree: [], clashes: [], oversized: [] };
+export const NO_MARKS: Marks = { tree: [], clashes: [], oversized: [], core: null };
 
 export const hasTree = (data: Payload): boolean => data.plans.links.length > 0;
 
@@ -40,15 +42,17 @@ function clashesOf(data: Payload, plan: Plan): number[] {
   return found;
 }
 
-export const marksOf = (data: Payload, plan: Plan, showsTree: boolean): Marks => ({
+export const marksOf = (data: Payload, plan: Plan, showsTree: boolean, core: CoreMark | null): Marks => ({
   tree: showsTree ? treeOf(data, plan) : [],
   clashes: clashesOf(data, plan),
   oversized: plan.oversized,
+  core,
 });
 
-export function keysOf({ palette, scoring }: Payload, { tree, clashes, oversized }: Marks): LegendKey[] {
+export function keysOf({ palette, scoring }: Payload, { tree, clashes, oversized, core }: Marks): LegendKey[] {
   const labelOf = (name: string) => scoring.outcomes.find((outcome) => outcome.name === name)?.label ?? name;
   const keys: LegendKey[] = [];
+  if (core) keys.push({ label: core.label, colour: palette.core });
   if (tree.length) keys.push({ label: labelOf("reserve_mst"), colour: palette.ink, shape: "line" });
   if (clashes.length) {
     keys.push({

@@ -13,6 +13,7 @@ export interface Plan {
   figures: Float64Array;
   zones: ArrayLike<number>;
   links: ArrayLike<number>;
+  patches: Float64Array;
   oversized: number[];
 }
 export type Pair = [Plan, Plan];
@@ -34,6 +35,7 @@ export function ownPlans({ plans }: Payload, isFeasible: (plan: Plan) => boolean
       figures: own(plans.periodFigures),
       zones: own(plans.zoneAreas),
       links: plans.links.subarray(plans.linkStart[place], plans.linkStart[place + 1]),
+      patches: plans.patches.subarray(plans.patchStart[place], plans.patchStart[place + 1]),
       oversized: plans.oversized[place],
     };
   });
@@ -46,7 +48,12 @@ export function withFound(plans: Plan[], found: FoundPlan[]): Plan[] {
   const floats = (values: (number | null)[]) => Float64Array.from(values, (value) => value ?? Number.NaN);
   for (const one of found) {
     if (known.has(one.key)) continue;
-    const arrays = { genes: Uint16Array.from(one.genes), values: floats(one.values), figures: floats(one.figures) };
+    const arrays = {
+      genes: Uint16Array.from(one.genes),
+      values: floats(one.values),
+      figures: floats(one.figures),
+      patches: floats(one.patches),
+    };
     known.set(one.key, { ...one, ...arrays, number: known.size + 1, isOwn: false });
   }
   return known.size > plans.length ? [...known.values()] : plans;
@@ -73,6 +80,10 @@ export function outcomeNamed(data: Payload, name: string): Outcome {
   indexes.set(data, index);
   return index.get(name) as Outcome;
 }
+
+/** Such as the smallest patch of a plan that has no patch. */
+export const isOfNothing = (data: Payload, name: string, value: number): boolean =>
+  value === outcomeNamed(data, name)?.ofNothing;
 
 export const isGroup = (data: Payload, name: string): boolean => outcomeNamed(data, name).groupArea !== null;
 

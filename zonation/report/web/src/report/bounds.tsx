@@ -1,11 +1,11 @@
 // Each limit and each group's share against its bounds, period by period.
 import { group, max, range } from "d3-array";
-import { Card, heading, Legend, type PlanProps, pure } from "../parts";
+import { Card, heading, Legend, type PlanProps, pure, row } from "../parts";
 import type { Outcome, Payload, Term } from "../payload";
 import type { Plan } from "../plan/plans";
 import { amountOf, BINDS_WITHIN, isWeighted, roomOf, targetOf } from "../plan/scoring";
 import type { Update } from "../state";
-import { beside, count, number, periodName, withUnit, writerFor } from "../words";
+import { beside, count, number, percent, periodName, withUnit, writerFor } from "../words";
 
 const MOST_GROUPS_LISTED = 100;
 const LABELS_WIDTH = 200; // pixels, as are these two
@@ -16,6 +16,7 @@ const KINDS = {
   eased: { label: "No plan could meet the limit, so it is eased to the best possible", colour: "#fbeab8" },
   binds: { label: "Within 1% of its limit", colour: "#d5e6f2" },
 };
+const SIDES = ["At least", "At most", "Target"];
 type Kind = keyof typeof KINDS;
 
 interface Cell {
@@ -60,14 +61,15 @@ const has = (kind: Kind) => (line: Line) => line.cells.some((cell) => cell.kind 
 
 /** A miss that rounding would hide gets more digits. */
 function textsOf(data: Payload, { outcome, cells }: Line): [string, string[]][] {
-  const figures = cells.flatMap(({ value, bounds }) => [value, ...bounds.values()]);
+  const figures = cells.flatMap(({ value, bounds }) => [value === outcome.ofNothing ? 0 : value, ...bounds.values()]);
   const write = writerFor(outcome.unit === "%" ? [10, ...figures] : figures, data.scoring.noise);
   const text = (cell: Cell, own: number | undefined, others: number[]) => {
     if (own === undefined) return "";
+    if (own === outcome.ofNothing) return "none";
     const twin = others.find((other) => write(other) === write(own));
     return cell.kind === "broken" && twin !== undefined ? beside(own, twin, write) : write(own);
   };
-  const sides = ["At least", "At most", "Target"].filter((side) => cells.some(({ bounds }) => bounds.has(side)));
+  const sides = SIDES.filter((side) => cells.some(({ bounds }) => bounds.has(side)));
   return [
     ["", cells.map((cell) => text(cell, cell.value, [...cell.bounds.values()]))],
     ...sides.map((side): [string, string[]] => [
@@ -82,9 +84,8 @@ function Tables({ data, lines, width, id }: { data: Payload; lines: Line[]; widt
   const shapes = group(lines, ({ outcome }) => `${outcome.slots.length} ${outcome.hasPeriods}`);
   const tables = [...shapes.values()].flatMap((own) => {
     const { slots, hasPeriods } = own[0].outcome;
-    const heads = slots.map((_, place) =>
-      hasPeriods ? periodName(data.calendar, place + 1) : slots.length > 1 ? `${place + 1}` : "This plan",
-    );
+    if (slots.length === 1 && !hasPeriods) return [<AgainstTargets data={data} lines={own} />];
+    const heads = slots.map((_, place) => (hasPeriods ? periodName(data.calendar, place + 1) : `${place + 1}`));
     const texts = own.map((line) => textsOf(data, line));
     const letters = max([heads, ...texts.flat().map(([, cells]) => cells)].flat(), (text) => text.length) ?? 1;
     const most = Math.max(Math.floor((width - LABELS_WIDTH) / (letters * LETTER_WIDTH + CELL_PADDING)), 4);
@@ -114,14 +115,49 @@ function Tables({ data, lines, width, id }: { data: Payload; lines: Line[]; widt
   );
 }
 
+function titleCell(data: Payload, { label, unit, groupArea }: Outcome) {
+  const area = groupArea === null ? "" : ` of ${withUnit(number(groupArea), data.areaUnit)}`;
+  return <td>{heading({ label, unit: unit === "%" ? `%${area}` : unit })}</td>;
+}
+
+/** For outcomes that are one figure each, such as features. */
+function AgainstTargets({ data, lines }: { data: Payload; lines: Line[] }) {
+  const sides = SIDES.filter((side) => lines.some(({ cells }) => cells[0].bounds.has(side)));
+  const hasTargets = sides.some((side) => side !== "At most");
+  return (
+    <table class="targets">
+      <thead>
+        <tr>
+          {["", "This plan", ...sides, ...(hasTargets ? ["Share of the target"] : [])].map((head) => (
+            <th>{head}</th>
+          ))}
+        </tr>
+      </thead>
+      <tbody>
+        {lines.map((line) => {
+          const { value, kind, bounds } = line.cells[0];
+          const texts = new Map(textsOf(data, line));
+          const target = bounds.get("At least") ?? bounds.get("Target");
+          return row([
+            titleCell(data, line.outcome),
+            <td class={kind} style={{ background: kind && KINDS[kind].colour }}>
+              {texts.get("")}
+            </td>,
+            ...sides.map((side) => texts.get(side)),
+            ...(hasTargets ? [target ? percent(value / target) : ""] : []),
+          ]);
+        })}
+      </tbody>
+    </table>
+  );
+}
+
 function rowsOf(data: Payload, { outcome, cells }: Line, texts: [string, string[]][], first: number, end: number) {
   const [[, values], ...bounds] = texts;
-  const area = outcome.groupArea === null ? "" : ` of ${withUnit(number(outcome.groupArea), data.areaUnit)}`;
-  const unit = outcome.unit === "%" ? `%${area}` : outcome.unit;
   return (
     <tbody>
       <tr>
-        <td>{heading({ label: outcome.label, unit })}</td>
+        {titleCell(data, outcome)}
         {cells.slice(first, end).map(({ kind }, place) => (
           <td class={kind} style={{ background: kind && KINDS[kind].colour }}>
             {values[first + place]}
@@ -171,8 +207,10 @@ export const Groups = pure(({ data, plan, terms, width, sought, update }: Groups
   const urgent = new Set([...matching.filter(has("broken")), ...matching.filter(has("binds")), ...matching]);
   const listed = new Set([...urgent].slice(0, MOST_GROUPS_LISTED));
   const missing = all.filter(has("broken")).length;
+  const hasPeriods = outcomes.some(({ slots }) => slots.length > 1);
   const hint = [
-    missing && `Of ${count(all.length, "group")}, ${number(missing)} miss a limit or target at some time.`,
+    missing &&
+      `Of ${count(all.length, "group")}, ${number(missing)} miss a limit or target${hasPeriods ? " at some time" : ""}.`,
     listed.size < all.length &&
       `${listed.size} of ${number(all.length)} are shown, those that miss or are nearest their limits. A plan’s groups.csv has them all.`,
   ];
@@ -188,7 +226,13 @@ export const Groups = pure(({ data, plan, terms, width, sought, update }: Groups
     </label>
   );
   return (
-    <Card id="groups" title="Group by group" class="wide long" tools={find} hint={hint.filter(Boolean).join(" ")}>
+    <Card
+      id="groups"
+      title={hasPeriods ? "Group by group" : "Each against its target"}
+      class="wide long"
+      tools={find}
+      hint={hint.filter(Boolean).join(" ")}
+    >
       <Tables id="groups" data={data} lines={matching.filter((line) => listed.has(line))} width={width} />
     </Card>
   );

@@ -2,7 +2,7 @@
 import { range } from "d3-array";
 import { Card, heading, type PlanProps, pure, row, Table } from "../parts";
 import type { Figure, Payload } from "../payload";
-import { figureOf, type Plan } from "../plan/plans";
+import { figureOf, isOfNothing, type Plan } from "../plan/plans";
 import { number, signed } from "../words";
 
 export const columnFigure = (data: Payload, slot: number): Figure => ({
@@ -33,10 +33,9 @@ export function figureRows(data: Payload, figures: Figure[], plans: Plan[]) {
   const { noise } = data.scoring;
   return figures.map((figure) => {
     const values = plans.map((plan) => figureOf(figure, plan));
+    const write = (value: number) => (isOfNothing(data, figure.name, value) ? "none" : number(value, noise));
     const change = plans.length === 2 ? [signed(values[1] - values[0], noise)] : [];
-    return (
-      !Number.isNaN(values[0]) && row([heading(figure), ...values.map((value) => number(value, noise)), ...change])
-    );
+    return !Number.isNaN(values[0]) && row([heading(figure), ...values.map(write), ...change]);
   });
 }
 

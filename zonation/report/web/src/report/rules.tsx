@@ -1,9 +1,9 @@
 // The rules and goals, each against what the plan does.
-import { group } from "d3-array";
+import { group, min } from "d3-array";
 import { Card, heading, type PlanProps, pure, row, Table } from "../parts";
 import type { Payload, Term } from "../payload";
 import { largestInWords } from "../plan/openings";
-import { extentOf, isGroup, outcomeNamed, type Plan } from "../plan/plans";
+import { extentOf, isGroup, isOfNothing, outcomeNamed, type Plan } from "../plan/plans";
 import { isWeighted, type Verdict, whenOf } from "../plan/scoring";
 import { beside, count, number, withUnit } from "../words";
 
@@ -44,9 +44,16 @@ function achieved(data: Payload, plan: Plan, { rule, isKnown, isBroken }: Verdic
   const eased = new Set(rule.eased);
   const slots = rule.terms.map(({ slot }) => slot).filter((slot) => !eased.has(slot));
   if (!slots.length) return "";
+  const targeted = rule.terms.filter(({ slot }) => !eased.has(slot));
+  if (targeted.some(({ name, target }) => name !== targeted[0].name && target !== targeted[0].target)) {
+    const least = min(targeted, ({ slot, target }) => plan.values[slot] / target) ?? 0;
+    if (rule.terms[0].under && outcomeNamed(data, targeted[0].name).slots.length === 1)
+      return `lowest ${isBroken ? beside(100 * least, 100) : number(100 * least)}% of its target`;
+  }
   const [lowest, highest] = extentOf(slots, [plan]);
   const { under, target } = rule.terms[0];
   const value = under ? lowest : highest;
+  if (isOfNothing(data, rule.terms[0].name, value)) return "there is none";
   const text = withUnit(isBroken ? beside(value, target) : number(value, data.scoring.noise), unit);
   if (rule.terms.length === 1) return text;
   return `${under ? "lowest" : "highest"} ${text}${eased.size ? " where not eased" : ""}`;

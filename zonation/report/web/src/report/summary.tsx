@@ -3,7 +3,7 @@ import { sum } from "d3-array";
 import type { ComponentChild } from "preact";
 import type { PageProps } from "../parts";
 import type { Harvest, Payload } from "../payload";
-import { figureOf, outcomeNamed, type Plan, zonesOf } from "../plan/plans";
+import { figureOf, isOfNothing, outcomeNamed, type Plan, zonesOf } from "../plan/plans";
 import type { Verdict } from "../plan/scoring";
 import type { View } from "../view";
 import { count, number, withUnit } from "../words";
@@ -50,7 +50,15 @@ export function Summary({ data, state, view }: PageProps) {
           ),
         )}
         {known.map((figure) =>
-          tile(`outcome-${figure.name}`, figure.label, number(figureOf(figure, plan), noise), figure.unit, figure.note),
+          isOfNothing(data, figure.name, figureOf(figure, plan))
+            ? tile(`outcome-${figure.name}`, figure.label, "None")
+            : tile(
+                `outcome-${figure.name}`,
+                figure.label,
+                number(figureOf(figure, plan), noise),
+                figure.unit,
+                figure.note,
+              ),
         )}
         {zonesOf(data, plan).map(({ label, size, share }, place) =>
           tile(

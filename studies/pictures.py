@@ -15,6 +15,7 @@ from playwright.sync_api import Page, sync_playwright
 
 COMMAND = [sys.executable, "-m", "zonation"]
 SUPPLY = "solve problems/timber_supply.toml --out supply --seed 1 --time-limit 10"
+DESIGN = "solve problems/reserve_design.toml --out design --seed 1 --time-limit 10"
 BLOCK = re.compile(r"^```(sh|toml)\n(.*?)^```", re.DOTALL | re.MULTILINE)
 
 
@@ -49,9 +50,11 @@ with TemporaryDirectory() as scratch, sync_playwright() as playwright:
     shutil.copytree(ROOT / "problems", work / "problems")
     follow("your-forest.md", work)
     follow("your-table.md", work)
-    subprocess.run([*COMMAND, *SUPPLY.split()], cwd=work, check=True, capture_output=True)
-    subprocess.run([*COMMAND, "demo"], cwd=work, check=True, capture_output=True)
-    browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+    for command in (SUPPLY, DESIGN, "demo"):
+        subprocess.run([*COMMAND, *command.split()], cwd=work, check=True, capture_output=True)
+    browser = playwright.chromium.launch(
+        executable_path=shutil.which("chromium-headless-shell") or shutil.which("chromium")
+    )
     page = browser.new_page(viewport={"width": WIDTH, "height": 900})
 
     visit(page, work / "plan")
@@ -62,6 +65,8 @@ with TemporaryDirectory() as scratch, sync_playwright() as playwright:
     visit(page, work / "supply")
     picture(page, "groups", "#groups-card", "#groups-card")
     picture(page, "client", "header", "#map-card")
+    visit(page, work / "design")
+    picture(page, "reserve", "#tiles", "#patches-card")
     visit(page, work / "front")
     page.fill("[data-limit='reserve_value.min']", "450")
     picture(page, "front", "header", "#map-card")

@@ -31,7 +31,7 @@ def by_hand(plan):
 def written(folder, changes=None, edit=lambda text: text):
     for name, text in (FILES | (changes or {})).items():
         (folder / name).parent.mkdir(exist_ok=True)
-        (folder / name).write_text(text if name == "input.dat" else edit(text), newline="")
+        (folder / name).write_text(text if name == "input.dat" else edit(text), "utf-8", newline="")
     return folder / "input.dat"
 
 
@@ -55,6 +55,7 @@ def assert_is_the_project(problem, names=("Sea eagle", "feature_2")):
         lambda text: text.replace(",", "\t"),
         lambda text: text.replace(",", "\t").replace("\n", "\r\n") + "\r\n",
         lambda text: text.replace(",", ";").replace(".125", ",1250").replace("1.250", "1,25"),
+        lambda text: "\ufeff" + text.replace("Sea eagle", "Sea\u00a0eagle"),
         lambda text: text.upper().replace("SEA EAGLE", '"Sea eagle"'),
         lambda text: text.replace(",", "\t", text.split("\n")[0].count(",")),  # tabs in the header alone
     ],
@@ -98,10 +99,19 @@ def test_a_feature_gives_way_to_another_outcome_of_its_name(tmp_path, name):
 def test_settings_that_are_not_followed_are_named(tmp_path):
     changes = {
         "input.dat": FILES["input.dat"] + "COSTTHRESH 20\nMISSLEVEL 0.95\n",
-        "input/spec.dat": "id,target,spf,target2,sepnum\n1,4,10,3,0\n2,6,10,0,0\n",
+        "input/spec.dat": "id,target,spf,target2,sepnum,prp\n1,4,10,3,0,1\n2,6,10,0,0,1\n3,0,1,0,0,1\n",
     }
     notes = " ".join(zonation.load(written(tmp_path, changes)).forest.notes)
-    for named in ("COSTTHRESH 20", "MISSLEVEL 0.95", "NUMREPS", "target2", "spf", "status 1"):
+    for named in (
+        "COSTTHRESH 20",
+        "MISSLEVEL 0.95",
+        "NUMREPS",
+        "target2",
+        "spf",
+        "status 1",
+        "column prp",
+        "any of feature 3",
+    ):
         assert named in notes
     assert "sepnum" not in notes and str(tmp_path) not in notes
 

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import psutil
 import pytest
+from pages import example_text, load_text
 from systems import needs_dask
 from tiny_table import TinyTable
 
@@ -63,6 +64,21 @@ def test_resuming_another_problem_is_refused(small, tmp_path, monkeypatch):
     zonation.solve(small, "ga", generations=2, checkpoint=tmp_path)
     with pytest.raises(zonation.InputError, match="another problem"):
         zonation.solve(small.with_weights({"npv": 2}), "ga", generations=2, checkpoint=tmp_path, resume=True)
+
+
+def test_a_problem_that_differs_only_in_its_last_digits_resumes(tmp_path, monkeypatch):
+    """As discount factors do, from one processor to another."""
+    monkeypatch.setattr(checkpoint.Checkpoint, "is_due", lambda self: True)
+    here, there, other = (
+        load_text(example_text("thesis").replace("discount_rate = 0.05", f"discount_rate = {rate}"), tmp_path)
+        for rate in ("0.05", "0.0500000000000002", "0.0501")
+    )
+    assert checkpoint.fingerprint(here.model) != checkpoint.fingerprint(there.model)
+    with pytest.raises(Killed):
+        zonation.solve(here, "ga", seed=1, generations=4, checkpoint=tmp_path, progress=die_at(0.5))
+    with pytest.raises(zonation.InputError, match="another problem"):
+        zonation.solve(other, "ga", generations=4, checkpoint=tmp_path, resume=True)
+    assert zonation.solve(there, "ga", generations=4, checkpoint=tmp_path, resume=True).seed == 1
 
 
 @pytest.mark.parametrize("stop", ["press_ctrl_c", "kill"])

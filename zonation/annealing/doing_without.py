@@ -5,6 +5,9 @@ Both are estimated by short annealing runs among the same few stands, so that wh
 """
 
 from dataclasses import replace
+from functools import reduce
+from itertools import cycle, islice
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,12 +18,9 @@ from zonation.annealing.relaxation import Relaxation
 from zonation.kernels.moves import Neighbourhood
 
 REACH = 200  # the stands that may change. Half lie around the stand, and half anywhere, as what it gave may be far away
-EFFORT = 200 * REACH  # of each run, in moves
-SURE_TO_FIT = 3  # times the effort, in the time that a run has
-COOLINGS = (GENTLE, FINE, GENTLE)
+SWEEPS, FEWEST_STANDS = 200, 20  # a run has so many moves for each stand
+COOLINGS = (GENTLE, WARM_START, GENTLE, FINE)
 LAST_TRIES = (GENTLE, WARM_START)  # over the whole forest, where none of those met the limits
-RUNS = 2 * len(COOLINGS)  # at most, for each stand
-Score = tuple[float, float]
 
 
 class _Confined(Chain):
@@ -33,67 +33,73 @@ class _Confined(Chain):
         return self.options
 
 
-class DoingWithout:
-    """For a feasible plan. A run has about `seconds` at most."""
+class _Scored(NamedTuple):
+    score: tuple[float, float]  # its violation and its penalty
+    plan: np.ndarray
 
-    def __init__(self, landscape: Landscape, lp: Relaxation | None, plan: np.ndarray, seconds: float) -> None:
+
+def _better(one: _Scored, other: _Scored) -> _Scored:
+    return other if other.score < one.score else one
+
+
+class DoingWithout:
+    """For a feasible plan. Each stand gets so many `rounds`, of a run with it and a run without."""
+
+    def __init__(self, landscape: Landscape, lp: Relaxation | None, plan: np.ndarray, rounds: int) -> None:
         self.landscape = landscape
         self.model = landscape.model
         self.lp = lp
-        self.plan = plan
-        self.seconds = seconds
+        self.rounds = rounds
         self.options = lp.neighbourhood if lp else landscape.neighbourhood
-        self.score = self._score(plan)
+        self.given = self._scored(plan)
 
-    def cost(self, stand: int, seed: int) -> float:
-        """Of a stand on the map. It is infinite if no plan without it was found that meets the limits."""
+    def costs(self, stand: int, seed: int) -> np.ndarray:
+        """What the trials for one stand on the map show: for each stand of the forest, a cost that it doesn't pass.
+
+        A plan that does without one stand often does without its neighbours too, or without its whole patch.
+        """
         rng = np.random.default_rng([seed, stand])
         free = self._near(stand, rng)
         barred = self._without(free, stand)
-        best = self.plan
-        score = self.score
-        least = (np.inf, np.inf)
-        has_gained = True
-        for cooling in COOLINGS:
-            if has_gained:
-                found, own = self._anneal(best, free, cooling, rng)
-                if has_gained := own < score:
-                    best = found
-                    score = own
-            found, own = self._anneal(self._out_of_reserve(best, barred, stand), barred, cooling, rng)
-            least = min(least, own)
-            if own < score:
-                best = found
-                score = own
-                has_gained = True
-        anywhere = self._without(self.options, stand) if least[0] > 0 else barred
+        best = self.given
+        without: list[_Scored] = []
+        is_settled = False
+        for cooling in islice(cycle(COOLINGS), self.rounds):
+            if not is_settled:
+                before, best = best, _better(best, self._anneal(best.plan, free, cooling, rng))
+                is_settled = best is before
+            start = reduce(_better, without) if without and is_settled else best
+            without.append(self._anneal(self._out_of_reserve(start.plan, barred, stand), barred, cooling, rng))
+            is_settled &= best.score <= without[-1].score
+            best = _better(best, without[-1])
         for cooling in LAST_TRIES:
-            if least[0] > 0:  # to call it irreplaceable is worth more effort than the time allows
-                start = self._out_of_reserve(best, barred, stand)
-                least = min(least, self._anneal(start, anywhere, cooling, rng, is_last=True)[1])
-        return np.inf if least[0] > 0 else max(least[1] - score[1], 0.0)
+            if all(one.score[0] > 0 for one in without):
+                start_plan = self._out_of_reserve(best.plan, barred, stand)
+                without.append(self._anneal(start_plan, self._without(self.options, stand), cooling, rng))
+        return self._shown_by(without, best, stand)
 
-    def _score(self, plan: np.ndarray) -> Score:
+    def _shown_by(self, without: list[_Scored], best: _Scored, stand: int) -> np.ndarray:
+        table = self.model.schedules
+        at_stake = table.reserve[table.rows(best.plan)]  # the others left for reasons of their own
+        at_stake[self.landscape.stands[stand]] = True
+        costs = np.full(len(at_stake), np.inf)
+        for (violation, penalty), plan in without:
+            if violation == 0:
+                lost = at_stake & ~table.reserve[table.rows(plan)]
+                costs[lost] = np.minimum(costs[lost], max(penalty - best.score[1], 0))
+        return costs
+
+    def _scored(self, plan: np.ndarray) -> _Scored:
         values = self.model.measure(plan[None])[0]
-        return float(self.model.limits.total(values)), float(self.model.goals.total(values))
+        return _Scored((float(self.model.limits.total(values)), float(self.model.goals.total(values))), plan)
 
-    def _anneal(
-        self,
-        plan: np.ndarray,
-        options: Neighbourhood,
-        cooling: Cooling,
-        rng: np.random.Generator,
-        is_last: bool = False,
-    ) -> tuple[np.ndarray, Score]:
+    def _anneal(self, plan: np.ndarray, options: Neighbourhood, cooling: Cooling, rng: np.random.Generator) -> _Scored:
         if len(options.free):
             chain = _Confined(self.landscape, self.model.goals, plan, int(rng.integers(2**63)), cooling, self.lp)
             chain.options = options
-            if is_last or self.seconds * self.landscape.pace > SURE_TO_FIT * EFFORT:
-                chain.cool(0, 1, EFFORT)
-            else:
-                chain.cool_for(0, 1, self.seconds)
+            chain.cool(0, 1, SWEEPS * int(np.clip(len(options.free), FEWEST_STANDS, 5 * REACH)))
             plan = chain.best
-        return plan, self._score(plan)
+        return self._scored(plan)
 
     def _out_of_reserve(self, plan: np.ndarray, barred: Neighbourhood, stand: int) -> np.ndarray:
         menu = barred.menu[barred.menu_start[stand] : barred.menu_start[stand + 1]]

@@ -13,7 +13,7 @@ from zonation.report.folder import save
 from zonation.report.notebook import plan_html
 from zonation.results.records import PlanRecord, Record
 from zonation.schedules.schedule_table import GENE
-from zonation.search.budget import check_count, check_seconds
+from zonation.search.budget import check_count
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
@@ -53,27 +53,27 @@ class Result(PlanRecord):
         self,
         *,
         seed: int = 0,
-        time_limit: float | None = None,
+        rounds: int = 4,
         workers: int | None = None,
         progress: Callable[[float], None] | None = None,
     ) -> "Result":
         """The same plan, with an estimate of how far the penalty would rise if each stand could not be reserve.
 
         It is 0 outside the reserve, NaN for a stand that has no other choice, and infinite where no plan was found
-        without the stand that meets the limits. `progress` is called with the share done.
+        without the stand that meets the limits. More `rounds` of annealing for each stand give a closer estimate.
+        `progress` is called with the share done.
         """
         from zonation.search.replacement import check_replaceable, replacement_costs  # it is slow to import
 
         check_replaceable(self.model)
         check_count("seed", seed, 0)
         check_count("workers", workers)
-        check_seconds(time_limit)
+        check_count("rounds", rounds)
         plan = self.plan.astype(GENE)
         if not self.feasible:
             raise InputError("Replacement costs need a plan that meets the hard limits, and this one doesn't.")
-        seconds = float(time_limit or "inf")
         costs = replacement_costs(
-            self.model, plan, int(seed), seconds, workers or core_count(), progress or (lambda _: None)
+            self.model, plan, int(seed), int(rounds), workers or core_count(), progress or (lambda _: None)
         )
         return replace(self, replacement_cost=costs)
 

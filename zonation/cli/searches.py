@@ -208,12 +208,10 @@ def show_front(front: Front) -> None:
         show.say(at_the_knee(front, weights))
 
 
-def with_replacement_cost(result: Result, time_limit: float | None = None, workers: int | None = None) -> Result:
+def with_replacement_cost(result: Result, workers: int | None = None) -> Result:
     try:
         with show.progress("Doing without each stand") as progress:
-            return result.with_replacement_cost(
-                seed=result.seed or 0, time_limit=time_limit, workers=workers, progress=progress
-            )
+            return result.with_replacement_cost(seed=result.seed or 0, workers=workers, progress=progress)
     except InputError as error:  # the plan is worth keeping all the same
         return result.with_facts(notes=[*result.facts.get("notes", ()), str(error)])
 
@@ -230,7 +228,7 @@ def solve(
             result = searching.solve(place.as_stopped(problem), **settings, **place.keywords(), progress=progress)
         try:
             if replaces:
-                result = with_replacement_cost(result, settings["time_limit"], settings["workers"])
+                result = with_replacement_cost(result, settings["workers"])
             if bound_seconds:
                 with show.progress("Proving a lower bound"):
                     result.lower_bound = proofs.lower_bound(result.problem, time_limit=bound_seconds, start=result)

@@ -15,13 +15,15 @@ from zonation.files.ids import UNKNOWN, locate, unique_ids, unknown_stands
 from zonation.files.marxan_input import MarxanInput
 from zonation.files.reader import Reader
 from zonation.files.sheets import Grid, to_table
-from zonation.files.table import Table
+from zonation.files.table import Table, fold
 from zonation.limits import MAX_FEATURES, MAX_STANDS, MAX_TABLE_BYTES
 
 LOCKED_IN, LOCKED_OUT = 2, 3
 _MARKS = re.compile(r" *[,;\t] *| +")
 _UNSET = -1  # Marxan's mark for a value that a block may fill in
 _NOT_FOLLOWED = ("target2", "targetocc", "sepnum", "sepdistance", "ptarget1d", "ptarget2d")
+_OF_UNITS = ("id", "puid", "pu_id", "cost", "status", "xloc", "yloc", "prob")
+_OF_FEATURES = ("id", "type", "target", "prop", "spf", "name", *_NOT_FOLLOWED)
 _AMOUNTS = (("species", "feature", "spid", "species_id"), ("pu", "puid", "pu_id"), ("amount",))
 _BOUNDARIES = (("id1",), ("id2",), ("boundary", "value", "length"))
 
@@ -72,7 +74,11 @@ def read_project(path: Path, reader: Reader) -> Project:
     held = _amounts(amounts, ids, feature_ids, notes)
     blocks = table("BLOCKDEFNAME", "type", "target", "prop")
     bounds = table("BOUNDNAME" if "BOUNDNAME" in given.settings else "CONNECTIONNAME", "id1", "id2", "boundary")
-    names = features.find("name")
+    names = features.texts(column) if (column := features.find("name")) else [""] * len(features)
+    notes += _unknown_columns(units, _OF_UNITS) + _unknown_columns(features, _OF_FEATURES)
+    notes += [f"{units.name}: has no column cost, so each unit costs 1, as in Marxan."] * (not units.find("cost"))
+    if len(absent := feature_ids[np.diff(held.indptr) == 0]):
+        notes.append(f"{amounts.name}: no unit has any of feature {some(absent)}.")
     notes += [note for one in (units, features, amounts, blocks) if one is not None for note in _unfollowed(one)]
     return Project(
         units=units,
@@ -80,7 +86,7 @@ def read_project(path: Path, reader: Reader) -> Project:
         cost=units.numbers(column) if (column := units.find("cost")) else np.ones(len(ids)),
         status=_statuses(units, notes),
         feature_ids=feature_ids,
-        feature_names=features.texts(names) if names else np.full(len(features), "", dtype=object),
+        feature_names=np.array([" ".join(name.split()) for name in names], dtype=object),
         amounts=held,
         targets=_targets(features, blocks, held.sum(axis=0)),
         boundaries=None if bounds is None else _boundaries(bounds, ids, units.name, notes),
@@ -104,6 +110,12 @@ def _in_mixed_marks(path: Path, reader: Reader) -> Table:
     rows = [(place, line.strip().replace('"', "")) for place, line in enumerate(lines, 1) if line.strip()]
     cuts = len(_MARKS.findall(rows[0][1]))  # so that a name at the end keeps its spaces
     return to_table(grid.extended((place, _MARKS.split(line, cuts)) for place, line in rows), 0)
+
+
+def _unknown_columns(table: Table, known: tuple[str, ...]) -> list[str]:
+    """A mistyped header would otherwise pass for a column that is left out."""
+    others = [column for column in table.columns if fold(column) not in known]
+    return [f"{table.name}: Marxan has no column {some(others)}, so it plays no part."] * bool(others)
 
 
 def _unfollowed(table: Table) -> list[str]:
@@ -149,10 +161,10 @@ def _amounts(table: Table, ids: np.ndarray, features: np.ndarray, notes: list[st
         unit = _located(table, columns[1], ids)
         amount = table.numbers(columns[2], least=0)
     is_known = (feature != UNKNOWN) & (unit != UNKNOWN)
-    if len(unknown := np.flatnonzero(~is_known) % max(len(table), 1)):
+    if not is_known.any():
+        raise file_error(table.name, "no row has both a known feature and a known unit. Check its columns.")
+    if len(unknown := np.flatnonzero(~is_known) % len(table)):
         lines = f"{table.unit} {some(np.unique(table.places[unknown]), 5)}"
-        if not is_known.any():
-            raise file_error(table.name, "no row has both a known feature and a known unit. Check its columns.")
         notes.append(f"{table.name}: rows with an unknown feature or unit are left out, as Marxan does: {lines}.")
     is_repeated = pd.Index(unit * len(features) + feature).duplicated(keep="last") & is_known
     if is_repeated.any():
@@ -194,6 +206,7 @@ def _of_each(table: Table, name: str) -> np.ndarray:
 def _boundaries(table: Table, ids: np.ndarray, units: str, notes: list[str]) -> Boundaries:
     """A unit that is paired with itself has an outer edge, and such rows add up. Of a pair's rows, the first counts."""
     *columns, lengths = _three_columns(table, _BOUNDARIES)
+    notes += [f"{table.name}: has no rows, so no reserve has a boundary."] * (not len(table))
     ends = [_located(table, column, ids) for column in columns]
     for column, rows in zip(columns, ends, strict=True):
         if (rows == UNKNOWN).any():

@@ -90,10 +90,18 @@ def _add_up(bench: Bench, plan: np.ndarray) -> None:
         pattern[stand] = own = of_schedule[row]
         windows[2 * stand], windows[2 * stand + 1] = sides[own, 0, 0], sides[own, 1, 0]
         _add_entries(amount, row, np.int64(0), slots[row, 0], values)
-    for word in range(1, slots.shape[1]):
+    if board.sums.is_ragged:
         for stand in range(len(pattern)):
             row = first[stand] + plan[stands[stand]]
-            _add_entries(amount, row, word, slots[row, word], values)
+            for word in range(1, slots.shape[1]):
+                if slot_in(slots[row, word], np.int64(0)) == board.sums.padding:
+                    break
+                _add_entries(amount, row, word, slots[row, word], values)
+    else:
+        for word in range(1, slots.shape[1]):
+            for stand in range(len(pattern)):
+                row = first[stand] + plan[stands[stand]]
+                _add_entries(amount, row, word, slots[row, word], values)
     if bench.reads_genes:
         for stand in range(len(pattern)):
             board.plan[stand] = plan[stands[stand]]

@@ -48,6 +48,8 @@ class Sums(Struct):
     # (schedule, word): four entries' slots to a word. One read gives them all, and none waits for an earlier write.
     slots: Annotated[np.ndarray, np.uint64, 2]
     amount: F64Rows  # (schedule, entry)
+    # Whether rows are long and of uneven length. A whole plan is then added up stand by stand, and not word by word.
+    is_ragged: int
     clashes: int  # the slot that counts the neighbours whose patterns clash, or UNUSED
     mix: U32Rows  # (target slot, source slot): weighted sums, worked out in this order
     mix_factor: F64
@@ -68,6 +70,7 @@ def no_sums() -> Sums:
         padding=0,
         slots=np.zeros((0, 1), np.uint64),
         amount=np.zeros((0, 0)),
+        is_ragged=False,
         clashes=UNUSED,
         mix=np.zeros((0, 2), np.uint32),
         mix_factor=np.zeros(0),

@@ -29,6 +29,8 @@ def _add_schedule(board: Board, row: int, sign: float, count: np.int64) -> np.in
     is_listed = board.is_listed
     for word in range(slots.shape[1]):
         four = slots[row, word]
+        if word and board.sums.is_ragged and slot_in(four, np.int64(0)) == board.sums.padding:
+            break
         for step in range(SLOTS_A_WORD):  # a loop of fixed length unrolls
             place = word * SLOTS_A_WORD + step
             if place < amount.shape[1]:

@@ -115,6 +115,7 @@ class Layout:
             padding=padding,
             slots=slot.view(np.uint64),
             amount=amount,
+            is_ragged=any(outcome.table.features for outcome in self.outcomes),
             clashes=self._clashes,
             mix=np.ascontiguousarray(mix[:, :2], dtype=np.uint32),
             mix_factor=mix[:, 2].copy(),

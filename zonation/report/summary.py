@@ -93,7 +93,8 @@ def account(result: PlanRecord) -> list[str]:
         unruled = "no flow rule" + " but the problem's own" * result.model.limits.has_flow
         flow = unruled if settings["flow"] == "none" else f"{settings['flow']} flow"
         flow += f" within {settings['tolerance']:.1%}" if settings["tolerance"] else ""
-        lines.append(f"{name} with {flow} and adjacency {settings['adjacency']}.")
+        has_cuts = result.model.settings.marxan is None
+        lines.append(name + f" with {flow} and adjacency {settings['adjacency']}" * has_cuts + ".")
         bound = "no bound yet" if result.bound is None else f"bound {number(result.bound, 0)}, gap {result.gap:.3%}"
         bound += " of the penalty" * (result.bound is not None and facts.get("minimises_penalty", False))
         ending = _ENDINGS[facts["status"]]

@@ -2,11 +2,10 @@
 
 from collections.abc import Callable
 from functools import partial
-from time import perf_counter
 
 import numpy as np
 
-from zonation.annealing.doing_without import RUNS, DoingWithout
+from zonation.annealing.doing_without import DoingWithout
 from zonation.annealing.landscape import Landscape
 from zonation.annealing.local_search import annealer_kernels
 from zonation.annealing.relaxation import needs_relaxation, solve_relaxation
@@ -16,7 +15,6 @@ from zonation.kernels.threads import in_threads
 from zonation.model.model import Model
 from zonation.schedules.rules import SAY_RESERVE
 
-LP_SHARE = 0.2  # of a time limit
 STANDS_A_WORKER = 4  # between reports of progress
 
 
@@ -28,7 +26,7 @@ def check_replaceable(model: Model) -> None:
 
 
 def replacement_costs(
-    model: Model, plan: np.ndarray, seed: int, seconds: float, workers: int, progress: Callable[[float], None]
+    model: Model, plan: np.ndarray, seed: int, rounds: int, workers: int, progress: Callable[[float], None]
 ) -> np.ndarray:
     """By stand: 0 outside the reserve, and NaN for one that has no other schedule."""
     table = model.schedules
@@ -38,17 +36,14 @@ def replacement_costs(
     if not may_leave.any():
         return costs
     compile_all(annealer_kernels(model))
-    end = perf_counter() + seconds
     landscape = Landscape(model)
-    lp = None
-    if needs_relaxation(model, model.goals):
-        lp = solve_relaxation(landscape, model.goals, perf_counter() + LP_SHARE * seconds)
-    trials = DoingWithout(landscape, lp, plan, seconds)
+    lp = solve_relaxation(landscape, model.goals) if needs_relaxation(model, model.goals) else None
+    trials = DoingWithout(landscape, lp, plan, rounds)
     waiting = np.flatnonzero(may_leave[landscape.stands])
     threads = 1 if model.is_slow else workers
+    least = np.full(len(costs), np.inf)
     for first in range(0, len(waiting), STANDS_A_WORKER * threads):
         own = waiting[first : first + STANDS_A_WORKER * threads]
-        trials.seconds = max(end - perf_counter(), 1e-3) * threads / (RUNS * (len(waiting) - first))
-        costs[landscape.stands[own]] = in_threads(partial(trials.cost, seed=seed), own.tolist(), threads)
+        least = np.min([least, *in_threads(partial(trials.costs, seed=seed), own.tolist(), threads)], axis=0)
         progress((first + len(own)) / len(waiting))
-    return costs
+    return np.where(may_leave, least, costs)

@@ -36,10 +36,12 @@ MOST_STANDS, MOST_SCHEDULES = (
     2000,
     200_000,
 )  # in a larger forest, no stand is large enough to leave much room in a limit
+MOST_LIMITED = 1000  # outcomes. With more, a subproblem's time goes on building it
 
 
 def subproblems_can_help(model: Model) -> bool:
     small = len(model.genome) <= MOST_STANDS and len(model.schedules) <= MOST_SCHEDULES
+    small &= len(set(model.limits.name)) <= MOST_LIMITED
     return small and limits_a_sum(model) and can_resolve(model)
 
 

@@ -134,7 +134,8 @@ def test_further_locks_ease_no_limit(tmp_path):
     assert min(front.model.limits.target) < 600
 
 
-def test_a_loop_is_locked_to_a_regime_and_that_survives_a_reload(live, triad, tmp_path):
+def test_a_loop_is_locked_to_a_regime_and_that_survives_a_reload(live, triad, tmp_path, monkeypatch):
+    monkeypatch.setattr(workbench, "ROUNDS", (0.1, 0.2, 0.4, 0.6))  # these locks make the flows hard to keep
     page = live(triad)
     draw_loop(page, [(200, 40), (270, 40), (270, 110), (200, 110)])
     looped = page.input_value("#lock-stands").split(", ")

@@ -212,7 +212,7 @@ def test_what_a_shape_needs_is_named():
     with pytest.raises(zonation.InputError, match="Set edge_width under"):
         squares(2, 2, goals={"reserve_core": {"maximize": 1}})
     with pytest.raises(zonation.InputError, match=r"rules\.edge_width.*over the limit"):
-        squares(30, 30, rules={"edge_width": 5000}).evaluate([0] * 900)
+        squares(30, 30, rules={"edge_width": 5000})
 
 
 def test_users_own_outcomes_keep_these_names():

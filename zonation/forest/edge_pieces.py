@@ -14,7 +14,7 @@ from zonation.limits import MAX_EDGE_WORK
 ARC_STEPS = 8  # to a quarter circle
 SIMPLIFIED = 0.002  # of the width: how far a buffer's outline may stray
 MARGIN = 1.0  # metres, so that the lines that cut a stand run past its outline
-BATCH = 500
+BATCH, SAMPLED = 500, 100
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,7 +38,6 @@ def edge_pieces(outlines: np.ndarray, area: np.ndarray, counted: np.ndarray, wid
     """Of the `counted` stands. Each one's pieces add up to its `area`, which may differ from its polygon's."""
     stands = np.flatnonzero(counted)
     shapes = outlines[stands]
-    _refuse_too_wide(shapes, width)
     batches = [slice(first, first + BATCH) for first in range(0, len(stands), BATCH)]
     zones = np.concatenate([[], *in_threads(lambda own: edge_zones(shapes[own], width), batches, core_count())])
     tree = shapely.STRtree(zones)
@@ -80,9 +79,9 @@ def _cut(shape: shapely.Geometry, zones: np.ndarray) -> tuple[np.ndarray, np.nda
     return shapely.contains_xy(zones, x[inside, None], y[inside, None]), sizes / sizes.sum()
 
 
-def _refuse_too_wide(shapes: np.ndarray, width: float) -> None:
+def refuse_too_wide(shapes: np.ndarray, width: float) -> None:
     """The pieces of a stand grow with the square of the stands within reach."""
-    sample = shapes[:: max(len(shapes) // BATCH, 1)]
+    sample = shapes[:: max(len(shapes) // SAMPLED, 1)]
     near = np.bincount(shapely.STRtree(shapes).query(sample, predicate="dwithin", distance=width)[0])
     if len(near) and (near**2.0).mean() * len(shapes) > MAX_EDGE_WORK:
         raise setting_error(

@@ -3,17 +3,18 @@
 from typing import Any
 
 from zonation.model.model import Model
+from zonation.results.patch_table import shapes_shown
 from zonation.results.records import PlanRecord
 
 
 def core_width(model: Model) -> float | None:
-    """If the reserve's core is measured."""
-    cores = (one.measure.core for one in model.outcomes.values() if one.measure.follows_the_reserve)
+    """If the reserve's core is shown."""
+    cores = (one.measure.core for one in shapes_shown(model) if one.measure.follows_the_reserve)
     return next((core.width for core in cores if core), None)
 
 
 def reserve_core(result: PlanRecord) -> Any:
-    """Its parts, in metres; or None if it isn't measured."""
+    """Its parts, in metres; or None if it isn't shown."""
     model = result.model
     if result.genes is None or (width := core_width(model)) is None:
         return None

@@ -5,7 +5,7 @@ import numpy as np
 from zonation.model.model import Model
 from zonation.report import payload
 from zonation.report.boundary_advice import at_the_knee, shortlist, weight_word
-from zonation.results.patch_table import lists_patches, patch_columns
+from zonation.results.patch_table import lists_patches, patch_columns, shapes_shown
 from zonation.results.records import FrontRecord
 
 MOST_PATCHES = 100  # that are listed for a plan
@@ -32,7 +32,7 @@ def core_data(model: Model, rows: np.ndarray) -> list[payload.Core]:
     """For the schedules that the page lists."""
     return [
         payload.Core(label=one.label, width=core.width, by_period=one.periods is not None, inside=core.inside[rows])
-        for one in model.outcomes.values()
+        for one in shapes_shown(model)
         if (core := one.measure.core)
     ]
 

@@ -5,15 +5,25 @@ import pandas as pd
 
 from zonation.forest.borders import Borders
 from zonation.model.model import Model
+from zonation.model.outcomes import Outcome
 from zonation.results.stand_table import area_columns
 from zonation.schedules.stand_map import label_patches
 
 NO_PATCH = 0
 
 
+def shapes_shown(model: Model) -> list[Outcome]:
+    """An edge width measures the reserve's core too, which is beside the point where only old forest has a shape."""
+    shapes = [one for one in model.outcomes.values() if one.measure.lists_patches or one.measure.core]
+    named = {*model.settings.goals, *model.settings.constraints, *model.extra}
+    others = [one for one in shapes if not one.measure.lists_patches]
+    is_of_the_reserve = not others or any(one.name in named and one.measure.lists_patches for one in shapes)
+    return shapes if is_of_the_reserve else others
+
+
 def lists_patches(model: Model) -> bool:
     """Whether the problem is about the shape of its reserve."""
-    return model.forest.pairs is not None and any(one.measure.lists_patches for one in model.outcomes.values())
+    return model.forest.pairs is not None and any(one.measure.lists_patches for one in shapes_shown(model))
 
 
 def patch_numbers(model: Model, plan: np.ndarray) -> np.ndarray:

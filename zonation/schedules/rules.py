@@ -26,6 +26,8 @@ def apply_rules(forest: Forest, table: ScheduleTable, settings: ProblemSettings)
     for key in ("min_harvest_age", "green_up", "max_opening"):
         if getattr(rules, key) is not None and not table.has_openings:
             raise setting_error(f"rules.{key}", f"needs to know the openings. {SAY_OPENS}")
+    if rules.edge_width is not None:
+        _check_edge_width(forest, table, rules.edge_width)
     if not rules.uncut_is_reserve:
         table = with_unprotected(table)
     allowed, bars = table.allowed.copy(), [("having no volume", table.allowed)]
@@ -67,6 +69,15 @@ def with_locks(forest: Forest, table: ScheduleTable, locks: Sequence[Lock]) -> S
     if (stuck := ~table.by_stand(np.logical_or, allowed)).any():
         raise InputError(f"The locks leave stand {some(forest.ids[stuck])} with no schedule. Unlock it.")
     return replace(table, allowed=allowed, unlocked=table.as_stated.allowed)
+
+
+def _check_edge_width(forest: Forest, table: ScheduleTable, width: float) -> None:
+    if forest.outlines is None:
+        forest.notes.append("rules.edge_width plays no part, as the stands have no polygons.")
+        return
+    from zonation.forest.edge_pieces import refuse_too_wide  # Shapely is slow to import
+
+    refuse_too_wide(forest.outlines[table.forested], width)
 
 
 def _old_enough(forest: Forest, table: ScheduleTable, given: float | str) -> np.ndarray:

@@ -9,7 +9,6 @@ import numpy as np
 
 from zonation.errors import setting_error
 from zonation.files.spec import ProblemSettings
-from zonation.files.table import fold
 from zonation.measures.declaration import MORE, Declaration, Inputs
 from zonation.measures.habitat import RESERVE, Habitat
 from zonation.measures.joint.joint_measure import JointSum, Sets
@@ -17,7 +16,6 @@ from zonation.measures.protocol import Interior
 
 
 def core(habitat: Habitat, settings: ProblemSettings) -> Declaration:
-    is_for_old_forest = "old_forest_core" in map(fold, (*settings.goals, *settings.constraints))
     return Declaration(
         name=f"{habitat.name}_core",
         label=f"{habitat.label.capitalize()} core",
@@ -25,7 +23,7 @@ def core(habitat: Habitat, settings: ProblemSettings) -> Declaration:
         better=MORE,
         periods=habitat.periods,
         needs=(*habitat.needs, "polygons"),
-        asked_for=habitat == RESERVE and settings.rules.edge_width is not None and not is_for_old_forest,
+        always=habitat == RESERVE and settings.rules.edge_width is not None,
         gives_way=True,
         measure=partial(Core, habitat),
     )

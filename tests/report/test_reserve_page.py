@@ -11,6 +11,7 @@ from pages import cells, close, example_text, figures, frame, labels_at, load_te
 from real_forests import ROOT
 
 import zonation
+from zonation.report.boundary_advice import shortlist
 
 
 @pytest.fixture(scope="module")
@@ -92,3 +93,12 @@ def test_a_problem_without_shapes_has_none_of_this(small, visit):
     result = zonation.solve(small, seed=1, generations=1)
     assert "patch" not in result.to_dataframe()
     assert not re.findall(r"(?i)patch|\bcore|boundary", visit(result).inner_text("body"))
+
+
+@pytest.mark.parametrize("count", [3, 12, 13, 60])
+def test_a_table_of_weights_is_cut_short_only_when_it_is_long(count):
+    boundary = np.geomspace(1000, 10, count)
+    columns = {"weight_from": 0, "weight_to": 1, "plan_id": range(count), "cost": 1000 / boundary, "boundary": boundary}
+    shown = list(shortlist(pd.DataFrame(columns | {"knee": np.arange(count) == 1}))["plan_id"])
+    assert {0, 1, count - 1} <= set(shown) and len(shown) <= 12
+    assert count > 12 or shown == list(range(count))

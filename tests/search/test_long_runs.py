@@ -98,6 +98,13 @@ def test_a_stopped_command_goes_on_with_resume(launch, cli, problem_file, tmp_pa
     assert not (tmp_path / "plan" / "checkpoint").exists()
 
 
+def test_what_a_kill_left_half_written_goes_with_the_checkpoint(tmp_path):
+    for name in ("search.npz", ".partial-0a1b2c3d-search.npz", ".partial-0a1b2c3d-seed-7-1.npz", ".partial-notes.npz"):
+        (tmp_path / name).touch()
+    checkpoint.clear(tmp_path)
+    assert [path.name for path in tmp_path.iterdir()] == [".partial-notes.npz"]
+
+
 def test_ctrl_c_keeps_the_best_of_unfinished_runs(launch, problem_file, tmp_path):
     process = launch("solve", problem_file, "--runs", 5, "--seed", 1, "--time-limit", 600, "--out", "plan")
     wait_for((tmp_path / "plan" / "checkpoint" / "seed-1-unfinished.npz").exists)

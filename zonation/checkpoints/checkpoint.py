@@ -13,7 +13,7 @@ from zonation.checkpoints.description import described, differences, without_sta
 from zonation.checkpoints.migrations import LATER_OUTCOMES, saved_settings
 from zonation.checkpoints.saved_state import ADVICE, refuse_changes, taking_up
 from zonation.errors import InputError, some, warn
-from zonation.files.atomic import load_arrays, raw_bytes, save_arrays
+from zonation.files.atomic import half_written, load_arrays, raw_bytes, save_arrays
 from zonation.model.model import Model
 from zonation.model.terms import Term, flow_size
 from zonation.schedules.schedule_table import GENE, indicator_account
@@ -101,8 +101,8 @@ def probe(model: Model) -> dict[str, float]:
 
 
 def clear(folder: Path) -> None:
-    for path in (folder / "search.npz", *folder.glob("seed-*.npz")):
-        if path.exists():
+    for pattern in ("search.npz", "seed-*.npz"):
+        for path in (*folder.glob(pattern), *half_written(folder, pattern)):
             try:
                 path.unlink()
             except OSError as error:

@@ -58,6 +58,11 @@ def whole_file(path: Path) -> Iterator[Path]:
                 partial.unlink()
 
 
+def half_written(folder: Path, pattern: str) -> list[Path]:
+    """What `whole_file` leaves of files with such names, if it is killed."""
+    return list(folder.glob(f".partial-????????-{pattern}"))
+
+
 def save_arrays(path: Path, arrays: Mapping[str, Any], facts: Mapping[str, Any]) -> None:
     """Arrays and a JSON note in one .npz file, with no pickles."""
     note = np.frombuffer(json.dumps(facts, default=_plain).encode(), np.uint8)

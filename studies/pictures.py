@@ -9,6 +9,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
+from browser import chromium_or_exit
 from common import ROOT, Study, exploring
 from PIL import Image
 from playwright.sync_api import Page, sync_playwright
@@ -52,9 +53,7 @@ with TemporaryDirectory() as scratch, sync_playwright() as playwright:
     follow("your-table.md", work)
     for command in (SUPPLY, DESIGN, "demo"):
         subprocess.run([*COMMAND, *command.split()], cwd=work, check=True, capture_output=True)
-    browser = playwright.chromium.launch(
-        executable_path=shutil.which("chromium-headless-shell") or shutil.which("chromium")
-    )
+    browser = playwright.chromium.launch(executable_path=chromium_or_exit())
     page = browser.new_page(viewport={"width": WIDTH, "height": 900})
 
     visit(page, work / "plan")

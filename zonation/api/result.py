@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any
 
 from zonation.api.problem import Problem
 from zonation.errors import InputError
-from zonation.kernels.threads import core_count
 from zonation.report.folder import save
 from zonation.report.notebook import plan_html
 from zonation.results.records import PlanRecord, Record
@@ -63,18 +62,17 @@ class Result(PlanRecord):
         without the stand that meets the limits. More `rounds` of annealing for each stand give a closer estimate.
         `progress` is called with the share done.
         """
-        from zonation.search.replacement import check_replaceable, replacement_costs  # it is slow to import
+        from zonation.search.launch import worker_count  # the searches are slow to import
+        from zonation.search.replacement import check_replaceable, replacement_costs
 
         check_replaceable(self.model)
         check_count("seed", seed, 0)
-        check_count("workers", workers)
+        workers = worker_count(workers)
         check_count("rounds", rounds)
         plan = self.plan.astype(GENE)
         if not self.feasible:
             raise InputError("Replacement costs need a plan that meets the hard limits, and this one doesn't.")
-        costs = replacement_costs(
-            self.model, plan, int(seed), int(rounds), workers or core_count(), progress or (lambda _: None)
-        )
+        costs = replacement_costs(self.model, plan, int(seed), int(rounds), workers, progress or (lambda _: None))
         return replace(self, replacement_cost=costs)
 
     def to_geodataframe(self) -> "GeoDataFrame":

@@ -24,6 +24,7 @@ from zonation.files.reader import Reader
 from zonation.files.spec import HECTARES, ForestSettings, Join
 from zonation.files.table import Table, fold
 from zonation.files.where import matching, unmatched
+from zonation.forest.borders import lengths_by_stand
 from zonation.forest.ground import METRES, find_ground, looks_like_degrees
 from zonation.forest.stands import Stands
 from zonation.limits import MAX_STANDS
@@ -304,4 +305,4 @@ def _perimeters(pairs: np.ndarray, lengths: np.ndarray, count: int) -> np.ndarra
     longest = np.zeros(len(distinct))
     np.maximum.at(longest, same, lengths)
     longest[distinct[:, 0] == distinct[:, 1]] /= 2
-    return np.bincount(distinct.ravel(), longest.repeat(2), count)[:count]
+    return lengths_by_stand(distinct, longest, count)[:count]

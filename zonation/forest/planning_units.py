@@ -8,6 +8,7 @@ from zonation.errors import file_error, setting_error, some
 from zonation.files.ids import UNKNOWN, locate, refuse_repeats
 from zonation.files.marxan_tables import Project
 from zonation.files.table import Table
+from zonation.forest.borders import lengths_by_stand
 from zonation.forest.forest import Forest
 from zonation.forest.ground import find_ground, looks_like_degrees
 
@@ -32,7 +33,7 @@ def planning_units(project: Project, layer: Forest | None) -> Forest:
         forest = _on_layer(forest, layer)
     if (bounds := project.boundaries) is None:
         return forest
-    perimeters = bounds.outer + np.bincount(bounds.pairs.ravel(), bounds.shared.repeat(2), count)
+    perimeters = bounds.outer + lengths_by_stand(bounds.pairs, bounds.shared, count)
     return replace(forest, pairs=bounds.pairs, listed_edges=bounds.shared, listed_perimeters=perimeters)
 
 

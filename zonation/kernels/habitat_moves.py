@@ -12,7 +12,7 @@ from zonation.kernels.board import set_patterns
 from zonation.kernels.evaluate import clash
 from zonation.kernels.jit import helper, inline, kernel
 from zonation.kernels.land import Land, begin_survey, is_in, patch_area, swap_gene, swap_genes
-from zonation.kernels.moves import Neighbourhood, uniform
+from zonation.kernels.moves import Neighbourhood, below, uniform
 
 NONE = -1
 TRADING = 0.5  # the share of moves that give up some land for what they take
@@ -26,17 +26,12 @@ CLASH_TRIES, SKIPS = 6, 4
 
 
 @inline
-def _below(land: Land, count: int) -> np.int64:
-    return np.int64(uniform(land.random) * count)
-
-
-@inline
 def _any_neighbour(land: Land, stand: int) -> np.int64:
     """Or itself, if it has none."""
     graph = land.board.map.graph
     first = np.int64(graph.start[stand])
     degree = np.int64(graph.start[stand + 1]) - first
-    return np.int64(graph.neighbour[first + _below(land, degree)]) if degree else np.int64(stand)
+    return np.int64(graph.neighbour[first + below(land.random, degree)]) if degree else np.int64(stand)
 
 
 @helper
@@ -74,7 +69,7 @@ def _turn_over(land: Land, options: Neighbourhood, stand: int, layer: int, size:
     choices = options.menu_start[stand + 1] - first
     row = board.map.first_schedule[stand]
     own = is_in(land, stand, layer)
-    place = _below(land, min(choices, SKIPS) if len(options.ranked) else choices)
+    place = below(land.random, min(choices, SKIPS) if len(options.ranked) else choices)
     tries = 0
     for _ in range(choices):
         gene = options.menu[first + place]
@@ -107,7 +102,7 @@ def _beside(land: Land, block: np.ndarray, layer: int) -> np.int64:
     most = -1.0
     rivals = 0
     for _ in range(DRAWS):
-        other = _any_neighbour(land, block[_below(land, len(block))])
+        other = _any_neighbour(land, block[below(land.random, len(block))])
         if land.may_change[other] and is_in(land, other, layer) != own:
             enclosure = _enclosure(land, other, layer)
             if enclosure > most:
@@ -125,7 +120,7 @@ def _turn_block(land: Land, options: Neighbourhood, layer: int, size: np.int64, 
     at_an_edge = uniform(land.random) < AT_AN_EDGE
     first = size
     for _ in range(DRAWS):
-        stand = np.int64(options.free[_below(land, len(options.free))])
+        stand = np.int64(options.free[below(land.random, len(options.free))])
         is_inside = is_in(land, stand, layer)
         if side != NONE and is_inside != side:
             continue
@@ -183,7 +178,7 @@ def reshape(land: Land, options: Neighbourhood, seed: int) -> float:
     """Fill in a move, and return how many stands it changes."""
     board = land.board
     land.random[0] = seed
-    layer = _below(land, land.inside.shape[1])
+    layer = below(land.random, land.inside.shape[1])
     size = _turn_block(land, options, layer, np.int64(0), np.int64(NONE))
     if size and uniform(land.random) < TRADING:
         size = _turn_block(land, options, layer, size, np.int64(is_in(land, board.move.stand[0], layer)))

@@ -45,7 +45,7 @@ def uniform(state: np.ndarray) -> float:
 
 
 @inline
-def _below(state: np.ndarray, count: int) -> int:
+def below(state: np.ndarray, count: int) -> int:
     return int(uniform(state) * count)
 
 
@@ -53,7 +53,7 @@ def _below(state: np.ndarray, count: int) -> int:
 def _another_gene(options: Neighbourhood, stand: int, current: int, state: np.ndarray) -> int:
     first = options.menu_start[stand]
     last = options.menu_start[stand + 1] - 1
-    gene = options.menu[np.uint64(first + _below(state, last - first))]
+    gene = options.menu[np.uint64(first + below(state, last - first))]
     return options.menu[np.uint64(last)] if gene == current else gene
 
 
@@ -89,7 +89,7 @@ def propose(options: Neighbourhood, board: Board, state: np.ndarray, candidates:
         if mix[RANKED] <= kind < mix[RANKED_EJECTION]:
             return _eject(options, board, state, kind)
         return 1 if move.stand[0] == move.stand[size - 1] else 2
-    place = _below(state, count)
+    place = below(state, count)
     stand = options.free[np.uint64(place)]
     if kind < mix[SINGLE] or kind >= mix[NEIGHBOUR_SWAP]:
         first, second = np.int64(0), np.int64(1)  # Numba would compile `_put` again for each literal
@@ -100,18 +100,18 @@ def propose(options: Neighbourhood, board: Board, state: np.ndarray, candidates:
             return _kempe_chain(options.gene_for, board)
         if kind >= mix[DOUBLE]:
             return _eject(options, board, state, kind)
-        other = options.free[np.uint64(_below(state, count))]
+        other = options.free[np.uint64(below(state, count))]
         _put(board, second, other, _another_gene(options, other, plan[other], state))
         return 1 if other == stand else 2
     if kind < mix[FAR_SWAP]:
-        other = options.free[np.uint64(_below(state, count))]
+        other = options.free[np.uint64(below(state, count))]
     elif kind < mix[LIKE_SWAP]:  # stands of like size swap with little harm to the flow
-        other = options.free[np.uint64(min(max(place + _below(state, 2 * LIKE_SIZE + 1) - LIKE_SIZE, 0), count - 1))]
+        other = options.free[np.uint64(min(max(place + below(state, 2 * LIKE_SIZE + 1) - LIKE_SIZE, 0), count - 1))]
     else:
         degree = np.int64(graph.start[stand + 1]) - np.int64(graph.start[stand])
         if degree == 0:
             return 0
-        other = graph.neighbour[graph.start[stand] + _below(state, degree)]
+        other = graph.neighbour[graph.start[stand] + below(state, degree)]
     old = pattern[stand]
     new = pattern[other]
     if new == old or options.gene_for[stand, new] < 0 or options.gene_for[other, old] < 0:

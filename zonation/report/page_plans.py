@@ -10,6 +10,7 @@ from zonation.report.features import marks_of
 from zonation.report.page_outcomes import page_columns
 from zonation.report.page_reserve import patch_rows
 from zonation.report.subject import Subject
+from zonation.results.patch_table import lists_patches
 from zonation.results.periods import period_columns, period_figures
 from zonation.results.records import FrontRecord, PlanRecord
 from zonation.schedules.schedule_table import GENE, ScheduleTable
@@ -32,7 +33,8 @@ def plan_data(
     if in_shares is None and model.forest.xy is not None:
         marks = marks_of(subject.asked_outcomes, plans, values)
     links = [one.links[:, 1] for one in marks] or [np.empty(0, np.int64)] * len(plans)
-    patches = [patch_rows(model, plan) if in_shares is None else np.empty(0) for plan in plans]
+    has_patches = in_shares is None and lists_patches(model)
+    patches = [patch_rows(model, plan) if has_patches else np.empty(0) for plan in plans]
     size = model.forest.area / model.settings.units.hectares if model.forest.has_area else np.ones(len(model.forest))
     zones = subject.zones
     in_zone = csr_array(

@@ -5,7 +5,7 @@ import numpy as np
 from zonation.model.model import Model
 from zonation.report import payload
 from zonation.report.boundary_advice import at_the_knee, shortlist, weight_word
-from zonation.results.patch_table import lists_patches, patch_columns, shapes_shown
+from zonation.results.patch_table import patch_columns, shapes_shown
 from zonation.results.records import FrontRecord
 
 MOST_PATCHES = 100  # that are listed for a plan
@@ -14,8 +14,6 @@ _SUMS = ("stands", "area", "core", "boundary")
 
 def patch_rows(model: Model, plan: np.ndarray) -> np.ndarray:
     """As payload.Plans has them."""
-    if not lists_patches(model):
-        return np.empty(0)
     found = patch_columns(model, plan)
     count = len(found["stand"])
     for name in found.keys() & {"area", "core"}:

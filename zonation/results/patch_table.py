@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from zonation.forest.borders import Borders
+from zonation.forest.borders import Borders, lengths_by_stand
 from zonation.model.model import Model
 from zonation.model.outcomes import Outcome
 from zonation.results.stand_table import area_columns
@@ -66,7 +66,7 @@ def patch_columns(model: Model, plan: np.ndarray) -> dict[str, np.ndarray]:
 def _exposed(borders: Borders, inside: np.ndarray) -> np.ndarray:
     """By stand: the part of its perimeter that it shares with none of those inside."""
     shared = borders.shared * inside[borders.pairs].all(axis=1)
-    return borders.perimeters - np.bincount(borders.pairs.ravel(), shared.repeat(2), len(inside))
+    return borders.perimeters - lengths_by_stand(borders.pairs, shared, len(inside))
 
 
 def patch_table(model: Model, plan: np.ndarray) -> pd.DataFrame:

@@ -1,4 +1,7 @@
-"""The settings of a problem. The same classes check a problem file and serve as Python arguments."""
+"""The settings of a problem. The same classes check a problem file and serve as Python arguments.
+
+The text under each key is its entry in the manual's reference.
+"""
 
 import re
 import unicodedata
@@ -101,7 +104,9 @@ class Window(Settings):
     """The periods in which a goal or limit holds, counted from 1, ends included."""
 
     from_period: Period | None = None
+    """The first period in which it holds. By default, the first of the horizon."""
     to_period: Period | None = None
+    """The last period in which it holds. By default, the last of the horizon."""
 
     @model_validator(mode="after")
     def _is_in_order(self) -> "Window":
@@ -123,11 +128,20 @@ class Goal(Window):
     """
 
     target: Number | list[Number] | None = None
+    """The value that you want. For an outcome with periods, give one number for all of them, or a list. With
+    `from_period` or `to_period`, the list has a figure for each of those periods, or for all periods."""
     under: Amount = 0
+    """The penalty for each unit below the target."""
     over: Amount = 0
+    """The penalty for each unit above the target."""
     power: Literal[1, 2] = 1
+    """With 2, the distance from the target is squared, so one large miss costs more than several small ones."""
     maximize: Amount | None = None
+    """A weight, in place of a target: more is always better. The penalty counts each unit below a bound that no plan
+    can pass."""
     minimize: Amount | None = None
+    """A weight, in place of a target: less is always better. The penalty counts each unit above a bound that no plan
+    can pass."""
 
     @model_validator(mode="after")
     def _has_one_aim(self) -> "Goal":
@@ -156,11 +170,19 @@ class Limit(Window):
     """
 
     min: Number | list[Number] | None = None
+    """The lowest value allowed. For an outcome with periods, give one number for all of them, or a list."""
     max: Number | list[Number] | None = None
+    """The highest value allowed. For an outcome with periods, give one number for all of them, or a list."""
     flow: Annotated[Literal["even", "sequential", "non-declining"] | None, BeforeValidator(_word)] = None
+    """Keeps the periods near each other. `"even"` compares each period with the first, and `"sequential"` with the one
+    before. `"non-declining"` also compares it with the one before, but limits only a fall."""
     tolerance: Annotated[Amount, Field(le=1)] | None = None
+    """The share by which a period may differ under `flow`. By default 0.05 for `"sequential"`, and otherwise 0."""
     when_possible: bool | None = None
+    """With `true`, a `min` or `max` on a sum is eased in each period in which no plan could meet it. The limit there
+    becomes the best that a plan could do, and a note says so."""
     also: "Limit | None" = None
+    """A second limit on the same outcome, with its own keys. Use it for a limit in other periods."""
 
     @property
     def parts(self) -> list["Limit"]:
@@ -179,8 +201,11 @@ class Limit(Window):
 
 class Range(Settings):
     min: Number | None = None
+    """Keeps the rows whose value is at least this."""
     max: Number | None = None
+    """Keeps the rows whose value is at most this."""
     other_than: Code | list[Code] | None = Field(None, alias="not")
+    """Leaves out the rows with this value, or with any value of this list."""
 
 
 Where = dict[str, Code | list[Code] | Range]
@@ -197,13 +222,26 @@ class Product(Settings):
     """
 
     volume: str | list[str] | None = None
+    """The column with this product's volume, a sum of columns such as `"saw + pulp"`, or a list with one for each
+    period. Without it, the yield curves give the volume. With `[schedules]`, these are columns of the simulator's
+    table."""
     curve: str | None = None
+    """The column of the yield curves that holds this product, if it is not their `volume_column`. If every product has
+    one, the curves need no column of total volume."""
     share: Annotated[Amount, Field(le=1)] | str = 1.0
+    """The part of that volume that is this product: a fraction, or a column of fractions."""
     where: Where = {}
+    """The stands that yield this product, such as those of one species. With `[schedules]`, it may also pick rows of
+    the table."""
     price: Price = 0
+    """The price of a m³ at the mill: a number, a column, or a list with one for each period."""
     haul_cost: Amount | list[Amount] = 0
+    """The cost of carrying a m³ over a km: a number, or a list with one for each period. It needs `haul_distance` or
+    `mill`."""
     haul_distance: str | None = None
+    """The column with each stand's distance to the mill, in km."""
     mill: tuple[Number, Number] | None = None
+    """The mill's place as `[x, y]`, in the stands' coordinates. The distance is then a straight line."""
 
     @model_validator(mode="after")
     def _has_one_of_each(self) -> "Product":
@@ -228,20 +266,40 @@ class YieldCurves(Settings):
     """
 
     curves: Source
+    """The table of curves. It has a row for each point of each curve, a column for each curve, or a row for each
+    curve."""
     key: Names | None = None
+    """The stands' column that names their curve, or several columns, such as `["species", "site"]`. Leave it out if
+    there is one curve for all stands."""
     sheet: str | None = None
+    """The sheet or table with the curves, in a workbook or a database."""
     where: Where | None = None
+    """The rows of the curves to keep, such as `{ Source = "McArdle_1961" }`."""
     class_years: Positive | None = None
+    """The years in an age class, if the table counts ages in classes."""
     curve_column: Names = "curve_id"
+    """The curves' column that names each curve. If `key` lists several columns, list as many here, in the same
+    order."""
     age_column: str = "age"
+    """The curves' column of ages."""
     volume_column: str = "volume"
+    """The curves' column of volumes."""
     lookup: Source = None
+    """A table that leads from a stand's `key` to the name of its curve."""
     lookup_sheet: str | None = None
+    """The sheet or table with that look-up, in a workbook or a database."""
     lookup_key: Names | None = None
+    """The look-up's column that matches the stands' `key`. By default, it has the same name as `key`."""
     lookup_curve: Names | None = None
+    """The look-up's column that names the curve. By default, it has the same name as `curve_column`."""
     default_curve: str | int | None = None
+    """The curve for the stands whose `key` leads to no curve."""
     scale: Positive | str | None = None
+    """A factor on all of a stand's curves, before and after a cut: a number or a column. It does the same as scaling
+    the file of curves, so `scale_to` still gives the measured volume."""
     scale_to: str | None = None
+    """A column of volumes measured today. Each stand's curve is scaled to pass through that volume, until the stand's
+    first clear-cut."""
 
     @model_validator(mode="after")
     def _keys_are_as_long(self) -> "YieldCurves":
@@ -257,18 +315,29 @@ class YieldCurves(Settings):
 
 class Thinning(Settings):
     age: Amount | str
+    """The age at which the thinning falls due, in every rotation: a number or a column."""
     share: Annotated[Share, Field(gt=0)]
-    # For all products or for some, in place of their own.
+    """The share of the standing volume that it removes."""
     price: Number | list[Number] | dict[str, Number | list[Number]] | None = None
-    mix: dict[str, Annotated[Amount, Field(le=1)]] | None = None  # each product's share of the wood that it removes
+    """The price of its wood: one for all products, or a table such as `{ pine = 30 }`. A price may be a list with one
+    for each period. By default, each product has its own price."""
+    mix: dict[str, Annotated[Amount, Field(le=1)]] | None = None
+    """Each product's share of the wood that it removes, such as `{ pulp = 0.9, sawlog = 0.1 }`. By default, the
+    products have the same shares as in the standing trees."""
     cost_per_ha: Cost = 0
+    """What it costs for a hectare: a number, a column, or a list with one for each period."""
     optional: bool = False
+    """With `true`, a schedule may skip this thinning."""
 
 
 class Shelterwood(Settings):
     leave: Annotated[Share, Field(gt=0)]
+    """The share of the trees that each clear-cut leaves as shelter."""
     years: Positive
-    since: str | None = None  # a column: the years since a stand's shelterwood cut, where its removal is still to come
+    """The shelter is removed at the first midpoint of a period that is at least this many years after the cut."""
+    since: str | None = None
+    """For stands whose shelter is standing today: a column with the years since their cut. It is empty for all other
+    stands."""
 
 
 class Regime(Settings):
@@ -282,18 +351,35 @@ class Regime(Settings):
     """
 
     where: Where = {}
+    """The stands that may take this regime. By default, all of them."""
     zone: str | None = None
+    """The zone that its stands are in. By default, the regime's name. Each zone has the outcome `ZONE_area`. In the
+    zone `"reserve"`, a managed stand counts as reserve."""
     min_age: Amount | str | None = None
+    """The lowest age for a clear-cut: a number or a column. `rules.min_harvest_age` applies too."""
     max_age: Amount | str | None = None
+    """The highest age for a clear-cut: a number or a column. A stand may grow past it and stay uncut."""
     max_cuts: Annotated[int, Field(ge=0)] | None = None
+    """The most clear-cuts in the horizon. With 0, the regime only thins."""
     regrow: str | int | None = None
+    """The curve after a clear-cut: one curve's name, or a column of names in the stands or in the look-up table. By
+    default, or for an empty cell, the stand keeps its curve."""
     regeneration_delay: Amount | str = 0
+    """The years after a clear-cut until the new trees' age starts from zero: a number or a column."""
     planting_cost_per_ha: Cost = 0
+    """Paid with each clear-cut, beside `harvest_cost_per_ha`: a number, a column, or a list with one for each
+    period."""
     thinnings: Annotated[list[Thinning], BeforeValidator(as_list), Field(max_length=MAX_THINNINGS)] = []
+    """The thinnings of each rotation."""
     recovery: Annotated[Amount, Field(le=1)] = 0
+    """How fast a thinned stand grows back: the share of its missing volume that it regains each year."""
     retention: Share = 0
+    """The share of the stand that its first clear-cut leaves standing for good."""
     shelterwood: Shelterwood | None = None
+    """Makes each clear-cut leave some trees as shelter, which a later cut removes. Both cuts pay
+    `harvest_cost_per_ha`."""
     opens: bool = True
+    """Set it to `false` if this regime's clear-cuts leave no opening, as under a dense shelterwood."""
 
     @model_validator(mode="after")
     def _has_a_window(self) -> "Regime":
@@ -309,16 +395,35 @@ class Rules(Settings):
     """
 
     min_harvest_age: Amount | str | None = None
+    """The lowest age at which a stand may be cut, at the period's midpoint: a number or a column."""
     green_up: Amount | None = None
+    """The years that must pass between the cuts of two neighbours. With 5-year periods, 10 bars the same period and the
+    next. It is a hard limit, unless `[constraints]` has its own `adjacency` or `max_opening` is set."""
     max_opening: Positive | None = None
+    """The largest opening, in the unit `units.area`. Neighbours may be cut together while their opening stays within
+    it. Cuts within the green-up of each other count as one opening."""
     oversized: Literal["uncut", "alone"] = "uncut"
+    """What happens to a stand that is larger than `max_opening` by itself. It stays `"uncut"`, or it may be cut
+    `"alone"`. A note names such stands."""
     old_forest_age: Amount | None = None
+    """The age from which the outcome `old_forest` counts a stand. It is 120 if you use that outcome without it."""
     edge_width: Positive | None = None
-    netdown: Annotated[Amount, Field(le=1)] | str = 0  # the share of each stand that can't be cut
+    """Metres. The core is the reserve, or the old forest, that lies farther than this from other forest."""
+    netdown: Annotated[Amount, Field(le=1)] | str = 0
+    """The share of each stand that can't be cut: a number or a column. That part yields nothing, costs nothing and
+    grows on. An opening still counts the whole stand."""
     uncut_is_reserve: bool = True
-    reserve_where: Where = {}  # if it isn't: the stands that may be made reserve
-    cutovers: bool = True  # whether a stand younger than the green-up is already an opening
-    bare_cutovers: bool | Where = False  # the bare stands of age 0 that are cutovers, rather than lakes or roads
+    """Whether every forested stand that is never cut counts as reserve. With `false`, reserve is a choice of its own,
+    beside the schedule and zone `uncut`."""
+    reserve_where: Where = {}
+    """With `uncut_is_reserve = false`, the stands that may be made reserve. By default, those that could have been cut.
+    A stand that is locked to reserve always may."""
+    cutovers: bool = True
+    """Whether a stand that was cut shortly before the plan counts as an opening. It does so in each period at whose
+    midpoint it is younger than the green-up. This needs the stands' ages."""
+    bare_cutovers: bool | Where = False
+    """Which stands with no volume and the age 0 are cutovers: all of them (`true`), or those that match a filter. The
+    others are taken for lakes or roads."""
 
     @model_validator(mode="after")
     def _reserve_is_designated(self) -> "Rules":
@@ -338,10 +443,16 @@ class Lock(Settings):
         Literal["reserve", "harvest"] | Period | Annotated[list[Period], Field(min_length=1)] | None,
         BeforeValidator(_lock_target),
     ] = None
+    """What the stands must be: `"reserve"`, `"harvest"` for a cut in any period, the number of a period, or a list such
+    as `[2, 3, 4]` for an opening in any of those periods."""
     schedule: str | int | list[str | int] | None = None
+    """In place of `to`: the name of the schedule that the stands must take, or a list of names to choose from."""
     regime: str | list[str] | None = None
+    """In place of `to`: the name of the regime that the stands must take, or a list of names to choose from."""
     stands: list[str | int] = []
+    """The ids of the stands to lock."""
     where: Where = {}
+    """Locks the stands that match this filter."""
 
     @model_validator(mode="after")
     def _names_stands(self) -> "Lock":
@@ -353,47 +464,90 @@ class Lock(Settings):
 
 
 class Columns(Settings):
-    id: str | Literal[False] | None = None  # false: number the rows
+    id: str | Literal[False] | None = None
+    """The stands' ids. By default, `stand_id`. With `false`, the rows are numbered from 1. `"FID"` or `"OBJECTID"`
+    takes a layer's own feature ids."""
     area: str | None = None
+    """The stands' areas. By default, polygons are measured, and a table uses `area_ha` or `area`."""
     age: str | None = None
+    """The stands' ages today, in years. By default, `age`."""
     x: str | None = None
+    """Without polygons, the first coordinate of each stand's centre. By default, `x`, `longitude` or `lon`."""
     y: str | None = None
+    """Without polygons, the second coordinate of each stand's centre. By default, `y`, `latitude` or `lat`."""
     reserve_quality: str | None = None
+    """What a hectare of each stand is worth as reserve, for the outcome `reserve_value`. By default,
+    `reserve_quality`."""
 
 
 class Join(Settings):
     table: Source
+    """The table with more columns. It needs a row for every stand."""
     sheet: str | None = None
-    on: str | None = None  # the stands' column
-    key: str | None = None  # the table's column
+    """Its sheet or table, in a workbook or a database."""
+    on: str | None = None
+    """The stands' column to match. By default, their id."""
+    key: str | None = None
+    """The column to match in the joined table. By default, it has the same name as the stands' column."""
 
 
 class ForestSettings(Settings):
     stands: Source
+    """A GIS layer or a table, with a row for each stand. The path may lead into a file, as in `forest.gdb/Stands` or
+    `data.zip/2024/stands.shp`."""
     layer: str | None = None
+    """The layer to read, if the file has several."""
     sheet: str | None = None
+    """The sheet to read, if the workbook has several."""
     adjacency: Source = None
+    """A table of neighbours. Without it, zonation finds the neighbours from the polygons."""
     adjacency_sheet: str | None = None
+    """The sheet with the neighbours, in a workbook."""
     neighbours: Literal["point", "edge"] | Amount = "point"
+    """Which polygons are neighbours: those that touch at a `"point"` or more, those that share an `"edge"`, or those
+    within this many metres. A distance also joins stands across roads and ditches, and `check` suggests one."""
     columns: Columns = Columns()
+    """Your names for the stands' columns, where they are not the usual ones."""
     where: Where = {}
+    """The rows to keep. The other rows are no part of the forest."""
     join: Join | None = None
+    """Adds columns to the stands from a second table."""
     split: Positive | None = None
+    """Cuts each larger stand into compact pieces of at most this many hectares."""
     area_unit: Literal["ha", "acres", "m2"] | None = None
+    """The unit of the column of areas. By default, hectares."""
     volume_per: Literal["ha", "acre", "stand"] | None = None
+    """What volumes and yield curves are given for. By default, a hectare. You must set it if `area_unit` is
+    `"acres"`."""
     empty_volume: Amount | None = None
+    """The volume that an empty cell means. Without it, an empty cell is refused. With 0, a stand that has no yield
+    curve is non-forest."""
     crs: str | int | None = None
+    """The coordinate system, such as `"EPSG:3005"`, for data that has none. It also replaces a wrong one, with a
+    note."""
     coordinate_unit: Literal["m", "km", "ft", "us-ft", "degrees"] | None = None
+    """The unit of the coordinates, for data with no coordinate system."""
     encoding: str | None = None
+    """The files' text encoding, such as `"cp1250"`. A file that is UTF-8 is still read as UTF-8."""
     decimal: Literal[".", ","] | None = None
+    """The files' decimal mark. Set it if a number such as `1.200` could mean two things."""
     quality_by_age: list[tuple[Amount, Amount]] = Field([(50, 0), (130, 1)], min_length=1)
+    """Reserve quality by age, for stands with no column of quality. Each pair is an age and its quality, and straight
+    lines join them."""
 
 
 class ScheduleColumns(Settings):
-    id: Names | Literal[False] | None = None  # false: number the rows of the matrices
+    id: Names | Literal[False] | None = None
+    """The stand's id, or several columns that together make it. By default, `stand_id`, `stand`, `id` or `StandID`.
+    With `false`, the rows of matrices are numbered from 1."""
     schedule: Names | None = None
-    period: str | Literal[False] | None = None  # false: the table is wide, whatever its columns are called
+    """The schedule's name, or several columns that together make it. By default, `schedule`, `MgmtID` or
+    `AlternativeNo`."""
+    period: str | Literal[False] | None = None
+    """The period or the year. By default, `period` or `year`. With `false`, the table is read as wide, whatever its
+    columns are called."""
     area: str | None = None
+    """The stand's area. By default, the areas of `[forest]`, or else the column `area_ha` or `area`."""
 
 
 class Schedules(Settings):
@@ -408,18 +562,34 @@ class Schedules(Settings):
     """
 
     table: Annotated[list[Source], BeforeValidator(lambda given: [] if given is None else as_list(given))] = []
+    """A long table (a row for each stand, schedule and period) or a wide one (a row for each schedule). It may also be
+    a list of files, a pattern such as `"runs/*.csv"`, a folder or a zip."""
     matrices: dict[str, Source] = {}
+    """In place of `table`: a file for each indicator, such as `{ carbon = "carbon.csv" }`. Each has a row for each
+    stand and a column for each schedule."""
     sheet: str | list[str] | None = None
+    """The sheet to read. A list has one for each table, or several sheets of one file."""
     columns: ScheduleColumns = ScheduleColumns()
+    """Your names for the table's columns, where they are not the usual ones."""
     key: Names | None = None
+    """For stands that share schedules: the stands' column that names their plot or condition. Values must then be for a
+    hectare or an acre."""
     where: Where = {}
+    """The rows to keep."""
     per: Annotated[Literal["stand", "ha", "acre"], BeforeValidator(_word)] = "stand"
+    """What the table's values are given for: the whole stand, a hectare or an acre."""
     area_unit: Literal["ha", "acres", "m2"] = "ha"
+    """The unit of the table's column of areas."""
     reserve: Where = {}
+    """A schedule makes its stand reserve if all of its rows match this filter."""
     opens: Annotated[list[Where], BeforeValidator(as_list)] = []
+    """A filter for the rows that leave an opening. For a wide table, give a list with one filter for each period."""
     empty: Number | None = None
+    """The number that an empty cell means. Without it, an empty cell that an indicator needs is refused."""
     encoding: str | None = None
+    """The files' text encoding, such as `"cp1250"`."""
     decimal: Literal[".", ","] | None = None
+    """The files' decimal mark."""
 
     @model_validator(mode="after")
     def _has_one_source(self) -> "Schedules":
@@ -437,14 +607,21 @@ class Marxan(Settings):
     """A Marxan project, by the path of its `input` file. With `when_possible`, a target out of reach is eased."""
 
     input: Annotated[str, BeforeValidator(_without_path)]
+    """The path of the project's `input.dat`."""
     when_possible: bool | None = None
+    """With `true`, a target that no reserve could meet is eased to all that there is of that feature. Otherwise `check`
+    names the target, and no plan is feasible."""
     encoding: str | None = None
+    """The files' text encoding, such as `"cp1250"`."""
     decimal: Literal[".", ","] | None = None
+    """The files' decimal mark."""
 
 
 class AgeRange(Settings):
     min: Amount | None = None
+    """The lowest age that counts."""
     max: Amount | None = None
+    """The highest age that counts."""
 
     @model_validator(mode="after")
     def _holds_an_age(self) -> "AgeRange":
@@ -464,12 +641,23 @@ class Indicator(Settings):
     """
 
     of: str | Annotated[list[str], Field(min_length=1, max_length=MAX_PERIODS)]
+    """What to add up: a column of the schedules, a list of such columns with one for each period, a further column of
+    the yield curves such as carbon, another outcome that is a sum over stands, or `"area"` for the forested area. A
+    column or outcome that is called `area` comes first."""
     where: Where = {}
+    """The stands that count. With `[schedules]`, it may also pick rows of the table, whether `of` is a column or an
+    outcome."""
     across: Annotated[Literal["sum", "mean", "first", "last", "min"] | None, BeforeValidator(_word)] = None
+    """Turns the totals of the periods into one number. Without it, the outcome has a value in each period."""
     unit: str | None = None
+    """A label for tables and charts."""
     age: AgeRange | None = None
+    """With `of = "area"`, counts only the area whose age is in this range, at the period's midpoint and after its
+    cuts."""
     each: str | None = None
+    """A column of the stands. Each of its values gets an outcome of its own, called `NAME_VALUE`."""
     percent: bool | None = None
+    """With `true`, the outcome is a percentage of the forested area of the stands that count."""
 
     @model_validator(mode="after")
     def _ages_an_area(self) -> "Indicator":
@@ -484,16 +672,23 @@ class Indicator(Settings):
 
 class Horizon(Settings):
     periods: Period | None = None
-    period_years: Positive | None = None  # PERIOD_YEARS, unless a table's periods are years
+    """The number of periods. It is required, unless the problem has `[schedules]` or `[marxan]`."""
+    period_years: Positive | None = None
+    """The years in a period. By default 5, unless a simulator's table gives years."""
     first_year: Annotated[int, BeforeValidator(_plain_number), Field(ge=1, le=9999)] | None = None
+    """The calendar year in which the first period starts. For a simulator's table of calendar years, it is the year
+    that is now."""
 
 
 class Units(Settings):
     """`money` and `volume` are labels: nothing is converted. Areas are given in the unit `area`."""
 
     money: str = "$"
+    """The label for amounts of money. Nothing is converted."""
     volume: str = "m³"
+    """The label for volumes. Nothing is converted, but the names of columns such as `pine_m3` follow it."""
     area: Literal["ha", "acres"] = "ha"
+    """The unit of every outcome that is an area, of the goals and limits on it, and of `rules.max_opening`."""
 
     @staticmethod
     def beside(area_unit: str | None) -> "Units":
@@ -518,8 +713,12 @@ class Report(Settings):
     """What a result's report says of itself. `labels` has your own words for outcomes, by their names."""
 
     title: Wording | None = None
+    """The report's title."""
     client: Wording | None = None
+    """Who the plan is for."""
     labels: dict[str, Wording] = {}
+    """Your own words for outcomes, such as `{ npv = "Value today" }`. The report and the pictures use them. The columns
+    of the CSV files keep their names."""
 
     def label(self, name: str, usual: str) -> str:
         return self.labels.get(name) or usual
@@ -527,24 +726,43 @@ class Report(Settings):
 
 class Economics(Settings):
     discount_rate: Annotated[Number, Field(ge=0, lt=1)] = 0
+    """A fraction a year: 0.05 is 5%."""
     harvest_cost_per_ha: Cost = 0
+    """The cost of cutting a hectare: a number, a column, or a list with one for each period."""
 
 
 class ProblemSettings(Settings):
     horizon: Horizon = Horizon()
+    """The periods that the plan covers."""
     economics: Economics = Economics()
+    """The discount rate and the cost of harvesting."""
     products: dict[str, Product] = Field({}, max_length=MAX_PRODUCTS)
+    """A table for each kind of timber. Each product is also an outcome: the volume cut in each period. A problem needs
+    at least one, unless it has `[schedules]` or `[marxan]`."""
     yields: YieldCurves | None = None
+    """Yield curves, which give a stand's volume at each age."""
     regimes: dict[str, Regime] = Field({}, max_length=MAX_REGIMES)
+    """A table for each way to manage a stand, with its rotations and thinnings. Regimes need yield curves."""
     schedules: Schedules | None = None
+    """The schedules that a growth simulator wrote for each stand."""
     marxan: Marxan | None = None
+    """A Marxan project, whose planning units become the stands."""
     units: Units = Units()
+    """The units in which results are given."""
     indicators: dict[str, Indicator] = Field({}, max_length=MAX_INDICATORS)
+    """Outcomes of your own, each a sum over stands. Each is reported, whether or not a goal or limit uses it."""
     rules: Rules = Rules()
+    """Rules on what may be cut and when, and on what counts as reserve."""
     locks: Annotated[list[Lock], BeforeValidator(lambda given: [given] if isinstance(given, dict) else given)] = []
+    """Decisions that are already made. Each lock needs `stands` or `where`, and one of `to`, `schedule` and
+    `regime`."""
     goals: dict[str, Goal] = {}
+    """What makes a plan good. Each goal has the name of an outcome, and needs one of `target`, `maximize` and
+    `minimize`."""
     constraints: dict[str, Limit] = {}
+    """Hard limits, which a plan must meet. Each has the name of an outcome, and needs a `min`, a `max` or a `flow`."""
     report: Report = Report()
+    """Your own words for the report."""
 
     @property
     def all_indicators(self) -> dict[str, Indicator]:
@@ -569,7 +787,9 @@ class ProblemSettings(Settings):
 
 class ProblemFile(ProblemSettings):
     forest: ForestSettings | None = None
+    """The stands, and how to read them. It is required, unless the problem has `[schedules]` or `[marxan]`."""
     format: Literal[1] = 1
+    """The version of the problem file's format."""
 
     def missing(self) -> list[str]:
         return super().missing() + ["forest"] * (self.forest is None and self.grows_its_own)

@@ -14,13 +14,15 @@ if TYPE_CHECKING:
     from zonation.adapters.pymoo_forest import ForestSampling, LimitRepair, LocalSearch, RegionCrossover
     from zonation.adapters.pymoo_problem import PymooProblem
     from zonation.adapters.weighted_ga import WeightedGA
-    from zonation.api.compare import Comparison, compare
+    from zonation.api.compare import compare
+    from zonation.api.comparison import Comparison, Comparisons
     from zonation.api.front import Front, load_result
     from zonation.api.own_run import Archive
     from zonation.api.problem import Problem, example, load
     from zonation.api.proofs import exact, lower_bound
     from zonation.api.result import Interrupted, Result
     from zonation.api.solve import pareto, solve
+    from zonation.api.suite import Instance, suite
     from zonation.api.sweep import sweep
     from zonation.errors import InputError, NoPlanError
     from zonation.files.spec import Goal, Indicator, Limit, Lock, Product, Regime, Rules, Schedules, YieldCurves
@@ -30,12 +32,14 @@ if TYPE_CHECKING:
 __all__ = [
     "Archive",
     "Comparison",
+    "Comparisons",
     "Forest",
     "ForestSampling",
     "Front",
     "Goal",
     "Indicator",
     "InputError",
+    "Instance",
     "Interrupted",
     "Limit",
     "LimitRepair",
@@ -67,6 +71,7 @@ __all__ = [
     "pymoo_operators",
     "repair_limits",
     "solve",
+    "suite",
     "sweep",
 ]
 
@@ -78,13 +83,15 @@ _HOMES = {
     "adapters.pymoo_forest": ["ForestSampling", "LimitRepair", "LocalSearch", "RegionCrossover"],
     "adapters.pymoo_problem": ["PymooProblem"],
     "adapters.weighted_ga": ["WeightedGA"],
-    "api.compare": ["Comparison", "compare"],
+    "api.compare": ["compare"],
+    "api.comparison": ["Comparison", "Comparisons"],
     "api.front": ["Front", "load_result"],
     "api.own_run": ["Archive"],
     "api.problem": ["Problem", "example", "load"],
     "api.proofs": ["exact", "lower_bound"],
     "api.result": ["Interrupted", "Result"],
     "api.solve": ["pareto", "solve"],
+    "api.suite": ["Instance", "suite"],
     "api.sweep": ["sweep"],
     "errors": ["InputError", "NoPlanError"],
     "files.spec": ["Goal", "Indicator", "Limit", "Lock", "Product", "Regime", "Rules", "Schedules", "YieldCurves"],

@@ -47,7 +47,7 @@ def test_indicators_of_two_fronts():
     goals = {"npv": {"maximize": 1}, "reserve_area": {"maximize": 1}}
     problem = zonation.Problem(forest, periods=1, products={"t": {"volume": "m3", "price": 1}}, goals=goals)
     values = problem.evaluate([[1, 1], [1, 0], [0, 0]]).values  # scaled: (0, 1), (0.5, 0.5) and (1, 0)
-    table = front_quality(WeightSpace(*choose_objectives(problem.model)), [values, values[[1]], values[:0]])
+    table, _ = front_quality(WeightSpace(*choose_objectives(problem.model)), [values, values[[1]], values[:0]])
     assert table["hypervolume"].tolist() == pytest.approx(np.array([0.05 + 0.3 + 0.11, 0.36, 0]) / 1.21)
     assert table["igd_plus"].tolist() == pytest.approx([0, 1 / 3, np.inf])
     # With a weight w below 1 on the reserve, the best pick's penalty is 2w, and the middle plan's 1 + w.
@@ -88,4 +88,4 @@ def test_regret_is_finite_beside_a_front_that_meets_every_target():
         zonation.Problem(forest, periods=1, products={"timber": {"volume": "m3"}}, goals=goals).model
     )
     fronts = [model.measure(np.array([plan], np.uint16)) for plan in ([0, 1, 0], [1, 0, 0], [0, 0, 0])]
-    assert front_quality(WeightSpace(model, criteria), fronts)["regret"].tolist() == pytest.approx([0, 0.5, 1])
+    assert front_quality(WeightSpace(model, criteria), fronts)[0]["regret"].tolist() == pytest.approx([0, 0.5, 1])

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from zonation.api.notebook_progress import in_notebook
 from zonation.api.own_functions import with_functions
 from zonation.api.problem import Problem, problem_of
 from zonation.api.result import Interrupted, Result, as_fields
@@ -44,7 +45,7 @@ class Front(FrontRecord):
 
     @property
     def aims(self) -> Any:
-        """The name that `criteria` had in 0.2.0."""
+        """Another name for `criteria`."""
         return self.criteria
 
     def save(self, folder: str | PathLike[str], *, force: bool = False, excel: bool = False) -> Path:
@@ -92,8 +93,9 @@ class Front(FrontRecord):
         if not refine:
             return picked
         budget = Budget.of(time_limit=time_limit).or_generations(REFINING_GENERATIONS)
-        launch = Launch(seed=self.seed if seed is None else seed, workers=workers, progress=progress)
-        found = launch.once(choice.search(self.genes[[rows[best]]], budget))
+        with in_notebook(progress, "Refining", problem.model) as told:
+            launch = Launch(seed=self.seed if seed is None else seed, workers=workers, progress=told)
+            found = launch.once(choice.search(self.genes[[rows[best]]], budget))
         facts = found.facts | choice.facts(found.values[0])
         facts |= {"refined_from": picked.facts["plan_id"], "penalty_before": picked.penalty}
         refined = replace(picked, genes=found.plans[0], values=found.values[0], facts=facts, history=found.history)
@@ -141,7 +143,7 @@ class Front(FrontRecord):
     def plot(
         self, kind: str = "scatter", ax: "Axes | None" = None, *, x: str | None = None, y: str | None = None
     ) -> "Axes":
-        """Draw "scatter" (of the columns `x` and `y`), "parallel", "frequency" or "history"."""
+        """Draw "scatter" (of the columns `x` and `y`), "parallel", "frequency" or "history", its hypervolume."""
         from zonation.report.figures import plot  # so is Matplotlib
 
         return plot(self, kind, ax, x, y)

@@ -6,6 +6,7 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from zonation.api.notebook_progress import in_notebook
 from zonation.api.problem import Problem
 from zonation.errors import InputError
 from zonation.report.folder import save
@@ -72,7 +73,8 @@ class Result(PlanRecord):
         plan = self.plan.astype(GENE)
         if not self.feasible:
             raise InputError("Replacement costs need a plan that meets the hard limits, and this one doesn't.")
-        costs = replacement_costs(self.model, plan, int(seed), int(rounds), workers, progress or (lambda _: None))
+        with in_notebook(progress, "Doing without each stand") as told:
+            costs = replacement_costs(self.model, plan, int(seed), int(rounds), workers, told or (lambda _: None))
         return replace(self, replacement_cost=costs)
 
     def to_geodataframe(self) -> "GeoDataFrame":

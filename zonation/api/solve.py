@@ -14,9 +14,11 @@ import pandas as pd
 from zonation.adapters.context import check_operators
 from zonation.adapters.genetics import best_row
 from zonation.api.front import Front
+from zonation.api.notebook_progress import in_notebook
 from zonation.api.problem import Problem, model_of, problem_of
 from zonation.api.result import Interrupted, Result
 from zonation.api.starts import start_plans
+from zonation.decide.front_quality import with_hypervolume
 from zonation.decide.requirements import listed, required
 from zonation.errors import InputError
 from zonation.model.model import Model
@@ -68,6 +70,7 @@ def solve(
     cluster : where runs go: None for local processes, a Dask scheduler's address or Client, or any Executor.
     checkpoint, resume : a folder to save progress in, and whether to go on from what is there.
     progress : called with the share done and the best penalty so far. That is infinite until a plan is feasible.
+        By default a Jupyter notebook shows a bar, and False turns that off.
     """
     check_count("runs", runs)
     operators = check_operators(operators)
@@ -76,14 +79,15 @@ def solve(
     )
     problem, facts = _within(problem, require)
     task = plan_task(problem, chosen, Budget.of(generations, time_limit), start)
-    launch = Launch(
-        seed=seed, workers=workers, cluster=cluster, checkpoint=checkpoint, resume=resume, progress=progress
-    )
-    if runs == 1 and cluster is None:
-        found = launch.once(task)
-        return _unless(found.interrupted, as_result(problem, found).with_facts(**facts))
-    began = perf_counter()
-    made = launch.many({chosen.name: task}, runs)
+    with in_notebook(progress, "Searching", task.model) as told:
+        launch = Launch(
+            seed=seed, workers=workers, cluster=cluster, checkpoint=checkpoint, resume=resume, progress=told
+        )
+        if runs == 1 and cluster is None:
+            found = launch.once(task)
+            return _unless(found.interrupted, as_result(problem, found).with_facts(**facts))
+        began = perf_counter()
+        made = launch.many({chosen.name: task}, runs)
     every = made.finished[chosen.name]
     # An unfinished run would skew the spread, so it counts only if it has the best plan of all.
     best = min([*every, *made.unfinished[chosen.name]], key=partial(score, task), default=None)
@@ -135,8 +139,9 @@ def pareto(
         objectives = default_objectives(model_of(problem))
     problem, facts = _within(problem, require)
     task = front_task(problem, chosen, Budget.of(generations, time_limit), start, objectives, per_period, front_size)
-    found = Launch(seed=seed, workers=workers, checkpoint=checkpoint, resume=resume, progress=progress).once(task)
-    return _unless(found.interrupted, as_front(task.problem, task.objectives, found).with_facts(**facts))
+    with in_notebook(progress, "Searching", task.model) as told:
+        found = Launch(seed=seed, workers=workers, checkpoint=checkpoint, resume=resume, progress=told).once(task)
+        return _unless(found.interrupted, as_front(task.problem, task.objectives, found).with_facts(**facts))
 
 
 def _within(problem: Problem, require: str | Sequence[str]) -> tuple[Problem, dict[str, Any]]:
@@ -181,6 +186,10 @@ def most_plans(model: Model, front_size: int | None) -> int:
 
 def as_front(problem: Any, criteria: Any, found: Found) -> Front:
     order = np.lexsort((criteria.of(found.values)[:, 0], problem.model.goals.total(found.values)))
+    history = found.history
+    if history is not None:
+        feasible = found.values[problem.model.limits.total(found.values) == 0]
+        history = with_hypervolume(history, found.trail, criteria.of(feasible))
     return Front(
         problem=problem,
         model=problem.model,
@@ -188,7 +197,7 @@ def as_front(problem: Any, criteria: Any, found: Found) -> Front:
         values=found.values[order],
         criteria=criteria,
         facts=found.facts,
-        history=found.history,
+        history=history,
     )
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from zonation.api.notebook_progress import in_notebook
 from zonation.api.problem import Problem
 from zonation.api.solve import solve
 from zonation.errors import InputError
@@ -35,14 +36,17 @@ def sweep(
         raise InputError("weights: give one or more to try.")
     problems = [problem.with_weights(dict.fromkeys(names, weight)) for weight in weights]
     tables = []
-    for done, (weight, weighted) in enumerate(zip(weights, problems, strict=True), 1):
-        budget: dict[str, Any] = {"time_limit": time_limit, "generations": generations, "workers": workers}
-        result = solve(weighted, algorithm, seed=seed, runs=runs, cluster=cluster, **budget)
-        table = result.runs
-        if table is None:
-            table = weighted.model.frame(result.values[None]).assign(feasible=result.feasible, seconds=result.seconds)
-            table.insert(0, "seed", result.seed)
-        tables.append(table.set_index(pd.Index([weight] * len(table), name="weight")))
-        if progress:
-            progress(done / len(weights), result.penalty)
+    with in_notebook(progress, "Sweeping") as told:
+        for done, (weight, weighted) in enumerate(zip(weights, problems, strict=True), 1):
+            budget: dict[str, Any] = {"time_limit": time_limit, "generations": generations, "workers": workers}
+            result = solve(weighted, algorithm, seed=seed, runs=runs, cluster=cluster, **budget)
+            table = result.runs
+            if table is None:
+                table = weighted.model.frame(result.values[None]).assign(
+                    feasible=result.feasible, seconds=result.seconds
+                )
+                table.insert(0, "seed", result.seed)
+            tables.append(table.set_index(pd.Index([weight] * len(table), name="weight")))
+            if told:
+                told(done / len(weights), result.penalty)
     return pd.concat(tables)

@@ -24,7 +24,14 @@ FIRST_AFTER, THEN_EVERY = 0.5, 2.0  # seconds
 PROBES = 32
 _RULES = ("min_harvest_age", "green_up", "max_opening", "oversized", "old_forest_age")  # the others shape the table
 _UNUSED_KEYS = ", age=None, each=None, percent=None"  # of an indicator. Older checkpoints were made without them
-_NOT_SHOWN = ("problem", "choice of runs", "list of algorithms", "start", "direction of an objective")
+_NOT_SHOWN = (
+    "problem",
+    "list of problems",
+    "choice of runs",
+    "list of algorithms",
+    "start",
+    "direction of an objective",
+)
 
 
 def within(name: str, state: Saved) -> Saved:

@@ -337,11 +337,18 @@ def sweep(
 
 @app.command()
 def compare(
-    problem: o.ProblemFile,
     algorithm: Annotated[
         list[str],
-        Option(metavar="NAME|FILE.py", help="As for solve or pareto; NAME+forest has forest operators. Repeatable."),
+        Option(
+            metavar="NAME|FILE.py",
+            help="As for solve or pareto. NAME+forest has forest operators, and NAME:mutation_rate=0.01 or "
+            "NAME:population=50 sets an option. Repeatable.",
+        ),
     ],
+    problems: Annotated[list[Path] | None, Argument(metavar="[PROBLEM]...", help="One problem file or more.")] = None,
+    suite: Annotated[
+        list[str] | None, Option(metavar="NAME,...|all", help="Compare on these instances of the suite too.")
+    ] = None,
     out: o.Out = Path("comparison"),
     runs: Annotated[int, Option(help="The runs of each algorithm, with consecutive seeds.")] = 10,
     time_limit: Annotated[
@@ -353,6 +360,10 @@ def compare(
     mode: Annotated[str | None, Option(metavar="weighted|pareto", help="For plug-ins that could do either.")] = None,
     objectives: o.Objectives = None,
     per_period: o.PerPeriod = False,
+    target: Annotated[
+        float | None,
+        Option(metavar="GAP", help="The gap to the best known plan to reach. By default 0.01, or 1%."),
+    ] = None,
     start: o.Start = None,
     weight: o.Weights = None,
     seed: o.Seed = None,
@@ -361,15 +372,28 @@ def compare(
     resume: o.Resume = False,
     force: o.Force = False,
 ) -> None:
-    """Compare algorithms over the same seeds, with the same budget."""
-    from zonation.cli import inputs, searches
+    """Compare algorithms over the same seeds, with the same budget, on one problem or on several."""
+    from zonation.cli import inputs, searches, standard
 
     place = searches.Place(folder=out, force=force, excel=False, resume=resume)
     budget = {"runs": runs, "time_limit": time_limit, "evaluations": evaluations, "generations": generations}
     chosen = {"algorithms": algorithm, "operators": operators, "start": start, "mode": mode}
-    criteria = {"objectives": inputs.listed(objectives), "per_period": per_period}
+    criteria = {"objectives": inputs.listed(objectives), "per_period": per_period, "target": target}
     running = {"seed": seed, "workers": workers, "cluster": cluster}
-    searches.compare(inputs.read_problem(problem, weight), place, budget | chosen | criteria | running)
+    compared = standard.problems_to_compare(problems or [], inputs.listed(suite), weight)
+    searches.compare(compared, place, budget | chosen | criteria | running)
+
+
+@app.command()
+def suite(
+    names: Annotated[list[str] | None, Argument(metavar="[NAME]...", help="Instances. By default, all.")] = None,
+    out: Annotated[Path | None, Option(metavar="DIR", help="Write them to this folder, as plain files.")] = None,
+    force: o.Force = False,
+) -> None:
+    """List the standard instances, or write them out for other software."""
+    from zonation.cli import inputs, standard
+
+    standard.list_or_write(inputs.listed(names), out, force)
 
 
 def _show_warning(as_usual: Callable[..., None], message: Any, category: type[Warning], *place: Any) -> None:

@@ -18,8 +18,8 @@ import typer
 from zonation.advice.reach import why_infeasible
 from zonation.api import proofs
 from zonation.api import solve as searching
-from zonation.api.compare import Comparison
 from zonation.api.compare import compare as compare_algorithms
+from zonation.api.comparison import Comparison, Comparisons
 from zonation.api.front import Front
 from zonation.api.problem import Problem, problem_of
 from zonation.api.result import Interrupted, Result
@@ -34,7 +34,8 @@ from zonation.files.shell_words import word
 from zonation.kernels.compiling import compile_all
 from zonation.model.assemble import assemble
 from zonation.report.boundary_advice import at_the_knee, shortlist, weight_word
-from zonation.report.comparison_page import comparison_account, comparison_tables
+from zonation.report.comparison_page import comparison_account
+from zonation.report.comparison_tables import comparison_tables
 from zonation.report.features import column_labels
 from zonation.report.folder import check_folder, unsaved_folder
 from zonation.report.spreadsheets import write_csv
@@ -44,6 +45,8 @@ from zonation.results.store import load_record
 from zonation.search.budget import check_seconds
 from zonation.search.interrupts import gentle_ctrl_c
 from zonation.search.replacement import check_replaceable
+
+Answer = Result | Front | Comparison | Comparisons
 
 
 @dataclass
@@ -96,7 +99,7 @@ def place_if_any(folder: Path | None, force: bool, excel: bool) -> Place | None:
     return None if folder is None else Place(folder=folder, force=force, excel=excel)
 
 
-def deliver(place: Place | None, work: Callable[[], Result | Front | Comparison]) -> None:
+def deliver(place: Place | None, work: Callable[[], Answer]) -> None:
     """Show and save what the work found, even if Ctrl-C cut it short, and exit with the code that fits."""
     stopped = False
     try:
@@ -104,8 +107,8 @@ def deliver(place: Place | None, work: Callable[[], Result | Front | Comparison]
     except Interrupted as interruption:
         answer, stopped = interruption.result, True
     saved = save(answer, place) if place else ""
-    shows: dict[type, Callable[[Any], None]] = {Result: show_plan, Front: show_front, Comparison: show_comparison}
-    shows[type(answer)](answer)
+    shows: dict[type, Callable[[Any], None]] = {Result: show_plan, Front: show_front}
+    shows.get(type(answer), show_comparison)(answer)
     if place:
         show.say(saved)
         if stopped and place.checkpoint.is_dir():
@@ -118,7 +121,7 @@ def deliver(place: Place | None, work: Callable[[], Result | Front | Comparison]
             show.say(f"Or choose from it here: zonation pick {word(place.folder)} --weight NAME=W --out chosen")
     if stopped:
         raise typer.Exit(INTERRUPTED)
-    if not (isinstance(answer, Comparison) or answer.feasible):
+    if isinstance(answer, Result | Front) and not answer.feasible:
         broken = "; ".join(answer.broken[:MOST_BROKEN]) + "; and more" * (len(answer.broken) > MOST_BROKEN)
         show.note(f"No plan was found that meets the hard limits. In the least-violating one, {broken}.")
         with show.progress("Looking for limits that conflict", if_slow=True):
@@ -128,9 +131,10 @@ def deliver(place: Place | None, work: Callable[[], Result | Front | Comparison]
         raise typer.Exit(NO_PLAN)
 
 
-def save(answer: Result | Front | Comparison, place: Place) -> str:
+def save(answer: Answer, place: Place) -> str:
     """Returns the line that says where it is."""
-    compile_all(answer.model.kernels_for_marks())
+    if isinstance(answer, Result | Front):
+        compile_all(answer.model.kernels_for_marks())
     patience = partial(show.note, "The result is being saved. Another Ctrl-C gives that up.")
     with gentle_ctrl_c(patience), show.progress("Writing the result"):
         _save_somewhere(answer, place)
@@ -138,7 +142,7 @@ def save(answer: Result | Front | Comparison, place: Place) -> str:
     return f"Saved to {place.folder}." + f" Open {report} in a browser." * report.exists()
 
 
-def _save_somewhere(answer: Result | Front | Comparison, place: Place) -> None:
+def _save_somewhere(answer: Answer, place: Place) -> None:
     """A command can't hand its result back. So if its folder fails, it tries beside that, and then another disk."""
     options: dict[str, Any] = {"excel": True} if place.excel else {}
     try:
@@ -160,9 +164,9 @@ def _save_somewhere(answer: Result | Front | Comparison, place: Place) -> None:
         raise
 
 
-def show_comparison(found: Comparison) -> None:
+def show_comparison(found: Comparison | Comparisons) -> None:
     for table in comparison_tables(found).values():
-        show.table(list(table.columns), table.to_numpy())
+        show.table(table.heads, table.rows)
     show.say(*comparison_account(found))
 
 
@@ -249,8 +253,8 @@ def pareto(problem: Problem, place: Place, settings: dict[str, Any]) -> None:
     deliver(place, work)
 
 
-def compare(problem: Problem, place: Place, settings: dict[str, Any]) -> None:
-    def work() -> Comparison:
+def compare(problem: Problem | dict[str, Problem], place: Place, settings: dict[str, Any]) -> None:
+    def work() -> Comparison | Comparisons:
         with show.progress("Comparing") as progress:
             return compare_algorithms(problem, **settings, **place.keywords(), progress=progress)
 

@@ -5,7 +5,6 @@ import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
 from functools import cache
-from math import isfinite
 from threading import Event, Thread
 from time import perf_counter
 from typing import Any
@@ -22,7 +21,7 @@ from zonation.files.numbers import NOISE, number
 from zonation.kernels import compiling
 from zonation.model.evaluation import Evaluation
 from zonation.model.model import Model
-from zonation.report.headlines import in_words, of_penalty
+from zonation.report.headlines import in_words, progress_line
 from zonation.results.group_table import group_slots, group_table
 
 SLOW_SECONDS, LONGEST_SILENCE = 2.0, 3.0
@@ -145,10 +144,7 @@ def _some_groups(heads: list[str], rows: Sequence[Sequence[Any]], model: Model) 
 
 @contextmanager
 def progress(title: str, if_slow: bool = False, model: Model | None = None) -> Iterator[Callable[..., None]]:
-    """A bar on a terminal. Elsewhere, a line at the start, or `if_slow` after a while, and then every few seconds.
-
-    With the `model` that is searched, a maximised goal's own value takes the penalty's place.
-    """
+    """A bar on a terminal. Elsewhere, a line at the start, or `if_slow` after a while, and then every few seconds."""
     console = Console(stderr=True)
     columns = [TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn(), TimeElapsedColumn()]
     lines = nullcontext() if console.is_terminal else _Lines(title, if_slow)
@@ -156,10 +152,7 @@ def progress(title: str, if_slow: bool = False, model: Model | None = None) -> I
         task = bar.add_task(title, total=None)
 
         def update(share: float, penalty: float | None = None) -> None:
-            text = title
-            if penalty is not None:
-                best = of_penalty(model, penalty) if model else f"penalty {number(penalty, 0)}"
-                text = printable(f"{title}: {best if isfinite(penalty) else 'no feasible plan yet'}")
+            text = printable(progress_line(title, model, penalty))
             bar.update(task, total=1, completed=share, description=text)
             if piped:
                 piped.update(f"{text} at {share:.0%}", share)

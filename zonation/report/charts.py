@@ -141,6 +141,12 @@ def history(table: pd.DataFrame, bound: float | None, ax: Axes) -> None:
     finish(ax, "Convergence", "Generation", "Penalty (weighted units)")
 
 
+def hypervolume_history(table: pd.DataFrame, ax: Axes) -> None:
+    marker = "o" if len(table) == 1 else ""
+    ax.plot(table["generation"], table["hypervolume"], color=RESERVE, drawstyle="steps-post", marker=marker)
+    finish(ax, "Convergence", "Generation", "Hypervolume (higher is better)")
+
+
 def front_axes(front: FrontRecord) -> list[str]:
     return list(dict.fromkeys(front.criteria.columns))
 

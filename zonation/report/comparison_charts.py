@@ -1,4 +1,4 @@
-"""Box, convergence and attainment plots of a comparison."""
+"""Box, convergence, attainment and target plots of a comparison."""
 
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -10,9 +10,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter, PercentFormatter
 
+from zonation.decide.front_quality import has_hypervolume
+from zonation.decide.gaps_to_best import best_so_far
 from zonation.decide.rank_tests import scores
 from zonation.report.charts import finish, plain, short
 from zonation.results.comparison_record import ComparisonRecord
+from zonation.results.comparisons_record import Compared
 
 TITLES = {
     "penalty": "Penalty (lower is better)",
@@ -28,14 +31,16 @@ STEPS, LOG_FROM = 200, 3  # points along a curve; the ratio of figures from whic
 
 def comparison_pictures(found: ComparisonRecord) -> dict[str, Callable[[Axes], None]]:
     boxes = {measure: partial(_boxes, found, measure) for measure in scores(found.runs)}
-    return boxes | {"convergence": partial(_convergence, found), "attainment": partial(_attainment, found)}
+    curves = {"convergence": _convergence, "attainment": _attainment}
+    curves |= {"targets": targets} if "gap" in found.runs else {}
+    return boxes | {kind: partial(draw, found) for kind, draw in curves.items()}
 
 
-def _each(found: ComparisonRecord) -> Iterator[tuple[list[int], dict[str, Any]]]:
-    """Each algorithm's rows, and how it is drawn in every picture."""
+def each_algorithm(found: Compared) -> Iterator[tuple[str, list[int], dict[str, Any]]]:
+    """Its name, its rows, and how it is drawn in every picture."""
     styles = cycle({"color": colour, "linestyle": dash} for dash in _DASHES for colour in _COLOURS)
     for (name, runs), style in zip(found.runs.groupby("algorithm", sort=False), styles, strict=False):
-        yield list(runs.index), style | {"label": plain(str(name))}
+        yield str(name), list(runs.index), style | {"label": plain(str(name))}
 
 
 def _scale(ax: Axes, axis: str, values: np.ndarray) -> None:
@@ -47,7 +52,7 @@ def _scale(ax: Axes, axis: str, values: np.ndarray) -> None:
     own.set_major_formatter(FuncFormatter(lambda value, _: short(value) if abs(value) >= 1 else f"{value:.4g}"))
 
 
-def _legend(ax: Axes) -> None:
+def legend(ax: Axes) -> None:
     lines = ax.get_lines()  # by hand, as Matplotlib leaves out a name that starts with _
     ax.legend(lines, [str(line.get_label()) for line in lines], frameon=False, loc="upper left", bbox_to_anchor=(1, 1))
 
@@ -76,24 +81,46 @@ def _boxes(found: ComparisonRecord, measure: str, ax: Axes) -> None:
         ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{100 * value:.4g}%"))
 
 
+def _clock(found: Compared) -> str:
+    return "evaluations" if found.facts["settings"]["evaluations"] else "seconds"
+
+
+def targets(found: Compared, ax: Axes) -> None:
+    clock = _clock(found)
+    reached = found.runs.get(f"{clock}_to_target", found.runs["seconds_to_target"])
+    end = max(found.runs[clock].max(), reached.fillna(0).max())
+    for _, rows, style in each_algorithm(found):
+        moments = np.sort(reached[rows].dropna())
+        shares = np.append(np.arange(len(moments) + 1), len(moments)) / len(rows)
+        ax.plot([0, *moments, end], shares, drawstyle="steps-post", **style)
+    title = f"The runs that are within {100 * found.facts['settings']['target']:g}% of the best known plan"
+    finish(ax, title, clock.capitalize(), "Share of the runs")
+    ax.set_ylim(-0.02, 1.02)
+    ax.xaxis.set_major_formatter(FuncFormatter(short))
+    ax.yaxis.set_major_formatter(PercentFormatter(1))
+    legend(ax)
+
+
 def _convergence(found: ComparisonRecord, ax: Axes) -> None:
-    """The best feasible penalty so far: its median over the runs, and the quartiles."""
-    budget = "evaluations" if found.facts["settings"]["evaluations"] else "seconds"
+    """The best feasible penalty so far, or if all runs are of fronts, the hypervolume."""
+    budget = _clock(found)
+    of_fronts = all(map(has_hypervolume, found.histories))
     grid, drawn = np.linspace(0, max(history[budget].max() for history in found.histories), STEPS), []
-    for rows, style in _each(found):
+    for _, rows, style in each_algorithm(found):
         curves = []
         for history in (found.histories[row] for row in rows):
-            penalty = np.where(history.get("violation", 0) > 0, np.inf, history["penalty"])
-            curves.append(np.append(np.inf, penalty)[np.searchsorted(history[budget], grid, side="right")])
+            steps = np.append(0, history["hypervolume"]) if of_fronts else np.append(np.inf, best_so_far(history))
+            curves.append(steps[np.searchsorted(history[budget], grid, side="right")])
         low, high = _finite(np.quantile(curves, [0.25, 0.75], axis=0, method="nearest"))
         middle = _finite(np.median(curves, axis=0))
         ax.plot(grid, middle, drawstyle="steps-post", **style)
         ax.fill_between(grid, low, high, step="post", color=style["color"], alpha=0.15, linewidth=0)
         drawn.append(middle)
-    finish(ax, "Convergence: the median run, and the quartiles", budget.capitalize(), "Best feasible penalty")
+    measure = TITLES["hypervolume"] if of_fronts else "Best feasible penalty"
+    finish(ax, "Convergence: the median run, and the quartiles", budget.capitalize(), measure)
     _scale(ax, "y", np.array(drawn))
     ax.xaxis.set_major_formatter(FuncFormatter(short))
-    _legend(ax)
+    legend(ax)
 
 
 def _attainment(found: ComparisonRecord, ax: Axes) -> None:
@@ -101,7 +128,7 @@ def _attainment(found: ComparisonRecord, ax: Axes) -> None:
         _penalties_attained(found, ax)
         return
     sign = np.where(found.criteria.negated[:2], -1, 1)
-    for rows, style in _each(found):
+    for _, rows, style in each_algorithm(found):
         fronts = [found.fronts[row][:, :2] for row in rows if len(found.fronts.get(row, ()))]
         if 2 * len(fronts) >= len(rows):  # a run with no feasible plan attains nothing
             sets = np.repeat(np.arange(len(fronts)), [len(front) for front in fronts])
@@ -110,12 +137,12 @@ def _attainment(found: ComparisonRecord, ax: Axes) -> None:
             ax.plot(*(surface[np.argsort(surface[:, 0])] * sign).T, drawstyle="steps-post", marker=".", **style)
     finish(ax, "Attainment: what half of the runs reach", *map(plain, found.criteria.columns[:2]))
     ax.xaxis.set_major_formatter(FuncFormatter(short))
-    _legend(ax)
+    legend(ax)
 
 
 def _penalties_attained(found: ComparisonRecord, ax: Axes) -> None:
     penalty = found.runs["penalty"].where(found.runs["feasible"])
-    for rows, style in _each(found):
+    for _, rows, style in each_algorithm(found):
         reached = np.sort(penalty[rows].dropna())
         shares = np.append(np.arange(len(reached) + 1), len(reached)) / len(rows)
         ax.plot(
@@ -127,4 +154,4 @@ def _penalties_attained(found: ComparisonRecord, ax: Axes) -> None:
     finish(ax, "Attainment: the runs that reach a penalty", "Penalty", "Share of the runs")
     _scale(ax, "x", penalty.to_numpy())
     ax.yaxis.set_major_formatter(PercentFormatter(1))
-    _legend(ax)
+    legend(ax)

@@ -1,25 +1,33 @@
-"""A comparison in words and tables, and as one page."""
+"""A comparison in words, and as one page."""
 
 import base64
 from html import escape
 from pathlib import Path
 
-import numpy as np
-import pandas as pd
-
+from zonation.errors import some
 from zonation.files.numbers import number
-from zonation.results.comparison_record import ComparisonRecord
+from zonation.report.comparison_tables import TextTable, comparison_tables
+from zonation.results.comparisons_record import Compared, ComparisonsRecord
 
-NAMES = {"penalty": "Penalty", "hypervolume": "Hypervolume", "igd_plus": "IGD+", "regret": "Regret"}
-_METHODS = """An interval holds the true median with 95% confidence, and needs six runs. A rank is the mean over the
-seeds, and 1 is the best. A run that breaks a hard limit counts as worse than any that doesn't. Evaluations are whole
-plans and the local search's moves together. Figures that differ only by rounding are ties. Tests are
-Mann-Whitney's, by permutation where there are ties, with p corrected for the whole table by Benjamini and Hochberg's
-method. The effect is the chance that a run of the first beats a run of the second (Vargha and Delaney's A)."""
+FEWEST_PROBLEMS = 6  # on fewer, even to win on all of them could well be chance
+_RUNS = """A run that breaks a hard limit counts as worse than any that doesn't. Evaluations are whole plans and the
+local search's moves together. Figures that differ only by rounding are ties."""
+_ON_ONE = """An interval holds the true median with 95% confidence, and needs six runs. A rank is the mean over the
+seeds, and 1 is the best. Tests are Mann-Whitney's, by permutation where there are ties, with p corrected for the whole
+table by Benjamini and Hochberg's method. The effect is the chance that a run of the first beats a run of the second
+(Vargha and Delaney's A)."""
+_ACROSS = """On each problem the algorithms are ranked by their median runs, and 1 is the best. Friedman's test asks
+whether their mean ranks differ at all. If they do, at the 5% level, Wilcoxon's signed-rank test compares each pair,
+with p corrected by Holm's method. Wins, ties and losses count the first algorithm's problems. The diagram shows
+Nemenyi's test, which goes by the mean ranks alone. It is usually more cautious, so it may join two that the table tells
+apart."""
+_GAPS = """A gap is how far a run's penalty is above the best known, as a share of that. A goal that is maximised or
+minimised counts by its own value, so with NPV alone a gap is a share of the best NPV."""
 _FRONTS = """A front's penalty is that of its best plan for the problem's own weights. Objectives are scaled to the
-joint front of all runs, so these figures hold within this comparison only. Hypervolume is a share of the box that
-ends 10% past that front. Regret is how far a front's pick is above the best pick of any run, at the median of 200
-drawn sets of weights. It is a share of the best pick's penalty or, where that is 0, of the worst's."""
+suite's reference front, if the problem has one. Otherwise they are scaled to the joint front of all runs, and the
+figures hold within this comparison only. Hypervolume is a share of the box that ends 10% past that front. Regret is how
+far a front's pick is above the best pick of any run, at the median of 200 drawn sets of weights. It is a share of the
+best pick's penalty or, where that is 0, of the worst's."""
 _STYLE = """body { margin: 16px auto; max-width: 1200px; padding: 0 16px; color: #22272b; }
 body { font: 14px/1.4 system-ui, sans-serif; }
 table { margin: 0 0 14px; border: 0; border-collapse: collapse; font-variant-numeric: tabular-nums; }
@@ -29,7 +37,7 @@ h2 { margin: 20px 0 6px; font-size: 17px; }
 img { width: 590px; max-width: 100%; vertical-align: top; }"""
 
 
-def comparison_account(found: ComparisonRecord) -> list[str]:
+def comparison_account(found: Compared) -> list[str]:
     settings, seeds = found.facts["settings"], found.runs["seed"]
     units = {"time_limit": "s", "evaluations": "evaluations", "generations": "generations"}
     budget = " or ".join(f"{number(settings[key])} {unit}" for key, unit in units.items() if settings[key])
@@ -38,51 +46,61 @@ def comparison_account(found: ComparisonRecord) -> list[str]:
     ]
     if found.facts["status"] == "interrupted":
         lines.append("The comparison was interrupted. These are the runs that had finished.")
-    return lines + found.facts["notes"]
+    if isinstance(found, ComparisonsRecord) and len(found.problems) < FEWEST_PROBLEMS:
+        lines.append(f"The tests across problems need {FEWEST_PROBLEMS} or more to tell two algorithms apart.")
+    return lines + _known(found) + found.facts["notes"]
 
 
-def _figure(value: float, measure: str) -> str:
-    if not np.isfinite(value):
-        return "-" if np.isnan(value) else "infeasible"
-    return f"{value:.2%}" if measure == "regret" else number(value, 0) if measure == "penalty" else f"{value:.4f}"
+def _known(found: Compared) -> list[str]:
+    """What gaps and indicators are measured against."""
+    if "gap" not in found.runs:
+        return []
+    parts = found.problems if isinstance(found, ComparisonsRecord) else {"this problem": found}
+    instances = {name: one.facts["instance"] for name, one in parts.items() if "instance" in one.facts}
+    lines = []
+    if instances:
+        names = ", ".join(f"{one['name']} (version {one['version']})" for one in instances.values())
+        lines.append(f"Gaps are to the suite's best known plans for {names}.")
+    if others := [name for name in parts if name not in instances]:
+        lines.append(f"On {some(others)}, gaps are to the best run of this comparison.")
+    if beaten := [name for name, one in parts.items() if (one.runs["gap"] < 0).any()]:
+        lines.append(f"A run beat the best known plan of {some(beaten)}, so its gap is negative.")
+    if fronts := [name for name, one in parts.items() if one.facts.get("has_reference_front")]:
+        lines.append(f"On {some(fronts)}, hypervolume and IGD+ are measured against the suite's reference front.")
+    return lines
 
 
-def comparison_tables(found: ComparisonRecord) -> dict[str, pd.DataFrame]:
-    """As text, for the terminal and the page alike."""
-    tables = {}
-    for measure, rows in found.medians.groupby("measure", sort=False):
-        text = rows[["median", "low", "high"]].map(_figure, measure=measure)
-        interval = (text["low"] + " to " + text["high"]).where(text["low"] != text["high"], text["low"])
-        columns = {NAMES[str(measure)]: rows["algorithm"], "Median": text["median"], "95% interval": interval}
-        tables[str(measure)] = pd.DataFrame(columns | {"Mean rank": rows["mean_rank"].map("{:.2f}".format)})
-    groups = found.runs.groupby("algorithm", sort=False)
-    spent = groups[["seconds", "evaluations", "moves"]].median().map(number)
-    spent.insert(0, "feasible", groups["feasible"].agg(lambda runs: f"{runs.sum()} of {len(runs)}"))
-    titles = ["Median run", "Feasible runs", "Seconds", "Evaluations", "Of which moves"]
-    tables["spent"] = spent.reset_index().set_axis(titles, axis=1)
-    if len(tests := found.tests):
-        columns = {"Test": tests["measure"].map(NAMES), "First": tests["first"], "Second": tests["second"]}
-        columns |= {
-            "Effect": tests["effect"].map("{:.2f}".format),
-            "Corrected p": tests["p_corrected"].map("{:.2g}".format),
-        }
-        tables["tests"] = pd.DataFrame(columns | {"Better": tests["better"].replace("", "not shown")})
-    return tables
+def _as_html(table: TextTable) -> str:
+    def cell(text: str, row: int, column: int) -> str:
+        shown = f"<strong>{escape(text)}</strong>" if (row, column) in table.best else escape(text)
+        return f"<td>{shown}</td>"
+
+    heads = "".join(f"<th>{escape(head)}</th>" for head in table.heads)
+    body = ""
+    for row, cells in enumerate(table.rows):
+        body += f"<tr>{''.join(cell(text, row, column) for column, text in enumerate(cells))}</tr>"
+    return f"<p>{escape(table.caption)}</p><table><thead><tr>{heads}</tr></thead><tbody>{body}</tbody></table>"
 
 
-def comparison_html(found: ComparisonRecord, pictures: dict[str, Path]) -> str:
-    tables = {name: table.to_html(index=False) for name, table in comparison_tables(found).items()}
-    tests = tables.pop("tests", "<p>One algorithm has no other to be tested against.</p>")
+def _methods(found: Compared) -> str:
+    own = _ACROSS if isinstance(found, ComparisonsRecord) else _ON_ONE
+    texts = [_RUNS, own, *[_GAPS] * ("gap" in found.runs), *[_FRONTS] * ("hypervolume" in found.runs)]
+    return "".join(f"<p>{text}</p>" for text in texts)
+
+
+def comparison_html(found: Compared, pictures: dict[str, Path]) -> str:
+    tables = {name: _as_html(table) for name, table in comparison_tables(found).items()}
+    tests = tables.pop("friedman", "") + tables.pop("tests", "<p>One algorithm has no other to be tested against.</p>")
     images = "".join(
         f'<img alt="The plot of {kind}" src="data:image/png;base64,{base64.b64encode(path.read_bytes()).decode()}">'
         for kind, path in pictures.items()
     )
     lines = "".join(f"<p>{escape(line)}</p>" for line in comparison_account(found))
-    methods = f"<p>{_METHODS}</p>" + f"<p>{_FRONTS}</p>" * bool(found.fronts)
-    return f"{lines}<h2>Medians</h2>{''.join(tables.values())}{images}<h2>Tests</h2>{tests}<h2>Methods</h2>{methods}"
+    medians = "".join(tables.values())
+    return f"{lines}<h2>Medians</h2>{medians}{images}<h2>Tests</h2>{tests}<h2>Methods</h2>{_methods(found)}"
 
 
-def comparison_page(found: ComparisonRecord, pictures: dict[str, Path]) -> str:
+def comparison_page(found: Compared, pictures: dict[str, Path]) -> str:
     title = "A comparison of algorithms"
     head = f'<meta charset="utf-8"><meta name="viewport" content="width=device-width"><title>{title}</title>'
     body = f"<h1>{title}</h1>{comparison_html(found, pictures)}"

@@ -6,28 +6,33 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
+from zonation.decide.front_quality import has_hypervolume
 from zonation.errors import InputError
-from zonation.model.model import Model
 from zonation.report import charts, features, maps
+from zonation.report.across_charts import across_pictures
 from zonation.report.colourings import colourings
 from zonation.report.comparison_charts import comparison_pictures
 from zonation.report.subject import Subject
 from zonation.results.comparison_record import ComparisonRecord
+from zonation.results.comparisons_record import Compared, ComparisonsRecord
 from zonation.results.records import FrontRecord, PlanRecord
 
-Answer = PlanRecord | FrontRecord | ComparisonRecord
+Answer = PlanRecord | FrontRecord | Compared
 Pictures = dict[str, Callable[[Axes], None]]
 _MAPS = ("periods", "schedules", "zones", "frequency", "replacement_cost")
-PANEL_HEIGHT = 2.6  # inches
+PANEL_HEIGHT, ROW_HEIGHT = 2.6, 0.4  # inches
 
 
 def _pictures(answer: Answer, x: str | None = None, y: str | None = None) -> Pictures:
     if isinstance(answer, ComparisonRecord):
         return comparison_pictures(answer)
+    if isinstance(answer, ComparisonsRecord):
+        return across_pictures(answer)
     model, history, frequency = answer.model, answer.history, answer.reserve_frequency
     subject = Subject.of(answer)
     found: Pictures = {}
@@ -47,13 +52,17 @@ def _pictures(answer: Answer, x: str | None = None, y: str | None = None) -> Pic
         found |= {kind: partial(chart, answer) for kind, (chart, applies) in offered.items() if applies}
     if frequency is not None and model.schedules.has_reserve:
         found["frequency"] = partial(maps.frequency_map, subject, frequency)
-    if history is not None:
+    if history is not None and isinstance(answer, FrontRecord) and has_hypervolume(history):
+        found["history"] = partial(charts.hypervolume_history, history)
+    elif history is not None:
         found["history"] = partial(charts.history, history, getattr(answer, "bound", None))
     return {kind: draw for kind, draw in found.items() if kind not in _MAPS or model.forest.xy is not None}
 
 
-def _size(kind: str, model: Model) -> tuple[float, float]:
-    panels = min(len(features.periodic_indicators(model)), charts.MOST_PANELS) if kind == "indicators" else 1
+def _size(kind: str, answer: Answer) -> tuple[float, float]:
+    if isinstance(answer, ComparisonsRecord):
+        return 8, max(4.2, ROW_HEIGHT * len(answer.problems) * (kind == "gap"))
+    panels = min(len(features.periodic_indicators(answer.model)), charts.MOST_PANELS) if kind == "indicators" else 1
     return (8.5, 6) if kind in _MAPS else (8, max(4.2, PANEL_HEIGHT * panels))
 
 
@@ -61,12 +70,13 @@ def plot(answer: Answer, kind: str | None, ax: Axes | None, x: str | None = None
     pictures = _pictures(answer, x, y)
     kind = kind or next(iter(pictures))
     if kind not in pictures:
-        why = " The forest has no coordinates." if kind in _MAPS and answer.model.forest.xy is None else ""
+        has_no_map = isinstance(answer, PlanRecord | FrontRecord) and answer.model.forest.xy is None
+        why = " The forest has no coordinates." * (kind in _MAPS and has_no_map)
         raise InputError(f"This result has no picture {kind!r}.{why} Choose from: {', '.join(pictures)}.")
     if ax is None:
         from matplotlib import pyplot
 
-        ax = pyplot.subplots(figsize=_size(kind, answer.model), layout="constrained")[1]
+        ax = pyplot.subplots(figsize=_size(kind, answer), layout="constrained")[1]
     pictures[kind](ax)
     return ax
 
@@ -75,8 +85,12 @@ def figure_writers(answer: Answer) -> dict[str, Callable[[Path], None]]:
     def write(kind: str, draw: Callable[[Axes], None], path: Path) -> None:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", UserWarning)  # of glyphs that the font lacks, and crowded layouts
-            figure = Figure(figsize=_size(kind, answer.model), dpi=130, layout="constrained")
+            figure = Figure(figsize=_size(kind, answer), dpi=130, layout="constrained")
             draw(figure.subplots())
-            FigureCanvasAgg(figure).print_png(path, pil_kwargs={"compress_level": 3})  # savefig would draw twice
+            if path.suffix == ".pdf":
+                with rc_context({"pdf.fonttype": 42}):  # journals refuse the default, Type 3
+                    figure.savefig(path, metadata={"CreationDate": None})
+            else:
+                FigureCanvasAgg(figure).print_png(path, pil_kwargs={"compress_level": 3})  # savefig would draw twice
 
     return {kind: partial(write, kind, draw) for kind, draw in _pictures(answer).items()}

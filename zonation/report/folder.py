@@ -11,17 +11,18 @@ from typing import Any
 
 import pandas as pd
 
-from zonation.decide.rank_tests import MEASURES
 from zonation.errors import InputError, SavedElsewhere, some, warn
 from zonation.files.atomic import check_writable, side_files
 from zonation.files.staging import Stage
 from zonation.files.swap import swap_files
 from zonation.kernels.threads import core_count, in_background
 from zonation.report.comparison_page import comparison_page
+from zonation.report.comparison_tables import NAMES, TABLES, comparison_tables
+from zonation.report.latex import as_latex
 from zonation.report.marxan_output import BEST, SUMMED
 from zonation.report.spreadsheets import result_tables, write_csv, write_workbook
 from zonation.report.summary import comparison_summary, summary
-from zonation.results.comparison_record import ComparisonRecord
+from zonation.results.comparisons_record import SIGNS, Compared, ComparisonsRecord
 from zonation.results.records import FrontRecord, PlanRecord
 from zonation.results.store import FILE, store
 
@@ -30,6 +31,9 @@ _TABLES += [
     "groups",
     "compare_medians",
     "compare_tests",
+    "compare_gaps",
+    "compare_ranks",
+    "compare_friedman",
     "patches",
     "replacement_cost",
     "boundary_weights",
@@ -38,9 +42,13 @@ _TABLES += [
 ]
 _FIGURES = ["periods", "zones", "volumes", "penalty", "ages", "history", "frequency", "scatter", "parallel"]
 _FIGURES += ["schedules", "indicators", "schedule_shares", "replacement_cost"]
-_FIGURES += [f"compare_{kind}" for kind in (*MEASURES, "convergence", "attainment")]
+_COMPARED = [*NAMES, "convergence", "attainment", "targets", "critical_difference"]
+_COMPARED += [f"critical_difference_{measure}" for measure in SIGNS if measure != "gap"]
+_FIGURE_FORMATS = ("png", "pdf")  # of a comparison, which may go into a paper
 # summary.json goes first and comes back last, so a folder that has it is complete.
 OWN_FILES = ("summary.json", "report.html", "plan.gpkg", "results.xlsx", *(f"{name}.csv" for name in _TABLES))
+OWN_FILES += tuple(f"figures/compare_{kind}.{suffix}" for kind in _COMPARED for suffix in _FIGURE_FORMATS)
+OWN_FILES += tuple(f"compare_{name}.tex" for name in TABLES)
 OWN_FILES += (*(f"figures/{name}.png" for name in _FIGURES), FILE)
 Writers = dict[str, Callable[[Path], object]]
 LARGE = 10_000  # stands
@@ -67,7 +75,7 @@ def save(answer: PlanRecord | FrontRecord, folder: Path, force: bool, excel: boo
     return _replace(folder, force, partial(_write, answer, excel), FILE)
 
 
-def save_comparison(found: ComparisonRecord, folder: Path, force: bool) -> Path:
+def save_comparison(found: Compared, folder: Path, force: bool) -> Path:
     return _replace(folder, force, partial(_write_comparison, found), "runs.csv")
 
 
@@ -146,17 +154,25 @@ def _write(answer: PlanRecord | FrontRecord, excel: bool, place: Path) -> dict[s
     return _finish(place, extras, summary(answer))
 
 
-def _write_comparison(found: ComparisonRecord, place: Path) -> dict[str, str]:
+def _write_comparison(found: Compared, place: Path) -> dict[str, str]:
     from zonation.report.figures import figure_writers  # Matplotlib is slow to import
 
     def page(path: Path) -> None:
         drawn = {kind: picture for kind in writers if (picture := place / f"figures/compare_{kind}.png").exists()}
         path.write_text(comparison_page(found, drawn), "utf-8")
 
-    for name, table in {"runs": found.runs, "compare_medians": found.medians, "compare_tests": found.tests}.items():
+    tables = {"runs": found.runs, "compare_medians": found.medians, "compare_tests": found.tests}
+    if isinstance(found, ComparisonsRecord):
+        tables |= {"compare_gaps": found.gaps.reset_index(allow_duplicates=True), "compare_ranks": found.ranks}
+        tables["compare_friedman"] = found.friedman
+    for name, table in tables.items():
         _write_whole(place / f"{name}.csv", partial(write_csv, table))
     writers = figure_writers(found)
-    extras: Writers = {f"figures/compare_{kind}.png": write for kind, write in writers.items()}
+    extras: Writers = {
+        f"figures/compare_{kind}.{suffix}": write for kind, write in writers.items() for suffix in _FIGURE_FORMATS
+    }
+    for name, text in comparison_tables(found).items():
+        extras[f"compare_{name}.tex"] = partial(Path.write_text, data=as_latex(name, text), encoding="utf-8")
     return _finish(place, extras | {"report.html": page}, comparison_summary(found))
 
 

@@ -1,7 +1,7 @@
 """The few figures that a result leads with, on its page and on the command line."""
 
 from collections.abc import Sequence
-from math import isfinite
+from math import isfinite, isnan
 
 import numpy as np
 
@@ -47,6 +47,15 @@ def in_words(model: Model, values: np.ndarray) -> list[str]:
         if isfinite(value := values[figure.slots].sum() * figure.factor):
             lines.append(f"{figure.label}: {number(value, model.noise)} {figure.unit}".rstrip() + f" ({figure.note})")
     return lines
+
+
+def progress_line(title: str, model: Model | None, penalty: float | None) -> str:
+    """With the `model` that is searched, a maximised goal's own value takes the penalty's place."""
+    if penalty is None or isnan(penalty):
+        return title
+    if not isfinite(penalty):
+        return f"{title}: no feasible plan yet"
+    return f"{title}: {of_penalty(model, penalty) if model else f'penalty {number(penalty, 0)}'}"
 
 
 def of_penalty(model: Model, penalty: float) -> str:

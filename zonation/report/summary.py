@@ -14,6 +14,7 @@ from zonation.model.each import in_short
 from zonation.report.features import chosen_rows
 from zonation.report.gap import in_own_units, proven
 from zonation.results.comparison_record import ComparisonRecord
+from zonation.results.comparisons_record import Compared
 from zonation.results.packing import settings_as_json
 from zonation.results.records import FrontRecord, PlanRecord
 from zonation.results.store import FORMAT
@@ -57,9 +58,18 @@ def summary(answer: PlanRecord | FrontRecord) -> dict[str, Any]:
     return as_json(found | {"versions": _versions()})
 
 
-def comparison_summary(found: ComparisonRecord) -> dict[str, Any]:
-    facts = {"format": FORMAT, "kind": "comparison"} | found.facts | {"medians": found.medians.to_dict("records")}
-    return as_json(facts | {"problem": settings_as_json(found.model), "versions": _versions()})
+def comparison_summary(found: Compared) -> dict[str, Any]:
+    if isinstance(found, ComparisonRecord):
+        facts = {"kind": "comparison"} | _on_one_problem(found)
+    else:
+        facts = {"kind": "comparisons"} | found.facts
+        facts |= {name: getattr(found, name).to_dict("records") for name in ("ranks", "friedman")}
+        facts["problems"] = {name: _on_one_problem(one) for name, one in found.problems.items()}
+    return as_json({"format": FORMAT} | facts | {"versions": _versions()})
+
+
+def _on_one_problem(found: ComparisonRecord) -> dict[str, Any]:
+    return found.facts | {"medians": found.medians.to_dict("records"), "problem": settings_as_json(found.model)}
 
 
 def _versions() -> dict[str, str]:

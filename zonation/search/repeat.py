@@ -16,11 +16,11 @@ from zonation.checkpoints.migrations import saved_arrays
 from zonation.checkpoints.saved_state import scored_again
 from zonation.errors import InputError
 from zonation.files.atomic import load_arrays, reading_stored, table_as_facts, table_from_facts
-from zonation.model.model import Model
 from zonation.search.archive import feasible_penalty
 from zonation.search.observers import hand_over, is_observed
 from zonation.search.run import Progress
 from zonation.search.task import Found, Task
+from zonation.search.trail import trail_as_arrays, trail_from_arrays
 
 CONNECT_SECONDS, STOPPING_SECONDS, WATCH_SECONDS = 10, 5, 0.5
 
@@ -84,7 +84,7 @@ def repeat(
     processes: they get a run each at a time and, `in_parts`, keep their own checkpoints in the folder.
     """
     paths = {name: folder / f"seed-{name}.npz" for name in runs} if folder else {}
-    done = {name: _load(path, runs[name][0].model) for name, path in paths.items() if path.exists()}
+    done = {name: _load(path, runs[name][0]) for name, path in paths.items() if path.exists()}
     left, unfinished = [name for name in reversed(list(runs)) if name not in done], None
     running: dict[Future, str] = {}
     with TemporaryDirectory() as scratch:
@@ -139,10 +139,11 @@ def _as_far_as_they_got(running: dict[Future, str]) -> dict[str, Found]:
 def _save(path: Path, found: Found) -> None:
     assert found.history is not None
     facts = {"facts": found.facts, "history": table_as_facts(found.history)}
-    save_or_say(path, {"plans": found.plans, "values": found.values}, facts)
+    save_or_say(path, {"plans": found.plans, "values": found.values} | trail_as_arrays(found.trail), facts)
 
 
-def _load(path: Path, model: Model) -> Found:
+def _load(path: Path, task: Task) -> Found:
+    model = task.model
     advice = "Delete it, and that run is made again."
     arrays, facts = load_arrays(path, advice)
     with reading_stored(path, advice):
@@ -150,4 +151,6 @@ def _load(path: Path, model: Model) -> Found:
         plans, values = scored_again(model, arrays["plans"], arrays["values"], path)
         if not len(plans):
             raise ValueError("it has no plan")
-        return Found(plans=plans, values=values, history=table_from_facts(facts["history"]), facts=facts["facts"])
+        history = table_from_facts(facts["history"])
+        trail = trail_from_arrays(arrays, len(task.objectives or ()))
+        return Found(plans=plans, values=values, history=history, facts=facts["facts"], trail=trail)

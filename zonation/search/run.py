@@ -26,6 +26,7 @@ from zonation.search.archive import Archive, Incumbent, feasible_penalty
 from zonation.search.budget import Budget
 from zonation.search.interrupts import gentle_ctrl_c
 from zonation.search.run_state import RunState
+from zonation.search.trail import Trail, extended, is_on_trail, trail_as_arrays, trail_from_arrays
 
 MOST_HISTORY = 4000
 Progress = Callable[[float, float], None]  # the share done, and the best feasible penalty so far, or infinity
@@ -91,6 +92,7 @@ class Run(SearchContext):
         self._finished = False
         self._history: list[np.ndarray] = []
         self._spent: dict[int, int] = {}  # evaluations, by generation
+        self.trail: Trail = {}
         self._stride = 1
         self._earlier = 0.0
         self._started = _now()
@@ -169,6 +171,8 @@ class Run(SearchContext):
             took, cost = self.seconds - began, self.evaluations - spent
             if self.generation % self._stride == 0:
                 self._note()
+            if self.criteria and self.archive.score[0] == 0 and is_on_trail(self.generation, self.generation):
+                self.trail = extended(self.trail, self.generation, self.criteria.of(self.archive.values))
             if self._checkpoint and (self.interrupted or self._checkpoint.is_due()):
                 self._save(self._checkpoint, state() if state else {})
             self.tell_progress()
@@ -256,6 +260,7 @@ class Run(SearchContext):
 
     def _save(self, checkpoint: Checkpoint, state: Saved) -> None:
         arrays = {"history": np.array(self._history)} | within("kept", self.archive.state()) | within("search", state)
+        arrays |= trail_as_arrays(self.trail)
         counts = [self.generation, self._stride, self.seconds]
         tally = [self.measured, self.scored, self.moves]
         checkpoint.save(
@@ -277,6 +282,7 @@ class Run(SearchContext):
         self.archive.restore(plans, values, state["kept.leader"])
         if len(rows := state["history"]):
             self._history = list(rows.reshape(len(rows), 2 + len(self.model.columns)))
+        self.trail = trail_from_arrays(state, len(self.criteria or ()))
         self.resumed = section(state, "search")
 
     @contextmanager

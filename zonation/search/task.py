@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from contextlib import nullcontext
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from hashlib import sha256
 from pathlib import Path
 from typing import Any
@@ -27,6 +27,7 @@ from zonation.search.ending import release_spare_reserve, tell_of_unused_operato
 from zonation.search.observers import Observed, is_observed, with_own_observers
 from zonation.search.plugins import OwnAlgorithm, seeded_globals
 from zonation.search.run import Progress, Run
+from zonation.search.trail import Trail
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,6 +38,7 @@ class Found:
     facts: dict[str, Any]
     interrupted: bool = False
     observed: Observed | None = None
+    trail: Trail = field(default_factory=dict)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,6 +51,7 @@ class Task:
     levels: Levels | None = None  # aims, and limits that the model can't hold
     start: np.ndarray | None = None  # a row for each plan
     problem: HasModel | None = None  # the user's own view of the model, to hand to a plug-in
+    problem_name: str = ""  # where a comparison has several
     may_do_nothing: bool = True  # whether the plan that cuts nothing competes with the algorithm's own
 
     def __post_init__(self) -> None:
@@ -119,7 +122,12 @@ class Task:
             tell_of_unused_operators(run, self.algorithm.name)
         facts |= {key: lines for key, lines in {"notes": run.notes, "overruled": run.overruled}.items() if lines}
         return Found(
-            plans=archive.plans, values=archive.values, history=run.history(), facts=facts, interrupted=run.interrupted
+            plans=archive.plans,
+            values=archive.values,
+            history=run.history(),
+            facts=facts,
+            interrupted=run.interrupted,
+            trail=run.trail,
         )
 
     def _archive(self) -> Incumbent:
@@ -149,6 +157,8 @@ def checkpoint_for(tasks: Mapping[str, Task], folder: Path, resume: bool, repeat
     settings["direction of an objective"] = [one.terms.over.tolist() for one in objectives]
     if compared:
         settings["list of algorithms"] = [f"{label}:{task.digest()}" for label, task in tasks.items()]
+    if len(problems := {task.problem_name: task.model for task in tasks.values()}) > 1:
+        settings["list of problems"] = [fingerprint(model, rough=True) for model in problems.values()]
     own = {label: task.algorithm.contents for label, task in tasks.items()}
     return Checkpoint(
         folder, settings, probe(first.model), resume, algorithms=own, rough=fingerprint(first.model, True)

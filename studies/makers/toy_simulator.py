@@ -3,11 +3,13 @@
 The growth is made up, and only plausible. The stands are those of the built-in forest that lie near its sawmill.
 """
 
+from pathlib import Path
+
 import geopandas
 import numpy as np
 import pandas as pd
-from common import ROOT
 
+FOLDER = Path(__file__).parents[2] / "problems" / "forest"
 YEARS = np.arange(2030, 2090, 10)
 DISTRICT_KM = 2.2  # as `where` in the problem file has it
 # The share of the standing volume that each schedule removes, by year.
@@ -36,14 +38,18 @@ def grow(age: float, site: float, cuts: dict[int, float]) -> list[dict]:
     return rows
 
 
-stands, rows = geopandas.read_file(ROOT / "problems" / "forest" / "stands.gpkg"), []
-for stand in stands[(stands.sawmill_km <= DISTRICT_KM) & (stands.cover != "non-forest")].itertuples():
-    site = (stand.conifer_m3_ha + stand.deciduous_m3_ha) / maturity(stand.age)
-    for name, cuts in SCHEDULES.items():
-        too_old = name.startswith("thin") and stand.age > OLDEST_TO_THIN
-        if not too_old and not (name == "two rotations" and site < LONG_ROTATION_SITE):
-            rows += [{"stand_id": stand.stand_id, "schedule": name} | row for row in grow(stand.age, site, cuts)]
-table = pd.DataFrame(rows)
-table.round({"cut_m3": 1, "deadwood_m3": 1, "discounted_income": 0}).to_csv(
-    ROOT / "problems" / "forest" / "schedules.csv", index=False, float_format="%g"
-)
+def simulated(stands: pd.DataFrame) -> pd.DataFrame:
+    """A row for each forested stand, schedule and year."""
+    rows = []
+    for stand in stands[stands.cover != "non-forest"].itertuples():
+        site = (stand.conifer_m3_ha + stand.deciduous_m3_ha) / maturity(stand.age)
+        for name, cuts in SCHEDULES.items():
+            too_old = name.startswith("thin") and stand.age > OLDEST_TO_THIN
+            if not too_old and not (name == "two rotations" and site < LONG_ROTATION_SITE):
+                rows += [{"stand_id": stand.stand_id, "schedule": name} | row for row in grow(stand.age, site, cuts)]
+    return pd.DataFrame(rows).round({"cut_m3": 1, "deadwood_m3": 1, "discounted_income": 0})
+
+
+if __name__ == "__main__":
+    layer = geopandas.read_file(FOLDER / "stands.gpkg")
+    simulated(layer[layer.sawmill_km <= DISTRICT_KM]).to_csv(FOLDER / "schedules.csv", index=False, float_format="%g")

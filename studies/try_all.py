@@ -8,20 +8,29 @@ from contextlib import redirect_stdout
 from pathlib import Path
 from time import perf_counter
 
-HERE = Path(__file__).parent
+HERE = Path(__file__).resolve().parent
+
+
+def all_scripts() -> list[Path]:
+    """The other files in these folders are imported or run by a study, or take a plan to check."""
+    files = [*sorted(HERE.glob("thesis/*.py")), *sorted(HERE.glob("benchmarks/*.py"))]
+    return [
+        file for file in files if file.name.startswith("bench_") or "(__file__, __doc__)" in file.read_text("utf-8")
+    ]
 
 
 def try_one(script: Path, arguments: list[str]) -> str:
     """In a worker that runs many, so that the libraries and kernels are loaded only once."""
     began = perf_counter()
     sys.argv = [str(script), "--quick", *arguments]
+    sys.path[0] = str(script.parent)  # as `python SCRIPT` has it
     with redirect_stdout(io.StringIO()):
         runpy.run_path(str(script), run_name="__main__")
     return f"{script.name} ran in {perf_counter() - began:.0f} s"
 
 
 if __name__ == "__main__":
-    scripts = [HERE / "run_all.py", HERE / "triad.py", *sorted(HERE.glob("bench_*.py"))]
+    scripts = all_scripts()
     with ProcessPoolExecutor(2) as pool:
         for line in pool.map(try_one, scripts, [sys.argv[1:]] * len(scripts)):
             print(line, flush=True)

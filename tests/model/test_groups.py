@@ -189,7 +189,7 @@ def test_every_share_follows_from_the_inputs_and_the_actions(cli, tmp_path, path
     printed = cli("solve", path, "--seed", 1, "--generations", 4, "--out", "plan")
     assert "no plan could meet its min" in printed.err
     assert "kept, eased in" in printed.out
-    check = runpy.run_path(str(ROOT / "studies" / "check_shares.py"))["check"]
+    check = runpy.run_path(str(ROOT / "studies" / "benchmarks" / "check_shares.py"))["check"]
     checked = check(path, tmp_path / "plan" / "actions.csv")
     outcomes = json.loads((tmp_path / "plan" / "summary.json").read_text("utf-8"))["outcomes"]
     assert checked["holds"].all()

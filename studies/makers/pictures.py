@@ -9,10 +9,13 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from browser import chromium_or_exit
-from common import ROOT, Study, exploring
 from PIL import Image
 from playwright.sync_api import Page, sync_playwright
+
+sys.path.append(str(Path(__file__).resolve().parents[1] / "benchmarks"))
+
+from browser import chromium_or_exit
+from common import ROOT, Study, exploring
 
 COMMAND = [sys.executable, "-m", "zonation"]
 SUPPLY = "solve problems/timber_supply.toml --out supply --seed 1 --time-limit 10"

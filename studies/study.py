@@ -111,11 +111,3 @@ def seconds(jobs: Mapping[Any, Callable[[], object]], rounds: int) -> pd.Series:
     """The median time of each job. They take turns, so that a machine's slow spells fall on all alike."""
     times = [{name: timeit(job, "gc.enable()", number=1) for name, job in jobs.items()} for _ in range(rounds)]
     return pd.DataFrame(times).median()
-
-
-def flat(result: zonation.Result) -> dict[str, float]:
-    """A result's outcomes, with an entry for each period."""
-    row: dict[str, float] = {}
-    for name, value in result.outcomes.items():
-        row |= {f"{name}_{p}": part for p, part in enumerate(value, 1)} if hasattr(value, "__len__") else {name: value}
-    return row

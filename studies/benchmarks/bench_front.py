@@ -26,11 +26,9 @@ fronts = {
     for seed in seeds
 }
 joint = next(iter(fronts.values()))
-volumes = front_quality(
-    WeightSpace(joint.model, joint.criteria), [front.values for front in fronts.values()]
-).hypervolume
+quality, _ = front_quality(WeightSpace(joint.model, joint.criteria), [front.values for front in fronts.values()])
 rows = {}
-for (key, front), volume in zip(fronts.items(), volumes, strict=True):
+for (key, front), volume in zip(fronts.items(), quality["hypervolume"], strict=True):
     picked = np.array([front.pick(weights).penalty for weights in weight_sets])
     excess = 100 * (picked / dedicated - 1)
     rows[key] = {"hypervolume": volume, "median % over solve": np.median(excess), "worst % over solve": excess.max()}

@@ -1,7 +1,7 @@
 """Study 4. Figure 3.17: the GA's penalty by population size and mutation rate, over 50 runs each."""
 
 import pandas as pd
-from common import Study
+from experiment import Study
 
 import zonation
 

@@ -1,6 +1,6 @@
 """Check every share of old or young forest in a plan, from the problem's inputs and actions.csv alone.
 
-    python studies/check_shares.py problems/timber_supply.toml supply/actions.csv
+    python studies/benchmarks/check_shares.py problems/timber_supply.toml supply/actions.csv
 
 It uses none of zonation's code. It knows stands on yield curves, and indicators with of = "area" and percent = true.
 Under `when_possible`, it takes the best that a plan could do to be what cutting nothing does. It prints a row for each

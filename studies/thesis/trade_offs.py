@@ -5,7 +5,7 @@ held steady: the best NPV within the picked plan's reserve value, tree and zero 
 """
 
 import pandas as pd
-from common import Study, flat
+from experiment import Study, flat
 
 import zonation
 

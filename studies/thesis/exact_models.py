@@ -3,7 +3,7 @@
 from typing import Any
 
 import pandas as pd
-from common import Study, flat
+from experiment import Study, flat
 
 import zonation
 

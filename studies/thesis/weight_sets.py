@@ -1,6 +1,6 @@
 """Study 2. Tables 3.6 to 3.17: six sets of GA runs, each bringing in one more goal and raising its weight."""
 
-from common import BLUE, Study
+from experiment import BLUE, Study
 
 import zonation
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pandas as pd
-from common import BLUE, Study, flat
+from experiment import BLUE, Study, flat
 from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial import distance_matrix
 

@@ -12,6 +12,6 @@ study = Study(__file__, __doc__)
 names = [*FOR_A_PLAN, "memetic", "seeds", *STOCK, *(f"{name}+forest" for name in STOCK)]
 algorithms = [ROOT / "algorithms" / name if name.endswith(".py") else name for name in names]
 runs, limit = study.size((10, 3.0), (1, 0.2))
-found = zonation.compare(study.standin(), algorithms, runs=runs, time_limit=limit, seed=0)
+found = zonation.compare(zonation.suite()["standin"].problem, algorithms, runs=runs, time_limit=limit, seed=0)
 found.save(study.folder, force=True)
 study.table("algorithms", found.medians.set_index(["measure", "algorithm"]))

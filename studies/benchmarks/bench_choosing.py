@@ -1,11 +1,8 @@
 """Plans picked from a front by a limit, by questions and by aims, against what a search or the decider knows."""
 
-from pathlib import Path
-from tempfile import TemporaryDirectory
-
 import numpy as np
 import pandas as pd
-from common import ROOT, TEST_DATA, Study
+from common import Study, edited
 
 import zonation
 
@@ -19,7 +16,7 @@ AIMS = {"revenue": 2.225e8, "carbon": 3.6e6, "deadwood": 150e3, "habitat": 16e3}
 
 study = Study(__file__, __doc__)
 seeds, seconds, deciders = study.size((range(1, 4), 60.0, 50), (range(1), 1.0, 1))
-problem = study.standin()
+problem = zonation.suite()["standin"].problem
 fronts = {f"seed {seed}": zonation.pareto(problem, seed=seed, time_limit=seconds) for seed in seeds}
 
 
@@ -51,25 +48,10 @@ trials = {"no questions": (0, 0.0), "12 questions": (12, 0.0), "12, one in ten f
 regrets = pd.DataFrame({name: [regret(front, one, *trial) for one in people] for name, trial in trials.items()})
 study.table("percent_regret", regrets.describe([0.5, 0.9]).loc[["50%", "mean", "90%", "max"]].T)
 
-
-def boreal() -> zonation.Problem:
-    """With its four indicators maximised, and no limits."""
-    folder = (TEST_DATA / "boreal").resolve()
-    source = (folder / "problem.toml").read_text("utf-8").partition("[goals]")[0]
-    for table in folder.glob("*.csv"):
-        source = source.replace(f'"{table.name}"', f'"{table.as_posix()}"')
-    with TemporaryDirectory() as scratch:
-        path = Path(scratch, "problem.toml")
-        path.write_text(source + "[goals]\n" + "".join(f"{name} = {{ maximize = 1 }}\n" for name in AIMS), "utf-8")
-        return zonation.load(path)
-
-
-if study.given.quick or not (TEST_DATA / "boreal").exists():
-    print("This is the synthetic table, with an aim for its first goal.")
-    front = zonation.pareto(zonation.load(ROOT / "problems" / "simulator.toml"), seed=1, time_limit=seconds)
-    aims = front.to_dataframe()[list(front.problem.goals)[:1]].median().to_dict()
-else:
-    front, aims = zonation.pareto(boreal(), seed=1, time_limit=seconds), AIMS
-picked, refined = front.pick(aim=aims), front.pick(aim=aims, refine=True, time_limit=study.size(None, 0.2))
-print(f"Refining took {refined.seconds:.1f} s.")
-study.table("aims", pd.concat({"picked": picked.aims, "refined": refined.aims}))
+if boreal := study.public("boreal/problem"):
+    maximised = "[goals]\n" + "".join(f"{name} = {{ maximize = 1 }}\n" for name in AIMS)
+    front = zonation.pareto(edited(boreal, {}, maximised), seed=1, time_limit=seconds)
+    picked = front.pick(aim=AIMS)
+    refined = front.pick(aim=AIMS, refine=True, time_limit=study.size(None, 0.2))
+    print(f"Refining took {refined.seconds:.1f} s.")
+    study.table("aims", pd.concat({"picked": picked.aims, "refined": refined.aims}))

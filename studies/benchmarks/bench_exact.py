@@ -4,14 +4,17 @@ from time import perf_counter
 
 import numpy as np
 import pandas as pd
-from common import Study
+from common import Study, standin_layer
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 import zonation
 
 study = Study(__file__, __doc__)
-problem, (gap, limit, seeds) = study.standin("thesis_exact"), study.size((1e-3, 300, 5), (0.2, 10, 1))
+gap, limit, seeds = study.size((1e-3, 300, 5), (0.2, 10, 1))
+layer = study.folder / "standin.gpkg"
+standin_layer().to_file(layer)
+problem = study.problem("thesis_exact", layer)
 count, periods, pairs = len(problem.forest), problem.periods, problem.forest.pairs
 assert pairs is not None
 alone = problem.evaluate(np.kron(np.eye(count, dtype=int), np.arange(1, periods + 1)[:, None]))  # a row for each cut

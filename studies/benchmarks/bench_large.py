@@ -1,25 +1,25 @@
-"""The whole `solve` command on one forest tiled 18 by 18 times, beside plain copies of a good plan for the tile."""
+"""The whole `solve` command on standin tiled 18 by 18 times, beside plain copies of a good plan for the tile."""
 
 import json
 import os
 import re
 import subprocess
+import sys
 from itertools import product
 from pathlib import Path
 from time import perf_counter
 
-import geopandas
 import numpy as np
 import pandas as pd
-from common import ROOT, Study
+from common import ROOT, Study, standin_layer
 
 import zonation
 
 ROAD = 50  # metres between tiles, so that copies of a plan never clash
 
 
-def write_tiled(layer: Path, side: int, folder: Path) -> Path:
-    tile = geopandas.read_file(layer)
+def write_tiled(side: int, folder: Path) -> Path:
+    tile = standin_layer()
     step = tile.total_bounds[2:] - tile.total_bounds[:2] + ROAD
     copies = [tile.set_geometry(tile.translate(*step * place)) for place in product(range(side), repeat=2)]
     stands = pd.concat(copies, ignore_index=True)
@@ -30,9 +30,21 @@ def write_tiled(layer: Path, side: int, folder: Path) -> Path:
     return folder / "problem.toml"
 
 
-def command(python: str, problem: Path, limit: float) -> dict[str, float]:
+def command(problem: Path, limit: float) -> dict[str, float]:
     out = problem.parent / "plan"
-    words = [python, "-m", "zonation", "solve", problem, "--time-limit", str(limit), "--seed", "1", "--out", out]
+    words = [
+        sys.executable,
+        "-m",
+        "zonation",
+        "solve",
+        problem,
+        "--time-limit",
+        str(limit),
+        "--seed",
+        "1",
+        "--out",
+        out,
+    ]
     began = perf_counter()
     with subprocess.Popen([*words, "--force"], cwd=problem.parent, stdout=subprocess.DEVNULL) as process:
         _, status, used = os.wait4(process.pid, 0)
@@ -50,16 +62,16 @@ def command(python: str, problem: Path, limit: float) -> dict[str, float]:
 
 study = Study(__file__, __doc__)
 side, small_limit, limit = study.size((18, 10.0, 120.0), (1, 0.2, 0.3))
-tiles = [zonation.solve(study.standin(), seed=seed, time_limit=small_limit) for seed in range(study.size(5, 1))]
-path = write_tiled(study.standin_layer(), side, study.folder.resolve())
+standin = zonation.suite()["standin"].problem
+tiles = [zonation.solve(standin, seed=seed, time_limit=small_limit) for seed in range(study.size(5, 1))]
+path = write_tiled(side, study.folder)
 large = zonation.load(path)
 zonation.solve(large, seed=1, time_limit=0.1)  # compiles
 # Equally good plans differ in how far their reserve is from its own copies, so take the one that tiles best.
 copies = min((large.evaluate(np.tile(tile.plan, side**2)) for tile in tiles), key=lambda found: found.penalty)
 rows = {"copies": {"penalty": copies.penalty, "violations": copies["adjacency"]}}
 rows["copies"]["moves a second"] = np.median([tile.facts["moves"] / tile.seconds for tile in tiles])
-for name, python in study.pythons().items():
-    rows[name] = command(python, path, limit)
+rows["solve"] = command(path, limit)
 table = pd.DataFrame(rows)
 for name in ("penalty", "moves a second"):
     table.loc[f"{name}, as a ratio"] = table.loc[name] / table.loc[name, "copies"]

@@ -44,8 +44,11 @@ def by_solve(problem: zonation.Problem, limits: list[float]) -> Course:
 
 
 study = Study(__file__, __doc__)
-limits, long_limit, count = study.size(([0.3, 1.0, 3.0, 10.0, 30.0], 300.0, None), ([0.3], 1.0, 1))
-problems = {name: case.load() for name, case in list(CASES.items())[:count] if case.path.exists()}
+limits, long_limit = study.size(([0.3, 1.0, 3.0, 10.0, 30.0], 300.0), ([0.3], 1.0))
+own = [name for name, case in CASES.items() if isinstance(case.file, Path)]
+left_out = study.size([], own[1:])  # one of our own is enough to see that it runs
+loaded = {name: case.load(study) for name, case in CASES.items() if name not in left_out}
+problems = {name: problem for name, problem in loaded.items() if problem is not None}
 ours = {name: by_solve(problem, limits) for name, problem in problems.items()}
 models = [study.folder / f"model_{place}.mps" for place in range(len(problems))]
 for problem, model in zip(problems.values(), models, strict=True):

@@ -4,7 +4,7 @@ import random
 from time import perf_counter
 
 import pandas as pd
-from common import ROOT, TEST_DATA, Study
+from common import Study
 from deap import algorithms
 from pymoo.algorithms.soo.nonconvex.ga import GA
 from pymoo.optimize import minimize
@@ -13,7 +13,8 @@ from pymoo.termination.max_time import TimeBasedTermination
 import zonation
 
 study = Study(__file__, __doc__)
-problem, (runs, limit) = study.standin(), study.size((10, 5.0), (1, 0.1))
+problem = zonation.suite()["standin"].problem
+runs, limit = study.size((10, 5.0), (1, 0.1))
 
 plain, forest = zonation.pymoo_operators(), zonation.pymoo_operators(kind="forest")
 parts = ("sampling", "crossover", "mutation", "repair")
@@ -40,13 +41,8 @@ for seed in range(study.size(3, 1)):
     bare[seed] = {"pymoo's GA": by_pymoo, "DEAP's eaMuPlusLambda": best.result().penalty}
 study.table("bare", pd.DataFrame(bare))
 
-tables = {ROOT / "problems" / "simulator.toml": ["npv", "final_deadwood"]}
-if (TEST_DATA / "region").is_dir() and not study.given.quick:
-    tables = {
-        TEST_DATA / "region" / "problem.toml": None,
-        TEST_DATA / "tsa24" / "rotations.toml": ["npv", "reserve_area"],
-    }
-for path, objectives in tables.items():
-    budget = {"runs": study.size(6, 1), "time_limit": 2 * limit, "seed": 1}
-    found = zonation.compare(zonation.load(path), ["nsga2", "nsga2+forest"], objectives=objectives, **budget)
-    study.table(path.parent.name, found.runs[["algorithm", "seed", "feasible", "plans", "hypervolume", "seconds"]])
+for name, objectives in {"region/problem": None, "tsa24/rotations": ["npv", "reserve_area"]}.items():
+    if path := study.public(name):
+        budget = {"runs": study.size(6, 1), "time_limit": 2 * limit, "seed": 1}
+        found = zonation.compare(zonation.load(path), ["nsga2", "nsga2+forest"], objectives=objectives, **budget)
+        study.table(path.stem, found.runs[["algorithm", "seed", "feasible", "plans", "hypervolume", "seconds"]])

@@ -28,7 +28,7 @@ def random_moves(problem: zonation.Problem, count: int) -> np.ndarray:
 
 study = Study(__file__, __doc__)
 seeds, limit, stands, rounds = study.size((range(1, 6), 10.0, 28_700, 30), (range(1), 0.2, 300, 1))
-problem = study.standin()
+problem = zonation.suite()["standin"].problem
 without = problem.with_weights({"adjacency": 0})
 ways = {
     "built in": problem,

@@ -8,9 +8,9 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import pandas as pd
-from common import ROOT, TEST_DATA, Study
+from common import PUBLIC, SUITE, Study
+from public_data import SOURCES
 
-COPIES = 10
 # In a process of its own, since peak memory never falls. Imports don't count.
 READ = r"""
 import re, sys, time, zonation
@@ -20,41 +20,45 @@ load, before, began = zonation.load, megabytes("VmRSS"), time.perf_counter()
 schedules = len(load(sys.argv[1]).model.schedules)
 print(schedules, time.perf_counter() - began, megabytes("VmHWM") - before)
 """
-SYNTHETIC = '[schedules]\ntable = "schedules.csv"\n[indicators]\nharvest = { of = "cut_m3" }\n'
+# Without its forest, whose stands the copies of the table would not match.
+TABLE_ALONE = '[schedules]\ntable = "schedules.csv"\n[indicators]\nharvest = { of = "cut_m3" }\n'
 
 
-def enlarge(folder: Path, into: Path) -> Path:
+def write_copies(problem: str, tables: list[Path], copies: int, into: Path) -> Path:
     """Each copy of a long table's rows gets ids of its own. Matrices have none."""
-    shutil.copy(folder / "problem.toml", into)
-    for path in folder.glob("*.csv*"):
+    into.mkdir()
+    for path in tables:
+        if copies == 1:
+            shutil.copyfile(path, into / path.name)
+            continue
         opener = gzip.open if path.suffix == ".gz" else open
         with opener(path, "rt") as source, opener(into / path.name, "wt") as target:
             header, *lines = source.read().splitlines()
             print(header, file=target)
-            for copy in range(COPIES):
+            for copy in range(copies):
                 prefix = f"{copy}-" if header.split(",")[0] in ("id", "stand_id") else ""
                 target.writelines(f"{prefix}{line}\n" for line in lines)
-    return into
+    (into / "problem.toml").write_text(problem, "utf-8")
+    return into / "problem.toml"
 
 
-def read(folder: Path) -> pd.Series:
-    printed = subprocess.check_output([sys.executable, "-c", READ, folder / "problem.toml"], text=True)
+def read(problem: Path) -> pd.Series:
+    printed = subprocess.check_output([sys.executable, "-c", READ, problem], text=True)
     return pd.Series(map(float, printed.split()), ["schedules", "seconds", "MB"])
 
 
-study, rows = Study(__file__, __doc__), {}
-with TemporaryDirectory(suffix="-synthetic") as synthetic:
-    folders = [TEST_DATA / "region", TEST_DATA / "boreal"]
-    if study.given.quick or not all(folder.is_dir() for folder in folders):
-        shutil.copy(ROOT / "problems" / "forest" / "schedules.csv", synthetic)
-        Path(synthetic, "problem.toml").write_text(SYNTHETIC)
-        folders = [Path(synthetic)]
-    for folder in folders:
-        with TemporaryDirectory() as scratch:
-            sizes = {"once": folder, "ten-fold": enlarge(folder, Path(scratch))}
-            turns = [
-                pd.DataFrame({size: read(place) for size, place in sizes.items()}) for _ in range(study.size(3, 1))
-            ]
-        medians = pd.concat(turns).groupby(level=0, sort=False).median()
-        rows[folder.name] = medians.assign(ratio=medians["ten-fold"] / medians["once"])
-study.table("reading", pd.concat(rows))
+study = Study(__file__, __doc__)
+copies, rounds = study.size((10, 3), (2, 1))
+cases = {"simulator-60": (TABLE_ALONE, [SUITE / "simulator-60" / "schedules.csv"])}
+for name in ("region", "boreal"):
+    if folder := study.public_folder(name, name):
+        tables = [folder / file for file in SOURCES[name].files]
+        cases[name] = (PUBLIC / name / "problem.toml").read_text("utf-8"), tables
+rows = {}
+for name, (problem, tables) in cases.items():
+    with TemporaryDirectory() as scratch:
+        sizes = {count: write_copies(problem, tables, count, Path(scratch, str(count))) for count in (1, copies)}
+        turns = [pd.DataFrame({count: read(path) for count, path in sizes.items()}) for _ in range(rounds)]
+    medians = pd.concat(turns).groupby(level=0, sort=False).median()
+    rows[name] = medians.assign(ratio=medians[copies] / medians[1])
+study.table("reading", pd.concat(rows).rename_axis(columns="copies"))

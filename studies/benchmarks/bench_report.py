@@ -1,9 +1,5 @@
-"""How long a report takes to open and to answer, in headless Chromium: a large front's, and a very large plan's.
+"""How long a report takes to open and to answer, in headless Chromium: a large front's, and a very large plan's."""
 
-With --earlier, that release writes its own pages of the same results, and the two take turns.
-"""
-
-import subprocess
 from pathlib import Path
 
 import pandas as pd
@@ -48,28 +44,17 @@ LOOKING = f"""async () => {{
   }}
   return times;
 }}"""
-REWRITE = """import pathlib, sys
-from zonation import load_result
-from zonation.report.page import page
-pathlib.Path(sys.argv[2]).write_text(page(load_result(sys.argv[1])), "utf-8")"""
 
 
 def measure(name: str, folder: Path, script: str, given: object = None) -> None:
-    pages = {"this": folder / "report.html"}
-    if earlier := study.pythons().get("earlier"):
-        pages["earlier"] = folder / "earlier.html"
-        subprocess.run([earlier, "-c", REWRITE, folder, pages["earlier"]], cwd=folder, check=True)
+    report = folder / "report.html"
     rows = []
     for _ in range(study.size(5, 1)):
-        for release, path in pages.items():
-            with opened(chromium, path.as_uri()) as page:
-                rows += [(release, act, one) for act, taken in page.evaluate(script, given).items() for one in taken]
-    times = pd.DataFrame(rows, columns=["release", "act", "ms"]).groupby(["act", "release"], sort=False)["ms"]
-    table = times.agg(["median", "max"]).unstack()
-    if earlier:
-        table["median", "ratio"] = table["median", "this"] / table["median", "earlier"]
-    print(f"\n{name}: " + ", ".join(f"{release} {path.stat().st_size / 1e6:.1f} MB" for release, path in pages.items()))
-    study.table(folder.name, table)
+        with opened(chromium, report.as_uri()) as page:
+            rows += [(act, one) for act, taken in page.evaluate(script, given).items() for one in taken]
+    times = pd.DataFrame(rows, columns=["act", "ms"]).groupby("act", sort=False)["ms"]
+    print(f"\n{name}: {report.stat().st_size / 1e6:.1f} MB")
+    study.table(folder.name, times.agg(["median", "max"]))
 
 
 study = Study(__file__, __doc__)

@@ -1,7 +1,7 @@
 """Reserves with a shape: how near `solve` comes to a proven bound, and how near a front comes to `solve`."""
 
 import pandas as pd
-from common import ROOT, TEST_DATA, Study, edited
+from common import ROOT, STANDIN, Study, edited
 
 import zonation
 
@@ -24,15 +24,26 @@ def worth(result: zonation.Result) -> float:
     return abs(sum(weight * result.outcomes[name] for name, weight in weights.items()))
 
 
-study, rows = Study(__file__, __doc__), []
-marxan = zonation.load(ROOT / "problems" / "marxan.toml")
+def pick_against_solve(marxan: zonation.Problem) -> pd.Series:
+    front = zonation.pareto(marxan, seed=1, time_limit=study.size(30, 0.3))
+    gaps = {}
+    for weight in study.size((0, 100, 300, 1000, 3000, 10_000), (300,)):
+        weights = {"reserve_boundary": weight}
+        alone = zonation.solve(marxan.with_weights(weights), seed=1, time_limit=study.size(5, 0.2))
+        gaps[weight] = 100 * (worth(front.pick(weights)) / worth(alone) - 1)
+    return pd.Series(gaps, name="% above a search for that weight").rename_axis("BLM")
+
+
+study = Study(__file__, __doc__)
 # Each has its problem, its seconds and its count of seeds.
-cases = {"built-in": (zonation.load(ROOT / "problems" / "reserve_design.toml"), 30, 5)}
-if (TEST_DATA / "tasmania").is_dir() and not study.given.quick:
-    marxan = zonation.load(TEST_DATA / "tasmania" / "input.dat")
-    cases["tasmania"] = marxan, 10, 9
-    cases["standin"] = zonation.load(TEST_DATA / "standin" / "reserve.toml"), 30, 5
-    cases["kluczbork"] = edited(TEST_DATA / "district" / "problem.toml", {}, SET_ASIDE), 30, 3
+cases = {"standin": (zonation.load(STANDIN / "reserve.toml"), 30, 5)}
+if not study.given.quick:
+    cases["built-in"] = zonation.load(ROOT / "problems" / "reserve_design.toml"), 30, 5
+if tasmania := study.public("tasmania/problem"):
+    cases["tasmania"] = zonation.load(tasmania), 10, 9
+if district := study.public("kluczbork/district"):
+    cases["kluczbork"] = edited(district, {}, SET_ASIDE), 30, 3
+rows = []
 for name, (problem, seconds, seeds) in cases.items():
     runs = [
         zonation.solve(problem, seed=seed + 1, time_limit=study.size(seconds, 0.2))
@@ -45,10 +56,5 @@ for name, (problem, seconds, seeds) in cases.items():
 summary = {"feasible": "all", "worth": ["min", "median", "max"], "bound": "max"}
 study.table("reserves", pd.DataFrame(rows).groupby("problem", sort=False).agg(summary))
 
-front = zonation.pareto(marxan, seed=1, time_limit=study.size(30, 0.3))
-gaps = {}
-for weight in study.size((0, 100, 300, 1000, 3000, 10_000), (20,)):
-    weights = {"reserve_boundary": weight}
-    alone = zonation.solve(marxan.with_weights(weights), seed=1, time_limit=study.size(5, 0.2))
-    gaps[weight] = 100 * (worth(front.pick(weights)) / worth(alone) - 1)
-study.table("front", pd.Series(gaps, name="% above a search for that weight").rename_axis("BLM").to_frame())
+if tasmania:
+    study.table("front", pick_against_solve(cases["tasmania"][0]).to_frame())

@@ -5,14 +5,13 @@ from time import perf_counter
 
 import geopandas
 import pandas as pd
-from common import ROOT, TEST_DATA, Study
+from common import ROOT, Study
 
 import zonation
 
 study = Study(__file__, __doc__)
-real = (TEST_DATA / "tsa24").is_dir() and not study.given.quick
-if real:
-    layer = geopandas.read_file(TEST_DATA / "kluczbork" / "G_SUBAREA.shp")
+if kluczbork := study.public_folder("kluczbork", "kluczbork"):
+    layer = geopandas.read_file(kluczbork / "G_SUBAREA.shp")
     began = perf_counter()
     large = zonation.Problem(
         zonation.Forest.from_dataframe(
@@ -29,8 +28,9 @@ if real:
     )
     loading = {"schedules": len(large.model.schedules), "seconds to load": perf_counter() - began}
     loading["peak MB"] = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024  # as Linux counts it
-    result = zonation.solve(large, seed=1, time_limit=20)
+    result = zonation.solve(large, seed=1, time_limit=study.size(20, 0.2))
     study.table("kluczbork", pd.DataFrame([loading | {"npv": result.outcomes["npv"], "feasible": result.feasible}]))
 
-paths = [ROOT / "problems" / "triad.toml"] + [TEST_DATA / "tsa24" / "rotations.toml"] * real
-study.table("LP", pd.DataFrame({path.stem: [zonation.exact(zonation.load(path), "lp").objective] for path in paths}))
+paths = {"TRIAD": ROOT / "problems" / "triad.toml", "tsa24": study.public("tsa24/rotations")}
+optima = {name: [zonation.exact(zonation.load(path), "lp").objective] for name, path in paths.items() if path}
+study.table("LP", pd.DataFrame(optima))

@@ -2,15 +2,18 @@
 
 import numpy as np
 import pandas as pd
-from common import TEST_DATA, Study
+from common import Study
 
 import zonation
 
 study = Study(__file__, __doc__)
 seeds, limit = study.size((range(10), 10.0), (range(2), 0.3))
-problems, rows = {"built-in": study.problem()}, {}
-for name in (name for name in study.size(("standin", "west73"), ()) if (TEST_DATA / name).exists()):
-    problems[name] = zonation.load(TEST_DATA / name / "problem.toml")
+problems = {"standin": zonation.suite()["standin"].problem}
+if not study.given.quick:
+    problems["built-in"] = study.problem()
+if west73 := study.public("west73/problem"):
+    problems["west73"] = zonation.load(west73)
+rows = {}
 for name, problem in problems.items():
     results = [zonation.solve(problem, seed=seed, time_limit=limit) for seed in seeds]
     rows[f"anneal on {name}"] = results

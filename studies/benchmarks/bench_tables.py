@@ -3,24 +3,29 @@
 import resource
 
 import pandas as pd
-from common import ROOT, TEST_DATA, Study
+from common import SUITE, Study
 
 import zonation
 
-study, rows = Study(__file__, __doc__), {}
-limits = {
-    TEST_DATA / name / "problem.toml": limit for name, limit in {"holdings": 2, "region": 30, "boreal": 30}.items()
+study = Study(__file__, __doc__)
+# Each has its problem file and its seconds. They go from small to large, since peak memory never falls.
+cases = {
+    "holdings": (study.public("holdings/problem"), 2),
+    "simulator-60": (SUITE / "simulator-60" / "problem.toml", 2),
+    "region": (study.public("region/problem"), 30),
+    "boreal": (study.public("boreal/problem"), 30),
 }
-if study.given.quick or not all(path.exists() for path in limits):
-    print("This is the synthetic table, whose LP leaves out its opening limit and its reserve's shape.")
-    limits = {ROOT / "problems" / "simulator.toml": 0.2}
-for path, limit in limits.items():
+rows = {}
+for name, (path, seconds) in cases.items():
+    if path is None:
+        continue
     problem = zonation.load(path)
+    limit = study.size(seconds, 0.2)
     goal = next(iter(problem.goals))
     results = [zonation.solve(problem, seed=seed, time_limit=limit) for seed in range(1, study.size(5, 1) + 1)]
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024  # as Linux counts it
     found, lp = pd.Series([result.outcomes[goal] for result in results]), zonation.exact(problem, "lp")
-    rows[path.parent.name] = {
+    rows[name] = {
         "stands": len(problem.forest),
         "schedules": len(problem.schedules),
         "time limit": limit,

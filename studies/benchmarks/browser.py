@@ -10,7 +10,7 @@ from playwright.sync_api import Page, sync_playwright
 
 def chromium_or_exit() -> str:
     if not (chromium := shutil.which("chromium") or shutil.which("chromium-headless-shell")):
-        print("There is no chromium to measure in.")
+        print("Skipped all of it: this needs chromium or chromium-headless-shell, and neither is on the PATH.")
         sys.exit()
     return chromium
 

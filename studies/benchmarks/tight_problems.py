@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import NamedTuple
 
-from common import ROOT, TEST_DATA, edited
+from common import ROOT, Study, edited
 
 import zonation
 
@@ -14,12 +14,14 @@ LAYER = 'stands = "forest/stands.gpkg"'
 
 class Case(NamedTuple):
     source: str
-    path: Path
+    file: Path | str  # a name stands for a problem file of public/
     tail: str | None = None  # in place of the file's own goals and limits
     changes: tuple[tuple[str, str], ...] = ()
 
-    def load(self) -> zonation.Problem:
-        return edited(self.path, dict(self.changes), self.tail)
+    def load(self, study: Study | None = None) -> zonation.Problem | None:
+        """A public problem needs the study, which knows where the data is. Without the data, there is none."""
+        path = self.file if isinstance(self.file, Path) else study.public(self.file)
+        return path and edited(path, dict(self.changes), self.tail)
 
 
 def near_the_mill(km: float) -> tuple[tuple[str, str]]:
@@ -42,7 +44,7 @@ CASES = {
     ),
     "tsa24, single cuts": Case(
         "single cuts",
-        TEST_DATA / "tsa24" / "openings.toml",
+        "tsa24/openings",
         NPV + steady(0.02, "timber") + "adjacency = { max = 0 }",
         (("green_up = 20\nmax_opening = 40", ""), ("periods = 16", "periods = 10")),
     ),
@@ -53,12 +55,12 @@ CASES = {
         NPV + steady(0.05, "timber") + "intensive_area = { max = 100 }\nreserve_area = { min = 60 }",
         near_the_mill(2.5),
     ),
-    "tsa24, rotations": Case("regimes", TEST_DATA / "tsa24" / "rotations.toml"),
-    "holdings": Case("simulator", TEST_DATA / "holdings" / "problem.toml"),
-    "region": Case("simulator", TEST_DATA / "region" / "problem.toml"),
+    "tsa24, rotations": Case("regimes", "tsa24/rotations"),
+    "holdings": Case("simulator", "holdings/problem"),
+    "region": Case("simulator", "region/problem"),
     "region, even flow": Case(
         "simulator",
-        TEST_DATA / "region" / "problem.toml",
+        "region/problem",
         "[goals]\nbilberry = { maximize = 1 }\n[constraints]\nlowest_harvest = { min = 350000 }\n"
         + steady(0.05, "harvest"),
     ),

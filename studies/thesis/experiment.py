@@ -1,5 +1,6 @@
 """What the thesis's experiments share."""
 
+import argparse
 import sys
 from pathlib import Path
 
@@ -7,9 +8,20 @@ import zonation
 
 sys.path.append(str(Path(__file__).resolve().parents[1]))  # Python looks only in a script's own folder
 
-from study import BLUE, Study
+import study
+from study import BLUE, BUILT_IN
 
 __all__ = ["BLUE", "Study", "flat"]
+
+
+class Study(study.Study):
+    def add_options(self, parser: argparse.ArgumentParser) -> None:
+        parser.add_argument(
+            "--forest", type=Path, default=BUILT_IN, help="a layer with the built-in forest's columns, to use instead"
+        )
+
+    def problem(self, name: str = "thesis", layer: Path | None = None) -> zonation.Problem:
+        return super().problem(name, layer or self.given.forest)
 
 
 def flat(result: zonation.Result) -> dict[str, float]:

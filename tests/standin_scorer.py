@@ -8,7 +8,7 @@ import pandas as pd
 from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial import distance_matrix
 
-STANDIN = Path(__file__).parent / "standin"
+STANDIN = Path(__file__).parents[1] / "zonation" / "instances" / "data" / "standin"
 PROBLEM = tomllib.loads((STANDIN / "problem.toml").read_text("utf-8"))
 STANDS = pd.read_csv(STANDIN / "stands.csv", index_col="stand_id")
 PAIRS = pd.read_csv(STANDIN / "adjacency.csv")

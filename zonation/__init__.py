@@ -118,5 +118,9 @@ class _Package(ModuleType):
         if not (name in __all__ and isinstance(value, ModuleType)):
             super().__setattr__(name, value)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A user's function that names this package takes it along to a worker, and cloudpickle knows no subclass."""
+        return import_module, (__name__,)
+
 
 sys.modules[__name__].__class__ = _Package

@@ -6,7 +6,7 @@ import pytest
 import standin_scorer
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from real_forests import DATA, needs_data
+from real_forests import DATA, ROOT, needs_data
 from reference import tree_length
 from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial import distance_matrix
@@ -24,7 +24,7 @@ def points_problem(points):
 
 def test_the_stand_in_scores_as_the_manual_says():
     problem = zonation.load(standin_scorer.STANDIN / "problem.toml")
-    best = problem.evaluate(standin_scorer.STANDIN / "best_known_plan.csv")
+    best = problem.evaluate(ROOT / "tests" / "model" / "standin_plan.csv")
     assert best.penalty == pytest.approx(21_982_198.79, abs=0.01)
     for plan in (best.genes.astype(int), *problem.random_plans(20, 0), np.zeros(287, int), np.ones(287, int)):
         found, expected = problem.evaluate(plan), standin_scorer.outcomes(plan)

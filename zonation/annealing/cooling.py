@@ -1,4 +1,4 @@
-"""How a chain cools. studies/bench_coolings.py shows what each way is worth."""
+"""How a chain cools. studies/benchmarks/bench_coolings.py shows what each way is worth."""
 
 from dataclasses import dataclass, replace
 

@@ -36,4 +36,5 @@ def known_of(model: Model) -> Known | None:
 
 
 def reference_front(name: str) -> pd.DataFrame:
-    return pd.read_csv(HOME / name / FRONT, index_col="plan_id", float_precision="round_trip")
+    """Read as text first, as pandas's own parser may be off in the last digit."""
+    return pd.read_csv(HOME / name / FRONT, index_col="plan_id", dtype=str).astype(float)

@@ -1,4 +1,4 @@
-"""Simulated annealing on all cores: the default for one plan."""
+"""Simulated annealing in several chains at once: the default for one plan."""
 
 from functools import partial
 from typing import NamedTuple

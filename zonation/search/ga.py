@@ -1,16 +1,23 @@
 """The thesis's GA, on bare arrays."""
 
 from zonation.adapters import genetics
-from zonation.adapters.forest_operators import GENERATIONS, POPULATION, ForestOperators
+from zonation.adapters.forest_operators import GENERATIONS, POPULATION, SAMPLING_SHARE, ForestOperators
 from zonation.checkpoints.saved_state import checked_people
 from zonation.search.run import Run
+
+FEWEST_SWEEPS = 250  # moves for each stand of a first plan. With fewer, it is better to anneal fewer plans
+
+
+def _affordable_population(run: Run) -> int:
+    plans = SAMPLING_SHARE * run.budget.evaluations / (FEWEST_SWEEPS * max(len(run.model.genome), 1))
+    return int(max(min(plans, POPULATION["weighted"]), 2))
 
 
 def thesis_ga(run: Run) -> None:
     genome = run.model.genome
     rate = genetics.MUTATION_RATE if run.mutation_rate is None else run.mutation_rate
     forest = ForestOperators(run.model, None, run, run.workers) if run.operators == "forest" else None
-    size = run.population or (POPULATION["weighted"] if forest else genetics.POPULATION)
+    size = run.population or (_affordable_population(run) if forest else genetics.POPULATION)
     people = dict(run.resumed)
     if people:
         with run.taking_up():

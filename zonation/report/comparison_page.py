@@ -34,7 +34,7 @@ table { margin: 0 0 14px; border: 0; border-collapse: collapse; font-variant-num
 th, td { padding: 3px 12px; border: 0; border-bottom: 1px solid #d9dee2; text-align: right; }
 th:first-child, td:first-child { text-align: left; }
 h2 { margin: 20px 0 6px; font-size: 17px; }
-img { width: 590px; max-width: 100%; vertical-align: top; }"""
+img { width: 590px; max-width: 100%; margin: 1em 1em 1em 0; vertical-align: top; }"""
 
 
 def comparison_account(found: Compared) -> list[str]:

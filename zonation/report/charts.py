@@ -34,9 +34,13 @@ def _title(label: str, unit: str) -> str:
     return plain(f"{label} ({unit})" if unit else label)
 
 
+def set_title(ax: Axes, title: str) -> None:
+    ax.set_title(title, loc="left", y=1)  # without a height, Matplotlib measures every tick's label to find one
+
+
 def finish(ax: Axes, title: str, x: str, y: str) -> None:
     ax.set(xlabel=x, ylabel=y)
-    ax.set_title(title, loc="left")
+    set_title(ax, title)
     ax.spines[["top", "right"]].set_visible(False)
     ax.yaxis.set_major_formatter(FuncFormatter(short))
 
@@ -186,4 +190,4 @@ def parallel(front: FrontRecord, ax: Axes) -> None:
     ax.tick_params(length=0)
     ax.spines[:].set_visible(False)
     ax.legend(frameon=False, loc="upper right", fontsize=8, borderaxespad=0)
-    ax.set_title(f"{len(front):,} plans, a line each", loc="left")
+    set_title(ax, f"{len(front):,} plans, a line each")

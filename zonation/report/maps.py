@@ -14,7 +14,7 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 from zonation.errors import InputError
 from zonation.forest.forest import Forest
 from zonation.report import features
-from zonation.report.charts import plain
+from zonation.report.charts import plain, set_title
 from zonation.report.colourings import CONFLICT, CORE, FREQUENCY_RAMP, INK, Colouring, period_axis
 from zonation.report.cores import reserve_core
 from zonation.report.outlines import as_paths, paths_of, rings_of, rings_of_shapes
@@ -109,7 +109,7 @@ def plan_map(result: PlanRecord, colouring: Colouring, with_core: bool, ax: Axes
         keys.append(Patch(facecolor=CORE, label="Reserve core"))
     labels += [key.get_label() for key in keys[len(labels) :]]
     ax.legend(keys, labels, loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=9)
-    ax.set_title(colouring.title, loc="left")
+    set_title(ax, colouring.title)
 
 
 def frequency_map(subject: Subject, frequency: np.ndarray, ax: Axes) -> None:
@@ -120,4 +120,4 @@ def frequency_map(subject: Subject, frequency: np.ndarray, ax: Axes) -> None:
     stands.set_clim(0, 1)
     label = "Share of plans that keep the stand (grey: non-forest)"
     ax.figure.colorbar(stands, ax=ax, shrink=0.7, format=PercentFormatter(1), label=label)
-    ax.set_title(f"How often each stand is {subject.reserve_word}", loc="left")
+    set_title(ax, f"How often each stand is {subject.reserve_word}")

@@ -10,7 +10,7 @@ import zonation
 from zonation.report.latex import as_text
 
 NAMES = ["thesis-50", "marxan-200"]
-AWKWARD = "[*] 50% & <b>$x_1^2$ #{a}~\\input{x}"
+AWKWARD = "[*] 50% & <b>$x_1^2$ #{a}~\\input{x} and a long name besides"
 HERE = ThreadPoolExecutor(1)  # quicker to start than a process
 
 
@@ -60,13 +60,26 @@ def test_names_stay_text_in_latex(found):
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="LaTeX is not installed")
-def test_the_tables_compile(found, tmp_path):
+@pytest.mark.parametrize("packages", ["booktabs", "booktabs,graphicx"])
+def test_the_tables_compile_and_can_fit_the_page(found, tmp_path, packages):
     tables = [found.to_latex(name) for name in ("gap", "spent", "friedman", "tests")]
     tables.append(found.problems["own"].to_latex())
-    paper = [r"\documentclass{article}\usepackage{booktabs}\begin{document}", *tables, r"\end{document}"]
+    paper = [rf"\documentclass{{article}}\usepackage{{{packages}}}\begin{{document}}", *tables, r"\end{document}"]
     (tmp_path / "paper.tex").write_text("\n".join(paper), "utf-8")
     made = subprocess.run(["pdflatex", "-halt-on-error", "paper"], cwd=tmp_path, capture_output=True, input=b"")
     assert made.returncode == 0, made.stdout
+    assert (b"Overfull" in made.stdout) == (packages == "booktabs")
+
+
+def test_captions_say_what_gaps_count_from(found):
+    assert "gap to the best known plan, or else the best run on" in found.to_latex()
+    assert found.problems["own"].plot("targets").get_title("left").endswith("of the best run")
+    assert found.problems["thesis-50"].plot("targets").get_title("left").endswith("of the best known plan")
+
+
+def test_a_label_is_an_option(small):
+    runs = zonation.compare(small, ["ga:population=4,label=GA 4", "ga"], runs=1, generations=1, cluster=HERE).runs
+    assert runs[["algorithm", "evaluations"]].to_numpy().tolist() == [["GA 4", 4], ["ga", 100]]
 
 
 def test_a_fronts_indicators_do_not_depend_on_its_rivals(chosen):

@@ -19,7 +19,19 @@ from zonation.instances.listing import HOME, listing
 
 # Papers cite these. An instance whose files change gets a new version, and a new line here.
 PUBLISHED = {
-    "thesis-50": (1, 50, ""),
+    "adjacency-50": (1, 50, "85a2502619df"),
+    "thesis-50": (1, 50, "e0a264882960"),
+    "simulator-60": (1, 60, "7a5b484e3c22"),
+    "marxan-200": (1, 200, "dd5489ab605f"),
+    "standin": (1, 287, "855e3120b947"),
+    "cover-400": (1, 400, "0f0c320dbf6f"),
+    "openings-500": (1, 500, "648df900d5c7"),
+    "reserve-600": (1, 600, "29d9e31b8757"),
+    "triad-1000": (1, 1000, "2cebf3a1953e"),
+    "marxan-2000": (1, 2000, "503d085bcff1"),
+    "thesis-3000": (1, 3000, "7b9d8cb1b37f"),
+    "rotations-10000": (1, 10000, "b9f2cc4857bb"),
+    "adjacency-30000": (1, 30000, "60b4b269e431"),
 }
 FRONTS = ["simulator-60", "marxan-200", "standin", "reserve-600"]
 

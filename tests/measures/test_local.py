@@ -1,5 +1,7 @@
 """A user's compiled function of a stand and its neighbours, against the built-in outcomes and plain Python."""
 
+import pickle
+
 import numba
 import numpy as np
 import pandas as pd
@@ -163,3 +165,16 @@ def test_a_fault_that_no_trial_met_is_an_error_wherever_it_comes(small):
             act()
     assert (state.plan == near).all()
     assert state.delta(hub, near[hub]) == (0, 0)
+
+
+def test_a_copy_that_is_sent_again_is_not_compiled_again():
+    first, second = (pickle.loads(pickle.dumps(CLASHES.function)) for _ in range(2))
+    assert first.address == second.address
+
+
+def test_an_outcome_that_is_always_zero_gets_a_warning():
+    def metres(stand, neighbours, edges, plan, data):
+        return edges.sum() * plan[stand]
+
+    with pytest.warns(UserWarning, match="0 in every plan.*no lengths of edges"):
+        zonation.suite()["thesis-50"].problem.with_goal("metres", Local(metres), minimize=1)

@@ -11,7 +11,7 @@ from zonation.files.numbers import plain_number
 from zonation.search.algorithm import Algorithm
 from zonation.search.named import choose_algorithm
 
-OPTIONS = ("population", "mutation_rate", "operators")
+OPTIONS = ("population", "mutation_rate", "operators", "label")
 _WITH_OPTIONS = re.compile(r"(.*?):(\s*[\w -]+=[^/\\]*)")  # a path may have a colon and an equals sign too
 
 
@@ -24,6 +24,8 @@ def entries(given: Any, operators: str) -> dict[str, Algorithm]:
     labelled: Any = listed.items() if isinstance(listed, Mapping) else ((None, one) for one in listed)
     for label, entry in labelled:
         named, options = _with_options(entry)
+        own_label = options.pop("label", None)
+        label = own_label if label is None else label
         algorithm = choose_algorithm(named, **{"operators": operators} | options)
         name = _label(algorithm, options) if label is None else str(label)
         twins = (f"{name} ({number})" if number > 1 else name for number in range(1, len(found) + 2))
@@ -48,7 +50,8 @@ def _with_options(entry: Any) -> tuple[Any, dict[str, Any]]:
     for key, value in pairs:
         option = re.sub(r"[ -]", "_", str(key).strip().lower())
         if option not in OPTIONS:
-            raise InputError(f"algorithms: the option {key!r} is unknown. {suggest(option, OPTIONS)}")
+            how = " Give your function's own options with functools.partial." * callable(entry)
+            raise InputError(f"algorithms: the option {key!r} is unknown. {suggest(option, OPTIONS)}{how}")
         if option in options:
             raise InputError(f"algorithms: {option} is given twice for one of them. Keep one.")
         options[option] = _value(option, value)
@@ -67,7 +70,7 @@ def _typed(text: str) -> list[tuple[str, str]]:
 def _value(option: str, value: Any) -> Any:
     if option == "operators":
         return check_operators(value)
-    if not isinstance(value, str):
+    if option == "label" or not isinstance(value, str):
         return value
     number = plain_number(value, f"algorithms: {option}")
     return int(number) if option == "population" and number.is_integer() else number

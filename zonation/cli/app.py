@@ -342,7 +342,7 @@ def compare(
         Option(
             metavar="NAME|FILE.py",
             help="As for solve or pareto. NAME+forest has forest operators, and NAME:mutation_rate=0.01 or "
-            "NAME:population=50 sets an option. Repeatable.",
+            "NAME:population=50,label=small sets options. Repeatable.",
         ),
     ],
     problems: Annotated[list[Path] | None, Argument(metavar="[PROBLEM]...", help="One problem file or more.")] = None,

@@ -12,7 +12,7 @@ from zonation.decide.across_problems import alike_groups
 from zonation.report.charts import finish, plain
 from zonation.report.colourings import INK
 from zonation.report.comparison_charts import each_algorithm, legend, targets
-from zonation.report.comparison_tables import NAMES
+from zonation.report.comparison_tables import NAMES, gap_reference
 from zonation.results.comparisons_record import ComparisonsRecord
 
 _MARKERS = "osD^vP*X<>"
@@ -34,7 +34,7 @@ def _gaps(found: ComparisonsRecord, ax: Axes) -> None:
         marks: dict[str, Any] = {"linestyle": "", "marker": _MARKERS[place % len(_MARKERS)], "markersize": 5}
         ax.plot(shown, np.arange(len(gaps)) + lanes[place], **style | marks)
     lost = " (no mark: infeasible)" * bool(np.isinf(gaps.to_numpy()).any())
-    finish(ax, f"The median run on each problem{lost}", "Gap to the best known plan", "")
+    finish(ax, f"The median run on each problem{lost}", f"Gap to {gap_reference(found)}", "")
     ax.set_xscale("symlog", linthresh=LINEAR_TO)
     ax.xaxis.set_major_formatter(FuncFormatter(lambda gap, _: f"{100 * gap:,.6g}%"))
     ax.set_yticks(range(len(gaps)), [plain(name) for name in gaps.index])

@@ -14,6 +14,7 @@ from zonation.decide.front_quality import has_hypervolume
 from zonation.decide.gaps_to_best import best_so_far
 from zonation.decide.rank_tests import scores
 from zonation.report.charts import finish, plain, short
+from zonation.report.comparison_tables import gap_reference
 from zonation.results.comparison_record import ComparisonRecord
 from zonation.results.comparisons_record import Compared
 
@@ -93,9 +94,10 @@ def targets(found: Compared, ax: Axes) -> None:
         moments = np.sort(reached[rows].dropna())
         shares = np.append(np.arange(len(moments) + 1), len(moments)) / len(rows)
         ax.plot([0, *moments, end], shares, drawstyle="steps-post", **style)
-    title = f"The runs that are within {100 * found.facts['settings']['target']:g}% of the best known plan"
+    title = f"The runs that are within {100 * found.facts['settings']['target']:g}% of {gap_reference(found)}"
     finish(ax, title, clock.capitalize(), "Share of the runs")
     ax.set_ylim(-0.02, 1.02)
+    ax.locator_params(axis="x", nbins=5)
     ax.xaxis.set_major_formatter(FuncFormatter(short))
     ax.yaxis.set_major_formatter(PercentFormatter(1))
     legend(ax)

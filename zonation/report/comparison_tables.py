@@ -13,7 +13,7 @@ from zonation.results.comparisons_record import SIGNS, Compared, ComparisonsReco
 
 NAMES = {"penalty": "Penalty", "gap": "Gap", "hypervolume": "Hypervolume", "igd_plus": "IGD+", "regret": "Regret"}
 TABLES = (*NAMES, "spent", "friedman", "tests")
-_IN_WORDS = {"gap": "gap to the best known plan", "igd_plus": "IGD+"}
+_IN_WORDS = {"igd_plus": "IGD+"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,6 +40,15 @@ def comparison_table(found: Compared, name: str) -> TextTable:
     if name not in tables:
         raise InputError(f"This comparison has no table {name!r}. Choose from: {', '.join(tables)}.")
     return tables[name]
+
+
+def gap_reference(found: Compared) -> str:
+    """What gaps count from, for captions and axes, which go into a paper without the page around them."""
+    parts = found.problems.values() if isinstance(found, ComparisonsRecord) else [found]
+    known = ["instance" in one.facts for one in parts]
+    if all(known):
+        return "the best known plan"
+    return "the best known plan, or else the best run" if any(known) else "the best run"
 
 
 def _of_columns(caption: str, columns: dict[str, pd.Series], best: set[tuple[int, int]] | None = None) -> TextTable:
@@ -78,8 +87,9 @@ def _by_problem(found: ComparisonsRecord, measure: str) -> TextTable:
     rows = [[str(name), *(_figure(value, measure) for value in row)] for name, row in medians.iterrows()]
     rows.append(["Mean rank", *("-" if np.isnan(rank) else f"{rank:.2f}" for rank in ranks)])
     costs = [*(SIGNS[measure] * row for _, row in medians.iterrows()), ranks]
+    what = f"gap to {gap_reference(found)}" if measure == "gap" else _IN_WORDS.get(measure, measure)
     return TextTable(
-        caption=f"The median run's {_IN_WORDS.get(measure, measure)} on each problem, and the mean rank over them.",
+        caption=f"The median run's {what} on each problem, and the mean rank over them.",
         heads=[NAMES[measure], *medians.columns],
         rows=rows,
         best={(row, 1 + column) for row, own in enumerate(costs) for column in _least(own)},
@@ -90,7 +100,7 @@ def _by_problem(found: ComparisonsRecord, measure: str) -> TextTable:
 def _spent(found: Compared) -> TextTable:
     groups = found.runs.groupby("algorithm", sort=False)
     counts = groups.size().astype(str)
-    columns = {"Median run": counts.index, "Feasible runs": groups["feasible"].sum().astype(str) + " of " + counts}
+    columns = {"Algorithm": counts.index, "Feasible runs": groups["feasible"].sum().astype(str) + " of " + counts}
     if (target := found.facts["settings"].get("target")) is not None:
         columns[f"Runs within {100 * target:g}%"] = groups["seconds_to_target"].count().astype(str) + " of " + counts
     titles = {"seconds": "Seconds", "evaluations": "Evaluations", "moves": "Of which moves"}

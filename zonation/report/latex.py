@@ -26,19 +26,22 @@ def as_latex(name: str, table: TextTable) -> str:
     if table.summaries:
         body.insert(-table.summaries, r"    \midrule")
     lines = [
-        r"% Needs \usepackage{booktabs}",
+        r"% Needs \usepackage{booktabs}. With \usepackage{graphicx} too, a wide table shrinks to fit the page.",
         r"\begin{table}",
         r"  \centering",
         r"  \footnotesize",
         rf"  \caption{{{as_text(table.caption)}{' The best is in bold.' * bool(table.best)}}}",
         rf"  \label{{tab:{name.replace('_', '-')}}}",
+        r"  \smallskip",
+        r"  \providecommand{\resizebox}[3]{#3}",
+        r"  \resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
         rf"  \begin{{tabular}}{{l{'r' * (len(table.heads) - 1)}}}",
         r"    \toprule",
         line(table.heads),
         r"    \midrule",
         *body,
         r"    \bottomrule",
-        r"  \end{tabular}",
+        r"  \end{tabular}}",
         r"\end{table}",
     ]
     return "\n".join(lines) + "\n"

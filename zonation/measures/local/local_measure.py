@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from zonation.errors import InputError
+from zonation.errors import InputError, warn
 from zonation.kernels.board import Board, Part, Region
 from zonation.kernels.compiling import compile_all
 from zonation.linear.shares import Shares
@@ -55,6 +55,9 @@ class Local(Measure):
         fitted.neighbour = pairs[:, ::-1].ravel()[order].astype(np.int64)
         fitted.edge = np.zeros(0) if forest.edges is None else forest.edges.repeat(2)[order]
         fitted.try_on(stands.table)
+        if fitted.least == fitted.most == 0:
+            why = "" if fitted.edge.any() else " This forest has no lengths of edges, so `edges` holds only zeros."
+            warn(f"Local: {name} is 0 in every plan that was tried, so it may have no effect.{why}")
         return fitted
 
     name: str

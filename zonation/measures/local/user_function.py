@@ -2,8 +2,10 @@
 
 import re
 from collections.abc import Callable
+from functools import lru_cache
 from inspect import isfunction
 from typing import Any
+from uuid import uuid4
 
 import numba
 import numpy as np
@@ -20,12 +22,19 @@ config: Any = numba.config
 njit: Any = numba.njit
 
 
+@lru_cache(maxsize=32)
+def _code_of(identity: int) -> list[Any]:
+    """A place for one function's compiled code. A worker gets a new copy of the function with every run."""
+    return []
+
+
 class UserFunction:
-    """It compiles on first use, and again in each process that it is sent to."""
+    """It compiles on first use, and once in each process that it is sent to."""
 
     def __init__(self, function: Callable[..., Any], has_columns: bool) -> None:
         self.function = getattr(function, "py_func", function)  # one that Numba has been given already
         self.has_columns = has_columns
+        self._identity = uuid4().int
         self._compiled: Any = None
         if not isfunction(self.function) or self.function.__code__.co_argcount != 5:
             raise InputError(f"Local: give a plain function of five arguments, {ARGUMENTS}.")
@@ -37,8 +46,11 @@ class UserFunction:
     def address(self) -> int:
         if self._compiled is None:
             with COMPILING.take():
-                compiling.say(f"Compiling {self.function.__name__}.")
-                self._compiled = self._compiled or _guarded(self._checked(), self.has_columns)
+                shared = _code_of(self._identity)
+                if not shared:
+                    compiling.say(f"Compiling {self.function.__name__}.")
+                    shared.append(_guarded(self._checked(), self.has_columns))
+                self._compiled = self._compiled or shared[0]
         return int(self._compiled.address)
 
     def _checked(self) -> Any:

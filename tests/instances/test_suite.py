@@ -75,7 +75,7 @@ def outcomes_from_files(folder):
     is_marxan = (folder / "input.dat").exists()
     pairs = pd.read_csv(folder / ("input/bound.dat" if is_marxan else "adjacency.csv")).to_numpy()
     opened = {stand: set(map(int, text.split())) for stand, text in chosen["opened_in"].fillna("").items()}
-    found["adjacency"] = sum(bool(opened[first] & opened[second]) for first, second in pairs[:, :2])
+    found["adjacency"] = sum(bool(opened[a] & opened[b]) for a, b in pairs[:, :2] if a != b)
     reserve = stands[chosen["reserve"] == 1]
     points = reserve[["x", "y"]].to_numpy()
     found["reserve_mst"] = minimum_spanning_tree(distance_matrix(points, points)).sum()

@@ -157,7 +157,8 @@ def test_a_fault_that_no_trial_met_is_an_error_wherever_it_comes(small):
                 return 0.0
         return edges[99] if stand == hub and plan[stand] == data[stand] else 0.0
 
-    problem = small.with_goal("rarely", Local(rarely, plan), target=0, over=1)
+    with pytest.warns(UserWarning, match="0 in every plan"):
+        problem = small.with_goal("rarely", Local(rarely, plan), target=0, over=1)
     near = np.where(np.arange(60) == hub, (plan + 1) % 5, plan)
     state = problem.state(near)
     for act in (lambda: problem.evaluate(plan), lambda: state.apply(hub, plan[hub])):

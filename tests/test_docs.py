@@ -11,6 +11,13 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(python|sh|toml)\n(.*?)^```", re.DOTALL | re.MULTILINE)
 
 
+def at_a_small_size(command):
+    """The whole suite takes many minutes. Of an option that is given twice, the last counts."""
+    if "--suite all" in command:
+        return command.replace("--suite all", "--suite thesis-50") + " --runs 1 --time-limit 0.1 --workers 1"
+    return command
+
+
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if BLOCK.search(page.read_text("utf-8"))], ids=lambda p: p.stem
 )
@@ -24,8 +31,8 @@ def test_examples_run(page, cli, tmp_path):
         elif language == "python":
             exec(text, names)
         elif language == "sh":
-            for line in (line for line in text.splitlines() if line.startswith("zonation ")):
-                assert cli(*shlex.split(line, comments=True)[1:]).out
+            for line in (line for line in text.replace("\\\n", "").splitlines() if line.startswith("zonation ")):
+                assert cli(*shlex.split(at_a_small_size(line), comments=True)[1:]).out
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)

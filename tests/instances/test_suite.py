@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 from pymoo.indicators.hv import HV
 from pymoo.indicators.igd_plus import IGDPlus
-from real_forests import DATA, needs_data
+from real_forests import DATA, ROOT, needs_data
 from reference import group_areas
 from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial import distance_matrix
@@ -62,6 +62,16 @@ def test_the_best_plan_has_the_penalty_on_record(name):
     assert 0 < instance.bound <= instance.best.penalty * (1 + 1e-12)
     assert len(instance.problem.forest) == instance.stands
     assert known_of(instance.problem.model).name == name
+
+
+def test_the_manual_has_the_figures_on_record(suite):
+    page = (ROOT / "docs" / "suite.md").read_text("utf-8")
+    for name, facts in listing().items():
+        best, bound = facts["best"]["penalty"], facts["bound"]["penalty"]
+        assert f"| {name} | {facts['about']} | {best:,.0f} | {bound:,.0f} | {1 - bound / best:.2%} |" in page
+    for name in FRONTS:
+        objectives = ", ".join(f"`{objective}`" for objective in suite[name].objectives)
+        assert f"| {name} | {objectives} | {len(pd.read_csv(HOME / name / 'front.csv'))} |" in page
 
 
 def outcomes_from_files(folder):

@@ -20,6 +20,8 @@ from zonation.search.named import NAMED
 FOR_A_PLAN = [one.name for one in NAMED if one.mode == "weighted"]
 FOR_A_FRONT = [one.name for one in NAMED if one.mode == "pareto"]
 PLUGINS = sorted((ROOT / "algorithms").glob("*.py"))
+FOR_ONE_OBJECTIVE = ROOT / "algorithms" / "pymoo_ga.py"
+FOR_BOTH = [path for path in PLUGINS if path != FOR_ONE_OBJECTIVE]
 
 
 def name_of(algorithm):
@@ -41,7 +43,7 @@ def test_a_seed_gives_one_plan_on_any_number_of_workers(small, algorithm):
 
 
 @pytest.mark.parametrize(
-    "algorithm", [*FOR_A_FRONT, *PLUGINS, NSGA2(30, survival=ConstrRankAndCrowding())], ids=name_of
+    "algorithm", [*FOR_A_FRONT, *FOR_BOTH, NSGA2(30, survival=ConstrRankAndCrowding())], ids=name_of
 )
 def test_a_seed_gives_one_front_within_the_hard_limits(small, algorithm):
     limited = small.with_constraint("reserve_area", min=55)
@@ -50,6 +52,11 @@ def test_a_seed_gives_one_front_within_the_hard_limits(small, algorithm):
     found = limited.evaluate(one.plans)
     assert found.feasible.all()
     np.testing.assert_array_equal(found["npv"], one.to_dataframe()["npv"])
+
+
+def test_a_plug_in_for_one_objective_gives_no_front(small):
+    with pytest.raises(zonation.InputError, match="Use it with solve, not pareto"):
+        zonation.pareto(small, FOR_ONE_OBJECTIVE, generations=1)
 
 
 @pytest.mark.parametrize("search", [zonation.solve, zonation.pareto])

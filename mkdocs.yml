@@ -88,11 +88,14 @@ nav:
       - your-forest.md
       - your-table.md
       - trade-offs.md
+      - what-if.md
   - How-to:
       - For planners:
           - regimes.md
           - timber-supply.md
           - reserves.md
+          - scenarios.md
+          - next-year.md
           - choosing.md
           - report.md
           - schedules.md

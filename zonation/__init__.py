@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from zonation.adapters.pymoo_forest import ForestSampling, LimitRepair, LocalSearch, RegionCrossover
     from zonation.adapters.pymoo_problem import PymooProblem
     from zonation.adapters.weighted_ga import WeightedGA
+    from zonation.api.advance import advance
     from zonation.api.compare import compare
     from zonation.api.comparison import Comparison, Comparisons
     from zonation.api.front import Front, load_result
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
     from zonation.api.solve import pareto, solve
     from zonation.api.suite import Instance, suite
     from zonation.api.sweep import sweep
+    from zonation.api.what_if import Scenarios, scenarios
     from zonation.errors import InputError, NoPlanError
     from zonation.files.spec import Goal, Indicator, Limit, Lock, Product, Regime, Rules, Schedules, YieldCurves
     from zonation.forest.forest import Forest
@@ -54,9 +56,11 @@ __all__ = [
     "RegionCrossover",
     "Result",
     "Rules",
+    "Scenarios",
     "Schedules",
     "WeightedGA",
     "YieldCurves",
+    "advance",
     "compare",
     "cx_region",
     "deap_toolbox",
@@ -70,6 +74,7 @@ __all__ = [
     "pareto",
     "pymoo_operators",
     "repair_limits",
+    "scenarios",
     "solve",
     "suite",
     "sweep",
@@ -83,6 +88,7 @@ _HOMES = {
     "adapters.pymoo_forest": ["ForestSampling", "LimitRepair", "LocalSearch", "RegionCrossover"],
     "adapters.pymoo_problem": ["PymooProblem"],
     "adapters.weighted_ga": ["WeightedGA"],
+    "api.advance": ["advance"],
     "api.compare": ["compare"],
     "api.comparison": ["Comparison", "Comparisons"],
     "api.front": ["Front", "load_result"],
@@ -93,6 +99,7 @@ _HOMES = {
     "api.solve": ["pareto", "solve"],
     "api.suite": ["Instance", "suite"],
     "api.sweep": ["sweep"],
+    "api.what_if": ["Scenarios", "scenarios"],
     "errors": ["InputError", "NoPlanError"],
     "files.spec": ["Goal", "Indicator", "Limit", "Lock", "Product", "Regime", "Rules", "Schedules", "YieldCurves"],
     "forest.forest": ["Forest"],

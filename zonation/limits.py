@@ -10,6 +10,7 @@ MAX_OBJECTIVES = 255  # of a front: the most that moocore sorts
 MAX_SCHEDULES_A_STAND = 65_535  # a gene has two bytes
 MAX_SCHEDULES = 3_000_000  # that regimes may make, in all
 MAX_REGIMES, MAX_THINNINGS = 30, 20
+MAX_SCENARIOS = 2000  # written, drawn and simulated ones, multiplied together
 MAX_TABLE_ROWS = 20_000_000
 MAX_FILES = 10_000  # that one pattern, folder or zip stands for
 MAX_PAIRS = 20_000_000

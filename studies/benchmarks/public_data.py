@@ -23,6 +23,9 @@ SOURCES = {
         "https://github.com/bshavazipour/Preference-learning-in-multi-scenario-MOP",
         ("Timber_revenues.csv", "Carbon_storage.csv", "Deadwood_volume.csv", "Combined_HA.csv"),
     ),
+    "futures": Source(
+        "https://github.com/bshavazipour/Preference-learning-in-multi-scenario-MOP", ("scenarios.csv.gz",)
+    ),
     "tsa24": Source("https://github.com/UBC-FRESH/ws3", (*shapefile("stands"), "curve_points_table.csv")),
     "tasmania": Source(
         "https://github.com/mattwatts/RunMarxanTas",

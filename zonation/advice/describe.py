@@ -14,7 +14,7 @@ from zonation.model.terms import weights_of
 from zonation.schedules.economics import product_share, volume_basis
 from zonation.schedules.growth import Growth
 from zonation.schedules.rules import oversized_stands
-from zonation.schedules.schedule_table import ScheduleTable, product_account
+from zonation.schedules.schedule_table import UNPLANNED, ScheduleTable, product_account
 
 MOST_ISOLATED_LISTED, MOST_LIMITS_LISTED = 200, 50
 
@@ -28,6 +28,20 @@ def _in_lines(ids: np.ndarray) -> list[str]:
 
 def _area(hectares: np.ndarray, units: Units) -> str:
     return f"{number(hectares.sum() / units.hectares)} {units.area}"
+
+
+def _scenarios(model: Model) -> list[tuple[str, str]]:
+    settings = model.settings
+    table = model.schedules
+    kinds = {"written": settings.scenarios, "simulated": model.origin.simulated if model.origin else ()}
+    told = [f"{len(names):,} {kind} ({some(names, 5)})" for kind, names in kinds.items() if names]
+    told += [f"{settings.draws.count:,} drawn"] if settings.draws else []
+    lines = [("Scenarios", ", ".join(told))] * bool(told)
+    if (old := table.baseline) is not None:
+        periods = np.count_nonzero((old.actions != UNPLANNED).any(axis=0))
+        text = f"{np.count_nonzero(old.actions > 0):,} actions, within {periods} of the periods"
+        lines.append(("Baseline", text if table.knows_actions else f"{np.count_nonzero(old.names != ''):,} schedules"))
+    return lines
 
 
 def describe(model: Model) -> list[tuple[str, str]]:
@@ -78,7 +92,7 @@ def describe(model: Model) -> list[tuple[str, str]]:
                 + ("" if first == last else f" in the first period, {last} in the last"),
             )
         )
-    lines += _indicators(model)
+    lines += _indicators(model) + _scenarios(model)
     place = "none" if forest.xy is None else "centroids" if forest.shapes is None else "polygons"
     lines += [("Map", place), ("Neighbours", "unknown" if forest.pairs is None else f"{len(forest.pairs):,} pairs")]
     if len(alone := forest.isolated()):

@@ -87,7 +87,7 @@ def _beyond(model: Model, terms: Terms, spans: np.ndarray, kind: str, lines: lis
                 f"{model.columns[own.slot[term]]}: the {kind} of {number_beside(target, best)} is out of reach. "
                 f"Any plan has at {word} {number_beside(best, target)}{unit}."
             )
-        elif outcome.measure.matrix is not None and (own.under > 0).sum() == len(outcome.slots) > 1:
+        elif outcome.measure.is_linear and (own.under > 0).sum() == len(outcome.slots) > 1:
             together = np.where(table.allowed, outcome.measure.matrix.sum(axis=1), -np.inf)
             asked, supply = own.target[own.under > 0].sum(), table.by_stand(np.maximum, together).sum()
             if asked <= supply + margin[own.under > 0].sum():

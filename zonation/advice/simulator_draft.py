@@ -22,6 +22,7 @@ from zonation.files.ids import locate
 from zonation.files.spec import as_list
 from zonation.files.stacking import FILE
 from zonation.files.table import Table
+from zonation.files.toml_text import as_toml
 
 MOST_UNKNOWN = 4  # columns that become indicators where none is recognised
 LEAST_STOCKING = 5  # m3/ha: a forest that seems to have less has its values for a hectare already
@@ -76,6 +77,10 @@ def draft_simulated(draft: Draft, given: Inventory, found: Simulated, match: Mat
         draft.guess(
             "where", where, f"ids repeat between the values of {found.estate}: {some(estates)}. Plan one at a time."
         )
+        if says(found.estate, "scenario|climate|rcp"):
+            draft.comment(
+                f"Or plan for them all: remove that line, and add scenario = {as_toml(found.estate)} to columns."
+            )
     elif where:
         draft.set("where", where, "today's state is no schedule")
     if area:

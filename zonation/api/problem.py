@@ -31,8 +31,10 @@ from zonation.model.each import for_each
 from zonation.model.evaluation import Evaluation, evaluate_plans
 from zonation.model.load import load_model, model_from_settings
 from zonation.model.model import Model
+from zonation.model.scenes import in_each_future
 from zonation.model.state import State
-from zonation.results.stand_table import describe_rows
+from zonation.results.records import PlanRecord
+from zonation.results.stand_table import PLAN_COLUMNS, describe_rows
 
 
 class Problem:
@@ -69,6 +71,10 @@ class Problem:
         locks: Sequence[Lock | dict] = (),
         report: Mapping[str, Any] | None = None,
         marxan: Marxan | dict | None = None,
+        price_scale: float | Sequence[float] | None = None,
+        scenarios: Mapping[str, Mapping[str, Any]] | None = None,
+        draws: Mapping[str, Any] | None = None,
+        baseline: Mapping[str, Any] | None = None,
     ) -> None:
         if not (isinstance(forest, Forest) or (forest is None and (schedules, marxan) != (None, None))):
             raise InputError("Problem: needs a Forest. Build one with Forest.from_dataframe(stands).")
@@ -76,7 +82,8 @@ class Problem:
             "horizon": {"periods": periods, "period_years": period_years, "first_year": first_year},
             "regimes": regimes or {},
             "units": units or {},
-            "economics": {"discount_rate": discount_rate, "harvest_cost_per_ha": harvest_cost_per_ha},
+            "economics": {"discount_rate": discount_rate, "harvest_cost_per_ha": harvest_cost_per_ha}
+            | {"price_scale": price_scale},
             "products": products or {},
             "schedules": schedules,
             "indicators": indicators or {},
@@ -87,6 +94,9 @@ class Problem:
             "locks": locks,
             "report": report or {},
             "marxan": marxan,
+            "scenarios": scenarios or {},
+            "draws": draws,
+            "baseline": _with_a_table(baseline),
         }
         self.model = model_from_settings(forest, checked(ProblemSettings, given, "Problem"))
 
@@ -134,6 +144,27 @@ class Problem:
         of such a table. Non-forest stands count as 0.
         """
         return evaluate_plans(self.model, plans, workers)
+
+    def evaluate_in_scenarios(
+        self,
+        plan: Any,
+        *,
+        draws: int | None = None,
+        seed: int | None = None,
+        progress: Callable[[float], None] | None = None,
+    ) -> pd.DataFrame:
+        """Score one plan in each of the problem's scenarios: a row for each, with its probability and every outcome.
+
+        With a count of `draws` or a `seed`, fresh draws take the place of those that `[draws]` gives the search.
+        """
+        from zonation.search.budget import check_count  # the searches are slow to import
+
+        check_count("draws", draws)
+        check_count("seed", seed, 0)
+        genes = self.evaluate(plan.plan if isinstance(plan, PlanRecord) else plan).genes
+        if genes.ndim != 1:
+            raise InputError("plan: give one plan at a time.")
+        return in_each_future(self.model, genes, draws, seed, progress or (lambda _: None))
 
     def state(self, plan: Any) -> State:
         """One plan, in any form that `evaluate` takes, on which moves are priced and made at compiled speed."""
@@ -200,6 +231,17 @@ class Problem:
         return (
             f"<Problem: {len(self.forest):,} stands, {self.periods} periods, goals {', '.join(self.goals) or 'none'}>"
         )
+
+
+def _with_a_table(baseline: Any) -> Any:
+    """A Result stands for its actions or, where it has none, for its schedules."""
+    if not (isinstance(baseline, Mapping) and isinstance(old := baseline.get("plan"), PlanRecord)):
+        return baseline
+    table = old.model.schedules
+    if not table.has_openings:
+        return {**baseline, "plan": old.to_dataframe()[PLAN_COLUMNS]}
+    until = table.calendar.first_year + table.calendar.edges[-1]
+    return {"until": until, **baseline, "plan": old.actions[["stand_id", "year", "action"]]}
 
 
 def problem_of(model: Model) -> Problem:

@@ -7,11 +7,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from zonation.errors import InputError, warn
+from zonation.errors import InputError, some, warn
+from zonation.files.reader import Reader
+from zonation.files.spec import Baseline
+from zonation.model.carried_plans import carried_over
 from zonation.model.model import Model
 from zonation.model.plans import allowed_plans, checked_plans, plan_from_table
 from zonation.results.records import FrontRecord, PlanRecord
 from zonation.results.store import load_record
+from zonation.schedules.baseline import PLAN, is_of_other_years, read_old_plan, result_folder
+from zonation.schedules.old_plan import moved_stands, nearest_plan
 
 
 def start_plans(model: Model, given: Any) -> np.ndarray | None:
@@ -26,14 +31,13 @@ def _plans(model: Model, given: Any) -> np.ndarray:
         return np.concatenate([_plans(model, item) for item in given])
     if isinstance(given, str | PathLike):
         path = Path(given)
-        if path.is_dir() and not (path / "plan.csv").exists():
+        if path.is_dir() and not (path / PLAN).exists():
             return _plans(model, load_record(path))
-        plan, notes = plan_from_table(model, path / "plan.csv" if path.is_dir() else path)  # it may have been edited
-        for note in notes:
-            warn(note)
-        return plan[None]
+        return _from_table(model, path)[None]
+    if isinstance(given, pd.DataFrame):
+        return _from_table(model, given)[None]
     if isinstance(given, PlanRecord | FrontRecord):
-        return _by_name(model, given)
+        return _from_result(model, given)
     return np.atleast_2d(checked_plans(model, given, 1))
 
 
@@ -44,12 +48,47 @@ def _is_gene(model: Model, item: Any) -> bool:
     return isinstance(item, int | float | np.number)
 
 
-def _by_name(model: Model, answer: PlanRecord | FrontRecord) -> np.ndarray:
-    """Its problem may have had its stands, or their schedules, in another order."""
+def _from_table(model: Model, source: Path | pd.DataFrame) -> np.ndarray:
+    """By its schedules' names, if they mean the same here. A folder's plan.csv may have been edited."""
+    is_file = isinstance(source, Path)
+    if isinstance(source, Path) and is_of_other_years(source, model.schedules.calendar):
+        plan, notes = _by_years(model, source, True)
+    else:
+        try:
+            plan, notes = plan_from_table(model, source / PLAN if is_file and source.is_dir() else source)
+        except InputError as error:
+            try:
+                plan, notes = _by_years(model, source, isinstance(source, Path) and bool(result_folder(source)))
+            except InputError:
+                raise error from None
+    for note in notes:
+        warn(note)
+    return plan
+
+
+def _by_years(model: Model, source: Path | pd.DataFrame, is_a_result: bool) -> tuple[np.ndarray, list[str]]:
+    """A result may be of a forest that has since gained or lost stands. In any other table, that is a mistake."""
+    table = model.schedules
+    notes: list[str] = []
+    if isinstance(source, Path) and source.is_dir() and not is_of_other_years(source, table.calendar):
+        source = source if table.regimes is None and table.names is not None else source / PLAN
+    old = read_old_plan(Baseline(plan=source), model.forest, table, Reader(), notes)
+    if notes and not is_a_result:
+        raise InputError(*notes)
+    plan = nearest_plan(table, old)
+    return plan, notes + _gave_way(model, moved_stands(table, old, plan))
+
+
+def _from_result(model: Model, answer: PlanRecord | FrontRecord) -> np.ndarray:
     if answer.genes is None:
         raise InputError("start: the LP cuts stands in parts, so it has no plan to start from. Solve the MIP.")
-    theirs, genes = answer.model.schedules, np.atleast_2d(answer.genes)
-    if theirs is model.schedules:
-        return genes
-    tables = ({"stand_id": answer.model.forest.ids, "schedule": theirs.name_of(rows)} for rows in theirs.rows(genes))
-    return np.array([plan_from_table(model, pd.DataFrame(table))[0] for table in tables])
+    carried = [carried_over(answer.model, plan, model) for plan in np.atleast_2d(answer.genes)]
+    moved = np.logical_or.reduce([one.moved for one in carried])
+    for note in [*carried[0].notes, *_gave_way(model, moved)]:
+        warn(note)
+    return np.array([one.plan for one in carried])
+
+
+def _gave_way(model: Model, moved: np.ndarray) -> list[str]:
+    stands = some(model.forest.ids[moved])
+    return [f"The start's actions can't be kept in stand {stands}, so it takes the nearest schedule."] * bool(stands)

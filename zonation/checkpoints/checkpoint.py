@@ -1,6 +1,7 @@
 """Save a running search now and then, so that it can go on after a kill."""
 
 import hashlib
+import re
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -23,7 +24,8 @@ Saved = dict[str, np.ndarray]
 FIRST_AFTER, THEN_EVERY = 0.5, 2.0  # seconds
 PROBES = 32
 _RULES = ("min_harvest_age", "green_up", "max_opening", "oversized", "old_forest_age")  # the others shape the table
-_UNUSED_KEYS = ", age=None, each=None, percent=None"  # of an indicator. Older checkpoints were made without them
+# Of an indicator. Older checkpoints were made without them.
+_UNUSED_KEYS = re.compile(", age=None, each=None, percent=None|, over=None, tail=None")
 _NOT_SHOWN = (
     "problem",
     "list of problems",
@@ -79,7 +81,7 @@ def fingerprint(model: Model, rough: bool = False) -> str:
     terms = ([term[: None if term.factor else -2] for term in rows] for rows in (model.goals.rows(), limits))
     told = [_roughly(rows) if rough else repr(rows) for rows in terms]
     rules = ", ".join(f"{name}={getattr(settings.rules, name)!r}" for name in _RULES)
-    indicators = (repr(one).replace(_UNUSED_KEYS, "") for one in settings.indicators.items())
+    indicators = (_UNUSED_KEYS.sub("", repr(one)) for one in settings.indicators.items())
     digest.update(f"({', '.join([*told, f'Rules({rules})', *indicators])})".encode())
     if settings.units.area != "ha":  # the same limits then mean other areas
         digest.update(settings.units.area.encode())

@@ -110,6 +110,10 @@ def evaluate(
     as_json: Annotated[bool, Option("--json", help="Print the penalty and outcomes as JSON.")] = False,
     weight: o.Weights = None,
     replacement_cost: o.ReplacementCost = False,
+    draws: Annotated[
+        int | None, Option(help="Also score it on this many fresh draws from the problem's [draws].")
+    ] = None,
+    seed: Annotated[int | None, Option(help="For those draws. By default, the one after the problem's own.")] = None,
     out: o.PlanOut = None,
     force: o.Force = False,
     excel: o.Excel = False,
@@ -119,7 +123,8 @@ def evaluate(
 
     if replacement_cost and out is None:
         raise InputError("--replacement-cost: needs a folder to write to. Add --out.")
-    scoring.evaluate(inputs.read_problem(problem, weight), plan, as_json, out, force, excel, replacement_cost)
+    drawing = {"draws": draws, "seed": seed}
+    scoring.evaluate(inputs.read_problem(problem, weight), plan, as_json, out, force, excel, replacement_cost, drawing)
 
 
 @app.command()
@@ -333,6 +338,56 @@ def sweep(
     }
     settings = budget | {"algorithm": algorithm, "seed": seed}
     searches.sweep(inputs.read_problem(problem), inputs.listed(goal), inputs.listed(weights), out, force, settings)
+
+
+@app.command()
+def scenarios(
+    problem: o.ProblemFile,
+    out: o.Out,
+    rule_costs: Annotated[
+        bool, Option("--rule-costs", help="Add a scenario for each limit, lock and rule, in which it is dropped.")
+    ] = False,
+    algorithm: o.PlanAlgorithm = "anneal",
+    weight: o.Weights = None,
+    seed: o.Seed = None,
+    time_limit: Annotated[float | None, Option(metavar="SECONDS", help="For each search.")] = None,
+    workers: o.Workers = None,
+    generations: o.Generations = None,
+    operators: o.Operators = "plain",
+    start: o.Start = None,
+    cluster: o.Cluster = None,
+    resume: o.Resume = False,
+    force: o.Force = False,
+    excel: o.Excel = False,
+) -> None:
+    """Solve each scenario, and score every plan in every scenario."""
+    from zonation.cli import inputs, looking_ahead, searches
+
+    place = searches.Place(folder=out, force=force, excel=excel, resume=resume)
+    budget = {"time_limit": time_limit, "generations": generations, "workers": workers, "cluster": cluster}
+    tuning = {"algorithm": algorithm, "seed": seed, "operators": operators, "start": start, "rule_costs": rule_costs}
+    looking_ahead.scenarios(inputs.read_problem(problem, weight), place, budget | tuning)
+
+
+@app.command()
+def advance(
+    result: Annotated[Path, Argument(metavar="RESULT", help="The folder of one plan.")],
+    years: Annotated[int, Option(help="How many years have passed since that plan's start.")],
+    out: Annotated[Path, Option(metavar="DIR", help="The folder for the new inventory and its problem.toml.")],
+    events: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="A table of stand_id, year and action: cut, thinned, burnt or postponed."),
+    ] = None,
+    periods: Annotated[int | None, Option(help="The new horizon. By default, it ends when the old one does.")] = None,
+    inputs: Annotated[
+        Path | None, Option(metavar="DIR", help="For a result of an earlier release: the folder of its problem file.")
+    ] = None,
+    force: o.Force = False,
+) -> None:
+    """Grow the forest on under a plan, and write next year's problem with that plan as its baseline."""
+    from zonation.cli import looking_ahead
+
+    looking_ahead.advance(result, years, out, {"events": events, "periods": periods, "inputs": inputs, "force": force})
 
 
 @app.command()

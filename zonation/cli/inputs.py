@@ -13,6 +13,7 @@ from zonation.cli.exit_codes import NO_PLAN
 from zonation.errors import InputError
 from zonation.files.numbers import plain_number
 from zonation.files.shell_words import word
+from zonation.model.scenes import scene_models, scenes_of
 
 
 def listed(given: list[str] | None) -> list[str]:
@@ -41,6 +42,8 @@ def read_problem(path: Path, weights: list[str] | None = None) -> Problem:
 def check(path: Path) -> None:
     with show.progress("Reading the problem", if_slow=True):
         problem = load(path)
+        if problem.model.settings.scenarios:  # their own files may have faults
+            scene_models(problem.model, scenes_of(problem.model, False))
     show.say(*(f"{name and name + ':':<15} {text}" for name, text in describe(problem.model)), "")
     show.say(*(f"Note: {line}" for line in problem.forest.notes))
     if gaps := thin_gaps(problem.forest):

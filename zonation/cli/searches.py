@@ -24,10 +24,11 @@ from zonation.api.front import Front
 from zonation.api.problem import Problem, problem_of
 from zonation.api.result import Interrupted, Result
 from zonation.api.sweep import sweep as sweep_weights
+from zonation.api.what_if import SECOND_STAGE, Scenarios
 from zonation.checkpoints.checkpoint import clear, fingerprint
 from zonation.cli import show
 from zonation.cli.exit_codes import INTERRUPTED, NO_PLAN
-from zonation.errors import InputError, SavedElsewhere
+from zonation.errors import InputError, SavedElsewhere, some
 from zonation.files.atomic import check_writable, whole_file
 from zonation.files.numbers import plain_number
 from zonation.files.shell_words import word
@@ -46,7 +47,7 @@ from zonation.search.budget import check_seconds
 from zonation.search.interrupts import gentle_ctrl_c
 from zonation.search.replacement import check_replaceable
 
-Answer = Result | Front | Comparison | Comparisons
+Answer = Result | Front | Comparison | Comparisons | Scenarios
 
 
 @dataclass
@@ -107,20 +108,25 @@ def deliver(place: Place | None, work: Callable[[], Answer]) -> None:
     except Interrupted as interruption:
         answer, stopped = interruption.result, True
     saved = save(answer, place) if place else ""
-    shows: dict[type, Callable[[Any], None]] = {Result: show_plan, Front: show_front}
+    shows: dict[type, Callable[[Any], None]] = {Result: show_plan, Front: show_front, Scenarios: show_scenarios}
     shows.get(type(answer), show_comparison)(answer)
     if place:
         show.say(saved)
         if stopped and place.checkpoint.is_dir():
             show.say("To go on, run the same command with --resume.")
         elif not stopped:
-            with suppress(OSError, InputError):
-                clear(place.checkpoint)
-                place.checkpoint.rmdir()
+            for folder in (place.checkpoint / SECOND_STAGE, place.checkpoint):
+                with suppress(OSError, InputError):
+                    clear(folder)
+                    folder.rmdir()
         if isinstance(answer, Front) and answer.feasible:
             show.say(f"Or choose from it here: zonation pick {word(place.folder)} --weight NAME=W --out chosen")
     if stopped:
         raise typer.Exit(INTERRUPTED)
+    if isinstance(answer, Scenarios) and not answer.feasible:
+        names = some(name for name, result in answer.results.items() if not result.feasible)
+        show.note(f"No plan was found that meets the hard limits of {names}. Its report says which are broken.")
+        raise typer.Exit(NO_PLAN)
     if isinstance(answer, Result | Front) and not answer.feasible:
         broken = "; ".join(answer.broken[:MOST_BROKEN]) + "; and more" * (len(answer.broken) > MOST_BROKEN)
         show.note(f"No plan was found that meets the hard limits. In the least-violating one, {broken}.")
@@ -168,6 +174,16 @@ def show_comparison(found: Comparison | Comparisons) -> None:
     for table in comparison_tables(found).values():
         show.table(table.heads, table.rows)
     show.say(*comparison_account(found))
+
+
+def show_scenarios(found: Scenarios) -> None:
+    from zonation.report.scenario_page import scenarios_account  # Matplotlib is slow to import
+    from zonation.report.scenario_tables import agreement_in_words, outcome_table, regret_table
+
+    for table in (outcome_table(found), regret_table(found)):
+        show.say(table.caption)
+        show.table(table.heads, table.rows)
+    show.say(agreement_in_words(found), *scenarios_account(found))
 
 
 def show_plan(result: Result) -> None:

@@ -20,6 +20,7 @@ def pull_of(term: Term, hard: bool) -> Pull:
         up=term.under > 0,
         cap=term.target + term.slack if is_bound and term.over > 0 else np.inf,
         floor=term.target - term.slack if is_bound and term.under > 0 else -np.inf,
+        is_flow=bool(term.factor),
     )
 
 

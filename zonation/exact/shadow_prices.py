@@ -8,6 +8,7 @@ blends such plans, a block of stands at a time, to find better prices.
 from dataclasses import dataclass, replace
 from functools import partial
 from time import perf_counter
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -15,6 +16,7 @@ from scipy.sparse import csr_array, hstack
 
 from zonation.errors import optional_step
 from zonation.exact.smoothed_dual import smoothed_prices
+from zonation.exact.tangents import Tangents
 from zonation.linear.highs import Program
 from zonation.model.model import Model
 from zonation.model.term_sums import TermSums, term_sums
@@ -23,6 +25,7 @@ from zonation.schedules.schedule_table import ScheduleTable
 
 BLOCKS = 60  # more blocks need fewer rounds, but make each round's LP larger
 MOST_ROUNDS = 300
+MOST_TANGENTS = 30  # for each worst case
 PULL = 0.8  # towards the best prices so far
 MANY_SCHEDULES, SAMPLED_SCHEDULES = 50_000, 25_000
 MOST_ROWS = (400, 100)  # terms, with fewer schedules and with more. Beyond them the rounds are many, and each is slow
@@ -44,6 +47,7 @@ class ShadowPrices:
     price: np.ndarray  # the rise in the penalty for one more unit of the term's outcome
     reduced_cost: np.ndarray  # by schedule: how much worse it is than its stand's best; infinite if it is barred
     plan: np.ndarray  # the LP's, rounded
+    blend: csr_array | None  # one row with the LP's share of each schedule, where it has any
     binding: int  # the terms that it holds exactly at their targets
     bound: float  # on the penalty of the linear goals, for any plan within the linear limits
     is_met: bool  # whether a blend of schedules was found that meets the linear limits
@@ -53,6 +57,19 @@ class ShadowPrices:
     def linear(self) -> np.ndarray:
         """Whether the LP has each term."""
         return self.sums.linear
+
+
+class _Solved(NamedTuple):
+    price: np.ndarray
+    plan: np.ndarray | None = None
+    is_met: bool = False
+    blend: csr_array | None = None
+
+
+def _shares(table: ScheduleTable, prices: ShadowPrices) -> np.ndarray:
+    if prices.blend is None:
+        return np.bincount(table.rows(prices.plan), minlength=len(table)).astype(float)
+    return prices.blend.toarray()[0]
 
 
 def shadow_prices(
@@ -68,8 +85,29 @@ def shadow_prices(
 
 
 def _shadow_prices(model: Model, goals: Terms, deadline: float, rough: ShadowPrices | None) -> ShadowPrices | None:
+    if not any(measure.bend for measure in model.measures_of(goals + model.limits)):
+        sums = rough.sums if rough else term_sums(model, goals)
+        return _of_sums(model, sums, deadline, rough.price if rough else None)
     table = model.schedules
-    sums = rough.sums if rough else term_sums(model, goals)
+    tangents = Tangents(model, term_sums(model, goals))
+    shares = 1 / table.counts[table.stand] if rough is None else _shares(table, rough)
+    if not tangents.add_at(shares):
+        return _of_sums(model, tangents.sums, deadline, None)
+    guess = None
+    for left in reversed(range(MOST_TANGENTS)):
+        if (prices := _of_sums(model, tangents.apart(), deadline, guess)) is None:
+            return None
+        sums, price = tangents.together(prices.price)
+        is_flattered = tangents.add_at(_shares(table, prices))
+        if prices.is_late or not (is_flattered and left):
+            return replace(prices, sums=sums, price=price)
+        guess = tangents.padded(prices.price, prices.sums)
+    return None
+
+
+def _of_sums(model: Model, sums: TermSums, deadline: float, guess: np.ndarray | None) -> ShadowPrices | None:
+    table = model.schedules
+    is_rough = guess is not None
     terms, hard, linear = sums.terms, sums.hard, sums.linear
     size = sums.gross * len(table.counts) / len(table)
     size = pd.Series(size).groupby(terms.name).transform("max").to_numpy(copy=True)  # one scale for all periods
@@ -80,27 +118,31 @@ def _shadow_prices(model: Model, goals: Terms, deadline: float, rough: ShadowPri
     target, over = level_targets(model, terms, sums.period)
     aimed = replace(terms, target=target, over=over)
     one_sided = ~hard & (sums.period < 0) & (terms.under * over <= 0) & linear
-    guess = rough.price if rough else np.where(terms.under > 0, -terms.under, over) * one_sided
+    if guess is None:
+        guess = np.where(terms.under > 0, -terms.under, over) * one_sided
     is_small = linear.sum() <= MOST_ROWS[len(table) > MANY_SCHEDULES]
     if is_small or (sums.period[~hard] >= 0).any():
         decompose = partial(_by_decomposition, terms=aimed, worth=size / stake, size=size, deadline=deadline)
-        if len(table) > 2 * MANY_SCHEDULES and not rough and (sampled := decompose(*_sample(table, sums), guess)):
-            guess = sampled[0] if sampled[2] else guess
+        if len(table) > 2 * MANY_SCHEDULES and not is_rough and (sampled := decompose(*_sample(table, sums), guess)):
+            guess = sampled.price if sampled.is_met else guess
         found = decompose(table, sums, guess)
-        if found is None or not (found[2] or perf_counter() > deadline):
+        if found is None or not (found.is_met or perf_counter() > deadline):
             return None
-        price, plan, is_met = found
+        price, plan, is_met, shares = found
     else:
-        price, plan, is_met = smoothed_prices(table, sums, aimed, guess, deadline), None, False
+        price, plan, is_met, shares = _Solved(smoothed_prices(table, sums, aimed, guess, deadline))
     is_late = perf_counter() > deadline
     cost = np.where(table.allowed, sums.priced(price), np.inf)
     least = table.by_stand(np.minimum, cost)
     at_a_weight = np.isclose(price, -terms.under, atol=0) | np.isclose(price, over, atol=0)
+    if plan is None or (is_late and not is_met):
+        plan = table.gene[table.best_rows(-cost)]
     return ShadowPrices(
         sums=sums,
         price=price,
         reduced_cost=cost - least[table.stand],
-        plan=table.gene[table.best_rows(-cost)] if plan is None or (is_late and not is_met) else plan,
+        plan=plan,
+        blend=shares,
         binding=int((linear & (price != 0) & ~at_a_weight).sum()),
         bound=_bound(model, sums, aimed, price)
         - float((terms.under * (target - terms.target))[sums.period == 0].sum()),
@@ -128,11 +170,8 @@ def _by_decomposition(
     worth: np.ndarray,
     size: np.ndarray,
     deadline: float,
-) -> tuple[np.ndarray, np.ndarray, bool] | None:
-    """The prices, the rounded plan, and whether the blend meets the limits.
-
-    For HiGHS, amounts are divided by their `size`, and prices multiplied by their `worth`.
-    """
+) -> _Solved | None:
+    """For HiGHS, amounts are divided by their `size`, and prices multiplied by their `worth`."""
     hard = sums.hard
     weight = np.where(hard, BREACH_COST / np.maximum(terms.under, terms.over), worth) * sums.linear
     nudge = NUDGE * ~hard * ((terms.over == 0).astype(float) - (terms.under == 0))
@@ -141,7 +180,9 @@ def _by_decomposition(
     breach = master.charge(sums.source, terms.under * weight, terms.over * weight, hard & sums.linear)
     if (found := master.solve(-guess * worth, deadline)) is None:
         return None
-    return found[1] / worth, master.rounded(found[0]), bool(found[0][breach].max(initial=0) <= BREACH)
+    shares, price = found
+    is_met = bool(shares[breach].max(initial=0) <= BREACH)
+    return _Solved(price / worth, master.rounded(shares), is_met, master.blend(shares))
 
 
 def _bound(model: Model, sums: TermSums, terms: Terms, price: np.ndarray) -> float:
@@ -160,7 +201,10 @@ def level_targets(model: Model, terms: Terms, period: np.ndarray) -> tuple[np.nd
     """Targets and `over` weights, in which a lowest period that is to rise without end aims at a bound instead."""
     target, endless = terms.target.copy(), (period >= 0) & (terms.over < 0)
     for name in set(terms.name[endless]):
-        target[endless & (terms.name == name)] = model.outcomes[name].spans[0, 1]
+        outcome = model.outcomes[name]
+        own = endless & (terms.name == name)
+        low, high = outcome.spans[terms.slot[own] - outcome.start].T
+        target[own] = -low if outcome.measure.bend > 0 else high  # such tangents have their signs turned
     return target, np.where(endless, 0, terms.over)
 
 
@@ -219,6 +263,13 @@ class _Master:
                 shares = solved[0]
                 duals, of_blocks = np.split(solved[1], [count])
         return None if shares is None else (shares, -best)
+
+    def blend(self, shares: np.ndarray) -> csr_array:
+        blend = np.zeros(len(self.table))
+        for columns, blocks, rows in self.offers:
+            if shares[columns].any():
+                blend[rows] += np.bincount(blocks, shares[columns], self.blocks)[self.block]
+        return csr_array(blend[None])
 
     def rounded(self, shares: np.ndarray) -> np.ndarray:
         """Each block takes the plan with its largest share."""

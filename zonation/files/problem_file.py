@@ -11,12 +11,12 @@ from zonation.errors import Fault, InputError, file_error
 from zonation.files.decode import read_text
 from zonation.files.formats import LAYERS, TABLES
 from zonation.files.marxan_input import is_marxan_input
-from zonation.files.spec import ProblemFile, ProblemSettings, home_of
+from zonation.files.spec import YIELD_TABLES, ProblemFile, ProblemSettings, home_of
 from zonation.limits import MAX_PROBLEM_BYTES
 
 Model = TypeVar("Model", bound=BaseModel)
 
-_SHARES = {"share", "leave", "retention", "recovery", "netdown", "mix"}
+_SHARES = {"share", "leave", "retention", "recovery", "netdown", "mix", "tail", "probability"}
 _HINTS = (
     (
         r"^\s*\[[\w. -]+\]\s*$",
@@ -46,17 +46,22 @@ def read_problem_file(path: Path) -> ProblemFile:
         hint = next((hint for pattern, hint in _HINTS if re.search(pattern, line)), "Correct it as TOML.")
         raise file_error(path, f"{error}{': ' + line.strip()[:80] if line else ''}. {hint}") from None
     settings = checked(ProblemFile, given, str(path))
+    refuse_unnamed_files(settings, str(path))
+    return settings
+
+
+def refuse_unnamed_files(settings: ProblemFile, source: str) -> None:
     forest, curves, schedules = settings.forest, settings.yields, settings.schedules
     paths = {"forest.stands": forest.stands, "forest.adjacency": forest.adjacency} if forest else {}
     paths |= {"forest.join.table": forest.join.table} if forest and forest.join else {}
-    paths |= {"yields.curves": curves.curves, "yields.lookup": curves.lookup} if curves else {}
+    paths |= {f"yields.{key}": getattr(curves, key) for key in YIELD_TABLES} if curves else {}
+    paths |= {"baseline.plan": settings.baseline.plan} if settings.baseline else {}
     if schedules:
         paths |= {f"schedules.table.{number}": table for number, table in enumerate(schedules.table, 1)}
         paths |= {f"schedules.matrices.{name}": table for name, table in schedules.matrices.items()}
     for key, value in paths.items():
         if not isinstance(value, str | None):
-            raise file_error(path, "should be a file's name, in quotes.", key)
-    return settings
+            raise file_error(source, "should be a file's name, in quotes.", key)
 
 
 def checked(model: type[Model], given: dict[str, Any], source: str) -> Model:
@@ -100,6 +105,7 @@ def _describe(fault: Any) -> str:
         return f"should be a valid table of keys in braces, not {fault['input']!r:.60}. {home}".strip()
     hint = ". A rate is a fraction: 0.05 is 5%" if "discount_rate" in fault["loc"] else ""
     hint = ". A share is a fraction: 0.3 is 30%" if _SHARES & set(fault["loc"]) else hint
-    hint = ". It is a fraction: 0.1 is 10%" if "tolerance" in fault["loc"] else hint
+    is_spread = fault["loc"][:1] == ("draws",) and fault["loc"][-1] not in ("count", "seed")
+    hint = ". It is a fraction: 0.1 is 10%" if "tolerance" in fault["loc"] or is_spread else hint
     hint = ". It is the goal's weight, such as 1" if {"maximize", "minimize"} & set(fault["loc"]) else hint
     return f"{fault['msg'].removeprefix('Input ')}, not {fault['input']!r:.60}{hint}"

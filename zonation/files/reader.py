@@ -34,6 +34,7 @@ class Reader:
     section: str = "forest"  # the part of the problem file that those answers go in
     opened: set[Path] = field(default_factory=set)  # shared with its copies
     open_zips: dict[Path, Zip] | None = None
+    kept: dict[tuple, Table] | None = None  # the tables that it has read, where scenarios ask for them again
 
     def path(self, name: str | PathLike[str]) -> Path:
         path = self.folder / Path(name).expanduser()
@@ -56,7 +57,12 @@ class Reader:
         only_wanted: bool = False,
     ) -> Table:
         """With `only_wanted`, a file's other columns may be left unread."""
-        return self.table_and_geometry(source, wanted, part, label, MAX_TABLE_ROWS, only_wanted)[0]
+        key = source, tuple(wanted), part, only_wanted, self.encoding, self.decimal, self.section
+        if self.kept is None or not isinstance(source, str | Path):
+            return self.table_and_geometry(source, wanted, part, label, MAX_TABLE_ROWS, only_wanted)[0]
+        if key not in self.kept:
+            self.kept[key] = replace(self, kept=None).table(source, wanted, part, label, only_wanted)
+        return self.kept[key]
 
     def table_and_geometry(
         self,

@@ -12,9 +12,10 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, StringConstr
 
 from zonation.errors import suggest
 from zonation.files.numbers import one_reading
-from zonation.limits import MAX_INDICATORS, MAX_PERIODS, MAX_PRODUCTS, MAX_REGIMES, MAX_THINNINGS
+from zonation.limits import MAX_INDICATORS, MAX_PERIODS, MAX_PRODUCTS, MAX_REGIMES, MAX_SCENARIOS, MAX_THINNINGS
 
 HECTARES = {"ha": 1.0, "acres": 0.40468564224, "m2": 1e-4}
+YIELD_TABLES = ("curves", "lookup", "standing")  # the keys of [yields] that name a table
 
 
 def _plain_number(value: Any) -> Any:
@@ -32,6 +33,7 @@ Amount = Annotated[Number, Field(ge=0)]
 Positive = Annotated[Number, Field(gt=0)]
 Period = Annotated[int, BeforeValidator(_plain_number), Field(ge=1, le=MAX_PERIODS)]
 Share = Annotated[Amount, Field(lt=1)]
+Year = Annotated[int, BeforeValidator(_plain_number), Field(ge=1, le=9999)]
 Code = str | int | float | bool
 # Text that reads as a number is that number, and any other text names a column. A list has one for each period.
 Price = Annotated[Number | str | list[Number], Field(union_mode="left_to_right")]
@@ -78,7 +80,7 @@ def home_of(key: str) -> str:
     return next((f"It belongs under [{name}]." for name, table in homes.items() if key in table.model_fields), "")
 
 
-def _key(typed: object) -> str:
+def key_as_spelt(typed: object) -> str:
     return str(typed).strip().lower().replace("neighbor", "neighbour").replace("imise", "imize")
 
 
@@ -90,8 +92,10 @@ class Settings(BaseModel):
     def _known_keys(cls, given: Any) -> Any:
         if not isinstance(given, dict):
             return given
+        if cls.model_config.get("extra") == "allow":  # its other keys are checked where they are used
+            return {own if (own := key_as_spelt(key)) in cls.model_fields else key: given[key] for key in given}
         keys = [field.alias or name for name, field in cls.model_fields.items()]
-        tidy = {_key(key): value for key, value in given.items()}
+        tidy = {key_as_spelt(key): value for key, value in given.items()}
         if len(tidy) < len(given):
             raise ValueError("has one key twice, in different spellings. Remove one")
         unknown = [key for key in tidy if key not in keys and key not in cls.model_fields]
@@ -300,6 +304,8 @@ class YieldCurves(Settings):
     scale_to: str | None = None
     """A column of volumes measured today. Each stand's curve is scaled to pass through that volume, until the stand's
     first clear-cut."""
+    standing: Source = None
+    """A table of what earlier thinnings and cuts have left in some stands. `advance` writes it."""
 
     @model_validator(mode="after")
     def _keys_are_as_long(self) -> "YieldCurves":
@@ -548,6 +554,11 @@ class ScheduleColumns(Settings):
     columns are called."""
     area: str | None = None
     """The stand's area. By default, the areas of `[forest]`, or else the column `area_ha` or `area`."""
+    scenario: str | None = None
+    """The scenario of each row, if the table has every schedule once for each of several futures. An outcome with no
+    `over` is then their mean."""
+    probability: str | None = None
+    """The probability of each row's scenario. By default, all are equally likely."""
 
 
 class Schedules(Settings):
@@ -597,6 +608,10 @@ class Schedules(Settings):
             raise ValueError("needs either `table` or `matrices`")
         if self.matrices and list in (type(self.columns.id), type(self.columns.schedule)):
             raise ValueError("matrices have one column of ids, and their headers name the schedules. Name one column")
+        if self.matrices and self.columns.scenario:
+            raise ValueError("matrices have no column of scenarios. Name each future's matrices under [scenarios.NAME]")
+        if self.columns.probability and not self.columns.scenario:
+            raise ValueError("`columns.probability` is that of a scenario. Name their column in `columns.scenario`")
         is_one_file = len(self.table) == 1 and self.sheet
         if isinstance(self.sheet, list) and len(self.sheet) != len(self.table or self.matrices) and not is_one_file:
             raise ValueError("`sheet` should be one name, or a list with one for each table")
@@ -638,6 +653,7 @@ class Indicator(Settings):
     `of="area"` counts the forested area, or with `age`, the part from its `min` to its `max` age in each period.
     `where` keeps some stands. `each` names a column, and makes an outcome NAME_VALUE for each of its values.
     `percent` gives a percentage of the stands' forested area. `across` turns the periods' totals into one number.
+    `over` turns the scenarios' values into one.
     """
 
     of: str | Annotated[list[str], Field(min_length=1, max_length=MAX_PERIODS)]
@@ -658,6 +674,19 @@ class Indicator(Settings):
     """A column of the stands. Each of its values gets an outcome of its own, called `NAME_VALUE`."""
     percent: bool | None = None
     """With `true`, the outcome is a percentage of the forested area of the stands that count."""
+    over: Annotated[Literal["mean", "worst", "cvar"] | None, BeforeValidator(_word)] = None
+    """Scores the plan in every scenario, and takes their mean, the worst of them, or with `"cvar"` the mean of the
+    worst `tail`. The worst is the lowest, or the highest for an outcome that you minimise or only cap."""
+    tail: Annotated[Positive, Field(le=1)] | None = None
+    """For `"cvar"`, the share of the probability that counts as the bad cases: 0.1 is the worst tenth."""
+
+    @model_validator(mode="after")
+    def _has_its_tail(self) -> "Indicator":
+        if self.over == "cvar" and self.tail is None:
+            raise ValueError('over = "cvar" needs a `tail`, such as 0.1 for the worst tenth of the scenarios')
+        if self.over != "cvar" and self.tail is not None:
+            raise ValueError('`tail` needs over = "cvar". Set that, or remove it')
+        return self
 
     @model_validator(mode="after")
     def _ages_an_area(self) -> "Indicator":
@@ -675,7 +704,7 @@ class Horizon(Settings):
     """The number of periods. It is required, unless the problem has `[schedules]` or `[marxan]`."""
     period_years: Positive | None = None
     """The years in a period. By default 5, unless a simulator's table gives years."""
-    first_year: Annotated[int, BeforeValidator(_plain_number), Field(ge=1, le=9999)] | None = None
+    first_year: Year | None = None
     """The calendar year in which the first period starts. For a simulator's table of calendar years, it is the year
     that is now."""
 
@@ -729,6 +758,58 @@ class Economics(Settings):
     """A fraction a year: 0.05 is 5%."""
     harvest_cost_per_ha: Cost = 0
     """The cost of cutting a hectare: a number, a column, or a list with one for each period."""
+    price_scale: Positive | list[Positive] | None = None
+    """A factor on the price of every product and thinning: a number, or a list with one for each period. With 0.8, all
+    prices are 20% lower."""
+
+
+class Scenario(Settings):
+    """The problem with some keys changed. Every key but `probability` is one of the problem's."""
+
+    model_config = ConfigDict(extra="allow")
+
+    probability: Annotated[Amount, Field(le=1)] | None = None
+    """How likely the scenario is. Give it for every scenario, and `base` has what is left. If none has one, all are
+    equally likely."""
+
+    @property
+    def changes(self) -> dict[str, Any]:
+        return dict(self.model_extra or {})
+
+
+class Draws(Settings):
+    """Scenarios of prices and growth that are drawn at random. Each factor is lognormal, with a mean of 1."""
+
+    count: Annotated[int, BeforeValidator(_plain_number), Field(ge=1, le=MAX_SCENARIOS)]
+    """How many scenarios to draw. All are equally likely."""
+    seed: Annotated[int, BeforeValidator(_plain_number), Field(ge=0)] = 0
+    """The same seed draws the same scenarios."""
+    price: Annotated[Amount, Field(le=1)] = 0
+    """The standard deviation of a factor on all prices, which holds for the whole horizon: 0.2 is 20%."""
+    price_drift: Annotated[Amount, Field(le=1)] = 0
+    """The standard deviation of the change in prices from one year to the next. These changes add up, so late prices
+    are less certain than early ones."""
+    growth: Annotated[Amount, Field(le=1)] = 0
+    """The standard deviation of a factor on all yield curves, which works as `yields.scale` does."""
+
+    @model_validator(mode="after")
+    def _has_a_spread(self) -> "Draws":
+        if not (self.price or self.price_drift or self.growth):
+            raise ValueError("needs a spread to draw from. Give `price`, `price_drift` or `growth`, such as 0.2")
+        return self
+
+
+class Baseline(Settings):
+    """An earlier plan, from which the outcome `changed_area` measures the distance."""
+
+    plan: Source
+    """A result folder, a table of actions with `stand_id`, `year` and `action`, or a plan's table with `stand_id` and
+    `schedule` or `period`."""
+    first_year: Annotated[int, BeforeValidator(_plain_number), Field(ge=0, le=9999)] | None = None
+    """The year in which the old plan's first period started, if its files don't say. By default, the problem's own."""
+    until: Positive | None = None
+    """The year in which the old plan ends. A later action counts as no change. By default, a result folder's own end,
+    or else the end of the problem's horizon."""
 
 
 class ProblemSettings(Settings):
@@ -763,6 +844,13 @@ class ProblemSettings(Settings):
     """Hard limits, which a plan must meet. Each has the name of an outcome, and needs a `min`, a `max` or a `flow`."""
     report: Report = Report()
     """Your own words for the report."""
+    scenarios: dict[str, Scenario] = Field({}, max_length=MAX_SCENARIOS)
+    """A table for each other future. It changes any keys of the problem, which you write with dots, as in
+    `products.timber.price = 40`. Set a key to `false` to remove it. The unchanged problem is the scenario `base`."""
+    draws: Draws | None = None
+    """Scenarios that are drawn at random, for the indicators with `over`."""
+    baseline: Baseline | None = None
+    """An earlier plan to stay close to. It gives the outcome `changed_area`."""
 
     @property
     def all_indicators(self) -> dict[str, Indicator]:

@@ -28,3 +28,18 @@ def as_toml(value: Any) -> str:
 
 def key_of(name: str) -> str:
     return tomlkit.key(name).as_string()
+
+
+def as_problem_file(settings: dict[str, Any], heading: list[str], ending: list[str]) -> str:
+    """Between two comments. Products, regimes and scenarios get a table each."""
+    parts = ["\n".join(f"# {line}" for line in heading)]
+    for name, content in settings.items():
+        if isinstance(content, list):
+            tables = [(f"[[{name}]]", entry) for entry in content]
+        elif name in ("products", "regimes", "scenarios"):
+            tables = [(f"[{name}.{key_of(own)}]", entry) for own, entry in content.items()]
+        else:
+            tables = [(f"[{name}]", content)]
+        for header, keys in tables:
+            parts.append("\n".join([header, *(f"{key_of(key)} = {as_toml(value)}" for key, value in keys.items())]))
+    return "\n\n".join([*parts, "\n".join(f"# {line}" for line in ending)]) + "\n"

@@ -65,6 +65,7 @@ def read_stands(
         table=table,
         id_column=id_column or "stand_id",
         empty_volume=settings.empty_volume,
+        quality_by_age=settings.quality_by_age,
         notes=notes,
         left_out=[name for name in dict.fromkeys(np.delete(all_ids, kept)) if name],
     )

@@ -39,6 +39,9 @@ class Stands:
     left_out: list[str] = field(default_factory=list)  # the ids of the rows that `where` dropped
     parents: np.ndarray | None = None  # where some stands are split: the id that each had in the input
     share_of_parent: np.ndarray | None = None
+    quality_by_age: list[tuple[float, float]] | None = None
+    spared_age: np.ndarray | None = None  # of the share that a netdown leaves out, where the rest has been felled
+    years_open: np.ndarray | None = None  # since the last opening, where that is not the stand's age
     _ages_read: np.ndarray | None = None
 
     def __len__(self) -> int:

@@ -27,6 +27,7 @@ _INTERNAL: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": Tru
 
 helper: Any = njit(**_OPTIONS, **_INTERNAL)  # called from other kernels
 inline: Any = njit(forceinline=True, **_OPTIONS, **_INTERNAL)  # the same, in a hot loop
+unordered: Any = njit(fastmath=True, **_OPTIONS, **_INTERNAL)  # it may add in any order, and so several at a time
 
 
 class _Turns:

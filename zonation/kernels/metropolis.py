@@ -176,6 +176,8 @@ def _best_case_gain(chain: ChainState) -> float:
             continue
         rate = slope(term, board.values[term.slot])
         to_bottom = term.cost + term.price * term.price * term.compliance
+        if term.high < 0 or (term.low > 0 and fall == np.inf):  # a straight line has no bottom
+            to_bottom = np.inf
         gain += min(to_bottom, rate * fall) if rate > 0 else to_bottom
     return gain
 

@@ -37,6 +37,7 @@ class Pull:
     up: bool
     cap: float = np.inf  # of the hard limits
     floor: float = -np.inf
+    is_flow: bool = False  # whether it is compared with another slot
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -135,6 +136,7 @@ class Measure:
     schedules: Any = None  # the only rows of that matrix that may have entries, if they are known to be few
     is_linear = False  # whether its slots are those sums
     is_floor = False  # whether to hold it up is to hold up each of those sums
+    bend = 0  # -1 if each slot is the least of its `tangent`s, and 1 if it is the greatest
     is_conflict = False  # whether it counts breaches of a rule that keeps cuts apart. A good plan has none
     spacing: Spacing | None = None  # that rule, if to keep it is to have none
     can_vanish = False  # whether the best plans often have none of it, so that it is better barred than traded
@@ -156,6 +158,14 @@ class Measure:
     def fitted(self, name: str, stands: StandMap) -> "Measure":
         """A user's own measure, made ready for this problem and tried on it."""
         return self
+
+    def facing(self, better: int) -> "Measure":
+        """Once it is settled whether more of it is better, which decides what its worst case is."""
+        return self
+
+    def tangent(self, sums: np.ndarray, place: int) -> np.ndarray:
+        """With a `bend`: weights on the sums of its `matrix`, which give this slot's value at these sums."""
+        raise NotImplementedError
 
     def spans(self, table: ScheduleTable) -> np.ndarray:
         """A value that no plan is below and one that no plan is above: for each slot, or one pair for all."""

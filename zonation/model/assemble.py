@@ -17,7 +17,7 @@ from zonation.model.each import for_each, members
 from zonation.model.easing import with_notes_on_easing
 from zonation.model.evaluator import Evaluator
 from zonation.model.genome import Genome
-from zonation.model.indicators import feature_outcomes, indicator_outcomes
+from zonation.model.indicators import feature_outcomes, indicator_outcomes, over_scenarios
 from zonation.model.model import Model
 from zonation.model.outcomes import Outcome, find_name, give_slots, refuse_clashes
 from zonation.model.terms import goal_terms, limit_terms
@@ -77,7 +77,7 @@ def assemble(
     # Further locks must move neither a goal's bound nor an eased limit, or one plan would have two scores.
     stated = schedules.as_stated
     inputs = Inputs(forest, stated, settings, stands)
-    indicators = indicator_outcomes(inputs, declared) + feature_outcomes(inputs)
+    indicators = over_scenarios(indicator_outcomes(inputs, declared), inputs) + feature_outcomes(inputs)
     groups = {fold(outcome.name) for outcome in indicators if outcome.group}
     declared = {name: one for name, one in declared.items() if not (one.gives_way and name in groups)}
     settings = spelt_as_outcomes(settings, names, indicators)
@@ -90,13 +90,15 @@ def assemble(
     used = {*settings.goals, *settings.constraints, *extra}
     used |= {name for name, declaration in declared.items() if declaration.asked_for}
     measured = [*indicators, *_built_in(inputs, declared, used), *coded]
-    outcomes = give_slots(_labelled(outcome, settings.report) for outcome in measured)
+    ways = directions(settings, {outcome.name: outcome for outcome in measured}) | dict(better or {})
+    facing = (replace(outcome, measure=outcome.measure.facing(ways[outcome.name])) for outcome in measured)
+    outcomes = give_slots(_labelled(outcome, settings.report) for outcome in facing)
     return Model(
         forest=with_notes_on_easing(forest, settings.constraints, outcomes),
         schedules=schedules,
         settings=settings,
         outcomes=outcomes,
-        better=directions(settings, outcomes) | dict(better or {}),
+        better=ways,
         goals=goal_terms(settings.goals, outcomes),
         limits=limit_terms(settings.constraints, outcomes),
         own=own,
@@ -123,7 +125,8 @@ def changed(
     unsettled = set(map(fold, members(rewritten, model.outcomes.values())))
     better = {name: way for name, way in model.better.items() if fold(name) not in unsettled}
     own = model.own | dict(own or {})
-    return assemble(model.forest, model.schedules, updated, own, (*model.extra, *extra), better, model.stands)
+    made = assemble(model.forest, model.schedules, updated, own, (*model.extra, *extra), better, model.stands)
+    return replace(made, origin=model.origin)
 
 
 def fitted(model: Model, name: str, function: Any) -> dict[str, Measure]:

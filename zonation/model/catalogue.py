@@ -13,6 +13,7 @@ from zonation.measures.openings.opening_measure import opening_excess
 from zonation.measures.patches.patch_measures import patches
 from zonation.measures.smallest_patch.smallest_measure import smallest_patch
 from zonation.measures.sums.area_outcomes import period_areas, zone_outcomes
+from zonation.measures.sums.change_outcomes import change_outcomes
 from zonation.measures.sums.marxan_outcomes import cost_outcomes
 from zonation.measures.sums.timber_outcomes import timber_outcomes
 from zonation.measures.trees.tree_measure import harvest_trees, reserve_tree
@@ -35,6 +36,7 @@ def catalogue(settings: ProblemSettings, periods: int, functions: Collection[str
             for land in (RESERVE, old_forest(periods))
             for shape in (boundary, core, smallest_patch)
         ),
+        *change_outcomes(settings, periods),
     ]
     # The user's own indicator takes the name of an outcome that nothing else would have measured.
     own = set(map(fold, settings.all_indicators))

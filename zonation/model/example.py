@@ -1,11 +1,11 @@
 """The built-in problem: the thesis's final goals on a synthetic forest."""
 
 import tomllib
-from pathlib import Path
 
-from zonation.files.spec import ProblemFile
+from zonation.files.spec import ProblemSettings
+from zonation.forest.forest import Forest
 from zonation.forest.synthetic import STANDS, synthetic_stands
-from zonation.model.load import model_from_file
+from zonation.model.load import model_from_settings
 from zonation.model.model import Model
 
 _TEXT = """\
@@ -55,4 +55,5 @@ def problem_text(stands: int) -> str:
 
 def example_model(stands: int, seed: int) -> Model:
     layer, given = synthetic_stands(stands, seed), tomllib.loads(problem_text(stands))
-    return model_from_file(ProblemFile.model_validate(given | {"forest": {"stands": layer}}), Path())
+    del given["forest"]
+    return model_from_settings(Forest.from_dataframe(layer), ProblemSettings.model_validate(given))

@@ -9,7 +9,7 @@ import pandas as pd
 from scipy.sparse import csr_array
 
 from zonation.errors import setting_error
-from zonation.files.spec import HECTARES, Indicator
+from zonation.files.spec import HECTARES, Indicator, ProblemSettings
 from zonation.files.table import fold
 from zonation.measures.declaration import MORE, Declaration, Inputs
 from zonation.measures.lowest.lowest_measure import Lowest
@@ -17,6 +17,7 @@ from zonation.measures.protocol import Measure
 from zonation.measures.sums.group_sum import GroupSum
 from zonation.measures.sums.marxan_outcomes import feature_sum
 from zonation.measures.sums.sum_measure import Sum
+from zonation.measures.tail.tail_measure import over
 from zonation.model.outcomes import Group, Outcome, find_name
 from zonation.schedules.schedule_table import NO_GROUP, Features, ScheduleTable, indicator_account, selection_account
 
@@ -63,6 +64,8 @@ def indicator_outcomes(inputs: Inputs, declared: Mapping[str, Declaration]) -> l
             raise setting_error(
                 place, f"{source} has an outcome for each group. Name what it is of, and repeat `each`."
             )
+        if source in indicators and indicators[source].over:
+            raise setting_error(place, f"{source} is taken over the scenarios. Name what it is of, and repeat `over`.")
         other = build(source, waiting)[0] if source in indicators else declared[source]
         form = other.measure if isinstance(other, Outcome) else other.build(inputs, used=True)
         if not isinstance(form, Sum):
@@ -76,6 +79,34 @@ def indicator_outcomes(inputs: Inputs, declared: Mapping[str, Declaration]) -> l
         return _Base(_selected(form, table, name), other.periods is not None, other.unit)
 
     return [outcome for name in indicators for outcome in build(name, ())]
+
+
+def indicator_of(outcome: Outcome, settings: ProblemSettings) -> Indicator | None:
+    return settings.indicators.get(outcome.group.indicator if outcome.group else outcome.name)
+
+
+def over_scenarios(outcomes: list[Outcome], inputs: Inputs) -> list[Outcome]:
+    """Each that has an `over` takes its amounts from every scenario."""
+    futures = inputs.table.futures
+    if futures is None:
+        return outcomes
+
+    def taken_over(outcome: Outcome) -> Outcome:
+        indicator = indicator_of(outcome, inputs.settings)
+        if indicator is None or indicator.over is None:
+            return outcome
+        amounts = futures.amounts[outcome.name]
+        is_lowest = isinstance(outcome.measure, Lowest)
+        if amounts.shape[1] != outcome.measure.matrix.shape[1] * len(futures.names):  # a stored result was edited
+            raise ValueError(f"its scenarios of {outcome.name} can't be right")
+        return replace(outcome, measure=over(amounts, futures.probability, tail_of(indicator), is_lowest))
+
+    return list(map(taken_over, outcomes))
+
+
+def tail_of(indicator: Indicator) -> float:
+    """The share of the probability that counts. The worst is the limit of ever thinner tails."""
+    return {"mean": 1.0, "worst": 0.0}.get(str(indicator.over), indicator.tail or 0.0)
 
 
 def feature_outcomes(inputs: Inputs) -> list[Outcome]:

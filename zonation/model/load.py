@@ -3,14 +3,17 @@
 from dataclasses import replace
 from pathlib import Path
 
-from zonation.errors import Faults, InputError
+from zonation.errors import InputError
 from zonation.files.problem_file import read_problem_file
 from zonation.files.reader import Reader
-from zonation.files.spec import ProblemFile, ProblemSettings, as_list
-from zonation.forest.forest import Forest, read_forest
-from zonation.model.assemble import assemble, outcome_names, spelt_as_outcomes
+from zonation.files.spec import ProblemFile, ProblemSettings
+from zonation.forest.forest import Forest
+from zonation.model.assemble import assemble
+from zonation.model.draws import check_draws
+from zonation.model.futures import with_futures
 from zonation.model.model import Model
-from zonation.schedules.sources import make_schedules
+from zonation.model.origin import Origin
+from zonation.model.variants import Variant, check_scenarios, count_futures, make_variant
 
 
 def load_model(path: Path) -> Model:
@@ -22,26 +25,36 @@ def load_model(path: Path) -> Model:
 
 
 def model_from_file(given: ProblemFile, folder: Path) -> Model:
-    settings = ProblemSettings(**{name: getattr(given, name) for name in ProblemSettings.model_fields})
-    reader, faults, forest = Reader(folder), Faults(), None
-    volumes = [product.volume or [] for product in given.products.values()]
-    wanted = [name for volume in volumes for name in as_list(volume)]
-    names: list[str] = []
-    with faults.gather():
-        names = outcome_names(settings)
-        if given.marxan is None:  # whose features aren't known yet
-            spelt_as_outcomes(settings, names)
-    with faults.gather():
-        if given.forest is not None:
-            forest = read_forest(given.forest, reader, wanted, faults, need_area=given.grows_its_own)
-            reader = replace(reader, encoding=given.forest.encoding, decimal=given.forest.decimal)
-        forest, schedules, settings = make_schedules(forest, settings, reader, names, faults)
-    faults.stop()
-    assert forest is not None
-    return assemble(forest, schedules, settings)
+    return model_from_settings(None, given, folder)
 
 
-def model_from_settings(forest: Forest | None, settings: ProblemSettings) -> Model:
-    """The user's forest is left as it was: notes go to a copy."""
-    forest = None if forest is None else replace(forest, notes=list(forest.notes), age=forest.inventory_age)
-    return assemble(*make_schedules(forest, settings, Reader(), outcome_names(settings), Faults()))
+def model_from_settings(forest: Forest | None, settings: ProblemSettings, folder: Path = Path()) -> Model:
+    """The user's forest is left as it was."""
+    check_scenarios(settings)
+    if settings.draws:
+        check_draws(settings, settings.draws)
+    reader = Reader(folder, kept={} if settings.scenarios or settings.draws else None)
+    base = make_variant(settings, forest, reader)
+    base.forest.notes += _idle_keys(base)
+    return model_of_variant(base, reader)
+
+
+def _idle_keys(base: Variant) -> list[str]:
+    settings = base.settings
+    asking = [name for name, one in settings.indicators.items() if one.over]
+    if asking and count_futures(base) == 1:
+        advice = "Add [scenarios] or [draws], or name a simulator's in schedules.columns.scenario."
+        return [f"indicators.{asking[0]}.over plays no part, as there is one scenario. {advice}"]
+    return ["[draws] plays no part in the search, as no indicator has an `over`."] * bool(settings.draws and not asking)
+
+
+def model_of_variant(variant: Variant, reader: Reader) -> Model:
+    model = assemble(variant.forest, with_futures(variant, reader), variant.settings)
+    origin = Origin(
+        stated=variant.stated,
+        assembled=model.settings,
+        folder=str(reader.folder.absolute()),
+        forest=variant.read,
+        simulated={one.name: one.probability for one in variant.table.simulated},
+    )
+    return replace(model, origin=origin)

@@ -17,6 +17,7 @@ from zonation.measures.tolerance import ROUNDING, Magnitude
 from zonation.model.each import for_each
 from zonation.model.evaluator import Evaluator, finish
 from zonation.model.genome import Genome
+from zonation.model.origin import Origin
 from zonation.model.outcomes import Outcome
 from zonation.model.terms import Terms, goal_terms, reweighted
 from zonation.schedules.schedule_table import ScheduleTable
@@ -39,6 +40,7 @@ class Model:
     genome: Genome
     stands: StandMap
     evaluator: Evaluator
+    origin: Origin | None = None  # what its scenarios are made from. A result folder doesn't keep that
 
     @cached_property
     def columns(self) -> list[str]:

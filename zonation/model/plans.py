@@ -10,6 +10,7 @@ from zonation.errors import InputError, some, warn
 from zonation.files.spec import as_list
 from zonation.kernels.threads import in_threads
 from zonation.model.model import Model
+from zonation.schedules.old_plan import nearest_allowed
 from zonation.schedules.plan_file import read_plan
 from zonation.schedules.schedule_table import GENE
 
@@ -32,11 +33,11 @@ def plan_from_table(model: Model, source: Any) -> tuple[np.ndarray, list[str]]:
 def allowed_plans(model: Model, plans: Any) -> np.ndarray:
     """Plans to start from, as `checked_plans` gives them. They may have been made under other locks and rules."""
     given = checked_plans(model, plans, 1)
-    allowed = model.genome.plans(model.genome.of(given))
+    allowed = np.array([nearest_allowed(model.schedules, plan) for plan in np.atleast_2d(given)]).reshape(given.shape)
     if (changed := np.atleast_2d(allowed != given).any(axis=0)).any():
         warn(
             f"A lock or rule bars the start's choice for stand {some(model.forest.ids[changed])}, "
-            "so it takes its first schedule that is allowed."
+            "so it takes the nearest schedule that is allowed."
         )
     return allowed
 

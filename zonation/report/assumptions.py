@@ -4,10 +4,12 @@ import re
 from typing import Any
 
 from zonation.errors import some
+from zonation.files.changes import dotted
 from zonation.files.numbers import number
 from zonation.files.spec import Indicator, Lock, Product, Range, Regime, Rules, Schedules, Units, Where, as_list
 from zonation.model.model import Model
-from zonation.report.rule_words import ACROSS, ages_in_words, indicator_label
+from zonation.report.change_words import of_the_futures
+from zonation.report.rule_words import ACROSS, ages_in_words, indicator_label, over_in_words
 from zonation.results.packing import settings_as_json
 
 # Notes that the first release stored name files by their paths, and a page gets passed on.
@@ -36,6 +38,8 @@ def assumptions(model: Model) -> list[tuple[str, list[str]]]:
     money = [f"Money is discounted at {100 * economics.discount_rate:g}% a year, from {when}."]
     if economics.harvest_cost_per_ha:
         money.append(f"A final cut costs {_amount(economics.harvest_cost_per_ha)} {units.money}/ha.")
+    if economics.price_scale is not None:
+        money.append(f"All prices are multiplied by a factor, {_amount(economics.price_scale)}.")
     topics = {
         "Inputs": _inputs(model, settings_as_json(model)),
         "Horizon": _horizon(model),
@@ -47,6 +51,7 @@ def assumptions(model: Model) -> list[tuple[str, list[str]]]:
             _rule(key, settings.rules, units) for key in settings.rules.model_dump(exclude_defaults=True)
         ],
         "Locks": [_lock(lock) for lock in settings.locks],
+        "Scenarios": _scenarios(model),
     }
     return [(topic, lines) for topic, lines in topics.items() if lines]
 
@@ -119,7 +124,34 @@ def _indicator(model: Model, name: str, indicator: Indicator) -> str:
     said += ["as a percentage of the forested area"] * bool(indicator.percent)
     said += [ACROSS[indicator.across]] if indicator.across else []
     said += [f"for each {indicator.each}"] * bool(indicator.each)
+    said += [over_in_words(indicator)] * bool(indicator.over)
     return f"{indicator_label(model, name)}: {', '.join(said)}."
+
+
+def _scenarios(model: Model) -> list[str]:
+    """Only if the plan rests on them."""
+    settings = model.settings
+    lines = of_the_futures(model)
+    if settings.schedules and (column := settings.schedules.columns.scenario):
+        lines.append(f"The simulator's scenarios are in “{column}”. Unless it says otherwise, a figure is their mean.")
+    if model.schedules.futures is None:
+        return lines
+    for name, scenario in settings_as_json(model).get("scenarios", {}).items():
+        lines.append(f"{name}: {changes_in_words(scenario)}.")
+    if draws := settings.draws:
+        spreads = {"the level of prices": draws.price, "their yearly change": draws.price_drift, "growth": draws.growth}
+        told = ", ".join(f"{100 * spread:g}% in {what}" for what, spread in spreads.items() if spread)
+        lines.append(f"{draws.count:,} are drawn with the seed {draws.seed}, with a standard deviation of {told}.")
+    return lines
+
+
+def changes_in_words(changes: dict[str, Any]) -> str:
+    def told(key: str, value: Any) -> str:
+        if value is None or value is False:
+            return f"no {key}"
+        return f"{key} = {_file(value) if isinstance(value, str) else _words(value)}"
+
+    return ", ".join(told(key, value) for key, value in dotted(changes)) or "nothing changes"
 
 
 def _file(path: str) -> str:
@@ -156,6 +188,8 @@ def _inputs(model: Model, given: dict[str, Any]) -> list[str]:
     lines += [f"Ages: the column “{forest.age_column}”."] * bool(forest.age_column)
     if forest.pairs is not None:
         lines.append(f"Neighbours: {len(forest.pairs):,} pairs.")
+    if baseline := given.get("baseline"):
+        lines.append(f"Baseline: {_file(baseline['plan'])}. An action that differs from its own counts as a change.")
     if marxan := given.get("marxan"):
         lines.append(f"Marxan project: {_file(marxan['input'])}. Its targets are rules, and its statuses are locks.")
     if yields := given.get("yields"):

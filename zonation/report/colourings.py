@@ -10,6 +10,7 @@ from matplotlib.colors import ListedColormap, to_hex
 from zonation.files.numbers import number
 from zonation.report.features import first_felling
 from zonation.report.subject import Subject
+from zonation.results.change_table import SHIFTS, shifts
 from zonation.schedules.schedule_table import Calendar
 
 # Blue against yellow and brown, with steps of lightness, stays distinct under each kind of colour blindness.
@@ -26,6 +27,16 @@ ACTION_COLOURS = {
     "retention": "#8a3500",
     "shelterwood": "#f2a072",
     "removal": "#000000",
+}
+SHIFT_CLASSES = {
+    "unchanged": ("Unchanged", UNPROTECTED),
+    "later actions differ": ("Same next action, others differ", "#c9c1a5"),
+    "earlier": ("Next action is earlier", "#e69f00"),
+    "later": ("Next action is later", "#56b4e9"),
+    "other action": ("Next action is of another kind", "#cc79a7"),
+    "added": ("Had no action, and now has", "#8a3500"),
+    "dropped": ("Now has no action", "#332288"),
+    "other schedule": ("Another schedule", "#d55e00"),
 }
 SHADED_PERIODS = 6  # with more, shades of one colour can't be told apart
 # From light to dark, and as far apart as a search could put them, under normal sight and each kind of colour blindness.
@@ -80,6 +91,8 @@ def colourings(
     if (costs := subject.replacement_cost) is not None:
         classes, codes = _cost_classes(costs, table.reserve[rows], table.stand[rows])
         add("replacement_cost", "Cost of doing without", classes, codes)
+    if table.baseline is not None:
+        add("changes", "Changes from the baseline", [SHIFT_CLASSES[shift] for shift in SHIFTS], shifts(table, rows))
     return {"zones": found["zones"]} | found if is_a_zoning(subject) else found
 
 

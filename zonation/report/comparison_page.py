@@ -1,12 +1,11 @@
 """A comparison in words, and as one page."""
 
-import base64
-from html import escape
 from pathlib import Path
 
 from zonation.errors import some
 from zonation.files.numbers import number
-from zonation.report.comparison_tables import TextTable, comparison_tables
+from zonation.report.comparison_tables import comparison_tables
+from zonation.report.static_page import as_html, image, paragraphs, whole_page
 from zonation.results.comparisons_record import Compared, ComparisonsRecord
 
 FEWEST_PROBLEMS = 6  # on fewer, even to win on all of them could well be chance
@@ -28,13 +27,6 @@ suite's reference front, if the problem has one. Otherwise they are scaled to th
 figures hold within this comparison only. Hypervolume is a share of the box that ends 10% past that front. Regret is how
 far a front's pick is above the best pick of any run, at the median of 200 drawn sets of weights. It is a share of the
 best pick's penalty or, where that is 0, of the worst's."""
-_STYLE = """body { margin: 16px auto; max-width: 1200px; padding: 0 16px; color: #22272b; }
-body { font: 14px/1.4 system-ui, sans-serif; }
-table { margin: 0 0 14px; border: 0; border-collapse: collapse; font-variant-numeric: tabular-nums; }
-th, td { padding: 3px 12px; border: 0; border-bottom: 1px solid #d9dee2; text-align: right; }
-th:first-child, td:first-child { text-align: left; }
-h2 { margin: 20px 0 6px; font-size: 17px; }
-img { width: 590px; max-width: 100%; margin: 1em 1em 1em 0; vertical-align: top; }"""
 
 
 def comparison_account(found: Compared) -> list[str]:
@@ -70,18 +62,6 @@ def _known(found: Compared) -> list[str]:
     return lines
 
 
-def _as_html(table: TextTable) -> str:
-    def cell(text: str, row: int, column: int) -> str:
-        shown = f"<strong>{escape(text)}</strong>" if (row, column) in table.best else escape(text)
-        return f"<td>{shown}</td>"
-
-    heads = "".join(f"<th>{escape(head)}</th>" for head in table.heads)
-    body = ""
-    for row, cells in enumerate(table.rows):
-        body += f"<tr>{''.join(cell(text, row, column) for column, text in enumerate(cells))}</tr>"
-    return f"<p>{escape(table.caption)}</p><table><thead><tr>{heads}</tr></thead><tbody>{body}</tbody></table>"
-
-
 def _methods(found: Compared) -> str:
     own = _ACROSS if isinstance(found, ComparisonsRecord) else _ON_ONE
     texts = [_RUNS, own, *[_GAPS] * ("gap" in found.runs), *[_FRONTS] * ("hypervolume" in found.runs)]
@@ -89,19 +69,13 @@ def _methods(found: Compared) -> str:
 
 
 def comparison_html(found: Compared, pictures: dict[str, Path]) -> str:
-    tables = {name: _as_html(table) for name, table in comparison_tables(found).items()}
+    tables = {name: as_html(table) for name, table in comparison_tables(found).items()}
     tests = tables.pop("friedman", "") + tables.pop("tests", "<p>One algorithm has no other to be tested against.</p>")
-    images = "".join(
-        f'<img alt="The plot of {kind}" src="data:image/png;base64,{base64.b64encode(path.read_bytes()).decode()}">'
-        for kind, path in pictures.items()
-    )
-    lines = "".join(f"<p>{escape(line)}</p>" for line in comparison_account(found))
+    images = "".join(image(kind, path) for kind, path in pictures.items())
+    lines = paragraphs(comparison_account(found))
     medians = "".join(tables.values())
     return f"{lines}<h2>Medians</h2>{medians}{images}<h2>Tests</h2>{tests}<h2>Methods</h2>{_methods(found)}"
 
 
 def comparison_page(found: Compared, pictures: dict[str, Path]) -> str:
-    title = "A comparison of algorithms"
-    head = f'<meta charset="utf-8"><meta name="viewport" content="width=device-width"><title>{title}</title>'
-    body = f"<h1>{title}</h1>{comparison_html(found, pictures)}"
-    return f'<!doctype html>\n<html lang="en"><head>{head}<style>{_STYLE}</style></head><body>{body}</body></html>\n'
+    return whole_page("A comparison of algorithms", comparison_html(found, pictures))

@@ -1,28 +1,18 @@
 """A comparison's tables as text, for the terminal, the page and LaTeX alike."""
 
-from dataclasses import dataclass, field
-
 import numpy as np
 import pandas as pd
 
 from zonation.decide.rank_tests import MEASURES
 from zonation.errors import InputError
 from zonation.files.numbers import number
+from zonation.report.static_page import TextTable
 from zonation.results.comparison_record import ComparisonRecord
 from zonation.results.comparisons_record import SIGNS, Compared, ComparisonsRecord
 
 NAMES = {"penalty": "Penalty", "gap": "Gap", "hypervolume": "Hypervolume", "igd_plus": "IGD+", "regret": "Regret"}
 TABLES = (*NAMES, "spent", "friedman", "tests")
 _IN_WORDS = {"igd_plus": "IGD+"}
-
-
-@dataclass(frozen=True, kw_only=True)
-class TextTable:
-    caption: str
-    heads: list[str]
-    rows: list[list[str]]
-    best: set[tuple[int, int]] = field(default_factory=set)  # cells, by row and column
-    summaries: int = 0  # the last rows, which sum up the others
 
 
 def comparison_tables(found: Compared) -> dict[str, TextTable]:

@@ -17,14 +17,16 @@ from zonation.report import charts, features, maps
 from zonation.report.across_charts import across_pictures
 from zonation.report.colourings import colourings
 from zonation.report.comparison_charts import comparison_pictures
+from zonation.report.scenario_charts import scenario_pictures
 from zonation.report.subject import Subject
 from zonation.results.comparison_record import ComparisonRecord
 from zonation.results.comparisons_record import Compared, ComparisonsRecord
 from zonation.results.records import FrontRecord, PlanRecord
+from zonation.results.scenarios_record import ScenariosRecord
 
-Answer = PlanRecord | FrontRecord | Compared
+Answer = PlanRecord | FrontRecord | Compared | ScenariosRecord
 Pictures = dict[str, Callable[[Axes], None]]
-_MAPS = ("periods", "schedules", "zones", "frequency", "replacement_cost")
+_MAPS = ("periods", "schedules", "zones", "frequency", "replacement_cost", "changes", "agreement")
 PANEL_HEIGHT, ROW_HEIGHT = 2.6, 0.4  # inches
 
 
@@ -33,6 +35,8 @@ def _pictures(answer: Answer, x: str | None = None, y: str | None = None) -> Pic
         return comparison_pictures(answer)
     if isinstance(answer, ComparisonsRecord):
         return across_pictures(answer)
+    if isinstance(answer, ScenariosRecord):
+        return scenario_pictures(answer)
     model, history, frequency = answer.model, answer.history, answer.reserve_frequency
     subject = Subject.of(answer)
     found: Pictures = {}
@@ -68,9 +72,9 @@ def _size(kind: str, answer: Answer) -> tuple[float, float]:
 
 def plot(answer: Answer, kind: str | None, ax: Axes | None, x: str | None = None, y: str | None = None) -> Axes:
     pictures = _pictures(answer, x, y)
-    kind = kind or next(iter(pictures))
+    kind = kind or next(iter(pictures), "at all")
     if kind not in pictures:
-        has_no_map = isinstance(answer, PlanRecord | FrontRecord) and answer.model.forest.xy is None
+        has_no_map = isinstance(answer, PlanRecord | FrontRecord | ScenariosRecord) and answer.model.forest.xy is None
         why = " The forest has no coordinates." * (kind in _MAPS and has_no_map)
         raise InputError(f"This result has no picture {kind!r}.{why} Choose from: {', '.join(pictures)}.")
     if ax is None:

@@ -21,9 +21,10 @@ from zonation.report.comparison_tables import NAMES, TABLES, comparison_tables
 from zonation.report.latex import as_latex
 from zonation.report.marxan_output import BEST, SUMMED
 from zonation.report.spreadsheets import result_tables, write_csv, write_workbook
-from zonation.report.summary import comparison_summary, summary
+from zonation.report.summary import comparison_summary, scenarios_summary, summary
 from zonation.results.comparisons_record import SIGNS, Compared, ComparisonsRecord
 from zonation.results.records import FrontRecord, PlanRecord
+from zonation.results.scenarios_record import ScenariosRecord, folder_names
 from zonation.results.store import FILE, store
 
 _TABLES = ["plan", "actions", "shares", "front", "plans", "history", "runs", "reserve_frequency", "weight_ranges"]
@@ -35,13 +36,28 @@ _TABLES += [
     "compare_ranks",
     "compare_friedman",
     "patches",
+    "changes",
+    "futures",
+    "draws",
+    "scenarios",
+    "differences",
+    "agreement",
     "replacement_cost",
     "boundary_weights",
     BEST,
     SUMMED,
 ]
 _FIGURES = ["periods", "zones", "volumes", "penalty", "ages", "history", "frequency", "scatter", "parallel"]
-_FIGURES += ["schedules", "indicators", "schedule_shares", "replacement_cost"]
+_FIGURES += [
+    "schedules",
+    "indicators",
+    "schedule_shares",
+    "replacement_cost",
+    "changes",
+    "harvest",
+    "stock",
+    "agreement",
+]
 _COMPARED = [*NAMES, "convergence", "attainment", "targets", "critical_difference"]
 _COMPARED += [f"critical_difference_{measure}" for measure in SIGNS if measure != "gap"]
 _FIGURE_FORMATS = ("png", "pdf")  # of a comparison, which may go into a paper
@@ -77,6 +93,20 @@ def save(answer: PlanRecord | FrontRecord, folder: Path, force: bool, excel: boo
 
 def save_comparison(found: Compared, folder: Path, force: bool) -> Path:
     return _replace(folder, force, partial(_write_comparison, found), "runs.csv")
+
+
+def check_scenario_folders(folder: Path, names: list[str], force: bool) -> None:
+    for own in (folder, *(folder / name for name in folder_names(names).values())):
+        check_folder(own, force)
+
+
+def save_scenarios(found: ScenariosRecord, folder: Path, force: bool, excel: bool) -> Path:
+    """The plans come first, as the rest is worked out from them."""
+    check_scenario_folders(folder, list(found.scenes), force)
+    folders = folder_names(list(found.scenes))
+    for name, result in found.results.items():
+        save(result, folder / folders[name], force, excel)
+    return _replace(folder, force, partial(_write_scenarios, found), "scenarios.csv")
 
 
 def _replace(folder: Path, force: bool, write: Callable[[Path], dict[str, str]], chief: str) -> Path:
@@ -174,6 +204,22 @@ def _write_comparison(found: Compared, place: Path) -> dict[str, str]:
     for name, text in comparison_tables(found).items():
         extras[f"compare_{name}.tex"] = partial(Path.write_text, data=as_latex(name, text), encoding="utf-8")
     return _finish(place, extras | {"report.html": page}, comparison_summary(found))
+
+
+def _write_scenarios(found: ScenariosRecord, place: Path) -> dict[str, str]:
+    from zonation.report.figures import figure_writers  # Matplotlib is slow to import
+    from zonation.report.scenario_page import scenarios_page
+
+    def page(path: Path) -> None:
+        drawn = {kind: picture for kind in writers if (picture := place / f"figures/{kind}.png").exists()}
+        path.write_text(scenarios_page(found, drawn), "utf-8")
+
+    tables = {"scenarios": found.to_dataframe(), "differences": found.differences, "agreement": found.stands}
+    for name, table in tables.items():
+        _write_whole(place / f"{name}.csv", partial(write_csv, table))
+    writers = figure_writers(found)
+    extras: Writers = {f"figures/{kind}.png": write for kind, write in writers.items()}
+    return _finish(place, extras | {"report.html": page}, scenarios_summary(found))
 
 
 def _finish(place: Path, extras: Writers, facts: dict[str, Any]) -> dict[str, str]:

@@ -24,15 +24,15 @@ _UTC = 100  # GDAL's code for that time zone
 
 
 def stand_layer(result: PlanRecord) -> gpd.GeoDataFrame:
-    return _layer(result.model.forest, result.to_dataframe())
+    return with_attributes(result.model.forest, result.to_dataframe())
 
 
 def frequency_layer(front: FrontRecord) -> gpd.GeoDataFrame:
     forest = front.model.forest
-    return _layer(forest, pd.DataFrame({"stand_id": forest.ids, "reserve_frequency": front.reserve_frequency}))
+    return with_attributes(forest, pd.DataFrame({"stand_id": forest.ids, "reserve_frequency": front.reserve_frequency}))
 
 
-def _layer(forest: Forest, own: pd.DataFrame) -> gpd.GeoDataFrame:
+def with_attributes(forest: Forest, own: pd.DataFrame) -> gpd.GeoDataFrame:
     """An input column whose name is taken gets `input_` before it. GeoPackage names ignore case."""
     if forest.native_xy is None:
         raise InputError("This forest has no coordinates, so it has no map. Use to_dataframe().")
@@ -74,7 +74,7 @@ def write_layers(answer: PlanRecord | FrontRecord, path: Path) -> None:
     length = np.hypot(*(forest.xy[links[:, 0]] - forest.xy[links[:, 1]]).T)
     lines = shapely.linestrings(forest.native_xy[links])
     tree = gpd.GeoDataFrame(ends | {"length_m": length}, geometry=lines, crs=forest.ground.crs)
-    layers, kind = {"stands": _layer(forest, stands)}, "marker" if forest.shapes is None else "fill"
+    layers, kind = {"stands": with_attributes(forest, stands)}, "marker" if forest.shapes is None else "fill"
     if result.genes is not None and result.model.schedules.has_openings:
         layers["actions"] = _actions_layer(result)
     if result.genes is not None and "reserve_mst" in result.model.outcomes:
@@ -88,12 +88,12 @@ def write_layers(answer: PlanRecord | FrontRecord, path: Path) -> None:
     styles = style_table(Subject.of(answer), kinds, list(stands.columns))
     with to_write(path) as plain:
         for name, layer in layers.items():
-            _write(layer, plain, name, "LineString" if layer is tree else None)
+            write_layer(layer, plain, name, "LineString" if layer is tree else None)
         if len(styles):
             pyogrio.write_dataframe(styles, plain, layer=TABLE, driver="GPKG", layer_options={"FID": "id"})
 
 
-def _write(layer: gpd.GeoDataFrame, path: str, name: str, shape: str | None = None) -> None:
+def write_layer(layer: gpd.GeoDataFrame, path: str, name: str, shape: str | None = None) -> None:
     """From plain arrays, since GeoPandas would write dates as text or as times."""
     fields = {title: Field.of(storable(cells)) for title, cells in layer.drop(columns="geometry").items()}
     kinds = set(layer.geom_type)

@@ -11,7 +11,7 @@ from zonation.model.model import Model
 from zonation.model.outcomes import Outcome
 from zonation.report.features import periodic_indicators
 from zonation.report.payload import Figure, Harvest
-from zonation.report.rule_words import ACROSS
+from zonation.report.rule_words import ACROSS, over_in_words
 from zonation.report.subject import RESERVE_AREA, Subject
 
 MOST_HEADLINES = 6
@@ -23,7 +23,7 @@ def _headline(model: Model, outcome: Outcome, slots: list[int], aim: str = "") -
     across = "mean" if len(slots) > 1 else indicator.across if indicator else None
     chosen = model.schedules.chosen_periods.get(outcome.name)
     among = f" (of periods {some((period + 1 for period in chosen), 4)})" if chosen else ""
-    note = ", ".join(filter(None, [across and ACROSS[across] + among, aim]))
+    note = ", ".join(filter(None, [across and ACROSS[across] + among, over_in_words(indicator), aim]))
     return Figure(
         name=outcome.name, label=outcome.label, unit=outcome.unit, slots=slots, factor=1 / len(slots), note=note
     )
@@ -113,7 +113,7 @@ def _harvest(model: Model, label: str, outcomes: list[Outcome]) -> Harvest:
 
 def _is_wood_cut(model: Model, outcome: Outcome) -> bool:
     """A simulator's volume is a harvest, and no stock, if a stand that is left alone has none of it."""
-    if outcome.unit not in (model.settings.units.volume, "m3"):
+    if outcome.unit not in (model.settings.units.volume, "m3") or not outcome.measure.is_linear:
         return False
     table = model.schedules
     amounts = outcome.measure.matrix

@@ -8,6 +8,7 @@ from matplotlib.colors import to_hex
 from zonation.model.model import Model
 from zonation.report import colourings, features, payload
 from zonation.report.assumptions import assumptions, notes_from_reading
+from zonation.report.change_words import of_the_futures, what_moved
 from zonation.report.page_choices import front_data
 from zonation.report.page_outcomes import scoring_data
 from zonation.report.page_plans import plan_data
@@ -52,6 +53,7 @@ def payload_of(answer: PlanRecord | FrontRecord, live: bool = False) -> payload.
         reserve_word=subject.reserve_word if model.schedules.has_reserve else None,
         largest_opening=settings.rules.max_opening,
         notices=notices_about(answer),
+        remarks=of_the_futures(model) + ([] if isinstance(answer, FrontRecord) else what_moved(answer)),
         assumptions=[payload.Topic(title=title, lines=lines) for title, lines in assumptions(model)],
         account=[*told, *notes_from_reading(model), f"Made with zonation {__version__}."],
         palette=_palette(),

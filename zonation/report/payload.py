@@ -400,6 +400,7 @@ class Payload(Part):
     reserve_word: str | None  # "reserve" or "uncut", where the source says which schedules those are
     largest_opening: float | None  # that the rules allow
     notices: list[str]
+    remarks: list[str]  # sentences for the end of its first paragraph
     assumptions: list[Topic]
     account: list[str]
     palette: Palette

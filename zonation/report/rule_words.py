@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from zonation.errors import some
 from zonation.files.numbers import number
-from zonation.files.spec import AgeRange, Limit
+from zonation.files.spec import AgeRange, Indicator, Limit
 from zonation.model.each import families
 from zonation.model.easing import bounds_of
 from zonation.model.model import Model
@@ -34,6 +34,13 @@ def ages_in_words(ages: AgeRange) -> str:
     if ages.min is not None and ages.max is not None:
         return f"aged {ages.min:g} to {ages.max:g} years"
     return f"aged {ages.min:g} years or more" if ages.max is None else f"aged {ages.max:g} years or less"
+
+
+def over_in_words(indicator: Indicator | None) -> str:
+    if indicator is None or indicator.over is None:
+        return ""
+    tail = f"mean of the worst {100 * (indicator.tail or 0):g}% of the scenarios"
+    return {"mean": "mean of the scenarios", "worst": "in the worst scenario"}.get(indicator.over, tail)
 
 
 def indicator_label(model: Model, name: str) -> str:
@@ -98,6 +105,7 @@ def _what(model: Model, outcomes: list[Outcome]) -> str:
     name = first.group.indicator if first.group else first.name
     indicator = model.settings.indicators.get(name)
     ages = f" ({ages_in_words(indicator.age)})" if indicator and indicator.age else ""
+    ages += f" ({over_in_words(indicator)})" if indicator and indicator.over else ""
     if _is_feature(first, model):
         return some(one.label for one in outcomes)
     if not (first.group and indicator) or len(outcomes) == 1:

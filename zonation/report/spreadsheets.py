@@ -31,6 +31,7 @@ def result_tables(answer: PlanRecord | FrontRecord) -> dict[str, pd.DataFrame]:
             tables["plan"] = stands[PLAN_COLUMNS]
             tables |= {"actions": answer.actions} if table.has_openings else {}
             tables |= {"patches": answer.patches} if lists_patches(answer.model) else {}
+            tables |= {"changes": answer.changes} if table.baseline else {}
         elif table.names is None:
             tables["shares"] = stands.iloc[:, : table.counts.max() + 1]
         else:
@@ -39,6 +40,10 @@ def result_tables(answer: PlanRecord | FrontRecord) -> dict[str, pd.DataFrame]:
             )
         if any(outcome.group for outcome in answer.model.outcomes.values()):
             tables["groups"] = answer.groups
+        if table.futures:
+            tables["futures"] = answer.futures
+        if answer.draws is not None:
+            tables["draws"] = answer.draws
         if answer.runs is not None:
             tables |= {
                 "runs": answer.runs.reset_index(),
@@ -63,7 +68,7 @@ def write_csv(table: pd.DataFrame, path: Path) -> None:
 
 
 def _escaped(cells: pd.Series) -> pd.Series:
-    changed = {text: safe for text in cells.unique().tolist() if (safe := escape(text)) != text}
+    changed = {text: safe for text in cells.dropna().unique().tolist() if (safe := escape(text)) != text}
     return cells.map(lambda text: changed.get(text, text)) if changed else cells
 
 

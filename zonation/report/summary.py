@@ -11,12 +11,14 @@ from zonation.annealing.doing_without import REACH
 from zonation.errors import some
 from zonation.files.numbers import number
 from zonation.model.each import in_short
+from zonation.report.change_words import of_the_futures, what_moved
 from zonation.report.features import chosen_rows
 from zonation.report.gap import in_own_units, proven
 from zonation.results.comparison_record import ComparisonRecord
 from zonation.results.comparisons_record import Compared
 from zonation.results.packing import settings_as_json
 from zonation.results.records import FrontRecord, PlanRecord
+from zonation.results.scenarios_record import ScenariosRecord, folder_names
 from zonation.results.store import FORMAT
 from zonation.version import __version__
 
@@ -55,6 +57,8 @@ def summary(answer: PlanRecord | FrontRecord) -> dict[str, Any]:
     if plan.runs is not None:
         found["runs"] = {"count": len(plan.runs), **plan.runs["penalty"].agg(["min", "median", "max"])}
     found |= {"problem": settings_as_json(plan.model), "forest_notes": plan.model.forest.notes}
+    if plan.model.settings.schedules and (calendar := plan.model.schedules.calendar).periods:  # no setting tells it
+        found["calendar"] = {"first_year": calendar.first_year, "midpoints": calendar.midpoints}
     return as_json(found | {"versions": _versions()})
 
 
@@ -66,6 +70,17 @@ def comparison_summary(found: Compared) -> dict[str, Any]:
         facts |= {name: getattr(found, name).to_dict("records") for name in ("ranks", "friedman")}
         facts["problems"] = {name: _on_one_problem(one) for name, one in found.problems.items()}
     return as_json({"format": FORMAT} | facts | {"versions": _versions()})
+
+
+def scenarios_summary(found: ScenariosRecord) -> dict[str, Any]:
+    folders = folder_names(list(found.scenes))
+    scenarios = {
+        name: {"folder": folders[name], "probability": found.scenes[name].probability}
+        | {"feasible": result.feasible, "penalty": result.penalty, "outcomes": result.outcomes}
+        for name, result in found.results.items()
+    }
+    facts = {"format": FORMAT, "kind": "scenarios"} | found.facts | {"scenarios": scenarios}
+    return as_json(facts | {"versions": _versions()})
 
 
 def _on_one_problem(found: ComparisonRecord) -> dict[str, Any]:
@@ -140,7 +155,7 @@ def account(result: PlanRecord) -> list[str]:
     if bound_found := result.lower_bound:
         lines += proven(result, bound_found.value)
         lines += [f"Relaxed for that bound. {line}" for line in bound_found.relaxed]
-    return lines + facts.get("notes", [])
+    return lines + of_the_futures(result.model) + what_moved(result) + facts.get("notes", [])
 
 
 def how_chosen(answer: PlanRecord | FrontRecord) -> list[str]:

@@ -31,16 +31,12 @@ class Doings:
         table = replace(model.schedules, accounts=accounts, deferred={}).take(rows)
         volumes = {name: table.accounts[product_account(name)].amounts for name in settings.products}
         if "action" in table.accounts:
-            done, ages = table.accounts["action"].amounts, table.accounts["age_at_action"].amounts
-        else:  # a simulator's volume that leaves no opening is taken for a thinning
-            harvested = sum(map(abs, volumes.values()), csr_array(table.opens.shape)) > 0
-            done = ((table.opens + harvested) * ACTIONS.index("thinning")).astype(np.int64) - table.opens.astype(
-                np.int64
-            )
+            ages = table.accounts["age_at_action"].amounts
+        else:
             ages = None if forest.age is None or not table.calendar.periods else ages_at_openings(table, forest.age)
         growth = (1 + settings.economics.discount_rate) ** table.calendar.midpoints
         value = csr_array(table.accounts["npv"].amounts * growth) if "npv" in table.accounts else None
-        return Doings(table=table, done=done, ages=ages, volumes=volumes, value=value)
+        return Doings(table=table, done=table.actions(), ages=ages, volumes=volumes, value=value)
 
 
 def action_table(model: Model, plan: np.ndarray) -> pd.DataFrame:

@@ -1,15 +1,16 @@
 """A model as plain arrays and JSON, and back."""
 
+import json
 from dataclasses import asdict, fields, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.sparse import csr_array
+from scipy.sparse import bsr_array, csr_array
 
 from zonation.files.attributes import Field
-from zonation.files.spec import ProblemSettings, Rules, Units
+from zonation.files.spec import YIELD_TABLES, ProblemSettings, Rules, Settings, Units
 from zonation.files.table import Table
 from zonation.forest.forest import Forest
 from zonation.forest.ground import Ground
@@ -17,16 +18,44 @@ from zonation.measures.protocol import Absent
 from zonation.model.assemble import assemble
 from zonation.model.model import Model
 from zonation.results.stored_checks import check_forest, check_table
-from zonation.schedules.schedule_table import Account, Calendar, Features, Labels, ScheduleTable, indicator_account
+from zonation.schedules.schedule_table import (
+    Account,
+    Calendar,
+    Features,
+    Futures,
+    Labels,
+    OldPlan,
+    ScheduleTable,
+    indicator_account,
+)
 from zonation.schedules.single_cut import SingleCuts
 
 Arrays = dict[str, Any]
 Facts = dict[str, Any]
-_FOREST_ARRAYS = ("area", "pairs", "xy", "age", "quality", "native_xy", "listed_edges", "listed_perimeters")
+_FOREST_ARRAYS: tuple[str, ...] = (
+    "area",
+    "pairs",
+    "xy",
+    "age",
+    "quality",
+    "native_xy",
+    "listed_edges",
+    "listed_perimeters",
+)
+_FOREST_ARRAYS += ("share_of_parent", "spared_age", "years_open")
+_LATER_FACTS = ("edges_fault", "empty_volume", "quality_by_age")  # which older results lack
 _FOREST_FACTS = ("id_column", "volume_per", "age_column", "quality_column", "notes")
 _SCHEDULE_ARRAYS = ("start", "forested", "allowed", "reserve")
 _LABELS = ("names", "regimes", "own_zones")
 _MATRIX_PARTS = ("data", "indices", "indptr")
+
+
+def _as_plain(value: Any) -> Any:
+    if isinstance(value, Settings):
+        return value.model_dump(by_alias=True, exclude_defaults=True)
+    if isinstance(value, np.generic | np.ndarray):
+        return value.tolist()
+    return "a DataFrame" if isinstance(value, pd.DataFrame) else str(value)
 
 
 def settings_as_json(model: Model) -> Facts:
@@ -34,8 +63,12 @@ def settings_as_json(model: Model) -> Facts:
         return "a DataFrame" if isinstance(source, pd.DataFrame) else str(source)
 
     settings = model.settings.model_dump(by_alias=True, exclude_none=True)
-    for key in {"curves", "lookup"} & set(settings.get("yields", ())):
+    for key in set(YIELD_TABLES) & set(settings.get("yields", ())):
         settings["yields"][key] = name(settings["yields"][key])
+    if baseline := settings.get("baseline"):
+        baseline["plan"] = name(baseline["plan"])
+    for scenario, own in model.settings.scenarios.items():  # with the keys that they remove
+        settings["scenarios"][scenario] |= json.loads(json.dumps(own.changes, default=_as_plain))
     if schedules := settings.get("schedules"):
         schedules["table"] = [name(source) for source in schedules["table"]]
         schedules["matrices"] = {key: name(source) for key, source in schedules["matrices"].items()}
@@ -49,13 +82,19 @@ def settings_as_json(model: Model) -> Facts:
         del settings["units"]["area"]
     settings["report"] = model.settings.report.model_dump(exclude_defaults=True)
     later = {"indicators": {}, "regimes": {}, "units": Units().model_dump(exclude={"area"}), "report": {}}
+    later["scenarios"] = {}
     return {key: value for key, value in settings.items() if value != later.get(key)}
 
 
 def pack_model(model: Model) -> tuple[Arrays, Facts]:
     """Single cuts keep the dense arrays of the first release. Any other table is stored as it is."""
     table, (arrays, forest) = model.schedules, _pack_forest(model.forest)
-    facts = {"forest": forest, "settings": settings_as_json(model), "extra": list(model.extra), "better": model.better}
+    facts: Facts = {
+        "forest": forest,
+        "settings": settings_as_json(model),
+        "extra": list(model.extra),
+        "better": model.better,
+    }
     own = [model.outcomes[name] for name in model.own]
     facts["own"] = {one.name: one.periods for one in own}
     facts["own_sizes"] = {one.name: one.magnitude.size for one in own}
@@ -70,6 +109,17 @@ def pack_model(model: Model) -> tuple[Arrays, Facts]:
     if table.features:
         facts["features"] = table.features.names
         arrays |= _pack_matrix("features", table.features.amounts.T)
+    if futures := table.futures:
+        facts["futures"] = {"names": futures.names, "outcomes": list(futures.amounts)}
+        arrays["probability"] = futures.probability
+        for place, amounts in enumerate(futures.amounts.values()):
+            arrays |= _pack_matrix(f"futures_{place}", amounts)
+    if old := table.baseline:
+        arrays["baseline"] = old.actions
+        facts["baseline"] = {"names": old.names.tolist(), "zones": old.zones.tolist()}
+    for key, cells in table.yield_tables.items():
+        columns, facts.setdefault("yield_tables", {})[key] = _pack_cells(cells.attributes(), f"{key}_")
+        arrays |= columns
     accounts = table.accounts
     if table.names is None:
         arrays |= vars(SingleCuts.of(table, model.settings))
@@ -130,6 +180,12 @@ def unpack_model(arrays: Arrays, facts: Facts) -> Model:
         cutover=arrays.get("cutover"),
         workable=arrays.get("workable"),
         unlocked=arrays.get("unlocked"),
+        futures=_unpack_futures(arrays, facts["futures"]) if "futures" in facts else None,
+        baseline=_unpack_baseline(arrays, facts["baseline"]) if "baseline" in facts else None,
+        yield_tables={
+            key: Table.of(_unpack_cells(arrays, known, f"{key}_"), f"the result's {key}")
+            for key, known in facts.get("yield_tables", {}).items()
+        },
     )
     check_table(table, len(forest))
     sizes = facts.get("own_sizes", {})
@@ -142,8 +198,20 @@ def _pack_matrix(name: str, matrix: csr_array) -> Arrays:
     return {f"{name}_{part}": getattr(matrix, part) for part in (*_MATRIX_PARTS, "shape")}
 
 
-def _unpack_matrix(name: str, arrays: Arrays) -> csr_array:
-    matrix = csr_array(tuple(arrays[f"{name}_{part}"] for part in _MATRIX_PARTS), shape=tuple(arrays[f"{name}_shape"]))
+def _unpack_futures(arrays: Arrays, known: Facts) -> Futures:
+    outcomes = enumerate(known["outcomes"])
+    amounts = {name: _unpack_matrix(f"futures_{place}", arrays, bsr_array) for place, name in outcomes}
+    return Futures(names=known["names"], probability=arrays["probability"], amounts=amounts)
+
+
+def _unpack_baseline(arrays: Arrays, known: Facts) -> OldPlan:
+    return OldPlan(
+        actions=arrays["baseline"], **{key: np.array(known[key], dtype=object) for key in ("names", "zones")}
+    )
+
+
+def _unpack_matrix(name: str, arrays: Arrays, kind: Any = csr_array) -> csr_array:
+    matrix = kind(tuple(arrays[f"{name}_{part}"] for part in _MATRIX_PARTS), shape=tuple(arrays[f"{name}_shape"]))
     matrix.check_format(full_check=True)
     return matrix
 
@@ -155,19 +223,34 @@ def _pack_forest(forest: Forest) -> tuple[Arrays, Facts]:
 
         shapes = shapely.to_wkb(forest.shapes)
         arrays |= {"shapes": np.frombuffer(b"".join(shapes), np.uint8), "shape_ends": np.cumsum(list(map(len, shapes)))}
-    texts, in_utc = {}, []
-    for place, (name, cells) in enumerate(forest.attributes.items()):
+    own, facts = _pack_cells(forest.attributes)
+    facts |= {name: getattr(forest, name) for name in _FOREST_FACTS}
+    facts |= {name: value for name in _LATER_FACTS if (value := getattr(forest, name)) is not None}
+    facts |= {"ids": forest.ids.tolist(), "ground": asdict(forest.ground), "source": Path(forest.table.name).name}
+    return arrays | own, facts
+
+
+def _pack_cells(frame: pd.DataFrame, prefix: str = "") -> tuple[Arrays, Facts]:
+    arrays: Arrays = {}
+    texts = {}
+    in_utc = []
+    for place, (name, cells) in enumerate(frame.items()):
         field = Field.of(cells)
         if field.values.dtype == object:
             texts[name] = field.values.tolist()
         else:
-            arrays |= {f"attribute_{place}": field.values, f"nulls_{place}": field.nulls}
+            arrays |= {f"{prefix}attribute_{place}": field.values, f"{prefix}nulls_{place}": field.nulls}
             in_utc += [name] * field.utc
-    facts = {name: getattr(forest, name) for name in _FOREST_FACTS}
-    facts |= {"edges_fault": forest.edges_fault} if forest.edges_fault else {}
-    facts |= {"ids": forest.ids.tolist(), "ground": asdict(forest.ground), "source": Path(forest.table.name).name}
-    facts |= {"attributes": list(forest.attributes.columns), "texts": texts, "in_utc": in_utc}
-    return arrays, facts
+    return arrays, {"attributes": list(frame.columns), "texts": texts, "in_utc": in_utc}
+
+
+def _unpack_cells(arrays: Arrays, known: Facts, prefix: str = "") -> pd.DataFrame:
+    columns = {}
+    for place, name in enumerate(known["attributes"]):
+        texts = known["texts"].get(name)
+        values = arrays[f"{prefix}attribute_{place}"] if texts is None else np.array(texts, dtype=object)
+        columns[name] = Field(values, arrays.get(f"{prefix}nulls_{place}"), name in known.get("in_utc", ())).column()
+    return pd.DataFrame(columns, index=range(len(known["ids"])) if "ids" in known else None)
 
 
 def _unpack_forest(arrays: Arrays, known: Facts) -> Forest:
@@ -176,16 +259,8 @@ def _unpack_forest(arrays: Arrays, known: Facts) -> Forest:
         import shapely
 
         shapes = shapely.from_wkb([part.tobytes() for part in np.split(arrays["shapes"], arrays["shape_ends"][:-1])])
-    columns = {
-        name: Field(
-            np.array(known["texts"][name], dtype=object) if name in known["texts"] else arrays[f"attribute_{place}"],
-            arrays.get(f"nulls_{place}"),
-            name in known.get("in_utc", ()),
-        ).column()
-        for place, name in enumerate(known["attributes"])
-    }
-    table = Table.of(pd.DataFrame(columns, index=range(len(known["ids"]))), known["source"], "feature")
+    table = Table.of(_unpack_cells(arrays, known), known["source"], "feature")
     parts: dict[str, Any] = {name: arrays.get(name) for name in _FOREST_ARRAYS}
-    parts |= {name: known[name] for name in _FOREST_FACTS} | {"edges_fault": known.get("edges_fault")}
+    parts |= {name: known[name] for name in _FOREST_FACTS} | {name: known.get(name) for name in _LATER_FACTS}
     ids = np.array(known["ids"], dtype=object)
     return Forest(ids=ids, table=table, shapes=shapes, ground=Ground(**known["ground"]), **parts)

@@ -16,6 +16,8 @@ from zonation.model.evaluation import Evaluation
 from zonation.model.model import Model
 from zonation.model.objectives import Objectives
 from zonation.results.actions import action_table
+from zonation.results.change_table import change_table
+from zonation.results.future_table import future_table
 from zonation.results.group_table import group_table
 from zonation.results.patch_table import lists_patches, patch_numbers, patch_table
 from zonation.results.stand_table import stand_table
@@ -50,6 +52,7 @@ class PlanRecord(Record):
     replacement_cost: np.ndarray | None = None
     weight_ranges: pd.DataFrame | None = None
     lower_bound: Bound | None = None
+    draws: pd.DataFrame | None = None  # its outcomes in each of some fresh scenarios
 
     @property
     def plan(self) -> np.ndarray:
@@ -157,6 +160,20 @@ class PlanRecord(Record):
         if not self.model.schedules.has_openings:
             raise InputError(f"These schedules don't say what is done when. {SAY_OPENS}")
         return action_table(self.model, self.plan)
+
+    @property
+    def changes(self) -> pd.DataFrame:
+        """With a baseline, a row for each stand and period in which the plan does something else."""
+        return change_table(self.model, self.plan)
+
+    @property
+    def futures(self) -> pd.DataFrame:
+        """A row for each scenario: its probability, and the plan's value there of each indicator with `over`."""
+        table = self.model.schedules
+        shares = self.schedule_shares
+        return future_table(
+            self.model, np.bincount(table.rows(self.plan), minlength=len(table)) if shares is None else shares
+        )
 
     @property
     def groups(self) -> pd.DataFrame:

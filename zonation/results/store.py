@@ -18,7 +18,7 @@ from zonation.schedules.schedule_table import GENE
 
 FORMAT, FILE = 1, "result.npz"
 _ADVICE = "Restore it from a copy, or run the search again."
-_TABLES = ("history", "runs", "weight_ranges")
+_TABLES = ("history", "runs", "weight_ranges", "draws")
 
 
 def store(answer: PlanRecord | FrontRecord, path: Path) -> None:

@@ -5,7 +5,7 @@ import numpy as np
 from zonation.forest.forest import Forest
 from zonation.measures.tolerance import LIMIT_TOLERANCE
 from zonation.model.model import Model
-from zonation.schedules.schedule_table import GENE, NO_GROUP, ScheduleTable
+from zonation.schedules.schedule_table import ANY_CUT, GENE, NO_GROUP, UNPLANNED, ScheduleTable
 
 LP_TOLERANCE = 1e-5  # of an outcome's size: HiGHS's figures and its shares agree only so far
 
@@ -21,7 +21,8 @@ def _within(places: np.ndarray, count: int) -> bool:
 
 def check_forest(forest: Forest) -> None:
     count = len(forest)
-    for name, shape in {"area": (), "quality": (), "age": (), "xy": (2,), "native_xy": (2,)}.items():
+    numbers = ("area", "quality", "age", "share_of_parent", "spared_age", "years_open")
+    for name, shape in (dict.fromkeys(numbers, ()) | {"xy": (2,), "native_xy": (2,)}).items():
         array = getattr(forest, name)
         if array is not None or name in ("area", "quality"):
             need(array is not None and array.shape == (count, *shape) and array.dtype.kind in "fiu", name)
@@ -58,6 +59,15 @@ def check_table(table: ScheduleTable, stands: int) -> None:
         amounts = features.amounts
         need(amounts.shape == (len(table), len(features.names)) and table.reserve[amounts.indices].all(), "features")
         need(np.isfinite(amounts.data).all() and (table.counts == 2).all(), "features")
+    if futures := table.futures:
+        count = len(futures.names)
+        need(futures.probability.shape == (count,) and (futures.probability > 0).all(), "probabilities")
+        for name, amounts in futures.amounts.items():
+            fits = amounts.shape[0] == len(table) and amounts.blocksize == (1, count)
+            need(fits and np.isfinite(amounts.data).all(), name)
+    if old := table.baseline:
+        need(old.actions.shape == (stands, periods) and _within(old.actions - UNPLANNED, ANY_CUT + 2), "baseline")
+        need(old.names.shape == old.zones.shape == (stands,), "baseline")
     need(table.workable is None or table.workable.shape == (stands,), "netdown")
     if table.cutover is not None:
         need(table.cutover.shape == (stands,) and _within(table.cutover, periods + 1), "cutovers")

@@ -94,7 +94,8 @@ def _share_within(
         share[:, period] = within(time - born)
     if table.workable is None:
         return share
-    untouched = 1.0 * within(today[:, None] + times)[table.stand]
+    spared = today if forest.spared_age is None else np.nan_to_num(forest.spared_age)
+    untouched = 1.0 * within(spared[:, None] + times)[table.stand]
     return untouched + (share - untouched) * table.workable[table.stand, None]
 
 

@@ -20,18 +20,21 @@ def read_lookup(settings: YieldCurves, reader: Reader, wanted: Sequence[Names]) 
     return reader.table(settings.lookup, names, settings.lookup_sheet, "the look-up table")
 
 
+def lookup_columns(settings: YieldCurves) -> tuple[Names, Names]:
+    assert settings.key is not None
+    return settings.lookup_key or settings.key, settings.lookup_curve or settings.curve_column
+
+
 def curves_of_stands(
-    forest: Forest, settings: YieldCurves, reader: Reader, curves: np.ndarray, name: str, default: int
+    forest: Forest, settings: YieldCurves, lookup: Table | None, curves: np.ndarray, name: str, default: int
 ) -> np.ndarray:
     assert settings.key is not None
     stands, key = forest.table.keyed_by(settings.key, "yields.key")
     keys = stands.texts(key)
-    if settings.lookup is None:
+    if lookup is None:
         found = locate(keys, curves)
     else:
-        wanted = (settings.lookup_key or settings.key, settings.lookup_curve or settings.curve_column)
-        lookup = read_lookup(settings, reader, wanted)
-        found, name = look_up(lookup, keys, wanted, curves, name), lookup.name
+        found, name = look_up(lookup, keys, lookup_columns(settings), curves, name), lookup.name
     found[keys == ""] = NO_CURVE
     missing = np.flatnonzero(found == NO_CURVE)
     counts = pd.Series(keys[missing]).value_counts()

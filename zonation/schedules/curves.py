@@ -17,7 +17,7 @@ from zonation.files.where import matching, unmatched
 from zonation.forest.forest import Forest
 from zonation.schedules.ages import need_ages
 from zonation.schedules.curve_layouts import ages_across, with_a_row_for_each_age, without_blanks
-from zonation.schedules.curve_match import NO_CURVE, curves_of_stands, look_up, read_lookup
+from zonation.schedules.curve_match import NO_CURVE, curves_of_stands, look_up, lookup_columns, read_lookup
 from zonation.schedules.schedule_table import ROUNDING
 
 ODD_SCALE = 3  # a stand this many times above or below its curve is probably on the wrong one, or in another unit
@@ -58,7 +58,9 @@ class CurveTable:
         self.forest = forest
         self.settings = settings
         self.reader = reader
-        self.table = table = _read(forest, settings, reader, columns)
+        wanted = (*as_list(settings.curve_column), settings.age_column, settings.volume_column, *filter(None, columns))
+        self.as_read = {"curves": reader.table(settings.curves, wanted, settings.sheet, "the yield curves")}
+        self.table = table = _tidied(forest, settings, self.as_read["curves"])
         self.wide = _is_wide(table, forest, settings, reader)
         self.codes = np.zeros(len(table), np.int64)
         self.ids = np.array([""], dtype=object)
@@ -76,7 +78,10 @@ class CurveTable:
             NO_CURVE if settings.default_curve is None else self.named(settings.default_curve, "yields.default_curve")
         )
         if settings.key is not None:
-            self.of_stand = curves_of_stands(forest, settings, reader, self.ids, table.name, default)
+            if settings.lookup is not None:
+                self.as_read["lookup"] = read_lookup(settings, reader, lookup_columns(settings))
+            lookup = self.as_read.get("lookup")
+            self.of_stand = curves_of_stands(forest, settings, lookup, self.ids, table.name, default)
         elif len(self.ids) == 1 or default != NO_CURVE:
             self.of_stand = np.full(len(forest), max(default, 0))
         else:
@@ -167,17 +172,20 @@ class CurveTable:
     def ages(self) -> np.ndarray:
         return need_ages(self.forest, (self.of_stand >= 0) & (self.forest.area > 0), "yield curves")
 
-    def scale(self, expected: np.ndarray) -> np.ndarray:
-        """What each stand's present curve is multiplied by: NaN where it or its curve has no volume today."""
+    def scale(self, expected: np.ndarray, stated: np.ndarray) -> np.ndarray:
+        """What each stand's present curve is multiplied by, unless that is `stated`.
+
+        It is NaN where the stand or its curve has no volume today.
+        """
         forest, scale = self.forest, np.full(len(self.forest), np.nan)
         if self.settings.scale_to is None:
             return scale
         column = forest.table.need(self.settings.scale_to, "yields.scale_to")
         measured = forest.table.numbers(column, empty=np.nan, least=0)
         forest.notes += no_data_notes(forest.table, column, measured)
-        known = (expected > 0) & (measured > 0)
+        known = (expected > 0) & (measured > 0) & ~stated
         scale[known] = measured[known] / expected[known]
-        if (unscaled := ~known & ((expected > 0) | (measured > 0))).any():
+        if (unscaled := ~known & ~stated & ((expected > 0) | (measured > 0))).any():
             forest.notes.append(
                 f"yields.scale_to: stand {some(forest.ids[unscaled])} has no measured volume, or none on its curve at "
                 "its age, so its curve stays as it is."
@@ -190,11 +198,9 @@ class CurveTable:
         return scale
 
 
-def _read(forest: Forest, settings: YieldCurves, reader: Reader, columns: Sequence[str | None]) -> Table:
+def _tidied(forest: Forest, settings: YieldCurves, table: Table) -> Table:
     """The rows that `where` keeps, with a row for each age."""
     keys = as_list(settings.curve_column)
-    names = (*keys, settings.age_column, settings.volume_column, *filter(None, columns))
-    table = reader.table(settings.curves, names, settings.sheet, "the yield curves")
     forest.notes += table.notes
     if not len(table):
         raise file_error(table.name, "has a header but no curves. Add a row for each age.")

@@ -20,6 +20,8 @@ def with_cutovers(forest: Forest, table: ScheduleTable, rules: Rules) -> Schedul
     bare = rules.bare_cutovers
     was_cut = matching(forest.table, bare, "rules.bare_cutovers") if isinstance(bare, dict) and bare else bool(bare)
     age = np.where(table.forested | (forest.age > 0) | was_cut, np.nan_to_num(forest.age, nan=np.inf), np.inf)
+    if forest.years_open is not None:
+        age = np.where(np.isnan(forest.years_open), age, forest.years_open)
     periods = np.searchsorted(table.calendar.midpoints, rules.green_up - age - ROUNDING).astype(np.uint8)
     if not periods.any():
         return table

@@ -73,10 +73,18 @@ def product_share(forest: Forest, name: str, product: Product) -> np.ndarray:
     return chosen * stand_shares(forest, product.share, f"products.{name}.share", chosen)
 
 
-def stumpage(forest: Forest, name: str, product: Product, needed: np.ndarray, periods: int) -> np.ndarray:
+def stumpage(
+    forest: Forest, name: str, product: Product, economics: Economics, needed: np.ndarray, periods: int
+) -> np.ndarray:
     """What a unit of the product earns, as `period_numbers` gives it."""
     price = period_numbers(forest, product.price, f"products.{name}.price", needed, periods, least=None)
-    return price - haul_cost(forest, name, product, needed, periods)
+    return scaled_prices(forest, price, economics, periods) - haul_cost(forest, name, product, needed, periods)
+
+
+def scaled_prices(forest: Forest, prices: np.ndarray, economics: Economics, periods: int) -> np.ndarray:
+    if economics.price_scale is None:
+        return prices
+    return prices * period_numbers(forest, economics.price_scale, "economics.price_scale", np.zeros(0), periods)
 
 
 def haul_cost(forest: Forest, name: str, product: Product, needed: np.ndarray, periods: int) -> np.ndarray:

@@ -7,13 +7,14 @@ import numpy as np
 from zonation.errors import Faults, setting_error, suggest
 from zonation.files.reader import Reader
 from zonation.files.spec import ProblemSettings
-from zonation.files.table import fold
+from zonation.files.table import Table, fold
 from zonation.files.where import matching
 from zonation.forest.forest import Forest
 from zonation.schedules.curve_match import NO_CURVE
 from zonation.schedules.curves import Curves, CurveTable, Flags
 from zonation.schedules.economics import stand_numbers, stand_shares
 from zonation.schedules.schedule_table import PERIOD_YEARS, Calendar
+from zonation.schedules.standing_file import COLUMNS, Past, read_past
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,6 +25,9 @@ class Growth:
     factor: np.ndarray  # on all of a stand's curves
     scale: np.ndarray  # a further one, until its first clear-cut
     is_measured: np.ndarray  # whether that comes from a measured volume
+    measured_columns: list[str | None]  # those of the curves that add up to it
+    past: Past | None
+    as_read: dict[str, Table]
 
     @staticmethod
     def read(forest: Forest, settings: ProblemSettings, reader: Reader) -> "Growth":
@@ -42,10 +46,24 @@ class Growth:
         factor = stand_numbers(forest, settings.yields.scale or 1, "yields.scale", table.of_stand != NO_CURVE)
         whole = [None] if table.has(settings.yields.volume_column) and settings.yields.scale_to else columns
         today = sum((volumes.get(one) or table.read(table.of_stand)).at(table.of_stand, age) for one in whole)
-        scale = table.scale(today * factor)
+        as_read = dict(table.as_read)
+        past = None
+        if settings.yields.standing is not None:
+            as_read["standing"] = reader.table(settings.yields.standing, COLUMNS, label="yields.standing")
+            past = read_past(as_read["standing"], forest, table, settings)
+        scale = table.scale(today * factor, past.has("stocking") if past else np.zeros(len(forest), bool))
         known = ~np.isnan(scale)
+        scale = np.where(known, scale, past.filled("stocking", 1) if past else 1)
         return Growth(
-            table=table, volumes=volumes, age=age, factor=factor, scale=np.where(known, scale, 1), is_measured=known
+            table=table,
+            volumes=volumes,
+            age=age,
+            factor=factor,
+            scale=scale,
+            is_measured=known,
+            measured_columns=list(whole),
+            past=past,
+            as_read=as_read,
         )
 
     def uncut(self, curves: Curves, times: np.ndarray) -> np.ndarray:

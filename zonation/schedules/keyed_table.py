@@ -54,6 +54,7 @@ class KeyedTable:
             origin = table.located("", first)
             what = f"{self.describe(row, roles)} is repeated from {f'{origin.file}, ' * elsewhere}{origin.place}"
             advice = "Remove one, or if they are two scenarios or estates, keep one with schedules.where."
+            advice += " To plan for all scenarios, name their column in schedules.columns.scenario."
             if "schedule" in roles:
                 advice += " If they are two schedules, list the columns that name one in schedules.columns.schedule."
             if "period" not in self.keys and "schedule" in roles:

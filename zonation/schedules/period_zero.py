@@ -97,7 +97,8 @@ def _matching(table: Table, where: Where) -> np.ndarray:
 def _is_counted(settings: ProblemSettings, today: Table, column: str, count: int) -> bool:
     """Whether the settings are written for `count` periods, or ask for period 0 by name."""
     limits = [part for limit in settings.constraints.values() for part in limit.parts]
-    lists = [settings.economics.harvest_cost_per_ha, *(goal.target for goal in settings.goals.values())]
+    lists = [settings.economics.harvest_cost_per_ha, settings.economics.price_scale]
+    lists += [goal.target for goal in settings.goals.values()]
     lists += [given for product in settings.products.values() for given in (product.price, product.haul_cost)]
     lists += [given for limit in limits for given in (limit.min, limit.max)]
     counts = [settings.horizon.periods, *(len(given) for given in lists if isinstance(given, list))]

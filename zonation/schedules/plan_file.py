@@ -27,7 +27,7 @@ def read_plan(
     `keys` are the columns that the user's own table has for the stand and the schedule. A table with the `gene_column`
     and no schedules is one of Marxan's solutions.
     """
-    sheet, first_fault = _sheet(source), None
+    sheet, first_fault = plan_sheet(source, Reader()), None
     columns = [KEY_JOIN.join(key) for key in keys]
     id_names, schedule_names = ("stand_id", forest.id_column, *columns[:1]), ("schedule", *columns[1:])
     id_names += ID_COLUMNS * bool(gene_column)
@@ -62,8 +62,8 @@ def _named_genes(table: Table, column: str, schedules: ScheduleTable) -> np.ndar
     return schedules.name_of(genes.astype(np.int64))
 
 
-def _sheet(source: Any) -> str | None:
-    names = sheet_names(Reader().path(source)) if isinstance(source, str | Path) else []
+def plan_sheet(source: Any, reader: Reader) -> str | None:
+    names = sheet_names(reader.path(source)) if isinstance(source, str | Path) else []
     if len(names) < 2:
         return None
     if "plan" not in map(fold, names):

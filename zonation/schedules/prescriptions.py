@@ -36,6 +36,7 @@ class Prescriber:
     max_age: np.ndarray
     delay: np.ndarray
     since_cut: np.ndarray  # years, for a kind that waits for a shelterwood's removal today; otherwise negative
+    next_thinning: np.ndarray  # the age from which they are still to be made: usually today's
     thinning_ages: np.ndarray  # (kind, thinning)
 
     def count(self) -> np.ndarray:
@@ -101,7 +102,8 @@ class Prescriber:
         for number, thinning in enumerate(regime.thinnings):
             at = self.thinning_ages[kind, number]
             # It is due at the first midpoint that has reached its age, unless the stand is past that age today.
-            due = free & (age >= at - ROUNDING) & (age - gap < at + (-ROUNDING if period else ROUNDING))
+            due = free & (age >= at - ROUNDING) & (was_cut | (self.next_thinning[kind] < at + ROUNDING))
+            due &= (age - gap < at - ROUNDING) | (period == 0)
             yield FIRST_THINNING + number, due
             idle, free = idle & ~(due & (not thinning.optional)), free & ~due
         yield NOTHING, idle | waiting

@@ -8,7 +8,7 @@ from zonation.errors import setting_error, some
 from zonation.files.spec import ProblemSettings, Regime
 from zonation.files.where import matching
 from zonation.forest.forest import Forest
-from zonation.schedules.economics import harvest_cost, haul_cost, period_numbers, stumpage
+from zonation.schedules.economics import harvest_cost, haul_cost, period_numbers, scaled_prices, stumpage
 from zonation.schedules.prescriptions import FINAL_CUT, FIRST_THINNING
 from zonation.schedules.sanity_checks import SHARE_ROUNDING
 from zonation.schedules.schedule_table import ALL
@@ -84,11 +84,13 @@ class Cuts:
         forest = self.forest
         product = self.settings.products[name]
         periods = self.settings.horizon.periods or 0
-        earns = self._at(stumpage(forest, name, product, needed, periods))
+        economics = self.settings.economics
+        earns = self._at(stumpage(forest, name, product, economics, needed, periods))
         for code, thinning in enumerate(self.regime.thinnings, FIRST_THINNING):
             price = thinning.price.get(name) if isinstance(thinning.price, dict) else thinning.price
             if price is not None:
                 rates = period_numbers(forest, price, f"{self._place(code)}.price", needed, periods)
+                rates = scaled_prices(forest, rates, economics, periods)
                 rates = rates - haul_cost(forest, name, product, needed, periods)
                 earns[self.action == code] = self._at(rates, self.action == code)
         return earns

@@ -1,6 +1,6 @@
 """What each schedule of a regime yields and costs, as rows for the table of schedules."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, reduce
 
 import numpy as np
@@ -24,6 +24,7 @@ from zonation.schedules.schedule_table import (
     indicator_account,
     product_account,
 )
+from zonation.schedules.under_way import spared_trees
 from zonation.schedules.unprotected import UNCUT
 
 AREA_REMOVED = "area_removed"  # by a shelterwood's second cut
@@ -62,18 +63,23 @@ class RowMaker:
         return project(regime, self.calendar, actions, self.today.take(stands), regrow, delay, *curves)
 
     @cached_property
-    def _alone(self) -> Projection:
+    def left_alone(self) -> Projection:
         stands, actions = np.arange(len(self.forest)), np.zeros((len(self.forest), self.calendar.periods), np.uint8)
         return self._project(Regime(), actions, stands, stands, stands)
+
+    @cached_property
+    def _spared(self) -> Projection:
+        trees = spared_trees(self.today, self.growth)
+        return self.left_alone if trees is self.today else replace(self, today=trees).left_alone
 
     @cached_property
     def _basis(self) -> np.ndarray:
         return volume_basis(self.forest) * self.growth.factor
 
     def uncut(self) -> RegimeRows:
-        stands, actions = np.arange(len(self.forest)), np.zeros(self._alone.age.shape, np.uint8)
-        matrices = self._stocks(self._alone, stands, stands) | self._harvests(
-            UNCUT, Regime(), self._alone, actions, stands, stands
+        stands, actions = np.arange(len(self.forest)), np.zeros(self.left_alone.age.shape, np.uint8)
+        matrices = self._stocks(self.left_alone, stands, stands) | self._harvests(
+            UNCUT, Regime(), self.left_alone, actions, stands, stands
         )
         return RegimeRows(
             regime=UNCUT, stand=stands, names=np.full(len(stands), UNCUT, dtype=object), matrices=matrices
@@ -93,7 +99,7 @@ class RowMaker:
 
     def _stocks(self, grown: Projection, series: np.ndarray, stand: np.ndarray) -> dict[str, csr_array]:
         """What stands: the schedule's on the workable share, and on the rest what would have grown anyway."""
-        alone, forest, workable = self._alone, self.forest, self.workable[stand, None]
+        alone, forest, workable = self._spared, self.forest, self.workable[stand, None]
 
         def standing(own: np.ndarray, untouched: np.ndarray, factor: np.ndarray) -> np.ndarray:
             return (own[series] * workable + untouched[stand] * (1 - workable)) * factor[stand, None]

@@ -9,12 +9,12 @@ from zonation.files.spec import ProblemSettings, Regime
 from zonation.files.where import matching, unmatched
 from zonation.forest.forest import Forest
 from zonation.limits import MAX_SCHEDULES, MAX_SCHEDULES_A_STAND, MAX_TABLE_CELLS
-from zonation.schedules.curves import CurveTable
 from zonation.schedules.economics import stand_numbers
+from zonation.schedules.growth import Growth
 from zonation.schedules.prescriptions import Prescriber
 from zonation.schedules.projection import Standing
 from zonation.schedules.schedule_table import Calendar
-from zonation.schedules.under_way import years_since_cut
+from zonation.schedules.under_way import may_take
 
 ACCOUNTS_OF_A_SCHEDULE = 6  # beside its products and indicators, each with an entry for every period at most
 
@@ -38,7 +38,7 @@ def regime_stands(
     forest: Forest,
     settings: ProblemSettings,
     name: str,
-    curves: CurveTable,
+    growth: Growth,
     today: Standing,
     calendar: Calendar,
     forested: np.ndarray,
@@ -47,7 +47,7 @@ def regime_stands(
     regime, place = settings.regimes[name], f"regimes.{name}"
     forest.notes += unmatched(forest.table, regime.where, f"{place}.where")
     chosen = matching(forest.table, regime.where, f"{place}.where") & forested
-    chosen &= np.isnan(today.since_cut) | (years_since_cut(forest, name, regime) == today.since_cut)
+    chosen &= may_take(forest, name, regime, today, growth.past)
     if not chosen.any():
         forest.notes.append(f"{place}.where matches no forested stand, so that regime plays no part.")
         return None
@@ -62,12 +62,13 @@ def regime_stands(
             np.maximum(numbers(regime.min_age, f"{place}.min_age"), least),
             numbers(regime.max_age, f"{place}.max_age", np.inf),
             numbers(regime.regeneration_delay, f"{place}.regeneration_delay"),
-            curves.chosen(regime.regrow, f"{place}.regrow", chosen),
+            growth.table.chosen(regime.regrow, f"{place}.regrow", chosen),
             -today.crop.born,
             today.crop.curve,
             today.crop.weight,
             np.nan_to_num(today.since_cut, nan=-1),
             *vars(today.overstorey).values(),
+            *_left_by_earlier_cuts(today, growth),
             *ages,
         ]
     )
@@ -81,6 +82,7 @@ def regime_stands(
         delay=facts[:, 2],
         age=facts[:, 4],
         since_cut=facts[:, 7],
+        next_thinning=next_thinning(today, growth)[stands[first]],
         thinning_ages=facts[:, facts.shape[1] - len(ages) :],
     )
     found = RegimeStands(
@@ -94,6 +96,18 @@ def regime_stands(
     )
     forest.notes += _notes(forest, found, calendar)
     return found
+
+
+def next_thinning(today: Standing, growth: Growth) -> np.ndarray:
+    """The age from which thinnings are still to be made."""
+    return -today.crop.born if growth.past is None else growth.past.filled("next_thinning", -today.crop.born)
+
+
+def _left_by_earlier_cuts(today: Standing, growth: Growth) -> list[np.ndarray]:
+    if today.recovery is None:
+        return []
+    recovery = np.nan_to_num(today.recovery, nan=-1)
+    return [today.full, recovery, next_thinning(today, growth), *vars(today.retained).values()]
 
 
 def _notes(forest: Forest, found: RegimeStands, calendar: Calendar) -> list[str]:

@@ -27,7 +27,7 @@ from zonation.schedules.schedule_table import (
     ScheduleTable,
     reserve_accounts,
 )
-from zonation.schedules.under_way import standing_today
+from zonation.schedules.under_way import curves_in_use, standing_today, tell_the_forest
 from zonation.schedules.unprotected import UNCUT
 
 
@@ -38,6 +38,8 @@ def regime_schedules(
     calendar, growth = even_calendar(settings), Growth.read(forest, settings, reader)
     shares = {name: product_share(forest, name, product) for name, product in settings.products.items()}
     most = {column: growth.uncut(curves, calendar.midpoints).max(axis=1) for column, curves in growth.volumes.items()}
+    if growth.past is not None:  # a stand that was just felled may have only its older trees to show
+        most = {column: np.maximum(volume, growth.past.has("stocking")) for column, volume in most.items()}
     standing = sum(most[product.curve] * shares[name] for name, product in settings.products.items())
     forested = standing * volume_basis(forest) > 0
     refuse_odd_amounts(forest, forested, (*most.values(), forest.area), faults)
@@ -45,12 +47,12 @@ def regime_schedules(
     regimes = list[RegimeStands]()
     for name in settings.regimes:
         with faults.gather():
-            regimes += filter(None, [regime_stands(forest, settings, name, growth.table, today, calendar, forested)])
+            regimes += filter(None, [regime_stands(forest, settings, name, growth, today, calendar, forested)])
     kept = indicator_stands(forest, settings, faults)
     faults.stop()
     refuse_too_many(forest, settings, regimes, calendar.periods)
     forest.notes += inventory_notes(forest, settings, forested, shares)
-    used = np.concatenate([growth.table.of_stand, today.crop.curve, *(one.regrow for one in regimes)])
+    used = curves_in_use(growth, today, [one.regrow for one in regimes])
     of_curves, workable = curve_indicators(settings, growth, outcomes), workable_share(forest, settings, forested)
     maker = RowMaker(
         forest=forest,
@@ -85,8 +87,7 @@ def regime_schedules(
         if zone in settings.regime_zones.values()
     }
     name_code, names = pd.factorize(np.concatenate([part.names for part in parts])[order])
-    if not np.isnan(today.since_cut).all():
-        forest.take_crop_ages(~np.isnan(today.since_cut), -today.crop.born)
+    tell_the_forest(forest, settings, today, growth.past)
     return ScheduleTable(
         start=np.searchsorted(stand, np.arange(len(forest) + 1)),
         forested=forested,
@@ -100,6 +101,7 @@ def regime_schedules(
         names=Labels(names, name_code.astype(np.int32)),
         regimes=Labels(np.array([part.regime for part in parts], dtype=object), regime),
         own_zones=zones,
+        yield_tables=growth.as_read,
     )
 
 

@@ -6,7 +6,9 @@ from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
-from scipy.sparse import csc_array, csr_array
+from scipy.sparse import bsr_array, csc_array, csr_array
+
+from zonation.files.table import Table
 
 GENE = np.uint16
 PERIOD_YEARS = 5.0  # where nothing says how long a period is
@@ -14,6 +16,7 @@ ROUNDING = 1e-9  # years; ages and gaps that are equal on paper count as equal
 ZONES = ("harvest", "reserve", "non-forest")  # every table's zones start with these. A source may rename the first
 ACTIONS = ("", "clearcut", "thinning", "retention", "shelterwood", "removal")
 FINAL_CUTS = ("clearcut", "retention", "shelterwood")  # these start a new rotation
+ANY_CUT, UNPLANNED = len(ACTIONS), -1  # in an old plan: a final cut of any kind, and a time beyond its horizon
 ALL = slice(None)
 NO_GROUP = -1
 
@@ -34,6 +37,20 @@ class Calendar:
     @property
     def periods(self) -> int:
         return len(self.midpoints)
+
+    @property
+    def edges(self) -> np.ndarray:
+        """When each period starts, and when the last ends, in years from now."""
+        times = self.midpoints
+        if len(times) < 2:
+            return np.append(0.0, 2 * times + (self.period_years or PERIOD_YEARS) * (times == 0))
+        if self.cuts_start_now:
+            return np.append(times, 2 * times[-1] - times[-2])
+        return np.concatenate([[0.0], (times[1:] + times[:-1]) / 2, [1.5 * times[-1] - 0.5 * times[-2]]])
+
+    def period_of(self, times: np.ndarray) -> np.ndarray:
+        """From 0. It is -1 for a time before the plan, and the count of periods for one after it."""
+        return np.searchsorted(self.edges, times + ROUNDING, side="right") - 1
 
     @property
     def span(self) -> str:
@@ -83,6 +100,25 @@ class Features:
     amounts: csc_array
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Futures:
+    """What each schedule (row) adds in each scenario, for the outcomes with `over`."""
+
+    names: list[str]
+    probability: np.ndarray
+    # By outcome. It has a block of columns for each period, and in that a column for each scenario.
+    amounts: dict[str, bsr_array]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Simulated:
+    """One of a simulator's own scenarios. Its table has the same rows as their mean."""
+
+    name: str
+    probability: float
+    table: "ScheduleTable"
+
+
 @dataclass(frozen=True, eq=False)
 class Labels:
     """A text for each schedule or stand, of which few are distinct."""
@@ -92,6 +128,15 @@ class Labels:
 
     def __getitem__(self, rows: np.ndarray) -> np.ndarray:
         return self.texts[self.codes[rows]]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class OldPlan:
+    """Another plan, laid on one table's stands and periods."""
+
+    actions: np.ndarray  # (stand, period): places in ACTIONS, ANY_CUT, or UNPLANNED where the plan doesn't reach
+    names: np.ndarray  # by stand: its schedule's, or "" where that isn't known
+    zones: np.ndarray  # the same for its zone
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -120,6 +165,10 @@ class ScheduleTable:
     names: Labels | None = None  # without them, a schedule goes by its gene
     regimes: Labels | None = None
     own_zones: Labels | None = None  # where there are more than ZONES
+    simulated: tuple[Simulated, ...] = ()  # they are large, so a model keeps only its `futures`
+    futures: Futures | None = None
+    baseline: OldPlan | None = None
+    yield_tables: dict[str, Table] = field(default_factory=dict)  # as they were read, to grow the stands on later
 
     def __len__(self) -> int:
         return int(self.start[-1])
@@ -198,6 +247,25 @@ class ScheduleTable:
         account = self.accounts.get(name)
         return account if account is None or rows is ALL else replace(account, amounts=account.amounts[rows])
 
+    def has_the_rows_of(self, other: "ScheduleTable") -> bool:
+        if not np.array_equal(self.start, other.start) or self.calendar.periods != other.calendar.periods:
+            return False
+        rows = np.arange(len(self))
+        return np.array_equal(self.name_of(rows), other.name_of(rows))
+
+    @property
+    def knows_actions(self) -> bool:
+        """Whether the source says what is done when."""
+        return self.has_openings or any(name.startswith(product_account("")) for name in self.accounts)
+
+    def actions(self) -> csr_array:
+        """(schedule, period): places in ACTIONS. A simulator's volume that leaves no opening counts as a thinning."""
+        if "action" in self.accounts:
+            return self.accounts["action"].amounts
+        volumes = (one.amounts for name, one in self.accounts.items() if name.startswith(product_account("")))
+        harvested = sum(map(abs, volumes), csr_array(self.opens.shape)) > 0
+        return ((self.opens + harvested) * ACTIONS.index("thinning")).astype(np.int64) - self.opens.astype(np.int64)
+
     def worked_area(self, area: np.ndarray) -> np.ndarray:
         """By stand."""
         return area * self.forested * (1 if self.workable is None else self.workable)
@@ -215,6 +283,7 @@ class ScheduleTable:
             opens=self.opens[rows],
             accounts={name: replace(account, amounts=account.amounts[rows]) for name, account in accounts.items()},
             deferred={},
+            futures=None,
             selections={name: kept[rows] for name, kept in self.selections.items()},
             **{name: one and replace(one, codes=one.codes[rows]) for name, one in labels.items()},
         )

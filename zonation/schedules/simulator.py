@@ -13,7 +13,7 @@ from zonation.files.spec import Indicator, ProblemSettings, Schedules, as_list
 from zonation.files.table import fold
 from zonation.forest.forest import Forest
 from zonation.schedules import fvs
-from zonation.schedules.age_classes import AGE
+from zonation.schedules.age_classes import AGE, with_area_indicators
 from zonation.schedules.economics import LARGEST_AMOUNT, basis_for, discounted, harvest_cost, product_share, stumpage
 from zonation.schedules.keyed_table import USUAL_AREAS, KeyedTable
 from zonation.schedules.matrices import read_matrices
@@ -27,11 +27,13 @@ from zonation.schedules.schedule_table import (
     Account,
     Labels,
     ScheduleTable,
+    Simulated,
     indicator_account,
     product_account,
     reserve_accounts,
     selection_account,
 )
+from zonation.schedules.simulated_scenarios import mean_of
 from zonation.schedules.simulator_files import read_tables
 from zonation.schedules.stand_match import match_stands
 
@@ -51,13 +53,22 @@ def simulator_schedules(
             raise setting_error(key, "plays no part beside [schedules], whose table gives every volume. Remove one.")
     encoding = given.encoding or reader.encoding
     reader = replace(reader, encoding=encoding, decimal=given.decimal or reader.decimal, section="schedules")
-    attributes = _stand_columns(settings)
     if given.matrices:
-        rows = read_matrices(given, reader, notes)
-    else:
-        rows = read_tables(given, reader, [*attributes, *_row_columns(settings, given)], notes)
+        return _from_rows(forest, read_matrices(given, reader, notes), settings, outcomes, notes)
+    found = []
+    for part in read_tables(given, reader, [*_stand_columns(settings), *_row_columns(settings, given)], notes):
+        stands, table = _from_rows(forest, part.rows, settings, outcomes, notes)
+        found.append((stands, Simulated(name=part.name, probability=part.probability, table=table)))
+    return mean_of(found) if given.columns.scenario else (found[0][0], table)
+
+
+def _from_rows(
+    forest: Forest | None, rows: KeyedTable, settings: ProblemSettings, outcomes: list[str], notes: list[str]
+) -> tuple[Forest, ScheduleTable]:
+    given = settings.schedules
+    assert given is not None
     rows = without_today(rows, settings, notes)
-    forest, rows, stand = match_stands(forest, rows, given, attributes)
+    forest, rows, stand = match_stands(forest, rows, given, _stand_columns(settings))
     forest.notes += notes
     if given.per != "stand" and not forest.has_area:
         raise setting_error(
@@ -92,7 +103,8 @@ def simulator_schedules(
         if any(one.age for one in settings.indicators.values()) and filters.changes_over_time(AGE):
             accounts[AGE] = source.ages()
     faults.stop()
-    return forest, replace(table, accounts=accounts, selections=selections, chosen_periods=chosen_periods)
+    table = replace(table, accounts=accounts, selections=selections, chosen_periods=chosen_periods)
+    return forest, with_area_indicators(forest, table, settings, outcomes)
 
 
 def _stand_columns(settings: ProblemSettings) -> list[str]:
@@ -261,7 +273,7 @@ class _Source:
             amounts = csr_array(volume.amounts * product_share(forest, name, of_stands)[table.stand, None])
             accounts[product_account(name)] = Account(amounts, by_period=True)
             cut = table.by_stand(np.logical_or, amounts.sum(axis=1) != 0)
-            cash += amounts * stumpage(forest, name, product, cut, table.calendar.periods)[table.stand]
+            cash += amounts * stumpage(forest, name, product, economics, cut, table.calendar.periods)[table.stand]
         if economics.harvest_cost_per_ha:
             if not (table.has_openings and forest.has_area):
                 raise setting_error(

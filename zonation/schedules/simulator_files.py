@@ -17,13 +17,16 @@ from zonation.limits import MAX_TABLE_ROWS
 from zonation.schedules import fvs
 from zonation.schedules.joins import filter_and_join, with_cases
 from zonation.schedules.keyed_table import USUAL_CASES, USUAL_NAMES, KeyedTable
+from zonation.schedules.simulated_scenarios import ScenarioRows, by_scenario
 
 
-def read_tables(settings: Schedules, reader: Reader, wanted: Collection[str], notes: list[str]) -> KeyedTable:
-    """`wanted` are the other columns that the problem names."""
+def read_tables(
+    settings: Schedules, reader: Reader, wanted: Collection[str], notes: list[str]
+) -> Iterator[ScenarioRows]:
+    """One for each of its scenarios, or else one in all. `wanted` are the other columns that the problem names."""
     columns = settings.columns
     keys = [*USUAL_CASES, *(name for role in USUAL_NAMES for name in _names(columns, role))]
-    wanted = [*wanted, *settings.where]
+    wanted = [*wanted, *settings.where, *filter(None, (columns.scenario, columns.probability))]
     read = read_each(settings, reader, [*wanted, *keys, *fvs.columns_behind(wanted)])
     notes += [note for table in read for note in table.notes]
     tables = [stacked(group, keys) for group in alike(read, columns)]
@@ -39,8 +42,9 @@ def read_tables(settings: Schedules, reader: Reader, wanted: Collection[str], no
                 main.table.need(name, f"the {role} of each row (or name yours in schedules.columns.{role})")
     for other in (one for one in keyed if one is not main):
         _refuse_misfit(other, main, wanted)
-    others = [fvs.as_periods(one, wanted, settings) for one in keyed if one is not main]
-    return filter_and_join(fvs.as_periods(main, wanted, settings), others, settings, notes)
+    for part, others in by_scenario(main, [one for one in keyed if one is not main], settings):
+        rows, *rest = (fvs.as_periods(one, wanted, settings) for one in (part.rows, *others))
+        yield replace(part, rows=filter_and_join(rows, rest, settings, notes))
 
 
 def _refuse_misfit(other: KeyedTable, main: KeyedTable, wanted: Collection[str]) -> None:

@@ -141,7 +141,7 @@ def single_cut_schedules(
                 regrowth += part * young
         with faults.gather():
             has_some = volume[:, :, index].max(axis=1) > 0
-            cash += volume[:, 1:, index] * stumpage(forest, name, product, has_some, periods)
+            cash += volume[:, 1:, index] * stumpage(forest, name, product, settings.economics, has_some, periods)
     forested, workable, stocks = volume.max(axis=(1, 2)) > 0, None, {}
     with faults.gather():
         cash -= harvest_cost(forest, settings.economics, forested, periods) * (forest.area * forested)[:, None]
@@ -171,7 +171,8 @@ def single_cut_schedules(
         workable=workable,
     ).as_table(forest, settings)
     selections = {name: stands.repeat(periods + 1) for name, stands in kept.items()}
-    return replace(table, selections=selections, accounts=table.accounts | stocks)
+    as_read = growth.as_read if growth else {}
+    return replace(table, selections=selections, accounts=table.accounts | stocks, yield_tables=as_read)
 
 
 def _stock_factors(growth: Growth, curves: Curves, calendar: Calendar) -> np.ndarray:

@@ -5,6 +5,7 @@ from zonation.files.reader import Reader
 from zonation.files.spec import ProblemSettings
 from zonation.forest.forest import Forest
 from zonation.schedules.age_classes import with_area_indicators
+from zonation.schedules.baseline import with_baseline
 from zonation.schedules.cutovers import with_cutovers
 from zonation.schedules.marxan import marxan_schedules
 from zonation.schedules.regimes import regime_schedules
@@ -33,8 +34,11 @@ def make_schedules(
         assert forest is not None
         source = regime_schedules if settings.regimes else single_cut_schedules
         table = source(forest, settings, reader, outcomes, faults)
-    table = with_groups(forest, with_area_indicators(forest, table, settings, outcomes), settings)
+    if settings.schedules is None:  # a simulator's table has ages of its own, in each of its scenarios
+        table = with_area_indicators(forest, table, settings, outcomes)
+    table = with_groups(forest, table, settings)
     forest.notes += settings_notes(forest, given)
     table = with_cutovers(forest, apply_rules(forest, table, settings), settings.rules)
+    table = with_baseline(forest, table, settings, reader)
     forest.notes = list(dict.fromkeys(reader.without_folders(forest.notes)))
     return forest, table, settings

@@ -49,10 +49,11 @@ class Launch:
         saved, seed = self._begin({task.algorithm.name: task}, repeated=False, compared=False)
         return task.run(seed, workers, saved, self.progress)
 
-    def many(self, tasks: Mapping[str, Task], runs: int, compared: bool = False) -> Runs:
+    def many(self, tasks: Mapping[str, Task], runs: int, compared: bool = False, in_parts: bool = False) -> Runs:
         """Each task on the same seeds, with a core for each run.
 
-        The tasks take turns, so that a machine's slow spells fall on all alike.
+        The tasks take turns, so that a machine's slow spells fall on all alike. Runs that are `compared` start afresh
+        if they are stopped, unless they may be made `in_parts`.
         """
         workers = worker_count(self.workers)
         saved, first = self._begin(tasks, repeated=True, compared=compared)
@@ -68,7 +69,7 @@ class Launch:
             if saved and not saved.facts:
                 saved.save({}, {"seed": first})
             try:
-                done, cut_short = repeat(each, executor, local, folder, self.progress, not compared)
+                done, cut_short = repeat(each, executor, local, folder, self.progress, in_parts or not compared)
             finally:
                 if saved and saved.algorithms_have_state():  # only now does it show which of their parts are state
                     saved.save({}, {"seed": first})

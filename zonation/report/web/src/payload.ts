@@ -10,6 +10,7 @@ export interface Payload {
   reserveWord: string | null;
   largestOpening: number | null;
   notices: string[];
+  remarks: string[];
   assumptions: Topic[];
   account: string[];
   palette: Palette;

@@ -28,6 +28,7 @@ export function tiny(changes: Partial<Payload> = {}): Payload {
     reserveWord: "reserve",
     largestOpening: null,
     notices: [],
+    remarks: [],
     assumptions: [],
     account: [],
     palette: { reserve: "", harvest: "", core: "", conflict: "", ink: "", series: [], frequency: [], ages: [] },

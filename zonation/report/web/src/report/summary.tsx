@@ -116,7 +116,7 @@ function lead(data: Payload, plan: Plan, verdicts: Verdict[]): string {
     sentences.push(`${subject} keeps ${all}${eased ? `, with ${eased} eased where no plan could meet it` : ""}.`);
   if (data.onePlan?.isInShares)
     sentences.push("It may split a stand between schedules, so it can't be carried out as it is.");
-  return sentences.join(" ");
+  return [...sentences, ...data.remarks].join(" ");
 }
 
 const perOf = ({ isYearly }: Harvest): string => (isYearly ? "a year" : "a period");

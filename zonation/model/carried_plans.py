@@ -1,0 +1,44 @@
+"""One problem's plan as a plan of another, which may have other stands, schedules or years."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from zonation.errors import InputError
+from zonation.model.model import Model
+from zonation.model.plans import plan_from_table
+from zonation.schedules.baseline import is_same
+from zonation.schedules.old_plan import dated, laid_on, moved_stands, nearest_plan
+
+
+@dataclass(frozen=True, kw_only=True)
+class Carried:
+    plan: np.ndarray
+    moved: np.ndarray  # by stand: whether it had to take other actions
+    notes: list[str]
+
+
+def by_name(source: Model, plan: np.ndarray, model: Model) -> np.ndarray | None:
+    """As `evaluate` reads the plan's table, or None if it would refuse that."""
+    theirs = source.schedules
+    table = model.schedules
+    if theirs is table or (np.array_equal(source.forest.ids, model.forest.ids) and theirs.has_the_rows_of(table)):
+        return plan * table.forested
+    rows = theirs.rows(plan)
+    cells = {"stand_id": source.forest.ids, "schedule": theirs.name_of(rows), "period": theirs.first_opening[rows]}
+    try:
+        return plan_from_table(model, pd.DataFrame(cells))[0]
+    except InputError:
+        return None
+
+
+def carried_over(source: Model, plan: np.ndarray, model: Model) -> Carried:
+    """By the schedules' names if they all mean the same, or else by the nearest schedules that are allowed."""
+    table = model.schedules
+    if is_same(source.schedules.calendar, table.calendar) and (same := by_name(source, plan, model)) is not None:
+        return Carried(plan=same, moved=np.zeros(len(same), bool), notes=[])
+    notes: list[str] = []
+    old = laid_on(dated(source.forest, source.schedules, plan), model.forest, table, notes)
+    nearest = nearest_plan(table, old)
+    return Carried(plan=nearest, moved=moved_stands(table, old, nearest), notes=notes)

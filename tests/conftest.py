@@ -12,6 +12,8 @@ import pytest
 import zonation
 from zonation.advice.example_files import write_example
 from zonation.cli.app import main
+from zonation.report import figures
+from zonation.report.figures import figure_writers
 from zonation.report.page import page as report_page
 
 matplotlib.use("Agg")
@@ -32,6 +34,20 @@ def pytest_configure():
     # The workers inherit this. Each has a core, and BLAS's idle threads would spin on the others'.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(100_000)  # as the commands do
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_protocol(item):
+    """For the mark `no_figures`. A fixture would come too late for those that a module shares."""
+    with pytest.MonkeyPatch.context() as patch:
+        if item.get_closest_marker("no_figures"):
+            patch.setattr(figures, "figure_writers", no_writers)
+        return (yield)
+
+
+def no_writers(answer):
+    figure_writers(answer)  # a fault in choosing the figures fails a save, while one in drawing them is only a note
+    return {}
 
 
 @pytest.fixture(scope="session")

@@ -9,6 +9,7 @@ from real_forests import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(python|sh|toml)\n(.*?)^```", re.DOTALL | re.MULTILINE)
+pytestmark = pytest.mark.no_figures
 
 
 def at_a_small_size(command):

@@ -22,6 +22,7 @@ from scipy.spatial import Delaunay
 import zonation
 
 TWO = {"objectives": ["npv", "reserve_value"]}
+pytestmark = pytest.mark.no_figures
 
 
 @pytest.fixture(scope="module", params=["thesis", "simulator", "triad"])

@@ -27,6 +27,7 @@ volume = "volume"
 price = 50
 """
 GOALS = "[goals]\nwood = { target = 1000, under = 1 }\n"
+pytestmark = pytest.mark.no_figures
 
 
 @pytest.fixture

@@ -9,6 +9,8 @@ import pytest
 
 import zonation
 
+pytestmark = pytest.mark.no_figures
+
 
 def summary(folder):
     return json.loads((folder / "summary.json").read_text())

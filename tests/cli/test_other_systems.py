@@ -22,6 +22,7 @@ FOR_CMD = {
     "50%PATH%x": '"50"^%"PATH"^%"x"',
     "D:\\a b\\%": '"D:\\a b\\\\"^%',
 }
+pytestmark = pytest.mark.no_figures
 
 
 @needs_a_shell

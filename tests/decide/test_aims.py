@@ -5,6 +5,7 @@ import pytest
 import zonation
 
 BETTER = {"npv": 1, "reserve_value": 1, "reserve_area": 1, "reserve_mst": -1, "conifer_deviation": -1}
+pytestmark = pytest.mark.no_figures
 
 
 @pytest.fixture(scope="module")

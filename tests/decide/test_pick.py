@@ -3,6 +3,8 @@ import pytest
 
 import zonation
 
+pytestmark = pytest.mark.no_figures
+
 
 @pytest.mark.parametrize("seed", range(5))
 def test_pick_is_the_best_plan_for_the_weights(small, front, seed):

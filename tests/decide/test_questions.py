@@ -6,6 +6,8 @@ import pytest
 
 import zonation
 
+pytestmark = pytest.mark.no_figures
+
 
 def decider(problem, seed):
     """Someone with weights of their own, which the questions must find out."""

@@ -19,6 +19,7 @@ from zonation.explore.server import listen
 from zonation.explore.workbench import Workbench
 
 NAME = "../<img src=x onerror=alert(1)> & =co"
+pytestmark = pytest.mark.no_figures
 
 
 @pytest.fixture(scope="module")

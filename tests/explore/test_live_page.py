@@ -16,6 +16,7 @@ from zonation.explore.workbench import Workbench
 
 LOCKED = ["18", "32", "55", "95", "130", "214", "244"]
 TRIAD = example_text("triad").replace("periods = 12", "periods = 8")
+pytestmark = pytest.mark.no_figures
 
 
 @pytest.fixture(autouse=True)

@@ -10,7 +10,7 @@ from reference import group_areas
 
 import zonation
 
-pytestmark = needs_data
+pytestmark = [needs_data, pytest.mark.no_figures]
 
 
 def forest_of(path, **settings):

@@ -9,6 +9,7 @@ import pytest
 import zonation
 
 PLANS = np.array(list(product(range(3), repeat=3)))
+pytestmark = pytest.mark.no_figures
 
 
 def problem_with(goal=None, limit=None):

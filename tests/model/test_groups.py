@@ -26,6 +26,7 @@ STANDS = pd.DataFrame(
 )
 OLD = {"of": "area", "age": {"min": 100}, "each": "unit", "percent": True}
 PLANS = np.array([[*plan, 0] for plan in itertools.product(range(4), repeat=4)])
+pytestmark = pytest.mark.no_figures
 
 
 def problem_of(stands=STANDS, **settings):

@@ -11,6 +11,8 @@ from tiny_table import TinyTable
 
 import zonation
 
+pytestmark = pytest.mark.no_figures
+
 
 @pytest.fixture(scope="module", params=["targets", "maximised", "no goal"])
 def saved(request, tmp_path_factory):

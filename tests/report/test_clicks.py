@@ -10,6 +10,7 @@ from pages import box_for, cells, close, figure, figures, frame, reload, set_wei
 import zonation
 
 LIMITED = ("npv", "reserve_area", "reserve_value")
+pytestmark = pytest.mark.no_figures
 
 
 @pytest.fixture(scope="module")

@@ -54,6 +54,7 @@ def woodlot(**settings):
     return zonation.Problem(zonation.Forest.from_dataframe(stands, pairs, coordinate_unit="m"), **given | settings)
 
 
+@pytest.mark.no_figures
 def test_it_opens_with_what_the_plan_does_and_shows_only_what_the_problem_is_about(visit, tmp_path):
     page = visit(result_of(woodlot(), [0, 0, 0, 1, 1, 2, 0]).save(tmp_path))
     assert tiles(page) == {
@@ -90,6 +91,7 @@ def test_the_map_has_what_is_asked_for(visit, settings, keys):
     assert {key for key in legend(page) if not key.startswith(("Period", "Non-forest"))} == keys
 
 
+@pytest.mark.no_figures
 def test_the_land_base(visit, tmp_path):
     rules = {"min_harvest_age": 60, "max_opening": 40, "netdown": 0.25}
     problem = woodlot(rules=rules, locks=[{"stands": ["b"], "to": "reserve"}])
@@ -140,6 +142,7 @@ def test_sizes_of_openings_are_those_of_the_actions(visit, tmp_path, example):
     assert figures(shown["Area felled ha"]) == close(classes.sum())
 
 
+@pytest.mark.no_figures
 def test_a_shelterwood_has_a_map_of_its_fellings_under_the_planners_words(visit, tmp_path):
     result = drawn_at_random(load_text(SHELTERWOOD + WORDS, tmp_path))
     folder = zonation.load_result(result.save(tmp_path / "first")).save(tmp_path / "plan")

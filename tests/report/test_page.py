@@ -13,6 +13,8 @@ from tiny_table import TinyTable
 
 import zonation
 
+pytestmark = pytest.mark.no_figures
+
 
 @pytest.fixture(scope="module")
 def saved(tmp_path_factory):

@@ -22,6 +22,7 @@ TRIAD = example_text("triad")
 TRIAD = TRIAD.partition("[constraints]")[0].replace("periods = 12", "periods = 20").replace("years = 10", "years = 5")
 TRIAD += '[rules]\nnetdown = 0.1\n[[locks]]\nto = "reserve"\nstands = [5, 6]\n'
 THESIS = example_text("thesis")
+pytestmark = pytest.mark.no_figures
 
 
 @pytest.fixture(scope="module", params=["thesis", "triad"])

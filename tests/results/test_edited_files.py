@@ -17,6 +17,7 @@ SPOILS = {
     "large": lambda array: np.full_like(array, 250 if array.dtype.itemsize == 1 else 60_000),
     "negative": lambda array: np.full(array.shape, -7),
 }
+pytestmark = pytest.mark.no_figures
 
 
 def rewrite(path, **changes):

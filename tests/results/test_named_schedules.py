@@ -45,6 +45,7 @@ def test_a_saved_plan_reads_back_from_each_of_its_files(problem, tmp_path):
     pd.testing.assert_frame_equal(again.problem.evaluate(plans).to_dataframe(), problem.evaluate(plans).to_dataframe())
 
 
+@pytest.mark.no_figures
 def test_a_stored_front_is_picked_from_and_refined_within_its_flow(problem, tmp_path):
     front = zonation.load_result(zonation.pareto(problem, seed=1, generations=3).save(tmp_path))
     plans = pd.read_csv(tmp_path / "plans.csv", dtype=str, keep_default_na=False, index_col="stand_id")
@@ -69,6 +70,7 @@ def test_a_name_that_the_stand_lacks_is_refused():
         TinyTable(1).problem().evaluate(["r4", "r4", "r0", "r0", "r0"])
 
 
+@pytest.mark.no_figures
 def test_a_thesis_plan_scores_as_its_periods_were_edited(cli, problem_file, tmp_path):
     cli("solve", problem_file, "--out", "plan", "--generations", 1, "--seed", 1)
     plan = pd.read_csv("plan/plan.csv")

@@ -23,6 +23,7 @@ edge = zonation.Local(secret_part)
 def late(plans):
     return (plans == 4).sum(axis=1)
 """
+pytestmark = pytest.mark.no_figures
 
 
 @pytest.fixture(scope="module")

@@ -150,6 +150,7 @@ def test_a_checkpoint_that_cannot_be_saved_stops_no_search(small, tmp_path, monk
     ],
 )
 @pytest.mark.parametrize("suffix", [".gpkg", ".shp", ".zip"])
+@pytest.mark.no_figures
 def test_characters_that_gdal_reads_as_syntax(tmp_path, name, suffix):
     (tmp_path / "plain").mkdir()
     four_stands().to_file(tmp_path / "plain" / f"stands{suffix.replace('zip', 'shp')}")
@@ -166,6 +167,7 @@ def test_characters_that_gdal_reads_as_syntax(tmp_path, name, suffix):
         assert query(folder / "plan.gpkg", "SELECT count(*) FROM stands") == [(4,)]
 
 
+@pytest.mark.no_figures
 def test_attributes_keep_their_types_and_nulls_from_layer_to_layer(tmp_path):
     columns = {
         "block": pd.array([2**60 + 1, None, 3, 4], "Int64"),
@@ -188,6 +190,7 @@ def test_attributes_keep_their_types_and_nulls_from_layer_to_layer(tmp_path):
         assert " ".join(kinds[name] for name in columns) == "INTEGER SMALLINT BOOLEAN TEXT REAL DATE DATETIME"
 
 
+@pytest.mark.no_figures
 def test_odd_columns_are_saved(tmp_path):
     columns = {
         "tags": [["a"], [], np.arange(2), None],
@@ -208,6 +211,7 @@ def test_odd_columns_are_saved(tmp_path):
     assert zonation.load_result(folder).to_geodataframe()["tags"].tolist() == ['["a"]', "[]", "[0, 1]", None]
 
 
+@pytest.mark.no_figures
 def test_numpy_numbers_are_settings_like_any_others(small, tmp_path):
     problem = small.with_goal("npv", target=np.float32(1e6), under=np.int64(1)).with_weights({"npv": np.float16(2)})
     settings = {"seed": np.uint8(3), "time_limit": np.float32(9), "workers": np.int32(1)}
@@ -222,6 +226,7 @@ def test_numpy_numbers_are_settings_like_any_others(small, tmp_path):
         )
 
 
+@pytest.mark.no_figures
 def test_a_report_holds_no_folder_of_its_author(cli, tmp_path):
     (data := tmp_path / "secret client").mkdir()
     (data / "stands.csv").write_bytes("area_ha,age,name\n4,90,Forêt\n5,70,b\n".encode("cp1252"))
@@ -263,6 +268,7 @@ def test_a_full_disk_leaves_no_cut_off_file(two_results, tmp_path, monkeypatch):
     assert np.array_equal(zonation.load_result(tmp_path / "out-unsaved-1").plan, two_results[0].plan)
 
 
+@pytest.mark.no_figures
 def test_a_command_on_a_full_disk_saves_to_another(cli, problem_file, tmp_path, monkeypatch):
     (tmp_path / "other").mkdir()
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path / "other"))
@@ -317,6 +323,7 @@ def test_saves_take_turns_and_clear_up_only_after_the_dead(two_results, tmp_path
     assert (living.path.exists(), dead.exists()) == (True, False)
 
 
+@pytest.mark.no_figures
 def test_a_scratch_folder_with_gdals_syntax_in_its_name(tmp_path, monkeypatch):
     (scratch := tmp_path / "Jo!").mkdir()
     monkeypatch.setattr("tempfile.tempdir", str(scratch))
@@ -337,6 +344,7 @@ def test_an_export_that_highs_spoils_leaves_no_file(small, tmp_path, monkeypatch
 
 
 @pytest.mark.parametrize(("name", "marked"), [("plain", False), ("Forêt", True)])
+@pytest.mark.no_figures
 def test_only_a_table_beyond_ascii_has_excels_mark(tmp_path, name, marked):
     result = planned(four_stands(stand_id=[name, "b", "c", "d"]))
     written = files(result.save(tmp_path))

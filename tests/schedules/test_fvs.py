@@ -13,6 +13,7 @@ TABLES = fvs_tables()
 CASES, SUMMARY, SUMMARY2 = TABLES.values()
 PLAN = ["CC01", "THIN", "NONE"]
 CUT = [40 * 4000 + 25 * 1000, 25 * 3800, 0, 0]
+pytestmark = pytest.mark.no_figures
 
 
 def problem_of(table, schedules=None, indicators=None, **settings):

@@ -31,6 +31,7 @@ STAND = {
 REPORTED = {
     name: {"target": 0} for name in ("ending_inventory", "old_forest", "growing_stock", "cash_flow", "area_cut")
 }
+pytestmark = pytest.mark.no_figures
 
 
 def problem_of(regime=None, stands=(STAND,), yields=None, **settings):

@@ -18,6 +18,7 @@ PROBLEMS = ROOT / "problems"
 POINTS = pd.DataFrame(
     [(name, *point) for name, points in CURVES.items() for point in points], columns=["curve_id", "age", "volume"]
 )
+pytestmark = pytest.mark.no_figures
 
 
 @pytest.mark.parametrize(

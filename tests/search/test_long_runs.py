@@ -15,6 +15,8 @@ from tiny_table import TinyTable
 import zonation
 from zonation.checkpoints import checkpoint
 
+pytestmark = pytest.mark.no_figures
+
 
 class Killed(Exception):
     pass

@@ -21,6 +21,7 @@ EVOLUTIONARY = [
     (zonation.solve, GALLERY / "deap_thesis_ga.py"),
 ]
 SMALL = {"seed": 1, "generations": 2, "population": 8}
+pytestmark = pytest.mark.no_figures
 
 
 def penalty(answer):

@@ -18,27 +18,39 @@ REGRET_STEPS = 10**5  # a regret of 100% or more counts as this
 LEAST_BASE = 0.01  # regret is a share of the best penalty plus this share of the mean, as the best may be 0
 CANDIDATES, QUESTIONS = 32, 12
 LIKELY = (0.1, 0.9)
-_BATCH = 2048
 Pair = tuple[int, int]
 
 
 def _penalties(weights: np.ndarray, costs: np.ndarray) -> np.ndarray:
-    """(member, plan), added up goal by goal as the script does."""
-    total = np.zeros((len(weights), len(costs)))
-    for goal in range(costs.shape[1]):
-        total += weights[:, goal, None] * costs[:, goal]
+    """(plan, member), added up goal by goal as the script does."""
+    total = np.zeros((len(costs), len(weights)))
+    for row, own in zip(total, costs, strict=True):  # a row at a time stays in the processor's cache
+        for goal, cost in enumerate(own):
+            row += weights[:, goal] * cost
     return total
+
+
+def _winners(weights: np.ndarray, costs: np.ndarray) -> np.ndarray:
+    """Each member's best plan, and of equal ones the first."""
+    winner = np.zeros(len(weights), np.int64)
+    least = np.full(len(weights), np.inf)
+    for plan in range(len(costs)):
+        (penalty,) = _penalties(weights, costs[plan : plan + 1])
+        winner[penalty < least] = plan
+        np.minimum(least, penalty, out=least)
+    return winner
 
 
 class Interview:
     """About the plans with these values, which it knows by their rows."""
 
     def __init__(self, cloud: WeightCloud, values: np.ndarray) -> None:
-        self.cloud, self.weights, self.costs = cloud, cloud.weights, cloud.costs(values)
-        batches = (self.weights[start : start + _BATCH] for start in range(0, len(self.weights), _BATCH))
-        self.winner = np.concatenate([_penalties(batch, self.costs).argmin(axis=1) for batch in batches])
+        self.cloud = cloud
+        self.weights = np.asfortranarray(cloud.weights)  # they are read goal by goal
+        self.costs = cloud.costs(values)
+        self.winner = _winners(self.weights, self.costs)
         self.least = (self.weights * self.costs[self.winner]).cumsum(axis=1)[:, -1]
-        mean = _penalties(self.weights, self.costs.cumsum(axis=0)[-1:] / len(self.costs))[:, 0]
+        mean = _penalties(self.weights, self.costs.cumsum(axis=0)[-1:] / len(self.costs))[0]
         self.base = np.maximum(self.least + LEAST_BASE * mean, 1e-300)
         self.answers: list[tuple[Pair, int | None]] = []  # with the place of the better plan
 
@@ -53,7 +65,7 @@ class Interview:
         for pair, better in self.answers:
             if better is not None:
                 penalties = _penalties(self.weights, self.costs[list(pair)])
-                count += penalties[:, better] > penalties[:, 1 - better]
+                count += penalties[better] > penalties[1 - better]
         return count
 
     def _belief(self, contradictions: np.ndarray) -> np.ndarray:
@@ -67,8 +79,8 @@ class Interview:
 
     def _regrets(self, plans: np.ndarray) -> np.ndarray:
         """(plan, member)"""
-        shares = (_penalties(self.weights, self.costs[plans]).T - self.least) / self.base
-        return np.ascontiguousarray(np.floor(np.minimum(shares, 1) * REGRET_STEPS))
+        shares = (_penalties(self.weights, self.costs[plans]) - self.least) / self.base
+        return np.floor(np.minimum(shares, 1) * REGRET_STEPS)
 
     def question(self) -> Pair | None:
         """None if no answer could change the choice."""
@@ -78,7 +90,8 @@ class Interview:
         regrets, best = self._regrets(plans), None
         least = (regrets @ belief).min(initial=np.inf)
         for i, j in combinations(range(len(plans)), 2):
-            pair, left = (int(plans[i]), int(plans[j])), (np.minimum(regrets[i], regrets[j]) * belief).sum()
+            pair = int(plans[i]), int(plans[j])
+            left = np.einsum("m,m", np.minimum(regrets[i], regrets[j]), belief)  # BLAS would wake its threads each time
             if left < least and pair not in asked:
                 best, least = pair, left
         return best

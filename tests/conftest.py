@@ -15,6 +15,7 @@ from zonation.cli.app import main
 from zonation.report import figures
 from zonation.report.figures import figure_writers
 from zonation.report.page import page as report_page
+from zonation.search.repeat import open_executor
 
 matplotlib.use("Agg")
 # Windows can't send Ctrl-C to a single process. There a command raises it in itself, once a file tells it to.
@@ -58,6 +59,13 @@ def small():
 @pytest.fixture(scope="session")
 def front(small):
     return zonation.pareto(small, seed=1, generations=8, front_size=150)
+
+
+@pytest.fixture(scope="session")
+def worker():
+    """A `cluster` of one local process that tests share, as a new one takes seconds to import the libraries."""
+    with open_executor(None, 1) as pool:
+        yield pool
 
 
 @pytest.fixture

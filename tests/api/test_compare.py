@@ -14,9 +14,10 @@ import zonation
 GALLERY = ROOT / "algorithms"
 
 
-def test_each_run_is_the_one_that_its_seed_gives(small):
+def test_each_run_is_the_one_that_its_seed_gives(small, worker):
     algorithms = ["ga", (GA(pop_size=6), "forest"), GA(pop_size=8), GALLERY / "tabu_search.py", NSGA2(pop_size=9)]
-    runs = zonation.compare(small, algorithms, runs=2, generations=2, seed=5).runs.set_index(["algorithm", "seed"])
+    found = zonation.compare(small, algorithms, runs=2, generations=2, seed=5, cluster=worker)
+    runs = found.runs.set_index(["algorithm", "seed"])
     budget = {"seed": 6, "generations": 2}
     expected = {
         "ga": zonation.solve(small, "ga", **budget),
@@ -48,9 +49,10 @@ def test_equal_evaluations_count_moves_and_repeat(small):
     assert first.plot("convergence").get_xlabel() == "Evaluations"
 
 
-def test_the_folder_and_users_text(small, tmp_path):
+def test_the_folder_and_users_text(small, worker, tmp_path):
     names = {"=<b>$x$": "ga", "_front": "nsga2"}
-    found = zonation.compare(small.with_constraint("adjacency", max=0), names, runs=2, generations=2, seed=1)
+    problem = small.with_constraint("adjacency", max=0)
+    found = zonation.compare(problem, names, runs=2, generations=2, seed=1, cluster=worker)
     folder = found.save(tmp_path)
     page, summary = (folder / "report.html").read_text("utf-8"), json.loads((folder / "summary.json").read_text())
     assert (page.count("<img"), "<b>" in page, "=&lt;b&gt;$x$" in page, "infeasible" in page) == (6, False, True, True)
@@ -61,11 +63,10 @@ def test_the_folder_and_users_text(small, tmp_path):
 
 
 @pytest.mark.parametrize("most_pairs", [1000, 18])
-def test_tables_and_plots_have_one_median(small, most_pairs):
+def test_tables_and_plots_have_one_median(small, worker, most_pairs):
     problem = small.with_constraint("adjacency", max=most_pairs)
-    found = zonation.compare(
-        problem, {"drawn": lambda problem, run: problem.random_plans(1, run.seed)}, runs=8, generations=1, seed=1
-    )
+    algorithms = {"drawn": lambda problem, run: problem.random_plans(1, run.seed)}
+    found = zonation.compare(problem, algorithms, runs=8, generations=1, seed=1, cluster=worker)
     penalties = np.sort(found.runs["penalty"].where(found.runs["feasible"], np.inf))
     assert np.isinf(penalties).any() == (most_pairs < 1000)
     median = penalties[3:5].mean()
@@ -96,15 +97,14 @@ def test_a_killed_comparison_repeats_no_finished_run(launch, cli, problem_file, 
 
 
 @needs_dask
-def test_on_a_dask_cluster(small):
+def test_on_a_dask_cluster(small, worker):
     distributed = pytest.importorskip("distributed")
     budget = {"runs": 2, "generations": 1, "seed": 1}
     options = {"n_workers": 1, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
     with distributed.LocalCluster(**options, scheduler_kwargs={"dashboard_address": "127.0.0.1:0"}) as cluster:
         far = zonation.compare(small, ["ga", "nsga2+forest"], cluster=cluster.scheduler_address, **budget)
-    assert np.array_equal(
-        far.runs["penalty"], zonation.compare(small, ["ga", "nsga2+forest"], **budget).runs["penalty"]
-    )
+    near = zonation.compare(small, ["ga", "nsga2+forest"], cluster=worker, **budget)
+    assert np.array_equal(far.runs["penalty"], near.runs["penalty"])
 
 
 @pytest.mark.parametrize(

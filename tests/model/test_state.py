@@ -163,13 +163,13 @@ def test_a_front_gets_every_plan_that_was_passed(small):
     np.testing.assert_allclose(np.unique(front.to_dataframe()[["npv", "reserve_value"]], axis=0), unbeaten)
 
 
-def test_a_loop_with_no_end_is_ended_by_the_budget(small):
+def test_a_loop_with_no_end_is_ended_by_the_budget(small, worker):
     def endless(problem, run):
         state = run.state([1] * 60)
         while True:
             state.apply(run.rng.integers(60), run.rng.integers(5))
 
-    runs = zonation.compare(small, [endless], runs=1, evaluations=2000, seed=1).runs
+    runs = zonation.compare(small, [endless], runs=1, evaluations=2000, seed=1, cluster=worker).runs
     assert 2000 <= runs.evaluations[0] <= 2200
     assert runs.penalty[0] < small.evaluate([1] * 60).penalty
 

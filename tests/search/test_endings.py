@@ -74,8 +74,8 @@ def test_a_plan_that_a_function_only_hands_over_stays_as_it_is():
     assert zonation.solve(uneven(), lambda problem, run: np.ones(14)).plan.all()
 
 
-def test_a_comparison_credits_no_algorithm_with_doing_nothing():
-    assert not zonation.compare(uneven(), ["ga"], runs=1, generations=1, seed=1).runs.feasible.any()
+def test_a_comparison_credits_no_algorithm_with_doing_nothing(worker):
+    assert not zonation.compare(uneven(), ["ga"], runs=1, generations=1, seed=1, cluster=worker).runs.feasible.any()
 
 
 def told_apart(constraints, **goals):

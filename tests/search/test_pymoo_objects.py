@@ -114,14 +114,14 @@ def test_a_seed_gives_the_same_result_in_a_worker(small):
 
 
 @pytest.mark.parametrize("where", ["here", "threads", "processes"])
-def test_a_callbacks_data_and_the_history_reach_their_owner(small, where):
+def test_a_callbacks_data_and_the_history_reach_their_owner(small, worker, where):
     class Log(Callback):
         def notify(self, algorithm):
             self.data.setdefault("seen", []).append((algorithm.seed, algorithm.n_gen))
 
     algorithm, seeds = GA(6, callback=Log(), save_history=True), [1] if where == "here" else [1, 2]
     with ThreadPoolExecutor(2) as pool:
-        cluster = pool if where == "threads" else None
+        cluster = {"here": None, "threads": pool, "processes": worker}[where]
         found = zonation.solve(small, algorithm, seed=1, generations=3, runs=len(seeds), cluster=cluster)
     assert algorithm.callback.data["seen"] == [(seed, generation) for seed in seeds for generation in (1, 2, 3)]
     assert [past.n_gen for past in algorithm.history] == [1, 2, 3] * len(seeds)

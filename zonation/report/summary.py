@@ -2,6 +2,7 @@
 
 import platform
 from dataclasses import asdict
+from functools import cache
 from importlib.metadata import version
 from typing import Any
 
@@ -87,6 +88,7 @@ def _on_one_problem(found: ComparisonRecord) -> dict[str, Any]:
     return found.facts | {"medians": found.medians.to_dict("records"), "problem": settings_as_json(found.model)}
 
 
+@cache  # each look-up reads a package's metadata
 def _versions() -> dict[str, str]:
     return {"zonation": __version__, "python": platform.python_version()} | {name: version(name) for name in _LIBRARIES}
 

@@ -1,6 +1,5 @@
 """Stored arrays are checked before a kernel reads them, and stored figures are those of the stored plans."""
 
-import shutil
 import warnings
 
 import numpy as np
@@ -20,19 +19,23 @@ SPOILS = {
 pytestmark = pytest.mark.no_figures
 
 
+def write(path, arrays):
+    np.savez(path, **{name: array for name, array in arrays.items() if array is not None})
+
+
 def rewrite(path, **changes):
     with np.load(path) as stored:
         arrays = dict(stored) | changes
-    np.savez(path, **{name: array for name, array in arrays.items() if array is not None})
+    write(path, arrays)
 
 
 def each_spoilt(path, copy, **also):
     with np.load(path) as stored:
-        arrays = {name: array for name, array in stored.items() if name not in ("facts", "checksum")}
+        whole = dict(stored)
+    arrays = {name: array for name, array in whole.items() if name not in ("facts", "checksum")}
     for name, array in arrays.items():
         for spoil in SPOILS.values():
-            shutil.copyfile(path, copy)
-            rewrite(copy, **also, **{name: spoil and spoil(array)})
+            write(copy, whole | also | {name: spoil and spoil(array)})
             yield name
 
 

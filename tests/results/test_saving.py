@@ -23,6 +23,7 @@ import zonation
 from zonation.errors import Note
 from zonation.files import staging
 from zonation.report import folder as saving
+from zonation.report.page import page as report_page
 
 OPERATIONS = [(os, name) for name in ("replace", "rename", "mkdir", "unlink", "rmdir")]
 OPERATIONS += [
@@ -69,6 +70,8 @@ def two_results(monkeypatch):
 
     old, new = planned(four_stands()), planned(four_stands(), "reserve_area")
     monkeypatch.setattr(saving, "_extras", extras)
+    pages = {id(answer): report_page(answer) for answer in (old, new)}  # the real ones, made once
+    monkeypatch.setattr("zonation.report.page.page", lambda answer: pages.get(id(answer)) or report_page(answer))
     return old, new
 
 

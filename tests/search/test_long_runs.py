@@ -13,6 +13,7 @@ from systems import needs_dask
 from tiny_table import TinyTable
 
 import zonation
+from zonation.advice.example_files import write_example
 from zonation.checkpoints import checkpoint
 
 pytestmark = pytest.mark.no_figures
@@ -83,8 +84,18 @@ def test_a_problem_that_differs_only_in_its_last_digits_resumes(tmp_path, monkey
     assert zonation.solve(there, "ga", generations=4, checkpoint=tmp_path, resume=True).seed == 1
 
 
+@pytest.fixture(scope="module")
+def long_run(tmp_path_factory):
+    """A problem file, and the result of a search of it that nothing stopped."""
+    folder = tmp_path_factory.mktemp("long") / "forest"
+    write_example(folder, 60, 2, False)
+    path = folder / "problem.toml"
+    return path, zonation.solve(zonation.load(path), "ga", seed=1, generations=8000)
+
+
 @pytest.mark.parametrize("stop", ["press_ctrl_c", "kill"])
-def test_a_stopped_command_goes_on_with_resume(launch, cli, problem_file, tmp_path, stop):
+def test_a_stopped_command_goes_on_with_resume(launch, cli, long_run, tmp_path, stop):
+    problem_file, unbroken = long_run
     words = ["solve", problem_file, "--algorithm", "ga", "--seed", 1, "--generations", 8000, "--out", "plan"]
     process = launch(*words)
     wait_for((tmp_path / "plan" / "checkpoint" / "search.npz").exists)
@@ -95,7 +106,6 @@ def test_a_stopped_command_goes_on_with_resume(launch, cli, problem_file, tmp_pa
         assert json.loads((tmp_path / "plan" / "summary.json").read_text())["status"] == "interrupted"
     assert "--resume" in cli(*words, code=2).err
     cli(*words, "--resume")
-    unbroken = zonation.solve(zonation.load(problem_file), "ga", seed=1, generations=8000)
     assert np.array_equal(zonation.load_result(tmp_path / "plan").plan, unbroken.plan)
     assert not (tmp_path / "plan" / "checkpoint").exists()
 

@@ -61,7 +61,7 @@ def move_costs(filled):
         }
         rounds.append({name: result.seconds / max(result.facts["moves"], 1) for name, result in found.items()})
     costs = pd.DataFrame({"State.delta": priced, "annealer": pd.DataFrame(rounds).median()})
-    return (1e9 * costs).join(costs / costs.loc["one"], lsuffix=", ns", rsuffix=", ratio").assign(filled=filled)
+    return (1e9 * costs).add_suffix(", ns").join((costs / costs.loc["one"]).add_suffix(", ratio")).assign(filled=filled)
 
 
 def after_a_fire(path):

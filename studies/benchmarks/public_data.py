@@ -31,5 +31,10 @@ SOURCES = {
         "https://github.com/mattwatts/RunMarxanTas",
         ("input.dat", "input/pu.dat", "input/spec.dat", "input/puvspr.dat", "input/bound.dat"),
     ),
+    "chile": Source("https://github.com/Pyomo/pysp", ("stands.csv", "segments.csv")),
+    "steiner": Source(
+        "https://github.com/PACE-challenge/SteinerTree-PACE-2018-instances",
+        tuple(f"{number}/{name}.csv" for number in ("011", "101") for name in ("stands", "segments")),
+    ),
     "kluczbork": Source("https://github.com/Miraac/forest_data_viewer", shapefile("G_SUBAREA")),
 }

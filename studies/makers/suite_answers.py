@@ -43,6 +43,9 @@ def keep_plan(folder: Path, result: zonation.Result, found_by: str) -> None:
     if result.feasible and result.penalty < facts(folder).get("best", {}).get("penalty", float("inf")):
         choice = "period" if result.model.schedules.names is None else "schedule"
         result.to_dataframe()[["stand_id", choice]].to_csv(folder / "best_plan.csv", **CSV)
+        if result.model.schedules.network:
+            result.roads[["segment_id", "period"]].to_csv(folder / "roads.csv", **CSV)
+            result.deliveries[["stand_id", "period", "product", "mill"]].to_csv(folder / "deliveries.csv", **CSV)
         record(folder, best={"penalty": result.penalty, "found_by": found_by})
 
 

@@ -8,6 +8,9 @@ import tomllib
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import dijkstra
 from toy_marxan import edge_table, write_project
 from toy_simulator import simulated
 
@@ -17,6 +20,24 @@ from zonation.instances.listing import HOME
 
 SPECIES_A_UNIT = 0.02
 CSV = {"index": False, "lineterminator": "\n"}
+
+
+def segment_table(forest: zonation.Forest, rng: np.random.Generator) -> pd.DataFrame:
+    """A road could join any two neighbours. One exists, from the mill in the west to the one in the east."""
+    one, other = forest.pairs.T
+    km = np.hypot(*(forest.xy[one] - forest.xy[other]).T) / 1000
+    x, y = (forest.xy - forest.xy.mean(axis=0)).T
+    west, east = (x + np.abs(y)).argmin(), (x - np.abs(y)).argmax()
+    graph = coo_array((km, (one, other)), shape=(len(forest),) * 2)
+    from_west, from_east = dijkstra(graph, directed=False, indices=[west, east])
+    on_highway = np.isclose(from_west + from_east, from_west[east], rtol=1e-12)
+    table = pd.DataFrame({"from": forest.ids[one], "to": forest.ids[other], "length_km": km.round(3)})
+    table["built"] = 1 * (on_highway[one] & on_highway[other])
+    table["build_cost_per_km"] = 1000 * rng.integers(20, 60, len(table))
+    to_mills = [(forest.ids[west], "west", 8.0, 1, 0), (forest.ids[east], "east", 3.0, 1, 0)]
+    table = pd.concat([table, pd.DataFrame(to_mills, columns=table.columns)], ignore_index=True)
+    table.insert(0, "segment_id", table.index + 1)
+    return table
 
 
 def draw(folder: Path, count: int) -> None:
@@ -40,6 +61,8 @@ def draw(folder: Path, count: int) -> None:
     edges = edges[edges["stand_id"].isin(stands["stand_id"]) & edges["neighbor_id"].isin(stands["stand_id"])]
     if "reserve_boundary" not in problem["goals"]:
         edges = edges.query("stand_id != neighbor_id").drop(columns="length")
+    if "roads" in problem:
+        segment_table(forest, np.random.default_rng(count)).to_csv(folder / "segments.csv", **CSV)
     text = str(problem)
     unused = [name for name in stands if name.endswith(("_km", "_m3_ha")) and name not in text]
     stands.drop(columns=unused).to_csv(folder / "stands.csv", **CSV)

@@ -67,7 +67,7 @@ class ForestOperators:
         return np.array([plans[-1] for plans in self.run(work, jobs)])
 
     def _effort(self, given: int | None, sweeps: int, jobs: int, share: float) -> int:
-        usual = min(sweeps * max(len(self.model.genome), FEWEST_STANDS), self.landscape.pace)
+        usual = min(sweeps * max(self.model.genome.choices, FEWEST_STANDS), self.landscape.pace)
         return max(int(min(given or usual, self.context.most_effort(jobs, share))), 1)
 
     def sample(
@@ -85,7 +85,7 @@ class ForestOperators:
         while len(plans) < count and not (plans and self.context.seconds_left < keep_for_later):
             rows = range(len(plans), min(count, len(plans) + 2 * self.threads) if keep_for_later < np.inf else count)
             plans += list(self._best(work, [self.job(None, self._goals_for(row, stresses, rng), rng) for row in rows]))
-        return np.resize(plans, (count, len(self.model.forest)))
+        return np.resize(plans, (count, self.model.schedules.width))
 
     def _corners(self, space: WeightSpace, work: Callable[[Job], Walk], rng: np.random.Generator) -> np.ndarray:
         return self._best(work, [self.job(None, space.terms(row), rng) for row in space.corners()])

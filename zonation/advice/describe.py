@@ -44,6 +44,19 @@ def _scenarios(model: Model) -> list[tuple[str, str]]:
     return lines
 
 
+def _roads(model: Model) -> list[tuple[str, str]]:
+    table = model.schedules
+    if (network := table.network) is None or table.loads is None:
+        return []
+    mills = (
+        f"{name} ({some(network.products[takes])})" for name, takes in zip(network.mills, network.takes, strict=True)
+    )
+    lines = [("Roads", network.in_words()), ("Mills", some(mills, MOST_LIMITS_LISTED))]
+    if len(cut_off := model.forest.ids[table.by_stand(np.logical_or, table.loads.stranded)]):
+        lines += [("No road", f"{len(cut_off):,} stand(s):"), *(("", part) for part in _in_lines(cut_off))]
+    return lines
+
+
 def describe(model: Model) -> list[tuple[str, str]]:
     forest, table, settings = model.forest, model.schedules, model.settings
     forested, calendar = table.forested, table.calendar
@@ -55,12 +68,12 @@ def describe(model: Model) -> list[tuple[str, str]]:
 
     horizon = f"{calendar.periods} periods" + (f" of {calendar.period_years:g} years" if calendar.period_years else "")
     horizon += f", {calendar.span}" if calendar.names else ""
-    rest = "" if len(model.genome) == len(forest) else "; the rest are non-forest, locked or have only one"
+    rest = "" if len(model.genome.stands) == len(forest) else "; the rest are non-forest, locked or have only one"
     counts = table.by_stand(np.add, table.allowed.astype(np.int64))[forested]
     lines = [
         ("Stands", stands(np.ones(len(forest), dtype=bool))),
         ("Forested", stands(forested)),
-        ("With a choice", f"{len(model.genome):,}, with {model.genome.sizes.sum():,} schedules{rest}"),
+        ("With a choice", f"{len(model.genome.stands):,}, with {model.genome.stand_sizes.sum():,} schedules{rest}"),
         ("Schedules", f"{counts.sum():,} allowed, from {counts.min():,} to {counts.max():,} a stand"),
         ("Horizon", horizon if calendar.periods else "no periods"),
     ]
@@ -92,7 +105,7 @@ def describe(model: Model) -> list[tuple[str, str]]:
                 + ("" if first == last else f" in the first period, {last} in the last"),
             )
         )
-    lines += _indicators(model) + _scenarios(model)
+    lines += _indicators(model) + _scenarios(model) + _roads(model)
     place = "none" if forest.xy is None else "centroids" if forest.shapes is None else "polygons"
     lines += [("Map", place), ("Neighbours", "unknown" if forest.pairs is None else f"{len(forest.pairs):,} pairs")]
     if len(alone := forest.isolated()):
@@ -165,7 +178,7 @@ def in_brief(model: Model, reader: Reader) -> list[str]:
             f"{density:,.{0 if density >= 10 else 1}f} {settings.units.volume}/{settings.units.area.removesuffix('s')}"
         )
         lines.append(f"Standing {name}: {number(volume)} {settings.units.volume}, or {each}")
-    return lines
+    return lines + [f"{name}: {text}" for name, text in _roads(model)[:1]]
 
 
 def _project(model: Model) -> list[tuple[str, str]]:

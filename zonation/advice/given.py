@@ -18,6 +18,7 @@ class Inventory:
     part: str | None = None
     adjacency: Path | None = None
     curves: Path | None = None
+    roads: Path | None = None
     periods: int | None = None
     period_years: float | None = None
     encoding: str | None = None

@@ -13,6 +13,7 @@ from zonation.advice.forest_draft import draft_forest, rough_area
 from zonation.advice.given import Inventory
 from zonation.advice.marxan_draft import draft_marxan, marxan_input_of
 from zonation.advice.regime_draft import Rotation, draft_regime, find_rotation
+from zonation.advice.road_draft import draft_roads
 from zonation.advice.simulator_search import Tables, from_stands, from_tables, is_several_tables
 from zonation.advice.stand_layers import Layer
 from zonation.advice.targets import first_goals, first_limits
@@ -60,6 +61,8 @@ def propose(given: Inventory) -> Draft:
         _heading(draft, given, table)
         if given.curves or given.volumes or not _from_schedules(draft, given, table, geometry):
             _from_inventory(draft, given, table, geometry)
+    if given.roads and "roads" not in draft.assumed:
+        raise InputError("--roads: is for an inventory. For a simulator's table, add [roads] to the problem by hand.")
     _goals(draft, given)
     return draft
 
@@ -115,7 +118,9 @@ def _from_inventory(draft: Draft, given: Inventory, table: Table, geometry: Any)
     draft.guess("harvest_cost_per_ha", 0, f"a placeholder; give a number, or a column's name.{per_acre}")
     if yields:
         draft_yields(draft, given, table, yields)
-    _products(draft, table, volumes, bool(curves))
+    _products(draft, table, volumes, bool(curves), is_priced=given.roads is None)
+    if given.roads:
+        draft_roads(draft, given, table, geometry)
     rotation = _rotation(draft, given) if curves else Rotation()
     managed = bool(curves) and (periods * years >= LONG_HORIZON or (periods - 1) * years >= rotation.shortest)
     if managed:
@@ -135,7 +140,7 @@ def _from_inventory(draft: Draft, given: Inventory, table: Table, geometry: Any)
         draft.comment('where = { column = "value" }')
 
 
-def _products(draft: Draft, table: Table, volumes: Volumes, has_curves: bool) -> None:
+def _products(draft: Draft, table: Table, volumes: Volumes, has_curves: bool, is_priced: bool) -> None:
     distances = columns.numeric(table, words.DISTANCES)
     for name, volume in (volumes.products or {"timber": ""}).items():
         draft.table("products", name)
@@ -144,9 +149,10 @@ def _products(draft: Draft, table: Table, volumes: Volumes, has_curves: bool) ->
         elif not has_curves:
             advice = "Run init again with --curves FILE for yield curves, or with --volume COLUMN."
             draft.guess("volume", "volume", f"volumes are missing: no column looks like one. {advice}")
-        draft_price(draft)
-        haul = f"haul_distance = one of {some(distances)}" if distances else "mill = [x, y]"
-        draft.comment(f"For hauling: haul_cost = the cost of one unit of volume over a km, and {haul}")
+        if is_priced:
+            draft_price(draft)
+            haul = f"haul_distance = one of {some(distances)}" if distances else "mill = [x, y]"
+            draft.comment(f"For hauling: haul_cost = the cost of one unit of volume over a km, and {haul}")
     draft.left_out = [f"{name} is no product, as it is {why}." for name, why in volumes.left_out.items()]
     draft.comment(*[""] * bool(draft.left_out), *draft.left_out)
 

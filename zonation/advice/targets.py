@@ -37,7 +37,7 @@ def first_goals(problem: Problem) -> Proposed:
     table = problem.model.schedules
     if problem.model.settings.schedules is not None:
         return _first_indicator(problem) + _steady_harvest(problem)
-    most = table.by_stand(np.maximum, np.where(table.allowed, table.accounts["npv"].amounts.sum(axis=1), -np.inf)).sum()
+    most = problem.model.outcomes["npv"].spans[0, 1]
     supply = _volumes(problem).sum(axis=1)
     volume = max(table.by_stand(np.maximum, supply * table.allowed).sum(), 1e-6)
     worth = most if most > 0 else volume  # without a profit, a m3 is the unit
@@ -95,7 +95,7 @@ def _volume_goals(problem: Problem, weight: float) -> Proposed:
 
 def _even_flow(problem: Problem) -> np.ndarray | None:
     """Each product's volume a period, by the LP."""
-    if problem.allowed.sum() > LP_SCHEDULES:
+    if problem.allowed.sum() > LP_SCHEDULES or problem.model.settings.roads:
         return None
     try:
         with warnings.catch_warnings(action="ignore"):  # of limits that the LP leaves out
@@ -127,7 +127,7 @@ def _scattered_tree(problem: Problem) -> float:
     kept = np.random.default_rng(0).permutation(len(problem.forest)) < max(ROOM * len(problem.forest), 2)
     rows = table.best_rows(table.allowed * (1 + (table.reserve == kept[table.stand])))
     measured = problem.with_goal("reserve_mst", target=0, over=1)
-    return float(measured.evaluate(table.gene[rows].astype(GENE)).outcomes["reserve_mst"])
+    return float(measured.evaluate(table.padded(table.gene[rows].astype(GENE))).outcomes["reserve_mst"])
 
 
 def _first_indicator(problem: Problem) -> Proposed:

@@ -72,9 +72,13 @@ def area_unit(draft: Draft) -> str:
     return draft.assumed.get("units", {}).get("area", "ha")
 
 
+def usual_price(draft: Draft) -> float:
+    return _PRICES.get(volume_unit(draft), _USUAL_PRICE)
+
+
 def draft_price(draft: Draft) -> None:
     unit = volume_unit(draft)
-    draft.guess("price", _PRICES.get(unit, _USUAL_PRICE), f"a placeholder; give the price at the mill, in $/{unit}.")
+    draft.guess("price", usual_price(draft), f"a placeholder; give the price at the mill, in $/{unit}.")
 
 
 def draft_economics(draft: Draft) -> None:

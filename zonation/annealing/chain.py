@@ -26,7 +26,9 @@ def chain_state(live: LivePlan, terms: np.ndarray, seed: int) -> ChainState:
     for part in live.desk.parts:
         late[part.slots] = True
     late[board.sums.mix[late[board.sums.mix[:, 1]], 0]] = True
-    proposers = [(part.propose.address, part.proposing.address) for part in live.desk.parts if part.propose]
+    has_choices = len(live.model.genome.stands) > 0
+    proposing = (part for part in live.desk.parts if part.propose and (has_choices or not part.moves_stands))
+    proposers = [(part.propose.address, part.proposing.address) for part in proposing]
     return ChainState(
         trial=live.trial,
         controls=Controls(terms=term_list(terms, len(late)), cooling=np.zeros(1, COOLING), values=board.values),
@@ -35,6 +37,7 @@ def chain_state(live: LivePlan, terms: np.ndarray, seed: int) -> ChainState:
         proposers=np.array(proposers, np.int64).reshape(-1, 2),
         steers_lowest=bool(np.isin(terms["slot"], board.sums.lowest[:, 0]).any()),
         best=board.plan.copy(),
+        best_extra=board.extra.copy(),
         changed=np.zeros(len(board.plan), np.uint32),
         is_changed=np.zeros(len(board.plan), bool),
         status=np.zeros(1, STATUS),
@@ -64,7 +67,7 @@ class Chain(PacedChain):
         self.terms = steer.terms
         self.live = LivePlan(self.model, steer.layout, steer.true_terms, MOVE_ROOM)
         self.board = self.live.board
-        self.board.plan[:] = plan[self.live.stands]
+        self.live.take(plan)
         self.state = chain_state(self.live, self.terms, seed)
         self.cooling = self.state.controls.cooling
         self.status = self.state.status
@@ -99,7 +102,7 @@ class Chain(PacedChain):
 
     @property
     def best(self) -> np.ndarray:
-        return self.live.whole(self.state.best)
+        return self.live.whole(self.state.best, self.state.best_extra)
 
     @property
     def current(self) -> np.ndarray:
@@ -116,6 +119,7 @@ class Chain(PacedChain):
     def _arrays(self) -> dict[str, np.ndarray]:
         """As checkpoints name them."""
         own = {name: getattr(self.state, name) for name in ("best", "changed", "is_changed", "random", "status")}
+        own |= {"extra": self.board.extra, "best_extra": self.state.best_extra} if len(self.board.extra) else {}
         return own | {"plan": self.board.plan, "terms": self.terms, "schedule": self.cooling}
 
     def saved(self) -> dict[str, np.ndarray]:
@@ -133,6 +137,12 @@ class Chain(PacedChain):
                     raise ValueError(f"its {name} can't be right")
                 if field in own.dtype.names and field not in _GIVEN:
                     own[field] = saved[name][field]
+        board = self.board
+        if (np.maximum(board.extra, self.state.best_extra) >= self.model.schedules.extra_sizes).any():
+            raise ValueError("a gene is out of range")
+        board.is_edited[:] = True
+        board.edited[:] = np.arange(len(board.extra))
+        board.tally["edited"] = len(board.extra)
         listed = int(self.status["changed"][0])
         changed = np.flatnonzero(self.state.is_changed)
         if listed != len(changed) or not np.array_equal(np.sort(self.state.changed[:listed]), changed):

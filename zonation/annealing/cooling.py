@@ -33,10 +33,15 @@ NEAR_LP = Cooling(
 FARTHER_FROM_LP = replace(NEAR_LP, first_heat=3.6, last_heat=0.48)
 # The last percent under tight limits is room left inside them. This ends colder, and much nearer to each limit.
 FINE = Cooling(first_heat=0.01, last_heat=0.0002, first_width=1.5, last_width=0.01)
+# Where a chain must learn its limits' prices, it starts with them wide. Roads need the heat, and mills alone don't.
+LEARNING = Cooling(first_heat=0.035, last_heat=0.0005, first_width=2, last_width=0.03, learning=0.01)
+LEARNING_HOT = Cooling(first_heat=0.12, last_heat=0.002, first_width=4, last_width=0.05, learning=0.02)
 
 
-def cooling_for(lp: Relaxation | None, cold: bool, turn: int) -> Cooling:
+def cooling_for(lp: Relaxation | None, cold: bool, turn: int, learns: bool = False) -> Cooling:
     """The LP can't tell how far from its own plan the best whole one lies, so chains take turns at several heats."""
+    if lp is None and learns:
+        return LEARNING_HOT if cold and turn % 2 == 0 else LEARNING
     if lp is None:
         return COLD_START if cold else WARM_START
     turns = [WARM_START, PRICED if cold else WARM_START]

@@ -168,7 +168,7 @@ class EjectionChain(PacedChain):
 
     @property
     def best(self) -> np.ndarray:
-        plan = np.zeros(len(self.model.forest), GENE)
+        plan = np.zeros(self.model.schedules.width, GENE)
         plan[self.layout.map.stands] = self._genes(self.whole.best)
         return plan
 

@@ -78,9 +78,9 @@ class Landscape:
 
     def _sample_moves(self) -> tuple[np.ndarray, np.ndarray]:
         genome, rng = self.model.genome, np.random.default_rng(0)
-        count = int(np.clip(2e6 // len(self.model.forest), 100, SAMPLED_MOVES))
+        count = int(np.clip(2e6 // self.model.schedules.width, 100, SAMPLED_MOVES))
         genes = np.repeat(genome.random(rng, 1), count + 1, axis=0)
-        moved = rng.integers(len(genome), size=count)
+        moved = rng.integers(len(genome.stands) or len(genome), size=count)
         sizes = genome.sizes[moved]
         genes[np.arange(1, count + 1), moved] = (genes[0, moved] + rng.integers(1, sizes)) % sizes
         values = self.model.measure(genome.plans(genes))

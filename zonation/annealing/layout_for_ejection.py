@@ -21,7 +21,7 @@ SAMPLED_SCHEDULES = 5000
 
 
 def has_lanes(model: Model) -> bool:
-    return len(model.genome) >= FEWEST_FOR_LANES
+    return len(model.genome.stands) >= FEWEST_FOR_LANES
 
 
 def _spaced(model: Model) -> np.ndarray:

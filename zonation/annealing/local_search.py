@@ -12,6 +12,7 @@ from zonation.annealing.cooling import WARM_START, cooling_for
 from zonation.annealing.landscape import Landscape
 from zonation.annealing.regional_chain import FEWEST_STANDS, RegionalChain, suits_regions
 from zonation.annealing.relaxation import Relaxation, is_all_sums, needs_relaxation, solve_relaxation
+from zonation.annealing.steering import learns_prices
 from zonation.kernels.jit import Kernel
 from zonation.kernels.lagrangian import retune
 from zonation.kernels.metropolis import advance
@@ -41,7 +42,7 @@ class Walk:
 
 def annealer_kernels(model: Model) -> list[Kernel]:
     """All that chains on this model may need, whatever their goals."""
-    regions = len(model.genome) >= FEWEST_STANDS
+    regions = len(model.genome.stands) >= FEWEST_STANDS
     model = with_shortfalls(model)
     own = [advance, retune, *[steer, enter_region] * regions, *model.evaluator.kernels(moves=True, regions=regions)]
     return own if len(model.genome) else []
@@ -83,7 +84,8 @@ class Annealer:
             if cold or (lp.complete and job.goals is not self.goals):
                 plan, cold = lp.prices.plan, True
         kind = RegionalChain if suits_regions(self.landscape, job.goals, lp) else Chain
-        chain, found = kind(self.landscape, job.goals, plan, job.seed, cooling_for(lp, cold, job.seed), lp), []
+        cooling = cooling_for(lp, cold, job.seed, learns_prices(self.model, job.goals))
+        chain, found = kind(self.landscape, job.goals, plan, job.seed, cooling, lp), []
         for first, last in zip((0, *SNAPSHOTS), SNAPSHOTS, strict=False):
             if seconds is None:
                 chain.cool(first, last, max(int(effort * (last - first)), 1))

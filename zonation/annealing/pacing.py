@@ -67,7 +67,7 @@ class PacedChain(ABC):
     def check_genes(self, *saved: np.ndarray) -> None:
         """Those of the stands on the map."""
         for genes in saved:
-            plan = np.zeros(len(self.model.forest), genes.dtype)
+            plan = np.zeros(self.model.schedules.width, genes.dtype)
             plan[self.model.stands.map.stands] = genes
             if not self.model.schedules.has_plans(plan, allowed=True):
                 raise ValueError("a gene is out of range")

@@ -38,7 +38,7 @@ def suits_regions(landscape: Landscape, goals: Terms, lp: Relaxation | None) -> 
     """Not if the LP has the whole problem, since few stands matter near its plan; nor if no region can see a term."""
     model = landscape.model
     local = all(measure.is_regional for measure in model.measures_of(goals.weighted() + model.limits))
-    return local and len(model.genome) >= FEWEST_STANDS and not (lp and lp.complete)
+    return local and len(model.genome.stands) >= FEWEST_STANDS and not (lp and lp.complete)
 
 
 class RegionalChain(Chain):

@@ -47,7 +47,9 @@ def limits_a_sum(model: Model) -> bool:
 
 def needs_relaxation(model: Model, goals: Terms) -> bool:
     """Plain annealing finds its own prices for goals. It is slow under limits on sums, or among many schedules."""
-    return limits_a_sum(model) or is_all_sums(model, goals) or model.genome.sizes.mean() > MANY_SCHEDULES
+    sizes = model.genome.stand_sizes
+    has_many = sizes.sum() > MANY_SCHEDULES * len(sizes)
+    return limits_a_sum(model) or is_all_sums(model, goals) or has_many
 
 
 def prices_for(

@@ -10,6 +10,7 @@ from zonation.exact.shadow_prices import level_targets
 from zonation.kernels.lagrangian import BARRIER_GROWTH, BARRIER_MOST
 from zonation.model.layouts import Layout
 from zonation.model.live_plan import true_terms
+from zonation.model.model import Model
 from zonation.model.terms import Terms, split_lowest
 
 LEAST_SCALE = 0.1  # of the smallest goal's stake: the temperature's floor when every goal is met
@@ -30,7 +31,8 @@ def steering(landscape: Landscape, goals: Terms) -> Steering:
     true["slack"] *= SLACK_USED
     conflicts = np.array([measure.can_vanish for measure in model.measures_of(both)], dtype=bool)
     conflicts &= (both.under <= 0) & (both.power == 1) & (both.target == 0) & (len(set(goals.name)) > 1)
-    true["barrier"] = true["hard"] | conflicts
+    is_smooth = np.array([measure.is_graded or measure.is_linear for measure in model.measures_of(both)], dtype=bool)
+    true["barrier"] = (true["hard"] & ~(is_smooth & learns_prices(model, goals))) | conflicts
     true["step"] = landscape.step[both.slot]
     true["share"] = landscape.frequency[both.slot]
 
@@ -45,6 +47,11 @@ def steering(landscape: Landscape, goals: Terms) -> Steering:
     ]
     terms["periods"] = np.bincount(source)[source] * (terms["levelled"] & (period == 0))
     return Steering(layout=layout, terms=terms, true_terms=true)
+
+
+def learns_prices(model: Model, goals: Terms) -> bool:
+    """No LP can price the limits beside a graded measure. Under a barrier, the chain would seldom get near them."""
+    return any(measure.is_graded for measure in model.measures_of(goals.weighted() + model.limits))
 
 
 def set_prices(terms: np.ndarray, values: np.ndarray, lp: Relaxation | None, near_lp: bool) -> tuple[float, float]:

@@ -45,6 +45,7 @@ class Problem:
 
     A plan is a gene for each stand, in the forest's order: the place of a schedule in the stand's own list, from 0.
     Without `schedules` or `regimes`, 1 to `periods` cuts the stand then, and 0 leaves it standing.
+    With `roads`, further genes follow for the mills and routes. A plan that is given without those gets good ones.
     A problem never changes: the `with_` methods return a new one.
     """
 
@@ -75,6 +76,8 @@ class Problem:
         scenarios: Mapping[str, Mapping[str, Any]] | None = None,
         draws: Mapping[str, Any] | None = None,
         baseline: Mapping[str, Any] | None = None,
+        roads: Mapping[str, Any] | None = None,
+        mills: Mapping[str, Mapping[str, Any]] | None = None,
     ) -> None:
         if not (isinstance(forest, Forest) or (forest is None and (schedules, marxan) != (None, None))):
             raise InputError("Problem: needs a Forest. Build one with Forest.from_dataframe(stands).")
@@ -97,6 +100,8 @@ class Problem:
             "scenarios": scenarios or {},
             "draws": draws,
             "baseline": _with_a_table(baseline),
+            "roads": roads,
+            "mills": mills or {},
         }
         self.model = model_from_settings(forest, checked(ProblemSettings, given, "Problem"))
 

@@ -87,7 +87,7 @@ class Result(PlanRecord):
         """Draw a picture of this kind; by default the first that the result has.
 
         The kinds are "periods", "schedules", "zones", "volumes", "indicators", "schedule_shares", "penalty", "ages",
-        "history", "replacement_cost" and, after repeated runs, "frequency".
+        "history", "roads", "replacement_cost" and, after repeated runs, "frequency".
         """
         from zonation.report.figures import plot  # so is Matplotlib
 

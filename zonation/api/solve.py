@@ -181,7 +181,7 @@ def front_task(
 
 def most_plans(model: Model, front_size: int | None) -> int:
     check_count("front size", front_size, 2)
-    return int(front_size or np.clip(FRONT_CELLS // len(model.forest), 50, FRONT_SIZE))
+    return int(front_size or np.clip(FRONT_CELLS // model.schedules.width, 50, FRONT_SIZE))
 
 
 def as_front(problem: Any, criteria: Any, found: Found) -> Front:

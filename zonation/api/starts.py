@@ -13,6 +13,7 @@ from zonation.files.spec import Baseline
 from zonation.model.carried_plans import carried_over
 from zonation.model.model import Model
 from zonation.model.plans import allowed_plans, checked_plans, plan_from_table
+from zonation.model.routing import with_routes
 from zonation.results.records import FrontRecord, PlanRecord
 from zonation.results.store import load_record
 from zonation.schedules.baseline import PLAN, is_of_other_years, read_old_plan, result_folder
@@ -76,7 +77,7 @@ def _by_years(model: Model, source: Path | pd.DataFrame, is_a_result: bool) -> t
     if notes and not is_a_result:
         raise InputError(*notes)
     plan = nearest_plan(table, old)
-    return plan, notes + _gave_way(model, moved_stands(table, old, plan))
+    return with_routes(model, plan), notes + _gave_way(model, moved_stands(table, old, plan))
 
 
 def _from_result(model: Model, answer: PlanRecord | FrontRecord) -> np.ndarray:

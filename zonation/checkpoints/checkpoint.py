@@ -64,6 +64,9 @@ def fingerprint(model: Model, rough: bool = False) -> str:
         matrices = [table.opens, *(account.amounts for account in accounts)]
         arrays = [table.start, table.allowed, table.reserve, table.calendar.midpoints]
         arrays += [part for matrix in matrices for part in (matrix.data, matrix.indices, matrix.indptr)]
+    if (roads := table.network) is not None:
+        arrays += [roads.ends, roads.km, roads.is_built, roads.one_way, roads.landing, roads.mill_node]
+        arrays += [roads.build_cost, roads.upkeep, roads.haul_cost, np.nan_to_num(roads.price, nan=np.inf)]
     for array in (
         *arrays,
         forest.area,

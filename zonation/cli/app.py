@@ -66,6 +66,7 @@ def init(
     adjacency: Annotated[Path | None, Option(metavar="FILE", help="A table of neighbours.")] = None,
     volume: Annotated[list[str] | None, Option(metavar="COLUMN", help="A column of volumes. Repeatable.")] = None,
     curves: Annotated[Path | None, Option(metavar="FILE", help="A table of yield curves.")] = None,
+    roads: Annotated[Path | None, Option(metavar="FILE", help="A layer of roads, or a table of segments.")] = None,
     periods: Annotated[int | None, Option(min=1, help="4 by default, or one for each volume column.")] = None,
     period_years: Annotated[
         float | None, Option(min=0.01, max=1000, help="The length of a period; 5 by default.")
@@ -86,6 +87,7 @@ def init(
         part=layer,
         adjacency=adjacency,
         curves=curves,
+        roads=roads,
         periods=periods,
         period_years=period_years,
         encoding=encoding,

@@ -80,6 +80,7 @@ class ExactModel:
         self.rules |= {f"the model's {flow} flow": lambda other: other.add_limits(self.flow)} if steady else {}
         self._add_limits()
         self.minimises_penalty = False
+        self._start: np.ndarray | None = None  # once it stands in for a plan of HiGHS's own
         self.sign = 1  # the objective is the total of self.goals, times this
         if kind == "goal" or follows_goals(model):
             self._follow_goals()
@@ -124,7 +125,8 @@ class ExactModel:
 
     def _maximise_timber(self) -> None:
         model = self.model
-        priced = model.outcomes["npv"].measure.matrix.nnz > 0
+        amounts = model.outcomes["npv"].measure.matrix
+        priced = amounts is None or amounts.nnz > 0
         self.goals = Terms.of(
             Term(name=name, slot=slot, target=0.0, under=1.0, over=-1.0)
             for name in (["npv"] if priced else model.settings.products)
@@ -179,6 +181,7 @@ class ExactModel:
             elif (bound := self._lp_bound(deadline)) is not None:
                 bounds, objective = [bound], self._objective(values)
                 if self.sign * (objective - bound) <= gap * abs(objective):
+                    self._start = start
                     return Solution(status="optimal", values=linear.shares.of(start), objective=objective, bound=bound)
         for rows in linear:
             with optional_step("The tightening of a limit's rows"):
@@ -196,6 +199,7 @@ class ExactModel:
                 break
         bound = max(bounds, key=lambda bound: self.sign * bound, default=None)
         if start is not None and solution.status != "infeasible" and (broken or solution.values is None):
+            self._start = start
             return replace(solution, values=linear.shares.of(start), bound=bound)
         return replace(solution, values=None if broken else solution.values, bound=bound)
 
@@ -243,7 +247,7 @@ class ExactModel:
         facts["minimises_penalty"] = self.minimises_penalty
         facts["left_out"] = self.cannot + [f"the goal {name}" for name in self.unused]
         if self.kind != "lp":  # scored afresh, as a stopped search leaves slack in the other columns
-            plans = linear.shares.read_plan(values)[None]
+            plans = (linear.shares.read_plan(values) if self._start is None else self._start)[None]
             measured = self.model.measure(plans)
             if may_have_spare_reserve(self.model):
                 plans, measured = SpareReserve(self.model, self._costs).from_plans(plans, measured)

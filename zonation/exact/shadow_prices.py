@@ -141,7 +141,7 @@ def _of_sums(model: Model, sums: TermSums, deadline: float, guess: np.ndarray | 
         sums=sums,
         price=price,
         reduced_cost=cost - least[table.stand],
-        plan=plan,
+        plan=table.padded(plan),
         blend=shares,
         binding=int((linear & (price != 0) & ~at_a_weight).sum()),
         bound=_bound(model, sums, aimed, price)

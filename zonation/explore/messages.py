@@ -43,6 +43,7 @@ class Named(Message):
 
 class Holding(Message):
     genes: list[Annotated[int, Field(ge=0, le=MAX_SCHEDULES_A_STAND)]]
+    key: Annotated[str, Field(max_length=64)] = ""
 
 
 class Keeping(Named, Holding):
@@ -60,6 +61,7 @@ class FoundPlan(Message):
     links: list[int]
     patches: list[float | None]
     oversized: list[int]
+    traffic: list[float]
     feasible: bool  # under the problem's own limits and locks, which a plan kept for an earlier front may break
 
 

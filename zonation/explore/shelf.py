@@ -170,4 +170,6 @@ def _problem_key(model: Model) -> str:
     names = None if table.names is None else table.names[table.start[1:] - 1].tolist()
     texts = [model.forest.ids.tolist(), names, [model.columns[slot] for slot in limits.slot]]
     arrays = [table.start.astype("<i8"), table.allowed, limits.target.astype("<f8"), limits.factor.astype("<f8")]
+    if (loads := table.loads) is not None:  # what the genes of routes and mills mean
+        arrays += [part.astype("<i8") for part in (loads.sizes, loads.buyers, loads.network.shortest)]
     return hashlib.sha256(ascii(texts).encode() + b"".join(array.tobytes() for array in arrays)).hexdigest()[:10]

@@ -128,13 +128,14 @@ class Workbench:
         found = plan_data(self._subject, self.front, plan.genes[None], plan.values[None], plan.genes[None])
         return FoundPlan(
             key=found.keys[0],
-            genes=plan.genes.tolist(),
+            genes=plan.genes[: len(self.front.model.forest)].tolist(),
             values=as_json(found.values.ravel()),
             figures=as_json(found.period_figures.ravel()),
             zones=found.zone_areas.ravel().tolist(),
             links=found.links.tolist(),
             patches=as_json(found.patches),
             oversized=found.oversized[0],
+            traffic=found.traffic.tolist(),
             feasible=Evaluation(model=self.front.model, genes=plan.genes, values=plan.values).feasible,
         )
 
@@ -161,15 +162,23 @@ class Workbench:
     def plans(self) -> Reply:
         return Reply(plans=[self._for_the_page(plan) for plan in self.shelf.plans], kept=self._kept())
 
+    def _whole(self, asked: Holding | Keeping) -> np.ndarray:
+        """The page has only the stands' genes. A plan's key tells which routes and mills go with them."""
+        genes = np.array(asked.genes)
+        if self.front.model.schedules.network is not None:
+            alike = (plan for plan in self._known()[0] if np.array_equal(plan[: len(genes)], genes))
+            genes = next((plan for plan in alike if plan_key(plan) == asked.key), genes)
+        return checked_plans(self.front.model, genes, 1)
+
     def hold(self, asked: Holding) -> Reply:
         """A found plan that the page has pinned must outlast the better one that its search finds next."""
-        genes = checked_plans(self.front.model, np.array(asked.genes), 1)
+        genes = self._whole(asked)
         self.shelf.add_found(genes, self.front.model.measure(genes[None])[0], None)
         return Reply()
 
     def keep(self, asked: Keeping) -> Reply:
         choice = self._choice(asked.wanted)
-        genes = checked_plans(choice.model, np.array(asked.genes), 1)
+        genes = self._whole(asked)
         values = choice.model.measure(genes[None])[0]
         try:
             choice.within(values[None])

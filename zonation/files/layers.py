@@ -46,7 +46,9 @@ class _Layer(NamedTuple):
         return f"{self.member}" if is_alone else f"{self.member}/{self.name}"
 
 
-def read_layer(path: Path, layer: str | None, encoding: str | None, most_rows: int) -> tuple[Any, list[str]]:
+def read_layer(
+    path: Path, layer: str | None, encoding: str | None, most_rows: int, kind: str = "Polygon"
+) -> tuple[Any, list[str]]:
     """A GeoDataFrame, or a DataFrame if the layer has no geometry, and notes. Its index holds the feature ids."""
     import pyogrio
     from pyogrio.errors import DataLayerError, DataSourceError
@@ -62,7 +64,7 @@ def read_layer(path: Path, layer: str | None, encoding: str | None, most_rows: i
                 for name, geometry in pyogrio.list_layers(source)
             ]
             asked = plain.stem if layer == path.stem and path.suffix.lower() in _ONE_LAYER else layer
-            source, name, *_ = _chosen(path, found, asked)
+            source, name, *_ = _chosen(path, found, asked, kind)
             # A GeoJSON with no name of its own gets a new one at each opening.
             own = None if isinstance(source, bytes) else name
             info = pyogrio.read_info(source, layer=own)
@@ -86,10 +88,10 @@ def read_layer(path: Path, layer: str | None, encoding: str | None, most_rows: i
         raise file_error(path, "is no table or GIS layer that can be read. Export it as CSV or a GeoPackage.") from None
 
 
-def _chosen(path: Path, found: list[_Layer], asked: str | None) -> _Layer:
+def _chosen(path: Path, found: list[_Layer], asked: str | None, kind: str) -> _Layer:
     """Layers that share a name go by their files too."""
     if asked is None and len(found) > 1:
-        found = [layer for layer in found if _may_have_polygons(layer)] or found
+        found = [layer for layer in found if _may_have(layer, kind)] or found
         found = [layer for layer in found if layer.geometry] or found
     if in_file := [layer for layer in found if asked in layer.paths]:
         found = in_file
@@ -103,16 +105,16 @@ def _chosen(path: Path, found: list[_Layer], asked: str | None) -> _Layer:
     return found[names.index(choose_part(path, "layer", asked, names))]
 
 
-def _may_have_polygons(layer: _Layer) -> bool:
+def _may_have(layer: _Layer, kind: str) -> bool:
     """A layer that mixes polygons and multipolygons declares no type, and nor does any layer of a KML file."""
     import pyogrio
 
     if not layer.geometry.startswith(("Unknown", "GeometryCollection")):
-        return "Polygon" in layer.geometry
+        return kind in layer.geometry
     sample = pyogrio.read_dataframe(
         layer.source, layer=layer.name, columns=[], max_features=SAMPLED_SHAPES, on_invalid="fix"
     )
-    return len(sample) == SAMPLED_SHAPES or bool(sample.geom_type.fillna("").str.contains("Polygon|Collection").any())
+    return len(sample) == SAMPLED_SHAPES or bool(sample.geom_type.fillna("").str.contains(f"{kind}|Collection").any())
 
 
 def _read(source: str | bytes, layer: str | None, info: dict[str, Any], encoding: str | None = None) -> Any:

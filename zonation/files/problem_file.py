@@ -56,6 +56,7 @@ def refuse_unnamed_files(settings: ProblemFile, source: str) -> None:
     paths |= {"forest.join.table": forest.join.table} if forest and forest.join else {}
     paths |= {f"yields.{key}": getattr(curves, key) for key in YIELD_TABLES} if curves else {}
     paths |= {"baseline.plan": settings.baseline.plan} if settings.baseline else {}
+    paths |= {"roads.segments": settings.roads.segments} if settings.roads else {}
     if schedules:
         paths |= {f"schedules.table.{number}": table for number, table in enumerate(schedules.table, 1)}
         paths |= {f"schedules.matrices.{name}": table for name, table in schedules.matrices.items()}

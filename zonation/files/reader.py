@@ -72,14 +72,18 @@ class Reader:
         label: str,
         most_rows: int,
         only_wanted: bool = False,
+        kind: str = "Polygon",
     ) -> tuple[Table, Any]:
-        """`wanted` names help to find the header. `part` is a sheet or layer. The geometry is a GeoSeries or None."""
+        """`wanted` names help to find the header. `part` is a sheet or layer. The geometry is a GeoSeries or None.
+
+        Of several layers, it takes the one with this `kind` of shape.
+        """
         if isinstance(source, pd.DataFrame):
             indexes = [name for name in source.index.names if name is not None and name not in source.columns]
             table, geometry = _without_geometry(source.reset_index(indexes) if indexes else source, label, "row")
         else:
             with self.file(source, part, label) as file:
-                table, geometry = self._read(file, wanted, most_rows, only_wanted)
+                table, geometry = self._read(file, wanted, most_rows, only_wanted, kind)
                 file.rename(table)
         table.decimal = self.decimal
         table.section = self.section
@@ -117,11 +121,13 @@ class Reader:
             for archive in zips.values():
                 archive.close()
 
-    def _read(self, file: OpenFile, wanted: Collection[str], most_rows: int, only_wanted: bool) -> tuple[Table, Any]:
+    def _read(
+        self, file: OpenFile, wanted: Collection[str], most_rows: int, only_wanted: bool, kind: str
+    ) -> tuple[Table, Any]:
         path = file.path
         only = wanted if only_wanted else None
         if file.format is Format.LAYER:
-            layer, notes = read_layer(path, file.part, self.encoding, most_rows)
+            layer, notes = read_layer(path, file.part, self.encoding, most_rows, kind)
             # A GIS shows the feature ids as a column, though the file has none.
             for name in (name for name in wanted if fold(name) in FEATURE_IDS - set(map(fold, layer.columns))):
                 layer[name] = layer.index

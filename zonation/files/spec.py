@@ -12,7 +12,16 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, StringConstr
 
 from zonation.errors import suggest
 from zonation.files.numbers import one_reading
-from zonation.limits import MAX_INDICATORS, MAX_PERIODS, MAX_PRODUCTS, MAX_REGIMES, MAX_SCENARIOS, MAX_THINNINGS
+from zonation.files.table import fold
+from zonation.limits import (
+    MAX_INDICATORS,
+    MAX_MILLS,
+    MAX_PERIODS,
+    MAX_PRODUCTS,
+    MAX_REGIMES,
+    MAX_SCENARIOS,
+    MAX_THINNINGS,
+)
 
 HECTARES = {"ha": 1.0, "acres": 0.40468564224, "m2": 1e-4}
 YIELD_TABLES = ("curves", "lookup", "standing")  # the keys of [yields] that name a table
@@ -812,6 +821,82 @@ class Baseline(Settings):
     or else the end of the problem's horizon."""
 
 
+class RoadColumns(Settings):
+    id: str | None = Field(default=None, alias="segment_id")
+    """The segments' ids. By default, `segment_id`. Without that column, the rows are numbered from 1."""
+    start: str | None = Field(default=None, alias="from")
+    """The node at which a segment starts. By default, `from`."""
+    to: str | None = None
+    """The node at which it ends. By default, `to`."""
+    length: str | None = Field(default=None, alias="length_km")
+    """Its length in km. By default, `length_km`. A layer without that column has its lines measured."""
+
+
+class Roads(Settings):
+    """The roads that exist and those that could be built. Each cost is a number or a column of `segments`."""
+
+    segments: Source = None
+    """A table with a row for each segment between two nodes, or a GIS layer of lines. Lines are split wherever they
+    meet. It may be left out with `propose`."""
+    layer: str | None = None
+    """The layer to read, if the file has several with lines."""
+    sheet: str | None = None
+    """The sheet to read, if the workbook has several."""
+    columns: RoadColumns = RoadColumns()
+    """Your names for the segments' columns, where they are not the usual ones."""
+    where: Where = {}
+    """The rows to keep, such as `{ type = { not = "trail" } }`."""
+    landing: str | None = None
+    """The stands' column that names the node at which their wood is loaded. A table of segments needs it. On a layer of
+    lines, each stand takes the nearest road within `skid_distance`."""
+    skid_distance: Amount = 500
+    """Metres. A stand can use a road that passes at most this far from its edge."""
+    snap: Amount = 10
+    """Metres. A line that ends at most this far from another is joined to it."""
+    built: bool | Where = False
+    """The segments that exist: `true` for all, or a filter."""
+    one_way: bool | Where = False
+    """The segments that carry wood only from `from` to `to`, or in the direction in which a line is drawn: `true` for
+    all, or a filter."""
+    build_cost_per_km: Amount | str = 0
+    """Paid once, in the first period in which a segment that isn't built carries wood."""
+    upkeep_per_km: Amount | str = 0
+    """Paid in each period in which a segment carries wood."""
+    haul_cost: Amount | str = 0
+    """The cost of carrying a m³ over a km."""
+    propose: bool = False
+    """With `true`, straight segments are added that could be built. They bring a road within `skid_distance` of every
+    stand, and join the roads that lie apart."""
+    avoid: Where = {}
+    """The stands that no proposed segment may enter, such as lakes and protected land."""
+
+    @model_validator(mode="after")
+    def _has_roads(self) -> "Roads":
+        if self.segments is None and not self.propose:
+            raise ValueError("needs `segments`, or propose = true")
+        if self.avoid and not self.propose:
+            raise ValueError("`avoid` is for proposed segments. Set propose = true, or remove it")
+        return self
+
+
+class Mill(Settings):
+    """A buyer of wood: its `node` on the roads or its place `at`, and its `prices` for the products that it takes."""
+
+    node: str | int | None = None
+    """The node at which it lies, in a table of segments."""
+    at: tuple[Number, Number] | None = None
+    """Its place as `[x, y]`, in the stands' coordinates. It joins the roads at their nearest point."""
+    prices: dict[str, Number | list[Number]] = Field(min_length=1)
+    """What it pays for a m³ of each product that it takes, such as `{ pine = 60 }`. A price may be a list with one for
+    each period."""
+
+    @model_validator(mode="after")
+    def _has_one_place(self) -> "Mill":
+        if (self.node is None) == (self.at is None):
+            raise ValueError("needs either `node` or `at`")
+        return self
+
+
 class ProblemSettings(Settings):
     horizon: Horizon = Horizon()
     """The periods that the plan covers."""
@@ -851,6 +936,18 @@ class ProblemSettings(Settings):
     """Scenarios that are drawn at random, for the indicators with `over`."""
     baseline: Baseline | None = None
     """An earlier plan to stay close to. It gives the outcome `changed_area`."""
+    roads: Roads | None = None
+    """The roads over which the wood goes to the mills. The search then chooses which to build and use."""
+    mills: dict[str, Mill] = Field({}, max_length=MAX_MILLS)
+    """With `[roads]`, a table for each mill. Each product that it takes gives the outcome `MILL_PRODUCT`."""
+
+    @property
+    def deliveries(self) -> list[str]:
+        """The outcomes of what the mills get."""
+        return [f"{mill}_{product}" for product in self.products for mill in self.mills_for(product)]
+
+    def mills_for(self, product: str) -> list[str]:
+        return [name for name, mill in self.mills.items() if fold(product) in map(fold, mill.prices)]
 
     @property
     def all_indicators(self) -> dict[str, Indicator]:

@@ -10,7 +10,7 @@ from zonation.kernels.layout import Map, Sums
 from zonation.kernels.structs import F64, U16, U32, Bools, Struct
 
 UNTOUCHED = -np.inf  # in place of a fall, for a slot that stays as it is
-TALLY = np.dtype([("listed", np.int64), ("fault", np.int64)])
+TALLY = np.dtype([("listed", np.int64), ("fault", np.int64), ("edited", np.int64)])
 HOOKS = ("whole", "bound", "closer", "change", "keep")
 PART = np.dtype([(name, np.int64) for name in ("work", "first", "end", "touched", *HOOKS)])
 Parts = Annotated[np.ndarray, PART, 1]
@@ -29,6 +29,9 @@ class Board(Struct):
     map: Map
     sums: Sums
     plan: U16  # the genes of the stands on the map, without the move on trial
+    extra: U16  # the genes that follow the stands' own. A part may `edit` them when its move is kept
+    edited: U32
+    is_edited: Bools
     pattern: U32  # each stand's, with that move applied
     move: Move
     values: F64
@@ -36,6 +39,7 @@ class Board(Struct):
     listed: U32
     is_listed: Bools
     fall: F64  # by slot: the most that the move can lower it
+    climb: F64  # and the most that it can raise it, where a part knows that
     tally: Annotated[np.ndarray, TALLY, 1]  # a part sets `fault` to end the work, and then explains in its `check`
 
 
@@ -48,7 +52,7 @@ class Region(Struct):
     beyond: U32  # the part of those that its moves can't change
 
 
-def empty_board(on_map: Map, sums: Sums, longest_move: int) -> Board:
+def empty_board(on_map: Map, sums: Sums, longest_move: int, extra: int = 0) -> Board:
     count = len(on_map.stands)
     width = sums.width
     stand, gene, old, new = np.zeros((4, longest_move), np.uint32)
@@ -56,6 +60,9 @@ def empty_board(on_map: Map, sums: Sums, longest_move: int) -> Board:
         map=on_map,
         sums=sums,
         plan=np.zeros(count, np.uint16),
+        extra=np.zeros(extra, np.uint16),
+        edited=np.zeros(extra, np.uint32),
+        is_edited=np.zeros(extra, bool),
         pattern=np.zeros(count, np.uint32),
         move=Move(stand=stand, gene=gene, old=old, new=new),
         values=np.zeros(width),
@@ -63,6 +70,7 @@ def empty_board(on_map: Map, sums: Sums, longest_move: int) -> Board:
         listed=np.zeros(width + 1, np.uint32),
         is_listed=np.arange(width) == sums.padding,  # so that it never comes to be listed
         fall=np.full(width, np.inf),
+        climb=np.full(width, np.inf),
         tally=np.zeros(1, TALLY),
     )
 
@@ -75,6 +83,16 @@ def put(board: Board, slot: int, value: float) -> None:
     board.listed[tally["listed"]] = slot
     tally["listed"] += not board.is_listed[slot]
     board.is_listed[slot] = True
+
+
+@inline
+def edit(board: Board, place: int, gene: int) -> None:
+    """Set one of the extra genes."""
+    if board.extra[place] != gene and not board.is_edited[place]:
+        tally = board.tally[0]
+        board.is_edited[place], board.edited[tally["edited"]] = True, place
+        tally["edited"] += 1
+    board.extra[place] = gene
 
 
 @inline
@@ -123,6 +141,7 @@ class Part:
     propose: Any = None
     proposing: Any = None
     cost = 1  # the annealer asks the cheapest parts first
+    moves_stands = True  # whether its own moves need stands that have a choice
     reads_genes = True  # or else only patterns
     also: tuple[Kernel, ...] = ()  # further kernels that `whole` needs
     also_for_moves: tuple[Kernel, ...] = ()

@@ -105,6 +105,8 @@ def _add_up(bench: Bench, plan: np.ndarray) -> None:
     if bench.reads_genes:
         for stand in range(len(pattern)):
             board.plan[stand] = plan[stands[stand]]
+        for place in range(len(board.extra)):
+            board.extra[place] = plan[len(plan) - len(board.extra) + place]
 
 
 @inline

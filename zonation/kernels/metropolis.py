@@ -53,6 +53,7 @@ class ChainState(Struct):
     proposers: I64Rows  # the addresses of each such kernel and of its data
     steers_lowest: int  # whether a term is on a lowest period itself, rather than on each period
     best: U16
+    best_extra: U16  # it differs from the board's only where that is `edited`
     changed: U32  # stands that may differ from `best`, so that a new best needs no full copy
     is_changed: Bools
     status: Annotated[np.ndarray, STATUS, 1]
@@ -79,9 +80,10 @@ def advance(chain: ChainState, options: Neighbourhood, first: float, last: float
         status.until_retune -= 1 + min(effort, block // 20)  # prices need a few moves to learn from
         done += 1 + effort
         status.tried += 1
-        if len(chain.proposers) and uniform(chain.random) < OWN_MOVES:
+        size = 0
+        if len(chain.proposers) and (uniform(chain.random) < OWN_MOVES or not len(options.free)):
             size = _own_move(chain, options)
-        else:
+        elif len(options.free):
             size = propose(options, board, chain.random, status.candidates)
         if size == 0:
             continue
@@ -174,6 +176,10 @@ def _best_case_gain(chain: ChainState) -> float:
         if fall < 0 and slope(term, lowest) > 0:  # it is sure to rise
             gain += term.cost - cost(term, lowest)
             continue
+        highest = board.values[term.slot] + board.climb[term.slot]
+        if highest < np.inf and slope(term, highest) < 0:  # the more the better, all the way
+            gain += term.cost - cost(term, highest)
+            continue
         rate = slope(term, board.values[term.slot])
         to_bottom = term.cost + term.price * term.price * term.compliance
         if term.high < 0 or (term.low > 0 and fall == np.inf):  # a straight line has no bottom
@@ -212,3 +218,6 @@ def _accept(chain: ChainState, size: int) -> None:
             stand = chain.changed[i]
             chain.best[stand], chain.is_changed[stand] = board.plan[stand], False
         status.changed = 0
+        for place in board.edited[: board.tally[0].edited]:
+            chain.best_extra[place], board.is_edited[place] = board.extra[place], False
+        board.tally[0].edited = 0

@@ -35,6 +35,19 @@ class Neighbourhood(Struct):
     reduced_cost: F64
 
 
+def no_choices() -> Neighbourhood:
+    """For moves that leave every stand's schedule as it is."""
+    return Neighbourhood(
+        mix=np.ones(RANKED_DOUBLE + 1),
+        free=np.empty(0, np.uint32),
+        menu_start=np.empty(0, np.int64),
+        menu=np.empty(0, np.uint16),
+        gene_for=np.empty((0, 0), np.int32),
+        ranked=np.empty((0, 2), np.uint32),
+        reduced_cost=np.empty(0),
+    )
+
+
 @inline
 def uniform(state: np.ndarray) -> float:
     """A number in [0, 1) from SplitMix64, whose one word of state is easy to checkpoint."""

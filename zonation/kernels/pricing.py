@@ -5,16 +5,7 @@ import numpy as np
 from zonation.kernels.jit import helper, kernel
 from zonation.kernels.lagrangian import true_score
 from zonation.kernels.structs import F64, I64, Bools, F64Rows, I64Rows, Struct
-from zonation.kernels.trial import (
-    Trial,
-    bound_parts,
-    keep_move,
-    score_change,
-    try_lowest,
-    try_part,
-    try_sums,
-    undo_move,
-)
+from zonation.kernels.trial import Trial, keep_move, score_change, try_all, undo_move
 
 DONE, REFUSED = 0.0, 1.0  # a move is refused if it names no stand or no gene, or if a part has a fault
 # Places in Pricing.figures.
@@ -70,12 +61,7 @@ def _settle(pricing: Pricing, size: int, keep: bool) -> float:
         stand = board.move.stand[i]
         first, pricing.entry[stand] = board.map.first_schedule[stand], -1
         barred += np.int64(pricing.allowed[first + board.plan[stand]]) - pricing.allowed[first + board.move.gene[i]]
-    try_sums(trial, size)
-    try_lowest(trial)
-    bound_parts(trial, size)
-    for part in trial.parts:
-        if part.touched:
-            try_part(trial, part, size)
+    try_all(trial, size)
     broken, excess, penalty = score_change(trial)
     figures[PENALTY_CHANGE] = penalty
     excess = figures[EXCESS] + excess if figures[BROKEN] + broken else 0.0
@@ -86,6 +72,9 @@ def _settle(pricing: Pricing, size: int, keep: bool) -> float:
     keep_move(trial, size)
     for i in range(size):
         pricing.whole_plan[board.map.stands[board.move.stand[i]]] = board.move.gene[i]
+    for place in board.edited[: board.tally[0].edited]:
+        pricing.whole_plan[len(pricing.place) + place], board.is_edited[place] = board.extra[place], False
+    board.tally[0].edited = 0
     figures[BARRED] += barred
     count, excess, penalty = true_score(trial.true_terms.terms, board.values)
     figures[BROKEN] = count

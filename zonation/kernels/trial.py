@@ -134,6 +134,16 @@ def try_part(trial: Trial, part: np.record, size: int) -> float:
 
 
 @inline
+def try_all(trial: Trial, size: int) -> None:
+    try_sums(trial, size)
+    try_lowest(trial)
+    bound_parts(trial, size)
+    for part in trial.parts:
+        if part.touched:
+            try_part(trial, part, size)
+
+
+@inline
 def score_change(trial: Trial) -> tuple[np.int64, float, float]:
     """In the count of broken limits, in the violation and in the penalty."""
     board = trial.board

@@ -1,5 +1,7 @@
 """A column for the share of each stand that takes each schedule. Measures add their own rows to these."""
 
+from typing import Protocol
+
 import numpy as np
 from scipy.sparse import csr_array
 
@@ -7,6 +9,16 @@ from zonation.kernels.layout import NEW_CUT
 from zonation.linear.highs import Program
 from zonation.schedules.schedule_table import ScheduleTable
 from zonation.schedules.stand_map import StandMap
+
+
+class Beyond(Protocol):
+    """The columns behind the genes that follow the stands' own."""
+
+    def read(self, solution: np.ndarray, genes: np.ndarray) -> None:
+        """Fill in those genes."""
+
+    def suggestion(self, plan: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Whole-number columns, and their values in this plan."""
 
 
 class Shares:
@@ -26,6 +38,7 @@ class Shares:
         self.column_of = np.full(len(table), -1, np.int32)  # by schedule
         self.column_of[self.rows] = self.columns
         self.integers = [self.columns]
+        self.beyond: Beyond | None = None
 
     def _name(self, place: int) -> str:
         table = self.table
@@ -67,10 +80,15 @@ class Shares:
         return shares
 
     def read_plan(self, solution: np.ndarray) -> np.ndarray:
-        return self.table.gene[self.table.best_rows(self.read(solution))]
+        table = self.table
+        plan = table.padded(table.gene[table.best_rows(self.read(solution))])
+        if self.beyond:
+            self.beyond.read(solution, plan[len(table.counts) :])
+        return plan
 
     def of(self, plan: np.ndarray) -> np.ndarray:
         return np.isin(self.rows, self.table.rows(plan)).astype(float)
 
     def suggest(self, plan: np.ndarray) -> None:
-        self.program.suggest(self.columns, self.of(plan))
+        columns, values = self.beyond.suggestion(plan) if self.beyond else (self.columns[:0], np.empty(0))
+        self.program.suggest(np.append(self.columns, columns), np.append(self.of(plan), values))

@@ -140,6 +140,7 @@ class Measure:
     is_conflict = False  # whether it counts breaches of a rule that keeps cuts apart. A good plan has none
     spacing: Spacing | None = None  # that rule, if to keep it is to have none
     can_vanish = False  # whether the best plans often have none of it, so that it is better barred than traded
+    is_graded = False  # whether it changes by small steps, as a sum does, so that a limit on it can have a price
     follows_the_reserve = False  # whether it depends on which stands are reserve, and on nothing else
     is_regional = True  # whether a region of the map is enough to see how a move changes it
     is_slow = False  # whether it runs in Python, and so on one core

@@ -7,7 +7,9 @@ import pandas as pd
 
 from zonation.errors import InputError
 from zonation.model.model import Model
-from zonation.model.plans import plan_from_table
+from zonation.model.plans import stand_genes
+from zonation.model.road_tables import with_routes_of
+from zonation.model.routing import with_routes
 from zonation.schedules.baseline import is_same
 from zonation.schedules.old_plan import dated, laid_on, moved_stands, nearest_plan
 
@@ -23,12 +25,14 @@ def by_name(source: Model, plan: np.ndarray, model: Model) -> np.ndarray | None:
     """As `evaluate` reads the plan's table, or None if it would refuse that."""
     theirs = source.schedules
     table = model.schedules
-    if theirs is table or (np.array_equal(source.forest.ids, model.forest.ids) and theirs.has_the_rows_of(table)):
-        return plan * table.forested
+    if theirs is table or (table.network is not None and theirs.network is table.network):
+        return plan
+    if np.array_equal(source.forest.ids, model.forest.ids) and theirs.has_the_rows_of(table):
+        return with_routes_of(source, plan, model, plan[: len(model.forest)] * table.forested)
     rows = theirs.rows(plan)
     cells = {"stand_id": source.forest.ids, "schedule": theirs.name_of(rows), "period": theirs.first_opening[rows]}
     try:
-        return plan_from_table(model, pd.DataFrame(cells))[0]
+        return with_routes_of(source, plan, model, stand_genes(model, pd.DataFrame(cells))[0])
     except InputError:
         return None
 
@@ -37,8 +41,8 @@ def carried_over(source: Model, plan: np.ndarray, model: Model) -> Carried:
     """By the schedules' names if they all mean the same, or else by the nearest schedules that are allowed."""
     table = model.schedules
     if is_same(source.schedules.calendar, table.calendar) and (same := by_name(source, plan, model)) is not None:
-        return Carried(plan=same, moved=np.zeros(len(same), bool), notes=[])
+        return Carried(plan=same, moved=np.zeros(len(model.forest), bool), notes=[])
     notes: list[str] = []
     old = laid_on(dated(source.forest, source.schedules, plan), model.forest, table, notes)
     nearest = nearest_plan(table, old)
-    return Carried(plan=nearest, moved=moved_stands(table, old, nearest), notes=notes)
+    return Carried(plan=with_routes(model, nearest), moved=moved_stands(table, old, nearest), notes=notes)

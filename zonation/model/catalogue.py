@@ -9,6 +9,8 @@ from zonation.measures.boundary.boundary_measure import boundary
 from zonation.measures.core.core_measure import core
 from zonation.measures.declaration import Declaration
 from zonation.measures.habitat import RESERVE, old_forest
+from zonation.measures.hauling.hauling_measure import with_hauling
+from zonation.measures.hauling.hauling_part import CASH_FLOW
 from zonation.measures.openings.opening_measure import opening_excess
 from zonation.measures.patches.patch_measures import patches
 from zonation.measures.smallest_patch.smallest_measure import smallest_patch
@@ -22,6 +24,8 @@ from zonation.measures.trees.tree_measure import harvest_trees, reserve_tree
 def catalogue(settings: ProblemSettings, periods: int, functions: Collection[str] = ()) -> list[Declaration]:
     """`functions` are the names of the outcomes that the user wrote in Python."""
     timber, volumes = timber_outcomes(settings, periods)
+    timber = with_hauling(timber, settings, periods)
+    volumes = [one for one in volumes if not (settings.roads and one.name == CASH_FLOW)]
     declared = [
         adjacency(settings),
         reserve_tree(settings),

@@ -32,7 +32,9 @@ def _lognormal(deviation: float, normal: np.ndarray, times: Any = 1) -> np.ndarr
 
 
 def check_draws(settings: ProblemSettings, draws: Draws) -> None:
-    if (draws.price or draws.price_drift) and not any(product.price for product in settings.products.values()):
+    if (draws.price or draws.price_drift) and not (
+        settings.mills or any(one.price for one in settings.products.values())
+    ):
         raise setting_error("draws", "varies the prices of [products], and this problem has none. Remove `price`.")
     if draws.growth and settings.yields is None:
         raise setting_error(

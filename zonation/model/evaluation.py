@@ -63,7 +63,8 @@ class Evaluation:
             found.append(f"{columns[slot]} is {number_beside(value, bound)}, {against}")
         if self.barred.any():
             stands = some(self.model.forest.ids[self.barred])
-            found.append(f"a lock, the minimum age or the opening limit bars the choice for stand {stands}")
+            roads = ", the lack of a road" * (self.model.schedules.network is not None)
+            found.append(f"a lock{roads}, the minimum age or the opening limit bars the choice for stand {stands}")
         return found
 
     @property

@@ -24,7 +24,7 @@ class Desk:
 
     def __init__(self, stands: StandMap, layout: Layout, longest_move: int = 0) -> None:
         self.layout = layout
-        self.board = empty_board(stands.map, layout.sums, longest_move)
+        self.board = empty_board(stands.map, layout.sums, longest_move, len(stands.table.extra_sizes))
         starts = {outcome.name: outcome.start for outcome in layout.outcomes}
         parts = (outcome.measure.part(self.board, outcome.name, starts) for outcome in layout.outcomes)
         self.parts = sorted(filter(None, parts), key=lambda part: part.cost)
@@ -98,7 +98,7 @@ class Evaluator:
             self._free_desks.append(desk)
             for account, slots in desk.layout.bulky:
                 for plan, own in zip(plans[rows], values[rows], strict=True):
-                    own[slots] = np.ones(len(plan)) @ account[self.stands.table.rows(plan)]
+                    own[slots] = np.ones(len(self.stands.forest)) @ account[self.stands.table.rows(plan)]
 
         in_threads(fill, range(parts), workers)
         return values
@@ -107,5 +107,5 @@ class Evaluator:
 def finish(outcomes: Collection[Outcome], plans: np.ndarray, values: np.ndarray) -> None:
     """Fill in the outcomes that no kernel measures."""
     for outcome in outcomes:
-        if (own := outcome.measure.of_plans(plans)) is not None:
+        if (own := outcome.measure.of_plans(plans[:, : len(outcome.table.counts)])) is not None:
             values[:, outcome.slots] = own

@@ -25,4 +25,4 @@ def idle_plans(model: Model) -> np.ndarray:
     ]
     costs = [1.0 * table.reserve, -1.0 * table.reserve, *added]
     rows = np.array([table.best_rows(np.where(idle, -cost, -np.inf)) for cost in costs])
-    return table.gene[rows]
+    return table.padded(table.gene[rows])

@@ -15,9 +15,9 @@ from zonation.model.terms import Terms
 from zonation.schedules.schedule_table import GENE
 
 
-def true_terms(model: Model, goals: Terms) -> tuple[Layout, np.ndarray]:
+def true_terms(model: Model, goals: Terms, limits: Terms | None = None) -> tuple[Layout, np.ndarray]:
     """These goals and then the hard limits, as the kernels judge by them, with a layout that measures no more."""
-    both = goals + model.limits
+    both = goals + (model.limits if limits is None else limits)
     flows = np.flatnonzero(both.factor)
     margins = list(zip(*(part[flows].tolist() for part in (both.slot, both.base, both.factor)), strict=True))
     layout = model.evaluator.for_moves(both.name, margins)
@@ -48,10 +48,16 @@ class LivePlan:
             true_terms=term_list(terms, layout.sums.width),
         )
 
-    def whole(self, genes: np.ndarray) -> np.ndarray:
-        """A plan from the genes of the stands on the map."""
-        plan = np.zeros(len(self.model.forest), GENE)
+    def take(self, plan: np.ndarray) -> None:
+        """Lay a whole plan on the board."""
+        self.board.plan[:] = plan[self.stands]
+        self.board.extra[:] = plan[len(self.model.forest) :]
+
+    def whole(self, genes: np.ndarray, extra: np.ndarray | None = None) -> np.ndarray:
+        """A plan from the genes of the stands on the map. Its extra genes are the board's, unless they are given."""
+        plan = np.zeros(self.model.schedules.width, GENE)
         plan[self.stands] = genes
+        plan[len(self.model.forest) :] = self.board.extra if extra is None else extra
         return plan
 
     def measure(self) -> None:

@@ -45,7 +45,10 @@ def narrowed(model: Model) -> Model:
 
 def allowed_only(model: Model, plan: np.ndarray) -> np.ndarray:
     """The plan, with each schedule that the narrowed model bars replaced by one that it allows."""
-    return np.where(model.schedules.allowed[model.schedules.rows(plan)], plan, model.genome.fixed)
+    barred = np.flatnonzero(~model.schedules.allowed[model.schedules.rows(plan)])
+    allowed = plan.copy()
+    allowed[barred] = model.genome.fixed[barred]
+    return allowed
 
 
 def _rows_of(model: Model, limits: Terms) -> np.ndarray | slice:

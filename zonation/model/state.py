@@ -37,7 +37,7 @@ class State:
         on_map = model.stands.map.stands
         self._model = model
         self._live = LivePlan(model, *true_terms(model, model.goals.weighted()), len(on_map))
-        self._live.board.plan[:] = genes[on_map]
+        self._live.take(genes)
         self._pricing = Pricing(
             trial=self._live.trial,
             whole_plan=genes.astype(np.int64),

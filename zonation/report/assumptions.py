@@ -6,7 +6,19 @@ from typing import Any
 from zonation.errors import some
 from zonation.files.changes import dotted
 from zonation.files.numbers import number
-from zonation.files.spec import Indicator, Lock, Product, Range, Regime, Rules, Schedules, Units, Where, as_list
+from zonation.files.spec import (
+    Indicator,
+    Lock,
+    ProblemSettings,
+    Product,
+    Range,
+    Regime,
+    Rules,
+    Schedules,
+    Units,
+    Where,
+    as_list,
+)
 from zonation.model.model import Model
 from zonation.report.change_words import of_the_futures
 from zonation.report.rule_words import ACROSS, ages_in_words, indicator_label, over_in_words
@@ -43,8 +55,11 @@ def assumptions(model: Model) -> list[tuple[str, list[str]]]:
     topics = {
         "Inputs": _inputs(model, settings_as_json(model)),
         "Horizon": _horizon(model),
-        "Prices": [_product(model.outcomes[name].label, product, units) for name, product in settings.products.items()],
+        "Prices": [
+            _product(model.outcomes[name].label, product, settings) for name, product in settings.products.items()
+        ],
         "Costs and rate": money if settings.products else [],
+        "Roads and mills": _roads(model),
         "Regimes": [_regime(name, regime, units) for name, regime in settings.regimes.items()],
         "Indicators": [_indicator(model, name, one) for name, one in settings.indicators.items()],
         "Planning rules": [
@@ -231,11 +246,42 @@ def _horizon(model: Model) -> list[str]:
     return lines
 
 
-def _product(name: str, product: Product, units: Units) -> str:
+def _roads(model: Model) -> list[str]:
+    roads = model.settings.roads
+    network = model.schedules.network
+    if roads is None or network is None:
+        return []
+    units = model.settings.units
+
+    def rate(given: float | str) -> str:
+        return f"the segment's “{given}”" if isinstance(given, str) else number(given)
+
+    source = settings_as_json(model)["roads"].get("segments")
+    lines = [f"Roads: {_file(source)}."] if source else []
+    lines.append(f"{network.in_words()}.")
+    lines += [f"No proposed road enters a stand where {_filter(roads.avoid)}."] * bool(roads.avoid)
+    if roads.landing is None or roads.propose:
+        lines.append(
+            f"A stand can use a road within {roads.skid_distance:g} m of its edge. Skidding costs nothing more."
+        )
+    lines.append(
+        f"In {units.money}/km, to build costs {rate(roads.build_cost_per_km)}, and upkeep {rate(roads.upkeep_per_km)} "
+        f"in each period of use. To haul one {units.volume} costs {rate(roads.haul_cost)}."
+    )
+    for name, mill in model.settings.mills.items():
+        prices = ", and ".join(f"{_amount(price)} for {product}" for product, price in mill.prices.items())
+        lines.append(f"The mill {name} pays, in {units.money}/{units.volume}, {prices}.")
+    return lines
+
+
+def _product(name: str, product: Product, settings: ProblemSettings) -> str:
+    units = settings.units
     source = "the yield curves" if product.volume is None else some(f"“{one}”" for one in as_list(product.volume))
     source = f"the yield curves' “{product.curve}”" if product.curve else source
     part = f"a share of {_amount(product.share)} of " * (product.share != 1)
     line = f"{name}: {_amount(product.price)} {units.money}/{units.volume}"
+    if settings.mills:
+        line = f"{name}: at the mills' prices"
     if product.haul_cost:
         way = f"over “{product.haul_distance}”" if product.haul_distance else "in a straight line to the mill"
         line += f", less {_amount(product.haul_cost)} a km for hauling {way}"

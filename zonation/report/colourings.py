@@ -5,7 +5,7 @@ from itertools import cycle, pairwise
 
 import numpy as np
 from matplotlib import colormaps
-from matplotlib.colors import ListedColormap, to_hex
+from matplotlib.colors import LinearSegmentedColormap, ListedColormap, to_hex
 
 from zonation.files.numbers import number
 from zonation.report.features import first_felling
@@ -142,6 +142,12 @@ def period_colours(periods: int) -> list[str]:
     if SHADED_PERIODS < periods <= len(PERIOD_COLOURS):
         return [PERIOD_COLOURS[round(place)] for place in np.linspace(0, len(PERIOD_COLOURS) - 1, periods)]
     return [to_hex(shade) for shade in colormaps["YlOrBr"](np.linspace(0.2, 0.95, periods) if periods > 1 else [0.4])]
+
+
+def road_colours(periods: int) -> list[str]:
+    """For the periods in which roads are built. None is pale, as they are thin lines."""
+    ramp = LinearSegmentedColormap.from_list("roads", ("#e4002b", "#9b30d9", "#0072b2", "#008c3a"))
+    return [to_hex(shade) for shade in ramp(np.linspace(0, 1, periods))]
 
 
 def age_colours(classes: int) -> list[str]:

@@ -46,8 +46,8 @@ def schedule_uses(result: PlanRecord) -> pd.DataFrame:
 
 
 def periodic_indicators(model: Model) -> list[Outcome]:
-    """The sums and shapes with a value in each period. Products share a chart instead, and groups a table."""
-    periods, products = model.schedules.calendar.periods, model.settings.products
+    """The sums and shapes with a value in each period. Products share a chart, and groups and mills have tables."""
+    periods, products = model.schedules.calendar.periods, {*model.settings.products, *model.settings.deliveries}
     return [
         one
         for one in model.outcomes.values()

@@ -17,6 +17,7 @@ from zonation.report import charts, features, maps
 from zonation.report.across_charts import across_pictures
 from zonation.report.colourings import colourings
 from zonation.report.comparison_charts import comparison_pictures
+from zonation.report.road_map import has_road_map, road_map
 from zonation.report.scenario_charts import scenario_pictures
 from zonation.report.subject import Subject
 from zonation.results.comparison_record import ComparisonRecord
@@ -26,7 +27,7 @@ from zonation.results.scenarios_record import ScenariosRecord
 
 Answer = PlanRecord | FrontRecord | Compared | ScenariosRecord
 Pictures = dict[str, Callable[[Axes], None]]
-_MAPS = ("periods", "schedules", "zones", "frequency", "replacement_cost", "changes", "agreement")
+_MAPS = ("periods", "schedules", "zones", "frequency", "replacement_cost", "changes", "agreement", "roads")
 PANEL_HEIGHT, ROW_HEIGHT = 2.6, 0.4  # inches
 
 
@@ -47,6 +48,7 @@ def _pictures(answer: Answer, x: str | None = None, y: str | None = None) -> Pic
         for kind, colouring in colourings(subject, *features.chosen_rows(answer)).items():
             found[kind] = partial(maps.plan_map, answer, colouring, kind != "replacement_cost")
         offered = {
+            "roads": (road_map, has_road_map(answer)),
             "volumes": (charts.volumes, model.settings.products),
             "indicators": (charts.indicators, features.periodic_indicators(model)),
             "schedule_shares": (charts.schedule_shares, model.schedules.names is not None and subject.has_harvest),

@@ -37,6 +37,8 @@ _TABLES += [
     "compare_friedman",
     "patches",
     "changes",
+    "roads",
+    "deliveries",
     "futures",
     "draws",
     "scenarios",
@@ -54,6 +56,7 @@ _FIGURES += [
     "schedule_shares",
     "replacement_cost",
     "changes",
+    "roads",
     "harvest",
     "stock",
     "agreement",
@@ -84,7 +87,12 @@ def check_folder(folder: Path, force: bool) -> None:
 
 
 def _held(folder: Path) -> list[str]:
-    return [name for name in OWN_FILES if os.path.lexists(folder / name)]
+    return [name for name in _own_files(folder) if os.path.lexists(folder / name)]
+
+
+def _own_files(folder: Path) -> list[str]:
+    """Users call their own tables roads.csv too. Ours never comes without its deliveries."""
+    return [name for name in OWN_FILES if name != "roads.csv" or (folder / "deliveries.csv").exists()]
 
 
 def save(answer: PlanRecord | FrontRecord, folder: Path, force: bool, excel: bool) -> Path:
@@ -113,13 +121,19 @@ def _replace(folder: Path, force: bool, write: Callable[[Path], dict[str, str]],
     """All is written aside first, so the folder has the earlier result or this one, whole. Other files stay."""
     check_folder(folder, force)
     stage = Stage(folder)
-    new, names = stage.path / "new", [OWN_FILES[0], *side_files("plan.gpkg"), *OWN_FILES[1:]]
+    new = stage.path / "new"
     try:
         new.mkdir(parents=True)
         missing = write(new)
         with stage.turn():
             if not force and _held(folder):
                 raise OSError("another command has just saved its result there")
+            own = _own_files(folder)
+            if "roads.csv" not in own and (new / "roads.csv").exists():
+                if os.path.lexists(folder / "roads.csv"):
+                    raise OSError("it has a roads.csv that is no result's")
+                own.append("roads.csv")
+            names = [own[0], *side_files("plan.gpkg"), *own[1:]]
             swap_files(new, folder, stage.path / "old", sorted(names, key=lambda name: name == chief))
             with suppress(OSError):
                 (folder / "figures").rmdir()

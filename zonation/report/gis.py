@@ -16,6 +16,7 @@ from zonation.forest.forest import Forest
 from zonation.report.cores import reserve_core
 from zonation.report.features import chosen_rows, first_felling, marks_on
 from zonation.report.qgis_styles import FIRST_FELLING, TABLE, style_table
+from zonation.report.road_map import drawn_roads, has_road_map
 from zonation.report.subject import Subject
 from zonation.results.records import FrontRecord, PlanRecord
 
@@ -58,6 +59,28 @@ def _actions_layer(result: PlanRecord) -> gpd.GeoDataFrame:
     )
 
 
+def in_own_coordinates(forest: Forest, lines: list[np.ndarray]) -> gpd.GeoSeries:
+    """From lines in metres."""
+    drawn = np.array([shapely.linestrings(line) for line in lines], dtype=object)
+    return gpd.GeoSeries(shapely.transform(drawn, forest.ground.from_metres), crs=forest.ground.crs)
+
+
+def _road_layers(result: PlanRecord) -> dict[str, gpd.GeoDataFrame]:
+    forest = result.model.forest
+    network = result.model.schedules.network
+    assert network is not None
+    roads = drawn_roads(result)
+    lines = network.lines
+    shapes = in_own_coordinates(forest, [lines[place] for place in roads.index])
+    places = network.node_xy[network.mill_node]
+    is_known = np.isfinite(places).all(axis=1)
+    points = shapely.points(forest.ground.from_metres(places[is_known]))
+    return {
+        "roads": gpd.GeoDataFrame(roads.reset_index(drop=True), geometry=shapes),
+        "mills": gpd.GeoDataFrame({"mill": pd.array(network.mills[is_known], str)}, geometry=points, crs=shapes.crs),
+    }
+
+
 def write_layers(answer: PlanRecord | FrontRecord, path: Path) -> None:
     """A front's layers show plan 1, with each stand's frequency in the reserve over all plans."""
     result = answer.plan(1) if isinstance(answer, FrontRecord) else answer
@@ -85,10 +108,13 @@ def write_layers(answer: PlanRecord | FrontRecord, path: Path) -> None:
             {"area_ha": shapely.area(core) / 1e4}, geometry=drawn, crs=forest.ground.crs
         )
     kinds = {name: "line" if layer is tree else kind for name, layer in layers.items()}
+    if has_road_map(result):
+        layers |= _road_layers(result)
+        kinds |= {"roads": "line", "mills": "marker"}
     styles = style_table(Subject.of(answer), kinds, list(stands.columns))
     with to_write(path) as plain:
         for name, layer in layers.items():
-            write_layer(layer, plain, name, "LineString" if layer is tree else None)
+            write_layer(layer, plain, name, "LineString" if kinds[name] == "line" else None)
         if len(styles):
             pyogrio.write_dataframe(styles, plain, layer=TABLE, driver="GPKG", layer_options={"FID": "id"})
 

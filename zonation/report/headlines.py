@@ -1,6 +1,7 @@
 """The few figures that a result leads with, on its page and on the command line."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from math import isfinite, isnan
 
 import numpy as np
@@ -15,6 +16,7 @@ from zonation.report.rule_words import ACROSS, over_in_words
 from zonation.report.subject import RESERVE_AREA, Subject
 
 MOST_HEADLINES = 6
+TOTALS = ("road_built", "road_cost", "haul_cost")  # whose periods add up to something
 
 
 def _headline(model: Model, outcome: Outcome, slots: list[int], aim: str = "") -> Figure:
@@ -81,7 +83,9 @@ def headlines(subject: Subject, summed: Sequence[str] = ()) -> list[Figure]:
         if outcome.name not in figures and outcome.name not in zones and not is_ban:
             figures[outcome.name] = _headline(model, outcome, [outcome.start])
     for one in (model.outcomes[name] for name in summed if name not in figures):
-        if not one.group:  # as a mean, since the sum of a stock or of a share means nothing to a reader
+        if one.name in TOTALS and model.settings.roads:
+            figures[one.name] = replace(_headline(model, one, list(one.slots)), factor=1, note=ACROSS["sum"])
+        elif not one.group:  # as a mean, since the sum of a stock or of a share means nothing to a reader
             figures[one.name] = _headline(model, one, list(one.slots))
     return list(figures.values())[:MOST_HEADLINES]
 

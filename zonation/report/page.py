@@ -13,6 +13,7 @@ from zonation.report.page_choices import front_data
 from zonation.report.page_outcomes import scoring_data
 from zonation.report.page_plans import plan_data
 from zonation.report.page_reserve import weight_advice
+from zonation.report.page_roads import road_data
 from zonation.report.page_schedules import schedule_data
 from zonation.report.page_stands import AGE_CLASSES, ground_data, stand_data
 from zonation.report.payload_bytes import as_block
@@ -42,7 +43,7 @@ def payload_of(answer: PlanRecord | FrontRecord, live: bool = False) -> payload.
         told = [f"Found by {found_by(answer)}.", *how_chosen(answer), *answer.facts.get("notes", [])]
     else:
         rows, split = features.chosen_rows(answer)
-        plans = model.schedules.gene[rows][None]
+        plans = (model.schedules.gene[rows] if answer.genes is None else answer.genes)[None]
         told = account(answer)
     schedules, genes = schedule_data(subject, plans, split, every=live)
     return payload.Payload(
@@ -60,6 +61,7 @@ def payload_of(answer: PlanRecord | FrontRecord, live: bool = False) -> payload.
         calendar=_calendar(model),
         stands=stand_data(model),
         ground=ground_data(model.forest),
+        roads=road_data(model),
         schedules=schedules,
         scoring=scoring_data(subject, answer),
         plans=plan_data(subject, answer, plans, np.atleast_2d(answer.values), genes),

@@ -5,10 +5,12 @@ import hashlib
 import numpy as np
 from scipy.sparse import csr_array
 
+from zonation.model.model import Model
 from zonation.report import payload
 from zonation.report.features import marks_of
 from zonation.report.page_outcomes import page_columns
 from zonation.report.page_reserve import patch_rows
+from zonation.report.page_roads import traffic_rows
 from zonation.report.subject import Subject
 from zonation.results.patch_table import lists_patches
 from zonation.results.periods import period_columns, period_figures
@@ -40,20 +42,36 @@ def plan_data(
     in_zone = csr_array(
         (size[table.stand[rows]], (np.arange(len(rows)), zones.codes[rows])), (len(rows), len(zones.texts))
     )
+    has_traffic = in_shares is None and table.network is not None
+    traffic = [traffic_rows(model, plan) if has_traffic else np.empty(0) for plan in plans]
+    figures = _period_figures(model, rows, shares, values)
     if isinstance(answer, FrontRecord):
         values = answer.criteria.table(model, values)[page_columns(answer)].to_numpy(float)
     return payload.Plans(
         keys=[plan_key(plan) for plan in plans],
         genes=genes,
         values=values,
-        period_figures=period_figures(period_columns(model, rows), shares, table.calendar.periods),
+        period_figures=figures,
         zone_areas=(shares @ in_zone).toarray(),
         links=np.concatenate(links),
         link_start=np.cumsum([0, *map(len, links)]),
         patches=np.concatenate(patches),
         patch_start=np.cumsum([0, *map(len, patches)]),
         oversized=[one.breaches.tolist() for one in marks] or [[]] * len(plans),
+        traffic=np.concatenate(traffic),
+        traffic_start=np.cumsum([0, *map(len, traffic)]),
     )
+
+
+def _period_figures(model: Model, rows: np.ndarray, shares: csr_array, values: np.ndarray) -> np.ndarray:
+    """A column that doesn't follow from the schedules is taken from its outcome."""
+    columns = period_columns(model, rows)
+    figures = period_figures(columns, shares, model.schedules.calendar.periods)
+    for place, column in enumerate(columns):
+        if column.amounts is None and column.adds_up and column.name in model.outcomes:
+            own = values[:, model.outcomes[column.name].slots]
+            figures[:, place] = np.column_stack([own, own.sum(axis=1)])
+    return figures
 
 
 def _shares(table: ScheduleTable, plans: np.ndarray, of_an_lp: np.ndarray | None) -> tuple[np.ndarray, csr_array]:
@@ -62,5 +80,5 @@ def _shares(table: ScheduleTable, plans: np.ndarray, of_an_lp: np.ndarray | None
         return np.flatnonzero(of_an_lp), csr_array(of_an_lp[of_an_lp != 0][None])
     chosen = table.rows(plans).ravel()
     taken = np.bincount(chosen, minlength=len(table)) > 0
-    starts = np.arange(len(plans) + 1) * plans.shape[1]
+    starts = np.arange(len(plans) + 1) * len(table.counts)
     return np.flatnonzero(taken), csr_array((np.ones(len(chosen)), (taken.cumsum() - 1)[chosen], starts))

@@ -65,13 +65,19 @@ def _cell(cell: Any) -> str:
     return number(cell) if isinstance(cell, float) and not cell.is_integer() else str(cell).removesuffix(".0")[:80]
 
 
+def grid_of(forest: Forest) -> tuple[np.ndarray, float]:
+    """The origin of the page's coordinates, and their step in metres."""
+    assert forest.xy is not None
+    extent = max(np.ptp(forest.xy, axis=0).max(), 1.0)
+    typical = np.sqrt(np.median(drawn_areas(forest))) * 100
+    return forest.xy.min(axis=0), max(min(typical, extent) / GRID_A_STAND, extent / 1e7)
+
+
 def ground_data(forest: Forest) -> payload.Ground | None:
     if forest.xy is None:
         return None
-    origin = forest.xy.min(axis=0)
-    extent = max(np.ptp(forest.xy, axis=0).max(), 1.0)
+    origin, step = grid_of(forest)
     areas = drawn_areas(forest)
-    step = max(min(np.sqrt(np.median(areas)) * 100, extent) / GRID_A_STAND, extent / 1e7)
     outlines = None
     if forest.outlines is not None:
         points, ring_start, first_ring = rings_of(forest).simplified(step * 1.5)

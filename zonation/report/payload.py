@@ -283,6 +283,27 @@ class Plans(Part):
     patches: Floats
     patch_start: Places
     oversized: list[list[int]]  # the stands in openings over the limit
+    traffic: RoughFloats  # a segment, a period from 1 and a volume, in the order of the periods
+    traffic_start: Places
+
+
+@dataclass(frozen=True, kw_only=True)
+class Mill(Part):
+    name: str
+    at: list[float] | None  # in the steps of the Ground
+
+
+@dataclass(frozen=True, kw_only=True)
+class Roads(Part):
+    ids: list[str]
+    km: Floats
+    is_built: Places
+    build_cost: Floats
+    points: Integers  # of the segments' lines, in the steps of the Ground
+    point_start: Places
+    mills: list[Mill]
+    work: list[str]  # the outcomes of the roads
+    deliveries: list[str]  # and those of the mills
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -407,6 +428,7 @@ class Payload(Part):
     calendar: Calendar
     stands: Stands
     ground: Ground | None
+    roads: Roads | None
     schedules: Schedules
     scoring: Scoring
     plans: Plans

@@ -7,6 +7,7 @@ import pandas as pd
 from matplotlib.colors import to_rgb
 
 from zonation.report.colourings import ACTION_COLOURS, CORE, INK, NON_FOREST, felling_classes, is_a_zoning, zone_classes
+from zonation.report.road_map import road_classes
 from zonation.report.subject import Subject
 
 TABLE = "layer_styles"
@@ -39,6 +40,8 @@ def style_table(subject: Subject, layers: dict[str, str], columns: Sequence[str]
     )
     styles.append(("reserve_tree", "Tree", "'link'", [("link", "Reserve spanning tree", INK)]))
     styles.append(("reserve_core", "Core", "'core'", [("core", "Reserve core", CORE)]))
+    styles.append(("roads", "Roads", "status", road_classes(subject.model)))
+    styles.append(("mills", "Mills", "'mill'", [("mill", "Mill", INK)]))
     rows = pd.DataFrame(
         {
             "f_table_catalog": "",

@@ -21,7 +21,7 @@ def result_tables(answer: PlanRecord | FrontRecord) -> dict[str, pd.DataFrame]:
     ids, table, tables = pd.Index(answer.model.forest.ids, name="stand_id"), answer.model.schedules, {}
     if isinstance(answer, FrontRecord):
         tables["front"] = answer.to_dataframe().reset_index()
-        plans = answer.genes if table.names is None else table.name_of(table.rows(answer.genes))
+        plans = answer.genes[:, : len(ids)] if table.names is None else table.name_of(table.rows(answer.genes))
         tables["plans"] = pd.DataFrame(plans.T, ids, answer.plan_ids.astype(str), dtype=plans.dtype).reset_index()
         if (weights := answer.boundary_weights) is not None:
             tables["boundary_weights"] = weights
@@ -32,6 +32,7 @@ def result_tables(answer: PlanRecord | FrontRecord) -> dict[str, pd.DataFrame]:
             tables |= {"actions": answer.actions} if table.has_openings else {}
             tables |= {"patches": answer.patches} if lists_patches(answer.model) else {}
             tables |= {"changes": answer.changes} if table.baseline else {}
+            tables |= {"roads": answer.roads, "deliveries": answer.deliveries} if table.network else {}
         elif table.names is None:
             tables["shares"] = stands.iloc[:, : table.counts.max() + 1]
         else:

@@ -74,6 +74,8 @@ class Subject:
     def shows(self, outcome: Outcome) -> bool:
         if self._is_named(outcome) or outcome.name in self.model.own:
             return True
+        if outcome.measure.is_graded:
+            return True
         if self.is_of_the_reserve(outcome):
             return outcome.name == RESERVE_AREA and self.has_reserve
         if outcome.name in ("npv", "cash_flow"):

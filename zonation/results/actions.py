@@ -7,6 +7,7 @@ import pandas as pd
 from scipy.sparse import csr_array
 
 from zonation.model.model import Model
+from zonation.model.routing import traffic_of
 from zonation.results.stand_table import area_columns
 from zonation.schedules.ages import ages_at_openings
 from zonation.schedules.schedule_table import ACTIONS, ROUNDING, ScheduleTable, product_account
@@ -21,7 +22,7 @@ class Doings:
     done: csr_array  # places in ACTIONS
     ages: csr_array | None
     volumes: dict[str, csr_array]
-    value: csr_array | None  # not discounted
+    value: csr_array | None  # not discounted. With roads, a schedule alone has none
 
     @staticmethod
     def of(model: Model, rows: np.ndarray) -> "Doings":
@@ -35,7 +36,8 @@ class Doings:
         else:
             ages = None if forest.age is None or not table.calendar.periods else ages_at_openings(table, forest.age)
         growth = (1 + settings.economics.discount_rate) ** table.calendar.midpoints
-        value = csr_array(table.accounts["npv"].amounts * growth) if "npv" in table.accounts else None
+        is_priced = "npv" in table.accounts and table.network is None
+        value = csr_array(table.accounts["npv"].amounts * growth) if is_priced else None
         return Doings(table=table, done=table.actions(), ages=ages, volumes=volumes, value=value)
 
 
@@ -62,6 +64,10 @@ def action_table(model: Model, plan: np.ndarray) -> pd.DataFrame:
     columns |= {settings.units.volume_column(name): at_each(matrix) for name, matrix in volumes.items()}
     if doings.value is not None:
         columns |= {"value": at_each(doings.value), "npv": at_each(table.accounts["npv"].amounts)}
+    elif table.network is not None:
+        traffic = traffic_of(model, plan)
+        value = at_each(traffic.net_value(plan))
+        columns |= {"value": value, "npv": value * traffic.haulier.discount[period]}
     if forest.pairs is not None and forest.has_area:
         columns |= _openings(model, table, stand, period, opens)
     return pd.DataFrame(columns)

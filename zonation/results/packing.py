@@ -17,7 +17,8 @@ from zonation.forest.ground import Ground
 from zonation.measures.protocol import Absent
 from zonation.model.assemble import assemble
 from zonation.model.model import Model
-from zonation.results.stored_checks import check_forest, check_table
+from zonation.results.stored_checks import check_forest, check_network, check_table
+from zonation.roads.network import Network
 from zonation.schedules.schedule_table import (
     Account,
     Calendar,
@@ -67,6 +68,8 @@ def settings_as_json(model: Model) -> Facts:
         settings["yields"][key] = name(settings["yields"][key])
     if baseline := settings.get("baseline"):
         baseline["plan"] = name(baseline["plan"])
+    if "segments" in settings.get("roads", ()):
+        settings["roads"]["segments"] = name(settings["roads"]["segments"])
     for scenario, own in model.settings.scenarios.items():  # with the keys that they remove
         settings["scenarios"][scenario] |= json.loads(json.dumps(own.changes, default=_as_plain))
     if schedules := settings.get("schedules"):
@@ -82,7 +85,7 @@ def settings_as_json(model: Model) -> Facts:
         del settings["units"]["area"]
     settings["report"] = model.settings.report.model_dump(exclude_defaults=True)
     later = {"indicators": {}, "regimes": {}, "units": Units().model_dump(exclude={"area"}), "report": {}}
-    later["scenarios"] = {}
+    later |= {"scenarios": {}, "mills": {}}
     return {key: value for key, value in settings.items() if value != later.get(key)}
 
 
@@ -117,6 +120,11 @@ def pack_model(model: Model) -> tuple[Arrays, Facts]:
     if old := table.baseline:
         arrays["baseline"] = old.actions
         facts["baseline"] = {"names": old.names.tolist(), "zones": old.zones.tolist()}
+    for name, array in _network_arrays(table.network).items():
+        if array.dtype == object:
+            facts.setdefault("network", {})[name] = array.tolist()
+        else:
+            arrays[f"network_{name}"] = array
     for key, cells in table.yield_tables.items():
         columns, facts.setdefault("yield_tables", {})[key] = _pack_cells(cells.attributes(), f"{key}_")
         arrays |= columns
@@ -182,12 +190,14 @@ def unpack_model(arrays: Arrays, facts: Facts) -> Model:
         unlocked=arrays.get("unlocked"),
         futures=_unpack_futures(arrays, facts["futures"]) if "futures" in facts else None,
         baseline=_unpack_baseline(arrays, facts["baseline"]) if "baseline" in facts else None,
+        network=_unpack_network(arrays, facts["network"]) if "network" in facts else None,
         yield_tables={
             key: Table.of(_unpack_cells(arrays, known, f"{key}_"), f"the result's {key}")
             for key, known in facts.get("yield_tables", {}).items()
         },
     )
     check_table(table, len(forest))
+    check_network(table, settings)
     sizes = facts.get("own_sizes", {})
     spans = facts.get("own_spans", {})
     own = {name: Absent(name, periods, sizes.get(name, 1.0), spans.get(name)) for name, periods in facts["own"].items()}
@@ -202,6 +212,15 @@ def _unpack_futures(arrays: Arrays, known: Facts) -> Futures:
     outcomes = enumerate(known["outcomes"])
     amounts = {name: _unpack_matrix(f"futures_{place}", arrays, bsr_array) for place, name in outcomes}
     return Futures(names=known["names"], probability=arrays["probability"], amounts=amounts)
+
+
+def _network_arrays(network: Network | None) -> Arrays:
+    return {} if network is None else {field.name: getattr(network, field.name) for field in fields(network)}
+
+
+def _unpack_network(arrays: Arrays, texts: Facts) -> Network:
+    own: Arrays = {field.name: arrays.get(f"network_{field.name}") for field in fields(Network)}
+    return Network(**own | {name: np.array(cells, dtype=object) for name, cells in texts.items()})
 
 
 def _unpack_baseline(arrays: Arrays, known: Facts) -> OldPlan:

@@ -19,7 +19,7 @@ class Column:
     name: str
     label: str
     unit: str
-    amounts: csr_array | None  # (schedule, period), unless that is too large to hold
+    amounts: csr_array | None  # (schedule, period), unless that is too large to hold, or depends on the roads
     per: csr_array | None = None  # for a mean: what the amounts are divided by
     adds_up: bool = True  # over the periods
 
@@ -52,7 +52,7 @@ def period_columns(model: Model, rows: np.ndarray) -> list[Column]:
         Column(name=name, label=model.outcomes[name].label, unit=units.volume, amounts=amounts)
         for name, amounts in doings.volumes.items()
     ]
-    if doings.value is not None and table.accounts["npv"].amounts.nnz:
+    if table.network is not None or (doings.value is not None and table.accounts["npv"].amounts.nnz):
         columns.append(Column(name="cash_flow", label="Cash flow", unit=units.money, amounts=doings.value))
     if STOCK in (*table.accounts, *table.deferred):
         amounts = _stock(model, rows)

@@ -15,6 +15,7 @@ from zonation.measures.declaration import Inputs
 from zonation.model.evaluation import Evaluation
 from zonation.model.model import Model
 from zonation.model.objectives import Objectives
+from zonation.model.road_tables import delivery_table, road_table
 from zonation.results.actions import action_table
 from zonation.results.change_table import change_table
 from zonation.results.future_table import future_table
@@ -56,7 +57,10 @@ class PlanRecord(Record):
 
     @property
     def plan(self) -> np.ndarray:
-        """A gene for each stand, in the forest's order: the place of its schedule in its own list."""
+        """A gene for each stand, in the forest's order: the place of its schedule in its own list.
+
+        With roads, the genes of its mills and routes follow.
+        """
         if self.genes is None:
             raise InputError("The LP cuts stands in parts, so it has shares and no plan. For a plan, solve the MIP.")
         return self.genes.astype(np.int64)
@@ -160,6 +164,16 @@ class PlanRecord(Record):
         if not self.model.schedules.has_openings:
             raise InputError(f"These schedules don't say what is done when. {SAY_OPENS}")
         return action_table(self.model, self.plan)
+
+    @property
+    def roads(self) -> pd.DataFrame:
+        """A row for each segment and period with wood on it: whether it is built then, its volume and its costs."""
+        return road_table(self.model, self.plan)
+
+    @property
+    def deliveries(self) -> pd.DataFrame:
+        """A row for each product of each cut: the mill that it goes to, its volume, its haul's cost and its revenue."""
+        return delivery_table(self.model, self.plan)
 
     @property
     def changes(self) -> pd.DataFrame:

@@ -26,7 +26,8 @@ def store(answer: PlanRecord | FrontRecord, path: Path) -> None:
     arrays, facts = pack_model(answer.model)
     facts |= {"format": FORMAT, "facts": answer.facts, "columns": answer.model.columns}
     arrays["values"] = np.atleast_2d(answer.values)
-    genes = None if answer.genes is None else answer.genes.astype(np.min_scalar_type(table.counts.max() - 1))
+    narrowest = np.min_scalar_type(table.extra_sizes.max(initial=table.counts.max()) - 1)
+    genes = None if answer.genes is None else answer.genes.astype(narrowest)
     if isinstance(answer, FrontRecord):
         arrays["plans"], facts["objectives"] = genes, answer.criteria.names
     else:

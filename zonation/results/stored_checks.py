@@ -2,9 +2,11 @@
 
 import numpy as np
 
+from zonation.files.spec import ProblemSettings
 from zonation.forest.forest import Forest
 from zonation.measures.tolerance import LIMIT_TOLERANCE
 from zonation.model.model import Model
+from zonation.roads.network import NONE
 from zonation.schedules.schedule_table import ANY_CUT, GENE, NO_GROUP, UNPLANNED, ScheduleTable
 
 LP_TOLERANCE = 1e-5  # of an outcome's size: HiGHS's figures and its shares agree only so far
@@ -71,6 +73,30 @@ def check_table(table: ScheduleTable, stands: int) -> None:
     need(table.workable is None or table.workable.shape == (stands,), "netdown")
     if table.cutover is not None:
         need(table.cutover.shape == (stands,) and _within(table.cutover, periods + 1), "cutovers")
+
+
+def check_network(table: ScheduleTable, settings: ProblemSettings) -> None:
+    network = table.network
+    need((network is None) == (settings.roads is None), "roads")
+    if network is None:
+        return
+    count = len(network.segment_ids)
+    nodes = len(network.node_ids)
+    for cost in (network.km, network.build_cost, network.upkeep, network.haul_cost):
+        need(cost.shape == (count,) and cost.dtype == float and (np.isfinite(cost) & (cost >= 0)).all(), "roads' costs")
+    for flags in (network.is_built, network.is_proposed, network.one_way):
+        need(flags.shape == (count,) and flags.dtype == bool, "roads")
+    need(count and network.ends.shape == (count, 2) and _within(network.ends, nodes), "roads")
+    need(network.vertex_counts.shape == (count,) and _within(network.vertex_counts, len(network.vertices) + 1), "roads")
+    need(network.vertices.shape == (network.vertex_counts.sum(), 2) and network.node_xy.shape == (nodes, 2), "roads")
+    need(network.landing.shape == table.counts.shape and _within(network.landing - NONE, nodes + 1), "landings")
+    need(
+        [network.mills.tolist(), network.products.tolist()] == [list(settings.mills), list(settings.products)], "mills"
+    )
+    need(network.mill_node.shape == network.mills.shape and _within(network.mill_node, nodes), "mills")
+    need(network.price.shape == (len(network.mills), len(network.products), table.calendar.periods), "prices")
+    need(network.price.dtype == float and np.isfinite(network.price[network.takes]).all(), "prices")
+    need(network.takes.any(axis=0).all(), "prices")
 
 
 def measured_again(model: Model, genes: np.ndarray | None, shares: np.ndarray | None, stored: np.ndarray) -> np.ndarray:

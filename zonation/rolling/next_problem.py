@@ -22,6 +22,7 @@ from zonation.limits import MAX_PERIODS
 from zonation.model.model import Model
 from zonation.report.spreadsheets import write_csv
 from zonation.results.records import PlanRecord
+from zonation.rolling import next_roads
 from zonation.rolling.events import what_happened
 from zonation.rolling.growing_on import GrownForest, only_forested
 from zonation.rolling.next_inventory import ground_keys, neighbour_table, next_standing, next_stands
@@ -30,7 +31,8 @@ from zonation.schedules.growth import Growth
 from zonation.schedules.schedule_table import ROUNDING, Calendar
 
 PROBLEM, LAYER = "problem.toml", "stands.gpkg"
-FILES = (PROBLEM, LAYER, *(f"{name}.csv" for name in ("stands", "adjacency", "baseline", *YIELD_TABLES)))
+FILES: tuple[str, ...] = (PROBLEM, LAYER, next_roads.LAYER, next_roads.TABLE)
+FILES += tuple(f"{name}.csv" for name in ("stands", "adjacency", "baseline", *YIELD_TABLES))
 _ADVICE = [
     "To stay close to the old plan, add one of these lines:",
     "under [goals], a price for each hectare that changes:  changed_area = { minimize = 10 }",
@@ -43,6 +45,7 @@ class NextYear:
     forest: Forest
     stands: pd.DataFrame
     tables: dict[str, pd.DataFrame]  # by the name of their files
+    roads: next_roads.NextRoads | None
     settings: dict[str, Any]
     notes: list[str]
 
@@ -83,6 +86,7 @@ def next_year(result: PlanRecord, years: int, events: Any, periods: int | None, 
     if yields := settings.get("yields"):
         kept = {key: value for key, value in yields.items() if key not in (*YIELD_TABLES, "sheet", "lookup_sheet")}
         settings["yields"] = {key: f"{key}.csv" for key in YIELD_TABLES if key in tables} | kept
+    roads = next_roads.next_roads(result, years, stands, settings, notes)
     keys, pairs = neighbour_table(forest)
     if pairs is not None:
         tables["adjacency"] = pairs
@@ -92,7 +96,7 @@ def next_year(result: PlanRecord, years: int, events: Any, periods: int | None, 
     settings["baseline"] = {"plan": "baseline.csv", "until": table.calendar.first_year + table.calendar.edges[-1]}
     settings = {"forest": _forest_keys(forest, roles) | keys} | settings
     notes += _cautions(model, settings, grown)
-    return NextYear(forest=forest, stands=stands, tables=tables, settings=settings, notes=notes)
+    return NextYear(forest=forest, stands=stands, tables=tables, roads=roads, settings=settings, notes=notes)
 
 
 def _refuse_other_sources(model: Model, years: int) -> None:
@@ -166,7 +170,9 @@ def _cautions(model: Model, settings: dict[str, Any], grown: GrownForest) -> lis
     notes = []
     for name, changes in settings.get("scenarios", {}).items():
         files = tuple(f"yields.{key}" for key in YIELD_TABLES)
-        if keys := [key for key, _ in dotted(changes) if key.startswith(("forest.", "horizon.", "locks", *files))]:
+        if keys := [
+            key for key, _ in dotted(changes) if key.startswith(("forest.", "horizon.", "locks", "roads.", *files))
+        ]:
             notes.append(f"scenarios.{name} changes {some(keys)}, which is copied as it was. Check it.")
     if model.settings.rules.netdown and not model.settings.regimes and grown.is_felled.any():
         notes.append("Without [regimes], the netdown of a felled stand is taken to be as young as the rest of it.")
@@ -182,6 +188,10 @@ def write_next_year(found: NextYear, folder: Path, years: int) -> Path:
             tables["stands"] = found.stands
         else:
             _write_layer(found, folder / LAYER)
+        if found.roads and found.roads.lines is None:
+            tables["segments"] = found.roads.segments
+        elif found.roads:
+            _write_roads(found.forest, found.roads, folder / next_roads.LAYER)
         for name, cells in tables.items():
             with whole_file(folder / f"{name}.csv") as path:
                 write_csv(cells, path)
@@ -196,3 +206,13 @@ def _write_layer(found: NextYear, path: Path) -> None:
     forest = replace(found.forest, table=Table.of(found.stands.iloc[:, 2:], found.forest.table.name))
     with whole_file(path) as hidden, to_write(hidden) as plain:
         write_layer(with_attributes(forest, found.stands.iloc[:, :2]), plain, "stands")
+
+
+def _write_roads(forest: Forest, roads: next_roads.NextRoads, path: Path) -> None:
+    from geopandas import GeoDataFrame  # it is slow to import
+
+    from zonation.report.gis import in_own_coordinates, write_layer
+
+    layer = GeoDataFrame(roads.segments, geometry=in_own_coordinates(forest, roads.lines or []))
+    with whole_file(path) as hidden, to_write(hidden) as plain:
+        write_layer(layer, plain, "segments")

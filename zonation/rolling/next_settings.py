@@ -19,7 +19,7 @@ from zonation.schedules.schedule_table import Calendar
 from zonation.schedules.unprotected import RESERVE, UNCUT
 
 _BY_PERIOD = {"price", "price_scale", "volume", "haul_cost", "harvest_cost_per_ha", "planting_cost_per_ha"}
-_BY_PERIOD |= {"cost_per_ha"}
+_BY_PERIOD |= {"cost_per_ha", "prices"}
 
 
 @dataclass(frozen=True)
@@ -97,7 +97,7 @@ def _is_a_total(model: Model, name: str) -> bool:
 
 def _shifted(tables: dict[str, Any], shift: Shift, notes: list[str]) -> dict[str, Any]:
     found = dict(tables)
-    for key in found.keys() & {"economics", "products", "regimes"}:
+    for key in found.keys() & {"economics", "products", "regimes", "mills"}:
         found[key] = _lists(found[key], shift, False)
     for key in (key for key in ("goals", "constraints") if isinstance(found.get(key), dict)):
         moved = {name: _window(entry, shift) for name, entry in found[key].items()}

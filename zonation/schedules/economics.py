@@ -8,10 +8,11 @@ from zonation.files.no_data import no_data_notes
 from zonation.files.spec import HECTARES, Economics, Product
 from zonation.files.where import matching
 from zonation.forest.forest import Forest
+from zonation.roads.mill_places import IMPOSSIBLE_MILL, IN_OWN_COORDINATES
 from zonation.schedules.schedule_table import Account, Calendar
 
 LARGEST_AMOUNT = 1e100  # its square, times a weight, still fits a float
-FAR_MILL, IMPOSSIBLE_MILL = 400, 2000  # km; beyond these, the mill's coordinates are probably in another system
+FAR_MILL = 400  # km; beyond this, the mill's coordinates are probably in another system
 
 
 def stand_numbers(
@@ -105,11 +106,10 @@ def _haul_km(forest: Forest, name: str, product: Product, needed: np.ndarray) ->
             f"products.{name}.mill", "the stands have no coordinates. Add x and y, or use haul_distance."
         )
     km = np.hypot(*(forest.xy - forest.ground.to_metres(np.array([product.mill]))).T) / 1000
-    advice = "Give [x, y] in the stands' own coordinates."
     if not km.min() < IMPOSSIBLE_MILL:
-        raise setting_error(f"products.{name}.mill", f"is over {IMPOSSIBLE_MILL:,} km away. {advice}")
+        raise setting_error(f"products.{name}.mill", f"is over {IMPOSSIBLE_MILL:,} km away. {IN_OWN_COORDINATES}")
     if km.min() > FAR_MILL:
-        forest.notes.append(f"products.{name}.mill is {km.min():,.0f} km from the nearest stand. {advice}")
+        forest.notes.append(f"products.{name}.mill is {km.min():,.0f} km from the nearest stand. {IN_OWN_COORDINATES}")
     return km
 
 

@@ -154,4 +154,6 @@ def nearest_allowed(table: ScheduleTable, plan: np.ndarray) -> np.ndarray:
         return plan
     actions = table.actions()[rows].toarray().astype(np.int8)
     old = OldPlan(actions=actions, names=np.full(len(rows), "", dtype=object), zones=table.zones[rows])
-    return np.where(is_barred, nearest_plan(table, old, is_barred), plan)
+    found = plan.copy()
+    found[np.flatnonzero(is_barred)] = nearest_plan(table, old, is_barred)[is_barred]
+    return found

@@ -46,6 +46,8 @@ def apply_rules(forest: Forest, table: ScheduleTable, settings: ProblemSettings)
         allowed[~mask] = False
         bars.append((name, mask))
 
+    if table.loads is not None:
+        restrict("the lack of a road to a mill", ~table.loads.stranded)
     if rules.min_harvest_age is not None:
         restrict("rules.min_harvest_age", _old_enough(forest, table, rules.min_harvest_age))
     if rules.max_opening is not None:

@@ -9,6 +9,8 @@ import numpy as np
 from scipy.sparse import bsr_array, csc_array, csr_array
 
 from zonation.files.table import Table
+from zonation.roads.loads import Loads
+from zonation.roads.network import Network
 
 GENE = np.uint16
 PERIOD_YEARS = 5.0  # where nothing says how long a period is
@@ -169,6 +171,7 @@ class ScheduleTable:
     futures: Futures | None = None
     baseline: OldPlan | None = None
     yield_tables: dict[str, Table] = field(default_factory=dict)  # as they were read, to grow the stands on later
+    network: Network | None = None
 
     def __len__(self) -> int:
         return int(self.start[-1])
@@ -217,8 +220,32 @@ class ScheduleTable:
         """With the problem's own locks alone."""
         return self if self.unlocked is None else replace(self, allowed=self.unlocked, unlocked=None)
 
+    @cached_property
+    def loads(self) -> Loads | None:
+        if self.network is None:
+            return None
+        volumes = [self.accounts[product_account(name)].amounts for name in self.network.products]
+        return Loads.of(self.network, volumes, self.stand)
+
+    @property
+    def extra_sizes(self) -> np.ndarray:
+        """Of the genes that follow the stands' own in a plan: those of its mills and routes."""
+        return np.empty(0, np.int64) if self.loads is None else self.loads.sizes
+
+    @cached_property
+    def width(self) -> int:
+        """The genes of a whole plan."""
+        return len(self.counts) + len(self.extra_sizes)
+
+    def padded(self, plans: np.ndarray) -> np.ndarray:
+        """Whole plans from the stands' genes. Each load goes to its best mill, by the shortest haul."""
+        lacking = self.width - plans.shape[-1]
+        return (
+            np.concatenate([plans, np.zeros((*plans.shape[:-1], lacking), plans.dtype)], axis=-1) if lacking else plans
+        )
+
     def rows(self, plans: np.ndarray) -> np.ndarray:
-        return self.start[:-1] + plans
+        return self.start[:-1] + np.asarray(plans)[..., : len(self.counts)]
 
     def random_plans(self, rng: np.random.Generator, count: int) -> np.ndarray:
         """Of allowed schedules. This is for trials: a search draws from its Genome."""
@@ -226,10 +253,11 @@ class ScheduleTable:
 
     def has_plans(self, plans: np.ndarray, allowed: bool = False) -> bool:
         """Whether these are whole genes within range and, if asked, only ones that are allowed."""
-        if plans.dtype.kind not in "iu" or plans.shape[-1:] != self.counts.shape:
+        if plans.dtype.kind not in "iu" or plans.shape[-1:] != (self.width,):
             return False
         plans = np.atleast_2d(plans)
-        if plans.min(initial=0) < 0 or (plans.max(axis=0, initial=0) >= np.where(self.forested, self.counts, 1)).any():
+        sizes = np.append(np.where(self.forested, self.counts, 1), self.extra_sizes)
+        if plans.min(initial=0) < 0 or (plans.max(axis=0, initial=0) >= sizes).any():
             return False
         return not allowed or self.unrestricted or bool(self.allowed[self.rows(plans.astype(GENE))].all())
 

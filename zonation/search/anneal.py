@@ -56,7 +56,7 @@ class Annealing:
         self.kinds = ChainKinds(self.groundwork, self.threads)
         self.model = self.groundwork.model
         self.lp = self.kinds.lp
-        free = len(run.model.genome)
+        free = run.model.genome.choices
         self.pace = PYTHON_PACE if run.model.is_slow else COMPILED_PACE
         most = self.pace / 8 if run.model.is_slow else max(self.pace / 8, FEWEST_SWEEPS * free)
         self.moves = int(min(SWEEPS_A_GENERATION * free, most))
@@ -107,11 +107,11 @@ class Annealing:
             share = min(TRIAL_SHARE, SECONDS_A_GENERATION / limit)
             trial.cool_for(0, 1, share * limit)
         genome, self.run.moves = self.run.model.genome, self.run.moves + trial.moves_tried
-        moves, a_round = trial.moves_tried / share, SWEEPS_A_ROUND * max(len(genome), 50)
+        moves, a_round = trial.moves_tried / share, SWEEPS_A_ROUND * max(genome.choices, 50)
         if self.lp is not None:
-            a_round = min(a_round, TRIES_A_PAIR * int(genome.sizes.sum()) ** 2)
+            a_round = min(a_round, TRIES_A_PAIR * max(int(genome.stand_sizes.sum()), 1) ** 2)
         elif not self.planned:
-            a_round = min(a_round, max(int(moves / BRIEF_ROUNDS), BRIEF_TRIES * max(len(genome), 50) ** 2))
+            a_round = min(a_round, max(int(moves / BRIEF_ROUNDS), BRIEF_TRIES * max(genome.choices, 50) ** 2))
         return int(np.clip(moves // a_round, 2 if self.subproblems else 1, self.planned or np.inf))
 
     def search(self) -> None:
@@ -184,7 +184,7 @@ class Annealing:
             found.append(chain.best)
             ejected.append(isinstance(chain, EjectionChain))
             at, moves = end, moves + chain.moves_tried
-        plans = np.array(found, GENE).reshape(-1, len(self.model.forest))
+        plans = np.array(found, GENE).reshape(-1, self.model.schedules.width)
         return _Stretch(plans, np.array(ejected, dtype=bool), moves)
 
     def _turn(self, at: float, place: int) -> int:

@@ -25,7 +25,7 @@ class Incumbent:
 
     def __init__(self, model: Model) -> None:
         self.model = model
-        self.plans = np.empty((0, len(model.forest)), GENE)
+        self.plans = np.empty((0, model.schedules.width), GENE)
         self.values = np.empty((0, len(model.columns)))
         self.score: Score = (np.inf, np.inf)
         self.leader = np.zeros(len(model.columns))

@@ -12,6 +12,7 @@ from zonation.annealing.layout_for_ejection import spacing_of
 from zonation.annealing.pacing import PacedChain
 from zonation.annealing.regional_chain import RegionalChain, suits_regions
 from zonation.annealing.relaxation import limits_a_sum, relaxation_at
+from zonation.annealing.steering import learns_prices
 from zonation.annealing.tolls import USUAL, VARIED
 from zonation.checkpoints.checkpoint import Saved
 from zonation.search.groundwork import Groundwork
@@ -80,13 +81,14 @@ class ChainKinds:
             return EjectionChain(self.groundwork.layout, prices.price, start, int(rng.integers(2**63)), own, workers)
         if plan is None:
             plan = lp.prices.plan if lp else model.genome.random_plans(rng, 1)[0]
-        cooling = cooling_for(lp, cold, turn)
+        learns = learns_prices(model, model.goals)
+        cooling = cooling_for(lp, cold, turn, learns)
         seed = int(rng.integers(2**63))
         if self.by_region:
             cooling = PRICED if lp and cold else cooling
             return RegionalChain(self.landscape, model.goals, plan, seed, cooling, lp, self.threads)
         if lp and limits_a_sum(model):
             cooling = cooling_under_limits(lp, cold, turn)
-        elif is_gentle and not lp:
+        elif is_gentle and not (lp or learns):
             cooling = GENTLE
         return Chain(self.landscape, model.goals, plan, seed, cooling, lp)

@@ -1,9 +1,12 @@
 """What is done with the plans of any search, once its algorithm has stopped."""
 
+import numpy as np
+
 from zonation.adapters.context import CROSSOVER, FOREST_OPERATORS, LOCAL_SEARCH, SAMPLING
 from zonation.errors import some
+from zonation.model.routing import goals_weigh_routes, rerouted, straightened
 from zonation.model.spare_reserve import SpareReserve, may_have_spare_reserve
-from zonation.search.archive import Archive, Incumbent
+from zonation.search.archive import Archive, Incumbent, Nearest
 from zonation.search.run import Run
 
 
@@ -27,6 +30,18 @@ def release_spare_reserve(archive: Incumbent) -> None:
         plans, values = SpareReserve(archive.model, archive.costs).from_plans(archive.plans, archive.values)
         if (plans != archive.plans).any():
             archive.replace(plans, values)
+
+
+def finish_routes(archive: Incumbent) -> None:
+    """A search leaves a few needless detours. If it was after something else, it has left the routes to chance."""
+    model = archive.model
+    if model.schedules.network is None:
+        return
+    plans = archive.plans
+    if not isinstance(archive, Archive | Nearest) and not goals_weigh_routes(model):
+        plans = np.array([rerouted(model, plan) for plan in plans])
+    plans = np.array([straightened(model, plan, archive.costs) for plan in plans])
+    archive.replace(plans, model.measure(plans))
 
 
 def tell_of_unused_operators(run: Run, algorithm: str) -> None:

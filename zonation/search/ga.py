@@ -9,7 +9,7 @@ FEWEST_SWEEPS = 250  # moves for each stand of a first plan. With fewer, it is b
 
 
 def _affordable_population(run: Run) -> int:
-    plans = SAMPLING_SHARE * run.budget.evaluations / (FEWEST_SWEEPS * max(len(run.model.genome), 1))
+    plans = SAMPLING_SHARE * run.budget.evaluations / (FEWEST_SWEEPS * max(run.model.genome.choices, 1))
     return int(max(min(plans, POPULATION["weighted"]), 2))
 
 

@@ -43,7 +43,7 @@ class _Breeding:
         self.archive.keep_side_plans()
         self.planned = run.plan_for(GENERATIONS).planned
         self.threads = self.operators.threads
-        self.seed_moves = min(SEED_SWEEPS * max(len(run.model.genome), 20), self.space.landscape.pace)
+        self.seed_moves = min(SEED_SWEEPS * max(run.model.genome.choices, 20), self.space.landscape.pace)
         empty: Saved = {"plans": self.archive.plans[:0], "values": self.archive.values[:0], "seeded": np.array(0)}
         self.state = self._resumed() if run.resumed else empty  # the population, best first
         if not run.resumed and (start := run.take_start(run.population or POPULATION)) is not None:
@@ -80,7 +80,7 @@ class _Breeding:
             moves = max(int(min(moves, most * size)), 1)
         if self.run.is_on_time(self.run.generation, self.planned):
             return max(count, len(self.corners) - int(self.state["seeded"])), moves, None
-        wanted = SEED_SWEEPS * len(self.run.model.genome) / self.space.landscape.pace
+        wanted = SEED_SWEEPS * self.run.model.genome.choices / self.space.landscape.pace
         seconds = size * min(max(wanted, 0.02), limit * CORNERS_SHARE * self.threads / (2 * len(self.corners)))
         left = max(limit - self.run.seconds, 1e-3)
         turns = int(np.clip(min(limit / 50, left, 0.5) / seconds, 1, count))

@@ -36,7 +36,7 @@ class _Steps:
 
     def search(self) -> None:
         run, operators = self.run, self.operators
-        effort = min(SWEEPS_A_STEP * max(len(run.model.genome), 20), operators.landscape.pace / 2)
+        effort = min(SWEEPS_A_STEP * max(run.model.genome.choices, 20), operators.landscape.pace / 2)
         effort = max(int(min(effort, run.most_effort(len(STRIDES) * FEWEST_STEPS, 1))), 1)
         for _ in run.generations(GENERATIONS):
             before = self._worst_miss()

@@ -69,7 +69,7 @@ class Run(SearchContext):
         self.problem = copy(problem)
         if self.problem is not None:  # so that the adapters which a plug-in makes of it know their search
             vars(self.problem)["context"] = self
-        self.start = np.empty((0, len(self.model.forest)), np.int64)
+        self.start = np.empty((0, self.model.schedules.width), np.int64)
         self.measured = 0
         self.unkept: dict[RunState, None] = {}
         self.budget = budget

@@ -71,7 +71,7 @@ class RunState(State):
         self._was_priced = False
 
     def _hold(self, score: tuple[float, float]) -> None:
-        if len(self._since_best) * 20 > len(self._plan):
+        if len(self._since_best) * 20 > len(self._plan) or len(self._live.board.extra):
             self._best[:] = self._plan
         else:
             for stands in self._since_best:

@@ -40,7 +40,7 @@ MOST_LIMITED = 1000  # outcomes. With more, a subproblem's time goes on building
 
 
 def subproblems_can_help(model: Model) -> bool:
-    small = len(model.genome) <= MOST_STANDS and len(model.schedules) <= MOST_SCHEDULES
+    small = len(model.genome.stands) <= MOST_STANDS and len(model.schedules) <= MOST_SCHEDULES
     small &= len(set(model.limits.name)) <= MOST_LIMITED
     return small and limits_a_sum(model) and can_resolve(model)
 

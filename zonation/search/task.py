@@ -23,7 +23,7 @@ from zonation.model.objectives import Objectives
 from zonation.search.algorithm import Algorithm, Search
 from zonation.search.archive import Archive, Incumbent, Nearest
 from zonation.search.budget import Budget
-from zonation.search.ending import release_spare_reserve, tell_of_unused_operators, weigh_doing_nothing
+from zonation.search.ending import finish_routes, release_spare_reserve, tell_of_unused_operators, weigh_doing_nothing
 from zonation.search.observers import Observed, is_observed, with_own_observers
 from zonation.search.plugins import OwnAlgorithm, seeded_globals
 from zonation.search.run import Progress, Run
@@ -114,6 +114,8 @@ class Task:
         if not run.is_given:
             with optional_step("The release of reserve that nothing rewards"):
                 release_spare_reserve(archive)
+            with optional_step("The last look at the routes"):
+                finish_routes(archive)
         archive.finish()
         facts = {"settings": self.settings() | {"workers": workers}, "seed": seed, "seconds": run.seconds}
         facts |= {"generations": run.generation, "status": "interrupted" if run.interrupted else "finished"}

@@ -22,6 +22,7 @@ import { LandBase, Openings, Uses } from "./report/land";
 import { Outcomes } from "./report/outcomes";
 import { Patches } from "./report/patches";
 import { Periods, Work } from "./report/periods";
+import { RoadsToBuild, RoadWork } from "./report/roads";
 import { Goals, Rules } from "./report/rules";
 import { StandPanel } from "./report/stand";
 import { Summary } from "./report/summary";
@@ -174,6 +175,7 @@ function ForTheClient(props: LaidOut & { plan: Plan }) {
         <Goals {...{ data, plan, terms }} />
         <Uses {...{ data, plan }} />
       </div>
+      <RoadWork {...{ data, plan }} />
       <Patches {...{ data, plan }} />
       <Openings {...{ data, plan }} />
       <Periods {...{ data, plan }} />
@@ -188,6 +190,7 @@ function ForTheClient(props: LaidOut & { plan: Plan }) {
         </Card>
       )}
       <Work {...{ data, plan, update }} period={state.workPeriod} listsAll={state.listsAllWork || layout.isPrint} />
+      <RoadsToBuild {...{ data, plan }} period={state.workPeriod} listsAll={state.listsAllWork || layout.isPrint} />
     </>
   );
 }

@@ -17,6 +17,7 @@ export interface Payload {
   calendar: Calendar;
   stands: Stands;
   ground: Ground | null;
+  roads: Roads | null;
   schedules: Schedules;
   scoring: Scoring;
   plans: Plans;
@@ -94,6 +95,21 @@ export interface Outlines {
   moves: Int32Array;
   ringStart: Uint8Array | Uint16Array | Uint32Array;
   firstRing: Uint8Array | Uint16Array | Uint32Array;
+}
+export interface Roads {
+  ids: string[];
+  km: Float64Array;
+  isBuilt: Uint8Array | Uint16Array | Uint32Array;
+  buildCost: Float64Array;
+  points: Int32Array;
+  pointStart: Uint8Array | Uint16Array | Uint32Array;
+  mills: Mill[];
+  work: string[];
+  deliveries: string[];
+}
+export interface Mill {
+  name: string;
+  at: number[] | null;
 }
 /**
  * Those that plans take, and their alternatives. A gene counts through its stand's.
@@ -263,6 +279,8 @@ export interface Plans {
   patches: Float64Array;
   patchStart: Uint8Array | Uint16Array | Uint32Array;
   oversized: number[][];
+  traffic: Float32Array;
+  trafficStart: Uint8Array | Uint16Array | Uint32Array;
 }
 export interface Front {
   axes: number[];
@@ -375,6 +393,7 @@ export interface FoundPlan {
   links: number[];
   patches: (number | null)[];
   oversized: number[];
+  traffic: number[];
   feasible: boolean;
 }
 export interface KeptPlan {

@@ -83,7 +83,7 @@ export function firstState(data: Payload): State {
     scatter: [axes[axes.length - 1], axes[0]],
     mapMode: null,
     period: 1,
-    showsTree: true,
+    showsTree: !data.roads,
     isMapLarge: !data.front && data.stands.ids.length > 1000,
     viewpoint: { zoom: 1, centre: null },
     standText: data.ground ? "" : data.stands.ids[0],

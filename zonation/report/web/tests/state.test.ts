@@ -21,7 +21,18 @@ const reserve = (...stands: number[]) =>
   changes.choose(({ locks }) => ({ locks: locked(data, locks, { kind: "reserve", code: 1 }, stands) }));
 
 function found(key: string, genes: number[], values: number[], feasible = true): changes.Change {
-  const plan = { key, genes, values, feasible, figures: [], zones: [], links: [], patches: [], oversized: [] };
+  const plan = {
+    key,
+    genes,
+    values,
+    feasible,
+    figures: [],
+    zones: [],
+    links: [],
+    patches: [],
+    oversized: [],
+    traffic: [],
+  };
   return changes.hear({ plans: [plan], kept: null, error: null, done: false, broken: [] } satisfies Reply);
 }
 

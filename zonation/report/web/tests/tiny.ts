@@ -98,6 +98,8 @@ export function tiny(changes: Partial<Payload> = {}): Payload {
       patches: new Float64Array(),
       patchStart: places(0, 0, 0, 0),
       oversized: [[], [], []],
+      traffic: new Float32Array(),
+      trafficStart: places(0, 0, 0, 0),
     },
     front: {
       ...{ axes: [0, 1], compared: [0, 1], near: 0.01, augmentation: 0.001, tolerance: 1e-9, rounding: [0, 0] },
@@ -116,6 +118,7 @@ export function tiny(changes: Partial<Payload> = {}): Payload {
       },
     },
     onePlan: null,
+    roads: null,
     weightAdvice: null,
     ...changes,
   };

@@ -37,7 +37,12 @@ export function Kept(props: PageProps) {
     // A plan is never kept under limits or locks that it breaks.
     const fits = !settingsBroken(data, view.limits, state.choice.locks, plan).length;
     const wanted = wantedOf(data, view.weights, fits ? view.limits : [], view.aims, fits ? state.choice.locks : []);
-    const message = { name: typed || freeName(state.kept, plan.number), genes: Array.from(plan.genes), wanted };
+    const message = {
+      name: typed || freeName(state.kept, plan.number),
+      genes: Array.from(plan.genes),
+      key: plan.key,
+      wanted,
+    };
     act("", () => postOnce("keep", message), { keepName: "" });
   };
   const tools = (

@@ -55,7 +55,7 @@ export function searcher(data: Payload, update: Update): (state: State, view: Vi
     for (const plan of [...pins, byHand, ...answers.flatMap(({ pair }) => pair)]) {
       if (!plan || plan.isOwn || held.has(plan)) continue;
       held.add(plan);
-      postOnce("hold", { genes: Array.from(plan.genes) }).catch(() => held.delete(plan));
+      postOnce("hold", { genes: Array.from(plan.genes), key: plan.key }).catch(() => held.delete(plan));
     }
     const request = requestOf(data, state, view);
     if (request === current.request) return;

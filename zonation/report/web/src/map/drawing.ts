@@ -5,6 +5,7 @@ import { corePicture } from "./core";
 import type { Marks } from "./marks";
 import type { Paint } from "./paint";
 import { clamp, type Frame, rasterise, standAt } from "./raster";
+import { drawRoads } from "./roads";
 
 type Pen = CanvasRenderingContext2D;
 const OUTLINED_FROM = 6; // pixels across. Outlines would only grey smaller stands
@@ -47,6 +48,7 @@ export function drawMap(pen: Pen, sheet: Sheet, paint: Paint, marks: Marks, pale
   if (outlines) pen.drawImage(outlines, 0, 0);
   pen.scale(frame.ratio, frame.ratio);
   const thin = clamp(frame.typical / 12, 0.3, 1.5);
+  if (marks.roads) drawRoads(pen, frame, marks.roads, palette.ink);
   drawLinks(pen, frame, marks.tree, palette.ink, thin);
   drawLinks(pen, frame, marks.clashes, palette.conflict, marks.clashes.length > 800 ? thin : 2.6);
   drawRings(pen, frame, marks.oversized, 3, palette.conflict, 2);

@@ -13,6 +13,7 @@ import { bySchedule, hasTime, modesOf, paintOf } from "./paint";
 import { LOCKED, Overlay, Picture, SELECTED } from "./picture";
 import { keyHandler, usePointing } from "./pointing";
 import { Frame, shapesOf } from "./raster";
+import { roadMarkOf } from "./roads";
 import { useZooming } from "./zooming";
 
 const HEIGHT = 400;
@@ -55,9 +56,10 @@ export function MapCard(props: PageProps & { ground: Ground; layout: Layout }) {
   const cored = mode === "replacement_cost" ? null : plan; // it would hide the colours
   const when = mode === "time" ? period : null;
   const core = useMemo(() => cored && coreOf(data, cored, when), [data, cored, when]);
+  const roads = useMemo(() => plan && roadMarkOf(data, plan, when), [data, plan, when]);
   const marks = useMemo(
-    () => (marked ? marksOf(data, marked, state.showsTree, core) : core ? { ...NO_MARKS, core } : NO_MARKS),
-    [data, marked, state.showsTree, core],
+    () => ({ ...(marked ? marksOf(data, marked, state.showsTree) : NO_MARKS), core, roads }),
+    [data, marked, state.showsTree, core, roads],
   );
   const { locks } = state.choice;
   const selected = view.selection.stands;

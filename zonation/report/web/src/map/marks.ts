@@ -1,9 +1,10 @@
-// What is drawn over the stands: the core, the reserve's tree and broken spatial rules, where the problem has them.
+// What is drawn over the stands: the core, the roads, the reserve's tree and broken spatial rules, where the problem has them.
 import type { LegendKey } from "../parts";
 import type { Payload } from "../payload";
 import { isInShares, type Plan, scheduleOf } from "../plan/plans";
 import { number } from "../words";
 import type { CoreMark } from "./core";
+import type { RoadMark } from "./roads";
 
 export interface Marks {
   /** Pairs of stands, one after another. */
@@ -11,8 +12,9 @@ export interface Marks {
   clashes: number[];
   oversized: number[];
   core: CoreMark | null;
+  roads: RoadMark | null;
 }
-export const NO_MARKS: Marks = { tree: [], clashes: [], oversized: [], core: null };
+export const NO_MARKS: Marks = { tree: [], clashes: [], oversized: [], core: null, roads: null };
 
 export const hasTree = (data: Payload): boolean => data.plans.links.length > 0;
 
@@ -42,16 +44,16 @@ function clashesOf(data: Payload, plan: Plan): number[] {
   return found;
 }
 
-export const marksOf = (data: Payload, plan: Plan, showsTree: boolean, core: CoreMark | null): Marks => ({
+export const marksOf = (data: Payload, plan: Plan, showsTree: boolean): Marks => ({
+  ...NO_MARKS,
   tree: showsTree ? treeOf(data, plan) : [],
   clashes: clashesOf(data, plan),
   oversized: plan.oversized,
-  core,
 });
 
-export function keysOf({ palette, scoring }: Payload, { tree, clashes, oversized, core }: Marks): LegendKey[] {
+export function keysOf({ palette, scoring }: Payload, { tree, clashes, oversized, core, roads }: Marks): LegendKey[] {
   const labelOf = (name: string) => scoring.outcomes.find((outcome) => outcome.name === name)?.label ?? name;
-  const keys: LegendKey[] = [];
+  const keys: LegendKey[] = [...(roads?.keys ?? [])];
   if (core) keys.push({ label: core.label, colour: palette.core });
   if (tree.length) keys.push({ label: labelOf("reserve_mst"), colour: palette.ink, shape: "line" });
   if (clashes.length) {

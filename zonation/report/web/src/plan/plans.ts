@@ -15,6 +15,7 @@ export interface Plan {
   links: ArrayLike<number>;
   patches: Float64Array;
   oversized: number[];
+  traffic: ArrayLike<number>;
 }
 export type Pair = [Plan, Plan];
 
@@ -37,6 +38,7 @@ export function ownPlans({ plans }: Payload, isFeasible: (plan: Plan) => boolean
       links: plans.links.subarray(plans.linkStart[place], plans.linkStart[place + 1]),
       patches: plans.patches.subarray(plans.patchStart[place], plans.patchStart[place + 1]),
       oversized: plans.oversized[place],
+      traffic: plans.traffic.subarray(plans.trafficStart[place], plans.trafficStart[place + 1]),
     };
   });
   all[0].feasible = isFeasible(all[0]);

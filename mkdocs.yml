@@ -88,12 +88,14 @@ nav:
       - your-forest.md
       - your-table.md
       - trade-offs.md
+      - roads-and-mills.md
       - what-if.md
   - How-to:
       - For planners:
           - regimes.md
           - timber-supply.md
           - reserves.md
+          - roads.md
           - scenarios.md
           - next-year.md
           - choosing.md

@@ -20,6 +20,7 @@ from common import ROOT, Study, exploring
 COMMAND = [sys.executable, "-m", "zonation"]
 SUPPLY = "solve problems/timber_supply.toml --out supply --seed 1 --time-limit 10"
 DESIGN = "solve problems/reserve_design.toml --out design --seed 1 --time-limit 10"
+ROADS = "solve problems/roads.toml --out with-roads --seed 1 --time-limit 10"
 WHAT_IF = "scenarios problems/what_if.toml --out what-if --seed 1 --time-limit 3"
 BLOCK = re.compile(r"^```(sh|toml)\n(.*?)^```", re.DOTALL | re.MULTILINE)
 
@@ -55,7 +56,7 @@ with TemporaryDirectory() as scratch, sync_playwright() as playwright:
     shutil.copytree(ROOT / "problems", work / "problems")
     follow("your-forest.md", work)
     follow("your-table.md", work)
-    for command in (SUPPLY, DESIGN, WHAT_IF, "demo"):
+    for command in (SUPPLY, DESIGN, ROADS, WHAT_IF, "demo"):
         subprocess.run([*COMMAND, *command.split()], cwd=work, check=True, capture_output=True)
     browser = playwright.chromium.launch(executable_path=chromium_or_exit())
     page = browser.new_page(viewport={"width": WIDTH, "height": 900})
@@ -70,6 +71,9 @@ with TemporaryDirectory() as scratch, sync_playwright() as playwright:
     picture(page, "client", "header", "#map-card")
     visit(page, work / "design")
     picture(page, "reserve", "#tiles", "#patches-card")
+    visit(page, work / "with-roads")
+    page.fill("#time", "2")
+    picture(page, "roads", "#map-card", "#deliveries-card")
     page.goto((work / "what-if" / "report.html").as_uri())
     picture(page, "scenarios", "h1", "table >> nth=1")
     visit(page, work / "front")

@@ -1,6 +1,7 @@
 import hashlib
 import importlib.util
 import tomllib
+from collections import defaultdict
 
 import moocore
 import numpy as np
@@ -12,6 +13,7 @@ from real_forests import DATA, ROOT, needs_data
 from reference import group_areas
 from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial import distance_matrix
+from tiny_roads import haul_to
 
 import zonation
 from zonation.instances.known import known_of
@@ -23,6 +25,7 @@ PUBLISHED = {
     "thesis-50": (1, 50, "e0a264882960"),
     "simulator-60": (1, 60, "7a5b484e3c22"),
     "marxan-200": (1, 200, "dd5489ab605f"),
+    "roads-250": (1, 250, "68aca54b1d79"),
     "standin": (1, 287, "855e3120b947"),
     "cover-400": (1, 400, "0f0c320dbf6f"),
     "openings-500": (1, 500, "648df900d5c7"),
@@ -43,7 +46,8 @@ def suite():
 
 def digest(name):
     """Of all but the best plan and the bound, which may get better."""
-    files = (path for path in (HOME / name).rglob("*.*") if path.name not in ("best_plan.csv", "instance.toml"))
+    answers = ("best_plan.csv", "roads.csv", "deliveries.csv", "instance.toml")
+    files = (path for path in (HOME / name).rglob("*.*") if path.name not in answers)
     text = "".join(path.read_text("utf-8") for path in sorted(files, key=lambda path: path.name))
     return hashlib.sha256(text.encode()).hexdigest()[:12]
 
@@ -74,6 +78,27 @@ def test_the_manual_has_the_figures_on_record(suite):
         assert f"| {name} | {objectives} | {len(pd.read_csv(HOME / name / 'front.csv'))} |" in page
 
 
+def road_outcomes(folder, stands):
+    """By docs/roads.md."""
+    problem = tomllib.loads((folder / "problem.toml").read_text("utf-8"))
+    roads = problem["roads"]
+    segments = pd.read_csv(folder / "segments.csv", dtype={"from": str, "to": str}).assign(haul=roads["haul_cost"])
+    used = pd.read_csv(folder / "roads.csv").merge(segments).sort_values("period")
+    used["build"] = used["build_cost_per_km"] * (used["built"] == 0) * ~used["segment_id"].duplicated()
+    found = defaultdict(float)
+    for period, sent in pd.read_csv(folder / "deliveries.csv").groupby("period"):
+        own = used[used["period"] == period]
+        cash = -own["length_km"] @ (own["build"] + roads["upkeep_per_km"])
+        cash -= problem["economics"]["harvest_cost_per_ha"] * stands.loc[sent["stand_id"].unique(), "area_ha"].sum()
+        hauls = {name: haul_to(own, mill["node"]) for name, mill in problem["mills"].items()}
+        for stand, _, product, mill in sent.to_numpy():
+            volume = stands.loc[stand, f"{product}_m3_ha"] * stands.loc[stand, "area_ha"]
+            cash += volume * (problem["mills"][mill]["prices"][product] - hauls[mill][str(stand)])
+            found[f"{mill}_{product}_{period}"] += volume
+        found["npv"] += cash / (1 + problem["economics"]["discount_rate"]) ** (5 * period - 2.5)
+    return found
+
+
 def outcomes_from_files(folder):
     """As other software would score the best plan: from the written files, by docs/suite.md."""
     stands, plan = (pd.read_csv(folder / f"{name}.csv", index_col="stand_id") for name in ("stands", "best_plan"))
@@ -94,6 +119,7 @@ def outcomes_from_files(folder):
         is_outer = pairs[:, 0] == pairs[:, 1]
         found["reserve_boundary"] = pairs[(inside[:, 0] != inside[:, 1]) | (is_outer & inside[:, 0]), 2].sum()
         found["smallest_reserve_patch"] = min(group_areas(reserve.index, pairs[:, :2], stands["area_ha"]))
+    found |= road_outcomes(folder, stands) if (folder / "segments.csv").exists() else {}
     found["opening_excess"] = 0
     rules = tomllib.loads((folder / "problem.toml").read_text("utf-8")).get("rules", {})
     for period in range(1, 5) if "max_opening" in rules else ():

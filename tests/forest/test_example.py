@@ -41,7 +41,9 @@ def test_a_seed_gives_one_forest():
 def test_each_example_problem_has_a_feasible_plan(path):
     result = zonation.solve(zonation.load(path), seed=1, generations=10)
     assert result.feasible
-    if path.stem != "marxan":
+    if path.stem == "roads":  # it has other prices, and pays for its roads and the haul
+        assert 0 < result.outcomes["road_cost"].sum() < result.outcomes["npv"] / 3
+    elif path.stem != "marxan":
         assert result.outcomes["npv"] > 3500 * result.problem.forest.area.sum()
     else:
         assert result.penalty < 1.02 * zonation.exact(result.problem, "goal", gap=0.01).penalty

@@ -33,7 +33,7 @@ class TinyRoads:
             "pulp": {"node": "n2", "prices": {"pine": [40.0] * periods, "birch": [30.0] * periods}},
         }
 
-    def problem(self, constraints=None, **roads):
+    def problem(self, constraints=None, indicators=None, **roads):
         usual = {"segments": self.segments, "landing": "node", "built": {"built": True}, "one_way": {"one_way": True}}
         return zonation.Problem(
             zonation.Forest.from_dataframe(self.stands),
@@ -45,6 +45,7 @@ class TinyRoads:
             mills=self.mills,
             goals={"npv": {"maximize": 1}},
             constraints=constraints,
+            indicators=indicators,
         )
 
     def best_npv(self, most_to_the_saw=np.inf):

@@ -128,8 +128,66 @@ def test_the_mip_meets_a_limit_on_the_ground_and_not_only_on_paper(limit):
     assert sampled["npv"][sampled.feasible].max() <= proved.bound + 1e-6
 
 
-def test_a_plan_without_routes_gets_good_ones_that_keep_the_mills_limits():
-    problem = medium(2).problem({"saw_pine": {"min": 500, "max": 900}})
+ACROSS = {"sum": np.sum, "mean": np.mean, "first": lambda one: one[0], "last": lambda one: one[-1], "min": np.min}
+TOTALS = {
+    "km": {"of": "road_built", "across": "sum"},
+    "sawn": {"of": "saw_pine", "across": "sum"},
+    "lean": {"of": "pulp_pine", "across": "min"},
+}
+
+
+def test_an_indicator_takes_an_outcome_of_the_roads_across_its_periods():
+    sources = ("saw_pine", "cash_flow", "road_built")
+    indicators = {f"{way}_{of}": {"of": of, "across": way} for way in ACROSS for of in sources}
+    tiny = medium(1)
+    problem = tiny.problem({name: {"max": 1e9} for name in indicators}, indicators)
+    state = problem.state(any_plans(problem, 1, 0)[0])
+    for stand in range(25):
+        state.apply(stand, stand % 4)
+    result = as_result(problem, state.plan)
+    expected = tiny.outcomes_of(result.roads, result.deliveries)
+    for name, one in indicators.items():
+        figure = ACROSS[one["across"]](expected[one["of"]])
+        low, high = problem.model.outcomes[name].spans[0]
+        assert [result.outcomes[name], state.outcomes[name]] == pytest.approx([figure] * 2, abs=1e-6), name
+        assert low <= figure <= high, name
+
+
+@pytest.mark.parametrize("limit", [{"km": {"max": 1.5}}, {"sawn": {"max": 500}}, {"lean": {"min": 300}}])
+def test_the_search_and_the_mip_agree_under_a_limit_on_such_an_indicator(limit):
+    tiny = TinyRoads(1)
+    problem = tiny.problem(limit, TOTALS)
+    proved = zonation.exact(problem, "mip", gap=0)
+    found = zonation.solve(problem, seed=0, generations=40)
+    sampled = problem.evaluate(any_plans(problem, 20_000, 0))
+    assert proved.feasible and found.feasible and proved.bound < tiny.best_npv() - 1
+    best = [proved.outcomes["npv"], found.outcomes["npv"], sampled["npv"][sampled.feasible].max()]
+    assert best == pytest.approx([proved.bound] * 3)
+
+
+def test_fewer_kilometres_in_all_are_better():
+    front = zonation.pareto(medium(3).problem(None, TOTALS), objectives=["npv", "km"], seed=0, generations=1)
+    assert front.to_dataframe()["km"].min() == 0
+
+
+@pytest.mark.parametrize(
+    ("keys", "words"),
+    [
+        ({}, "would only repeat road_built"),
+        ({"across": "sum", "where": {"node": "n1"}}, r"km\.where: needs a sum over stands"),
+        ({"across": "sum", "each": "node"}, r"km\.each: needs a sum over stands"),
+        ({"across": "sum", "over": "mean"}, r"km\.over: needs a sum over stands"),
+        ({"of": "npv"}, "npv is not a sum over stands"),
+    ],
+)
+def test_such_an_indicator_has_no_parts(keys, words):
+    with pytest.raises(zonation.InputError, match=words):
+        TinyRoads(0).problem(None, {"km": {"of": "road_built"} | keys})
+
+
+@pytest.mark.parametrize("limit", [{"saw_pine": {"min": 500, "max": 900}}, {"sawn": {"min": 1500, "max": 2500}}])
+def test_a_plan_without_routes_gets_good_ones_that_keep_the_mills_limits(limit):
+    problem = medium(2).problem(limit, TOTALS)
     found = zonation.solve(problem, seed=0, generations=20)
     again = problem.evaluate(found.plan[:25])
     assert found.feasible and again.feasible and again["npv"] > 0.98 * found.outcomes["npv"]

@@ -667,8 +667,8 @@ class Indicator(Settings):
 
     of: str | Annotated[list[str], Field(min_length=1, max_length=MAX_PERIODS)]
     """What to add up: a column of the schedules, a list of such columns with one for each period, a further column of
-    the yield curves such as carbon, another outcome that is a sum over stands, or `"area"` for the forested area. A
-    column or outcome that is called `area` comes first."""
+    the yield curves such as carbon, another outcome that is a sum over stands or comes from the roads, or `"area"` for
+    the forested area. A column or outcome that is called `area` comes first."""
     where: Where = {}
     """The stands that count. With `[schedules]`, it may also pick rows of the table, whether `of` is a column or an
     outcome."""

@@ -76,6 +76,7 @@ class Rows:
     """
 
     is_pinned = False  # whether the model has fixed its value
+    unit = 1.0  # in which the solver counts its columns
 
     def __init__(self, shares: Shares, least: float = 0.0) -> None:
         self.shares = shares
@@ -153,6 +154,7 @@ class Measure:
     # Where a floor on it is hard to steer by: from each slot's floor, a measure that is 0 just where they all hold.
     shortfall: Callable[[np.ndarray], "Measure"] | None = None
     companion: str | None = None  # another outcome that is measured wherever this one is
+    source: str | None = None  # another outcome, whose slots its part reads
     kernels_for_marks: tuple[Kernel, ...] = ()
     kernels_for_rows: tuple[Kernel, ...] = ()
 

@@ -11,7 +11,8 @@ from scipy.sparse import csr_array
 from zonation.errors import setting_error
 from zonation.files.spec import HECTARES, Indicator, ProblemSettings
 from zonation.files.table import fold
-from zonation.measures.declaration import MORE, Declaration, Inputs
+from zonation.measures.across.across_measure import Across
+from zonation.measures.declaration import MORE, Declaration, Heading, Inputs
 from zonation.measures.lowest.lowest_measure import Lowest
 from zonation.measures.protocol import Measure
 from zonation.measures.sums.group_sum import GroupSum
@@ -27,10 +28,11 @@ _STAND_COLUMNS = ("stand_id", "period", "zone", "schedule", "regime", "area_ha",
 class _Base(NamedTuple):
     """What an indicator adds up, before its `across`."""
 
-    form: Sum
+    form: Measure
     by_period: bool
     unit: str = ""
     chosen: list[int] | None = None  # the periods that count, unless all do
+    source: Heading | None = None  # the outcome that it is of, if that is no sum
 
 
 def indicator_outcomes(inputs: Inputs, declared: Mapping[str, Declaration]) -> list[Outcome]:
@@ -68,6 +70,9 @@ def indicator_outcomes(inputs: Inputs, declared: Mapping[str, Declaration]) -> l
             raise setting_error(place, f"{source} is taken over the scenarios. Name what it is of, and repeat `over`.")
         other = build(source, waiting)[0] if source in indicators else declared[source]
         form = other.measure if isinstance(other, Outcome) else other.build(inputs, used=True)
+        if form.is_graded and other.periods:
+            _refuse_parts(name, indicator, source)
+            return _Base(form, True, other.unit, source=other)
         if not isinstance(form, Sum):
             raise setting_error(place, f"{source} is not a sum over stands. Name a column, or an outcome that is.")
         if indicator.percent and other.unit not in ("", "ha", inputs.settings.units.area):
@@ -79,6 +84,14 @@ def indicator_outcomes(inputs: Inputs, declared: Mapping[str, Declaration]) -> l
         return _Base(_selected(form, table, name), other.periods is not None, other.unit)
 
     return [outcome for name in indicators for outcome in build(name, ())]
+
+
+def _refuse_parts(name: str, indicator: Indicator, source: str) -> None:
+    """Such an outcome has one figure a period, for the whole forest and the base scenario."""
+    for key in (key for key in ("where", "each", "percent", "over") if getattr(indicator, key)):
+        raise setting_error(f"indicators.{name}.{key}", f"needs a sum over stands, and {source} is none. Remove it.")
+    if not indicator.across:
+        raise setting_error(f"indicators.{name}", f"would only repeat {source}. Give it an `across`, such as 'sum'.")
 
 
 def indicator_of(outcome: Outcome, settings: ProblemSettings) -> Indicator | None:
@@ -171,25 +184,37 @@ def _outcome(name: str, indicator: Indicator, base: _Base, table: ScheduleTable)
         raise setting_error(f"indicators.{name}", "a plan's table has a column of that name. Rename the indicator.")
     if indicator.across and not base.by_period:
         raise setting_error(f"indicators.{name}.across", f"{indicator.of} has no periods to take it over. Remove it.")
-    form, periods = base.form, base.form.width
-    measure: Measure = form
-    chosen = base.chosen if base.chosen and periods == table.calendar.periods else list(range(periods))
-    if indicator.across == "min":
-        whole = form.combine is None and len(chosen) == periods
-        measure = Lowest(Sum(form.accounts if whole else (form.matrix[:, chosen].tocsr(),)))
-    elif indicator.across:
-        each = np.eye(periods)[chosen]
-        weights = {"sum": each.sum(axis=0), "mean": each.mean(axis=0), "first": each[0], "last": each[-1]}
-        combine = np.eye(periods) if form.combine is None else form.combine
-        measure = Sum(form.accounts, combine @ weights[indicator.across][:, None])
     single = bool(indicator.across) or not base.by_period
     return Outcome(
         name=name,
         label=(name[:1].upper() + name[1:]).replace("_", " ") if name != "npv" else "NPV",
         unit=base.unit if indicator.unit is None else indicator.unit,
-        better=MORE,
-        periods=None if single else periods,
+        better=base.source.better if base.source else MORE,
+        periods=None if single else _periods(base),
         headline=single,
-        measure=measure,
+        measure=_across(base, indicator.across, table) if indicator.across else base.form,
         table=table,
     )
+
+
+def _periods(base: _Base) -> int:
+    if isinstance(base.form, Sum):
+        return base.form.width
+    assert base.source and base.source.periods
+    return base.source.periods
+
+
+def _across(base: _Base, across: str, table: ScheduleTable) -> Measure:
+    form = base.form
+    periods = _periods(base)
+    chosen = base.chosen if base.chosen and periods == table.calendar.periods else list(range(periods))
+    each = np.eye(periods)[chosen]
+    weights = {"sum": each.sum(axis=0), "mean": each.mean(axis=0), "first": each[0], "last": each[-1]}.get(across)
+    if base.source:
+        return Across(base.source.name, form, periods, weights)
+    assert isinstance(form, Sum)
+    if weights is None:
+        whole = form.combine is None and len(chosen) == periods
+        return Lowest(Sum(form.accounts if whole else (form.matrix[:, chosen].tocsr(),)))
+    combine = np.eye(periods) if form.combine is None else form.combine
+    return Sum(form.accounts, combine @ weights[:, None])

@@ -24,7 +24,8 @@ def traffic_of(model: Model, plan: np.ndarray) -> Traffic:
 
 
 def _on_roads(model: Model, terms: Terms) -> Terms:
-    return terms.take(np.array([isinstance(measure, Hauled) for measure in model.measures_of(terms)], bool))
+    measures = (model.outcomes[one.source].measure if one.source else one for one in model.measures_of(terms))
+    return terms.take(np.array([isinstance(measure, Hauled) for measure in measures], bool))
 
 
 def goals_weigh_routes(model: Model) -> bool:

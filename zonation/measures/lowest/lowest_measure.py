@@ -36,22 +36,26 @@ class Lowest(Measure):
         return sums.min(keepdims=True)
 
     def cannot(self, pull: Pull, whole: bool) -> str | None:
-        return "a lowest period that is to fall" if pull.down and not whole else None
+        return LowestRows.cannot(pull, whole)
 
     def rows(self, shares: Shares) -> Rows:
-        return _LowestRows(shares, self.of)
+        return LowestRows(shares, self.of, self.of.width)
 
     def timelines(self, table: ScheduleTable) -> tuple[csr_array, ...]:
         return self.of.accounts
 
 
-class _LowestRows(Rows):
-    def __init__(self, shares: Shares, of: Sum) -> None:
+class LowestRows(Rows):
+    def __init__(self, shares: Shares, of: Measure, periods: int) -> None:
         super().__init__(shares)
         self.of = of
         self.sums = of.rows(shares)
-        self.periods = np.array([self.sums.column(period) for period in range(of.width)])
+        self.periods = np.array([self.sums.column(period) for period in range(periods)])
         self._is_held_down = False
+
+    @staticmethod
+    def cannot(pull: Pull, whole: bool) -> str | None:
+        return "a lowest period that is to fall" if pull.down and not whole else None
 
     def new_column(self, place: int) -> int:
         row = np.arange(len(self.periods))
@@ -62,6 +66,8 @@ class _LowestRows(Rows):
 
     def hold(self, place: int, pull: Pull) -> None:
         """The column may fall short of the lowest period. Where that would pay, a binary picks the one it equals."""
+        for period in range(len(self.periods)):
+            self.sums.hold(period, Pull(down=pull.down, up=pull.up))
         if not pull.down or self._is_held_down:
             return
         self._is_held_down = True

@@ -1,0 +1,1 @@
+"""One figure from the periods of an outcome that is no sum over stands."""

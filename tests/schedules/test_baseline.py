@@ -158,6 +158,8 @@ def test_a_table_that_tells_no_actions_counts_other_schedules(tmp_path):
         ("stand_id,year,action\nA,2035,cut", {"first_year = 2030": ""}, "horizon.first_year"),
         ("stand_id,schedule\nA,plian cut", {}, "is not a schedule of stand A"),
         ("stand_id,when\nA,1", {}, "no column 'schedule'"),
+        ("stand_id,year\nA,2035", {}, "no column 'action'"),
+        ("stand_id,action\nA,cut", {}, "no column 'year'"),
     ],
 )
 def test_a_baseline_that_cannot_be_read_is_refused(text, changes, said, tmp_path):

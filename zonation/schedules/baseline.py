@@ -48,7 +48,8 @@ def read_old_plan(given: Baseline, forest: Forest, table: ScheduleTable, reader:
             raise file_error(folder, f"has no {PLAN}. Of a front, `pick` one plan first, and name that one's folder.")
         source = (folder / PLAN).absolute()
     cells = _read(source, reader, forest)
-    if cells.find("action") and cells.find("year"):
+    dated = [cells.find("action"), cells.find("year")]
+    if all(dated) or (any(dated) and not cells.find("schedule", "period")):
         old = _from_actions(cells, forest, table, given.first_year)
     elif folder and (folder / ACTIONS_FILE).is_file() and (is_whole_folder or not is_same(calendar, table.calendar)):
         old = _from_folder(folder, cells, forest, calendar, given.first_year)

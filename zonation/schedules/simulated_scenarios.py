@@ -45,7 +45,8 @@ def by_scenario(
     kept.refuse_empty(["scenario"])
     names = kept.table.coded(column)[1]
     if not 0 < len(names) <= MAX_SCENARIOS:
-        cause = f"has {len(names):,} scenarios that schedules.where keeps. There may be 1 to {MAX_SCENARIOS:,}."
+        among = " that schedules.where keeps" * bool(where)
+        cause = f"has {len(names):,} scenarios{among}. There may be 1 to {MAX_SCENARIOS:,}."
         raise file_error(owner.name, cause, f"column {column!r}")
     parts = [_split(one, name, names) for one in tables]
     for place, probability in enumerate(_probabilities(kept, settings)):

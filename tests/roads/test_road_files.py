@@ -75,7 +75,7 @@ def test_parts_that_reach_no_mill_are_named_and_their_stands_stay_uncut():
     assert "1 part(s) of the roads reach no mill: 0.9 km around segment 2" in " ".join(problem.forest.notes)
     assert 12 in haul_km(on_the_grid(lines(MAIN, [(1000, 240), (1000, 1100)]), snap=50))
     forced = problem.evaluate(np.ones(25, int))
-    assert not forced.feasible and "the lack of a road" in forced.broken[0]
+    assert not forced.feasible and "the lack of a road to a mill bars" in forced.broken[0]
 
 
 def test_a_one_way_line_runs_as_it_is_drawn():
@@ -98,6 +98,53 @@ def test_proposed_roads_reach_every_stand_and_keep_out_of_the_lakes(segments):
 def test_an_island_is_named():
     problem = on_the_grid(lines(MAIN), grid(lakes=[18, 19, 23]), propose=True, avoid={"lake": True})
     assert "1 stand(s) have no way to a mill that takes their wood, and so can't be cut: 24" in problem.forest.notes[-1]
+
+
+def with_a_river():
+    """It is 20 m wide, and runs through the third column of stands from one edge of the map to the other."""
+    river = placed([shapely.box(990, 0, 1010, 2000)])[0]
+    stands = grid().assign(geometry=lambda cells: cells.difference(river)).explode(ignore_index=True)
+    water = gpd.GeoDataFrame({"m3": [0], "lake": [True]}, geometry=[river], crs=CRS)
+    return pd.concat([stands, water], ignore_index=True).assign(stand_id=lambda cells: cells.index)
+
+
+@pytest.mark.parametrize("skid_distance", [50, 500])
+def test_no_wood_crosses_a_river_by_the_maps_edge_or_by_skidding(skid_distance):
+    stands = with_a_river()
+    banks = lines([(0, 200), (500, 200), (500, 0)], [(1100, 0), (1100, 2000)])
+    problem = on_the_grid(banks, stands, propose=True, avoid={"lake": True}, skid_distance=skid_distance)
+    assert set(haul_km(problem)) == set(stands.index[stands.centroid.x < EAST + 990])
+    assert "Rule out fewer stands in roads.avoid" in " ".join(problem.forest.notes)
+
+
+@pytest.mark.parametrize(("column", "in_a_km"), [("length_m", 1000), ("Length (ft)", 3280.8399), ("MILES", 0.6213712)])
+def test_a_columns_name_gives_the_unit_of_its_lengths(column, in_a_km):
+    tiny = TinyRoads(0)
+    km = tiny.segments.pop("length_km")
+    tiny.segments[column] = km * in_a_km
+    problem = tiny.problem(columns={} if column == "length_m" else {"length_km": column})
+    assert problem.model.schedules.network.km == pytest.approx(km.to_numpy())
+
+
+def test_figures_that_look_wrong_get_a_note():
+    tiny = TinyRoads(1)
+    assert not tiny.problem().forest.notes
+    assert "the haul costs more than any mill pays" in tiny.problem(haul_cost=120).forest.notes[-1]
+    tiny.segments["length_km"] *= 1000
+    assert "If those are metres" in tiny.problem().forest.notes[0]
+    assert "New roads cost nothing" in on_the_grid(lines(MAIN), propose=True).forest.notes[-1]
+
+
+def test_the_product_that_can_reach_no_mill_is_named():
+    tiny = TinyRoads(0)
+    tiny.segments = pd.concat([tiny.segments, tiny.segments[:1].assign(segment_id="apart", to="y", **{"from": "x"})])
+    tiny.mills["pulp"]["node"] = "y"
+    assert "no way to a mill that takes their birch," in tiny.problem().forest.notes[-1]
+
+
+def test_a_limit_on_a_fronts_total_is_pointed_to_an_indicator():
+    with pytest.raises(InputError, match='of = "road_built", across = "sum"'):
+        TinyRoads(0).problem({"road_built_sum": {"max": 3}})
 
 
 def test_a_table_as_a_spreadsheet_saves_it(tmp_path):

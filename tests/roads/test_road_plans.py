@@ -14,7 +14,9 @@ import zonation
 from zonation.explore.messages import Keeping
 from zonation.explore.workbench import Workbench
 from zonation.files.atomic import load_arrays, save_arrays
+from zonation.report.land_base import land_base
 from zonation.report.page_plans import plan_key
+from zonation.report.scenario_tables import outcome_table, regret_table
 
 ROADS = """
 [roads]
@@ -58,15 +60,17 @@ def test_a_thinning_needs_a_road_and_a_mill_too(tmp_path):
     assert found.outcomes["road_built"].tolist() == [1.5, 0, 0, 0, 0, 0]
     assert found.outcomes["road_open"].tolist() == [1.5, 0, 1.5, 0, 0, 0]
     assert problem.allowed[-1].sum() == 1
+    assert {line.label: line.stands for line in land_base(problem.model)}["With no road to a mill"] == 1
 
 
-def test_a_simulators_schedules_are_hauled():
+@pytest.mark.parametrize("landing", ["stand_id", "node"])
+def test_a_simulators_schedules_are_hauled(landing):
     rows = [("A", "keep", 1, 0), ("A", "keep", 2, 0), ("A", "twice", 1, 10), ("A", "twice", 2, 30)]
     table = pd.DataFrame(rows, columns=["stand_id", "schedule", "period", "cut"])
     problem = zonation.Problem(
-        schedules={"table": table.assign(area_ha=1)},
+        schedules={"table": table.assign(area_ha=1, node="A")},
         products={"timber": {"volume": "cut"}},
-        roads={"segments": pd.DataFrame({"from": ["A"], "to": ["M"], "length_km": [4]}), "landing": "stand_id"}
+        roads={"segments": pd.DataFrame({"from": ["A"], "to": ["M"], "length_km": [4]}), "landing": landing}
         | {"build_cost_per_km": 25, "haul_cost": 0.5},
         mills={"town": {"node": "M", "prices": {"timber": 20}}},
         goals={"npv": {"maximize": 1}},
@@ -173,6 +177,20 @@ def test_a_plan_is_scored_in_a_scenario_with_its_own_routes(tmp_path):
     )
     assert scores.filter(like="port_timber").loc["dear"].tolist() == pytest.approx(
         found.outcomes["port_timber"].tolist()
+    )
+
+
+def test_a_plan_that_needs_a_mill_which_a_scenario_lacks_is_marked(tmp_path):
+    problem = estate_with_roads(tmp_path, '[scenarios.third]\nmills.new = { node = "C", prices = { timber = 99 } }\n')
+    found = zonation.scenarios(problem, seed=0, generations=2, workers=1)
+    cells = found.to_dataframe().set_index(["plan", "scenario"])["npv"]
+    assert np.isnan(cells["third", "base"]) and cells["base", "third"] == pytest.approx(cells["base", "base"])
+    regrets = regret_table(found)
+    assert ["*" in cell for row in regrets.rows for cell in row[1:3]] == [False, False, True, False]
+    assert "its routes and mills are chosen anew" in regrets.caption
+    (row,) = (row for row in outcome_table(found).rows if row[0].startswith("Timber to new"))
+    assert row[1] == "-" and float(row[2].replace(",", "")) == pytest.approx(
+        found["third"].outcomes["new_timber"].mean(), abs=1
     )
 
 

@@ -13,19 +13,21 @@ from zonation.files.ids import UNKNOWN, locate
 from zonation.files.table import Table
 from zonation.limits import MAX_SEGMENTS
 from zonation.roads.network import groups_of
+from zonation.roads.segment_table import USUAL_LENGTHS, length_column
 
 _PLACEHOLDERS = {
     "build_cost_per_km": (25_000, "what a km of new road costs"),
     "upkeep_per_km": (1000, "what a km costs in each period in which it is used"),
     "haul_cost": (0.2, "what it costs to haul one unit of volume over a km"),
 }
-_NEEDED = ("from", "to", "length_km")
+_ENDS = ("from", "to")
 
 
 def draft_roads(draft: Draft, given: Inventory, stands: Table, shapes: Any) -> None:
     """`shapes` are the stands' own, if they have any."""
     assert given.roads is not None
-    table, lines = given.reader.table_and_geometry(given.roads, _NEEDED, None, "--roads", MAX_SEGMENTS, kind="Line")
+    wanted = (*_ENDS, *USUAL_LENGTHS)
+    table, lines = given.reader.table_and_geometry(given.roads, wanted, None, "--roads", MAX_SEGMENTS, kind="Line")
     draft.table("roads")
     draft.set("segments", given.name(given.roads))
     draft.comment(f"Its columns: {some(table.columns, 30)}.")
@@ -56,7 +58,8 @@ def _on_lines(draft: Draft, table: Table, lines: Any, shapes: Any) -> tuple[str,
 
 def _on_a_table(draft: Draft, table: Table, stands: Table) -> tuple[str, Any]:
     """The landings are in the stands' column that names most nodes."""
-    start, stop, _ = (table.need(name, "--roads") for name in _NEEDED)
+    start, stop = (table.need(name, "--roads") for name in _ENDS)
+    length_column(table, "--roads")
     nodes = pd.unique(np.append(table.texts(stop), table.texts(start)))
     column = max(stands.columns, key=lambda name: (locate(pd.unique(stands.texts(name)), nodes) != UNKNOWN).sum())
     draft.guess("landing", column, "the stands' column with the node at which each one's wood is loaded.")

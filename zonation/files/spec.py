@@ -263,7 +263,10 @@ class Product(Settings):
         if self.haul_distance is not None and self.mill is not None:
             raise ValueError("has both `haul_distance` and `mill`. Keep one")
         if self.haul_cost and self.haul_distance is None and self.mill is None:
-            raise ValueError("has a `haul_cost` but no distance. Add a `haul_distance` column or `mill = [x, y]`")
+            raise ValueError(
+                "has a `haul_cost` but no distance. Add a `haul_distance` column or `mill = [x, y]`. "
+                "If the problem has [roads], move the cost there"
+            )
         return self
 
 
@@ -829,7 +832,8 @@ class RoadColumns(Settings):
     to: str | None = None
     """The node at which it ends. By default, `to`."""
     length: str | None = Field(default=None, alias="length_km")
-    """Its length in km. By default, `length_km`. A layer without that column has its lines measured."""
+    """Its length. It is in km, unless the column's name ends in `m`, `mi` or `ft`. By default, `length_km`, or in a
+    plain table also `length_m`, `length_mi` or `length_ft`. A layer without that column has its lines measured."""
 
 
 class Roads(Settings):

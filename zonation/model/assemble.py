@@ -50,6 +50,7 @@ def spelt_as_outcomes(
         for name, entry in for_each(getattr(settings, table), grouped or ()).items():
             with faults.gather():
                 known = [name] if fold(name).startswith(starts) else names
+                _refuse_a_total(name, known, table)
                 entries[find_name(name, known, f"{table}: unknown outcome")] = entry
     labels = {}
     for name, label in settings.report.labels.items():
@@ -58,6 +59,14 @@ def spelt_as_outcomes(
             labels[find_name(name, known, "report.labels: unknown outcome")] = label
     faults.stop()
     return settings.model_copy(update=tidy | {"report": settings.report.model_copy(update={"labels": labels})})
+
+
+def _refuse_a_total(name: str, known: Collection[str], table: str) -> None:
+    """A front's table has such columns. The nearest outcome's name would silently mean each period instead."""
+    outcomes = {fold(one): one for one in known}
+    if fold(name) not in outcomes and (of := outcomes.get(fold(name).removesuffix("_sum"))):
+        advice = f'For the total of the periods, add total = {{ of = "{of}", across = "sum" }} under [indicators]'
+        raise setting_error(table, f"unknown outcome {name!r}. {advice}, and name that.")
 
 
 def assemble(

@@ -9,7 +9,7 @@ from zonation.errors import InputError
 from zonation.model.model import Model
 from zonation.model.plans import stand_genes
 from zonation.model.road_tables import with_routes_of
-from zonation.model.routing import with_routes
+from zonation.model.routing import rerouted, with_routes
 from zonation.schedules.baseline import is_same
 from zonation.schedules.old_plan import dated, laid_on, moved_stands, nearest_plan
 
@@ -22,11 +22,17 @@ class Carried:
 
 
 def by_name(source: Model, plan: np.ndarray, model: Model) -> np.ndarray | None:
-    """As `evaluate` reads the plan's table, or None if it would refuse that."""
+    """The very same plan, or None if the other model lacks some of its stands, schedules, roads or mills."""
+    found, is_whole = _by_name(source, plan, model)
+    return found if is_whole else None
+
+
+def _by_name(source: Model, plan: np.ndarray, model: Model) -> tuple[np.ndarray | None, bool]:
+    """None if `evaluate` would refuse the plan's table. Does it keep its routes and mills too?"""
     theirs = source.schedules
     table = model.schedules
     if theirs is table or (table.network is not None and theirs.network is table.network):
-        return plan
+        return plan, True
     if np.array_equal(source.forest.ids, model.forest.ids) and theirs.has_the_rows_of(table):
         return with_routes_of(source, plan, model, plan[: len(model.forest)] * table.forested)
     rows = theirs.rows(plan)
@@ -34,14 +40,18 @@ def by_name(source: Model, plan: np.ndarray, model: Model) -> np.ndarray | None:
     try:
         return with_routes_of(source, plan, model, stand_genes(model, pd.DataFrame(cells))[0])
     except InputError:
-        return None
+        return None, False
 
 
 def carried_over(source: Model, plan: np.ndarray, model: Model) -> Carried:
     """By the schedules' names if they all mean the same, or else by the nearest schedules that are allowed."""
     table = model.schedules
-    if is_same(source.schedules.calendar, table.calendar) and (same := by_name(source, plan, model)) is not None:
-        return Carried(plan=same, moved=np.zeros(len(model.forest), bool), notes=[])
+    is_of_these_years = is_same(source.schedules.calendar, table.calendar)
+    same, is_whole = _by_name(source, plan, model) if is_of_these_years else (None, False)
+    if same is not None:
+        return Carried(
+            plan=same if is_whole else rerouted(model, same), moved=np.zeros(len(model.forest), bool), notes=[]
+        )
     notes: list[str] = []
     old = laid_on(dated(source.forest, source.schedules, plan), model.forest, table, notes)
     nearest = nearest_plan(table, old)

@@ -62,9 +62,12 @@ class Evaluation:
             against = f"against a {side} of {number_beside(bound, value)}{flow}"
             found.append(f"{columns[slot]} is {number_beside(value, bound)}, {against}")
         if self.barred.any():
-            stands = some(self.model.forest.ids[self.barred])
-            roads = ", the lack of a road" * (self.model.schedules.network is not None)
-            found.append(f"a lock{roads}, the minimum age or the opening limit bars the choice for stand {stands}")
+            table = self.model.schedules
+            has_no_road = self.barred & (table.loads is not None and table.loads.stranded[table.rows(self.genes)])
+            causes = {"the lack of a road to a mill": has_no_road}
+            causes["a lock, the minimum age or the opening limit"] = self.barred & ~has_no_road
+            ids = self.model.forest.ids
+            found += [f"{why} bars the choice for stand {some(ids[own])}" for why, own in causes.items() if own.any()]
         return found
 
     @property

@@ -60,13 +60,13 @@ def with_routes_beside(model: Model, plan: np.ndarray, source: object, notes: li
     return rerouted(model, found)
 
 
-def with_routes_of(source: Model, old: np.ndarray, model: Model, plan: np.ndarray) -> np.ndarray:
-    """Give a plan of one problem the routes and mills of a plan of another, by their names."""
+def with_routes_of(source: Model, old: np.ndarray, model: Model, plan: np.ndarray) -> tuple[np.ndarray, bool]:
+    """Give a plan of one problem the routes and mills of a plan of another, by their names. Do they all exist?"""
     if source.schedules.network is None or model.schedules.network is None:
-        return with_routes(model, plan)
+        return with_routes(model, plan), True
     roads, deliveries = (Table.of(table(source, old), "the plan") for table in (road_table, delivery_table))
     found, misfits = _with_tables(model, plan, roads, deliveries)
-    return rerouted(model, found) if misfits else found
+    return found, not misfits
 
 
 def _with_tables(model: Model, plan: np.ndarray, roads: Table, deliveries: Table) -> tuple[np.ndarray, list[str]]:

@@ -136,7 +136,7 @@ def _measuring_the_same(made: Model, base: Model, dropped: set[str]) -> Model:
 
 
 def scored_in(source: Model, plan: np.ndarray, model: Model) -> Evaluation | None:
-    """None if the other model lacks some of its stands or schedules."""
+    """None if the other model lacks some of its stands, schedules, roads or mills."""
     genes = by_name(source, plan, model)
     return None if genes is None else evaluate_plans(model, genes, 1)
 

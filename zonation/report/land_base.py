@@ -88,6 +88,8 @@ def _reasons(model: Model, has_a_cut: np.ndarray) -> list[tuple[str, np.ndarray]
         reasons.append(("Not of an age to be cut within the plan", ~has_a_cut))
     else:
         reasons.append(("With no schedule that cuts", ~has_a_cut))
+    if (loads := model.schedules.loads) is not None:
+        reasons.append(("With no road to a mill", model.schedules.by_stand(np.logical_or, loads.stranded)))
     if rules.max_opening is not None and rules.oversized == "uncut":
         reasons.append(("Larger than an opening may be", oversized_stands(forest, model.schedules, settings)))
     if rules.min_harvest_age is not None and forest.age is not None:

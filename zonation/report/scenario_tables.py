@@ -52,16 +52,19 @@ def outcome_table(found: ScenariosRecord) -> TextTable:
     tiny = found.model.noise
     rows: list[list[str]] = []
     faint = set()
-    for key, label in _shown(found[BASE]).items():
-        base = cells["value"][key, BASE]
-        row = [label, number(base, tiny)]
+    shown = _shown(found[BASE])
+    for result in found.results.values():  # a scenario may add a mill or a product
+        shown |= {key: label for key, label in _shown(result).items() if key not in found.model.outcomes}
+    for key, label in shown.items():
+        base = cells["value"].get((key, BASE))
+        row = [label, "-" if base is None else number(base, tiny)]
         for name in names[1:]:
             if (key, name) not in cells.index:
                 row.append("-")
                 continue
             value, *_, is_noise = cells.loc[key, name]
             faint |= {(len(rows), len(row))} if is_noise else set()
-            row.append(f"{number(value, tiny)} {_change(value, base, is_noise, tiny)}")
+            row.append(number(value, tiny) + ("" if base is None else f" {_change(value, base, is_noise, tiny)}"))
         rows.append(row)
     rows.append(["Meets its hard limits", *("yes" if one.feasible else "NO" for one in found.results.values())])
     caption = "Each scenario under its own plan, and the difference from the base. "
@@ -108,7 +111,10 @@ def regret_table(found: ScenariosRecord) -> TextTable:
     what = "The penalty" if outcome is None else _shown(found[BASE])[outcome.name]
     caption = f"{what} of each plan (row) in each scenario (column), and the difference from that scenario's own plan."
     texts = " ".join(cell for row in rows for cell in row[1:])
-    caption += " * Some of its schedules don't exist there, so those stands take their nearest." * ("*" in texts)
+    if "*" in texts:
+        caption += " * Some of its schedules don't exist there, so those stands take their nearest."
+        has_roads = any(one.model.schedules.network for one in found.results.values())
+        caption += " Or some of its roads or mills don't, so all its routes and mills are chosen anew." * has_roads
     caption += " ! It breaks a hard limit there." * ("!" in texts)
     heads = ["Plan made for", *names, *["Expected"] * has_mean]
     return TextTable(caption=caption, heads=heads, rows=rows, faint=faint, best={(n, n + 1) for n in range(len(names))})

@@ -30,7 +30,7 @@ class Score:
     """One plan in one scenario."""
 
     evaluation: Evaluation
-    moved: int | None  # where the scenario lacks some of its schedules: the stands that took their nearest instead
+    moved: int | None  # where the scenario lacks a part of the plan: the stands that took their nearest schedule
 
 
 def folder_names(names: list[str]) -> dict[str, str]:
@@ -83,7 +83,7 @@ class ScenariosRecord(Generic[Plan]):
         return Score(evaluation=evaluate_plans(model, carried.plan, 1), moved=int(carried.moved.sum()))
 
     def to_dataframe(self) -> pd.DataFrame:
-        """A row for each plan in each scenario. Where that lacks some of the plan's schedules, it has no figures."""
+        """A row for each plan in each scenario. Where that lacks a part of the plan, it has no figures."""
         table = pd.DataFrame(
             [as_row(None if one.moved is not None else one.evaluation) for one in self.scores.values()]
         )
@@ -101,7 +101,7 @@ class ScenariosRecord(Generic[Plan]):
     def differences(self) -> pd.DataFrame:
         """A row for each outcome under each scenario's own plan: its distance from the base's, and the noise in that.
 
-        An outcome with periods counts by their mean.
+        An outcome with periods counts by their mean. One that the base lacks has only its value.
         """
         rows = []
         base = self.results[BASE]
@@ -113,6 +113,8 @@ class ScenariosRecord(Generic[Plan]):
                     noise = self.noise(outcome)
                     is_noise = name != BASE and bool(abs(difference) <= noise + outcome.magnitude.slack(value))
                     rows.append((name, key, value, difference, noise, is_noise))
+            new = (one for key, one in result.model.outcomes.items() if key not in base.model.outcomes)
+            rows += [(name, one.name, float(figure_of(one, result.values)), np.nan, np.nan, False) for one in new]
         return pd.DataFrame(rows, columns=["scenario", "outcome", "value", "difference", "noise", "within_noise"])
 
     @cached_property

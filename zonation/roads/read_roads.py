@@ -16,7 +16,7 @@ from zonation.limits import MAX_ROUTE_GENES, MAX_SEGMENTS
 from zonation.roads.drawn_roads import DrawnRoads
 from zonation.roads.mill_places import mill_points
 from zonation.roads.network import NONE, Network
-from zonation.roads.segment_table import end_columns, roads_of_table
+from zonation.roads.segment_table import USUAL_LENGTHS, end_columns, roads_of_table
 
 LARGEST_COST = 1e100
 _COSTS = ("build_cost_per_km", "upkeep_per_km", "haul_cost")
@@ -72,6 +72,8 @@ def read_network(
         raise setting_error("roads", "its lengths or costs are too large to add up. Check their units.")
     if table and build_cost.any() and roads.built is False:
         forest.notes.append("No road counts as built, so each costs build_cost_per_km. If some exist, set roads.built.")
+    if "build_cost_per_km" not in roads.model_fields_set and (roads.built or roads.propose) and not is_built.all():
+        forest.notes.append("New roads cost nothing to build, as roads.build_cost_per_km is not set.")
     return Network(
         segment_ids=drawn.segment_ids,
         ends=drawn.ends,
@@ -136,7 +138,7 @@ def _drawn(forest: Forest, roads: Roads, mills: Mapping[str, Mill], reader: Read
 
 def _read(roads: Roads, reader: Reader, forest: Forest) -> tuple[Table, Any]:
     named = filter(None, roads.columns.model_dump().values())
-    wanted = ("segment_id", "from", "to", "length_km", *named)
+    wanted = ("segment_id", "from", "to", *USUAL_LENGTHS, *named)
     table, geometry = reader.table_and_geometry(
         roads.segments, wanted, roads.layer or roads.sheet, "roads.segments", MAX_SEGMENTS, kind="Line"
     )

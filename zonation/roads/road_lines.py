@@ -75,7 +75,7 @@ def roads_of_lines(
         raise file_error(table.name, f"has no line that is longer than roads.snap, {roads.snap:g} m. Check its units.")
     source = rows[stops.line[begins]]
     km = np.diff(stops.metres)[begins] / 1000
-    if (listed := listed_km(table, roads, is_needed=False)) is not None:
+    if (listed := listed_km(table, roads, is_needed=False, notes=forest.notes)) is not None:
         km *= listed[source] / (np.bincount(rows, shapely.length(lines))[source] / 1000)
     landing = np.full(len(forest), NONE)
     landing[stands] = node[landing_places]

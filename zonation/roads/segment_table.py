@@ -1,5 +1,6 @@
 """Roads as a table of segments between named nodes."""
 
+import re
 from collections.abc import Mapping
 
 import numpy as np
@@ -8,11 +9,15 @@ import pandas as pd
 from zonation.errors import setting_error, suggest
 from zonation.files.ids import UNKNOWN, locate, loose, refuse_rounded, unique_ids
 from zonation.files.spec import Mill, Roads
-from zonation.files.table import Table, as_text
+from zonation.files.table import Table, as_text, fold
 from zonation.forest.forest import Forest
 from zonation.roads.drawn_roads import DrawnRoads
 from zonation.roads.mill_places import mill_points, note_distances
 from zonation.roads.network import NONE
+
+USUAL_LENGTHS = ("length_km", "length_m", "length_mi", "length_ft")
+LONG_SEGMENT = 100  # km
+_UNITS = {"metres": ("m|metres|meters", 0.001), "miles": ("mi|miles", 1.609344), "feet": ("ft|feet", 0.0003048)}
 
 
 def end_columns(table: Table, roads: Roads) -> list[str | None]:
@@ -26,10 +31,29 @@ def segment_ids(table: Table, roads: Roads) -> np.ndarray:
     return np.arange(1, len(table) + 1).astype(str).astype(object) if column is None else unique_ids(table, column)
 
 
-def listed_km(table: Table, roads: Roads, is_needed: bool) -> np.ndarray | None:
-    name = roads.columns.length or "length_km"
-    column = table.need(name, "the segments' lengths") if is_needed or roads.columns.length else table.find(name)
-    return None if column is None else table.numbers(column, least=0)
+def length_column(table: Table, setting: str) -> str:
+    return table.find(*USUAL_LENGTHS) or table.need(USUAL_LENGTHS[0], setting)
+
+
+def listed_km(table: Table, roads: Roads, is_needed: bool, notes: list[str]) -> np.ndarray | None:
+    """The end of the column's name may give another unit."""
+    if roads.columns.length:
+        column = table.need(roads.columns.length, "roads.columns.length_km")
+    elif is_needed:
+        column = length_column(table, "the segments' lengths")
+    elif not (column := table.find(USUAL_LENGTHS[0]) or ""):
+        return None
+    lengths = table.numbers(column, least=0)
+    for unit, (ending, km) in _UNITS.items():
+        if re.search(rf"(^|[\W_])({ending})\W*$", fold(column)):
+            notes.append(f"{table.name}: the lengths in {column!r} are read as {unit}.")
+            return lengths * km
+    if np.median(lengths) > LONG_SEGMENT:
+        notes.append(
+            f"{table.name}: half of the segments in {column!r} are over {np.median(lengths):,.0f} km long. "
+            "If those are metres, call the column length_m."
+        )
+    return lengths
 
 
 def roads_of_table(
@@ -39,7 +63,7 @@ def roads_of_table(
     ends, node_ids = _ends(table, roads)
     landing = _landings(forest, roads, node_ids, table.name)
     node_xy = np.full((len(node_ids), 2), np.nan)
-    km = listed_km(table, roads, is_needed=lines is None)
+    km = listed_km(table, roads, is_needed=lines is None, notes=forest.notes)
     if lines is not None:
         node_xy[ends] = np.array([line[[0, -1]] for line in lines])
         km = np.array([np.hypot(*np.diff(line, axis=0).T).sum() / 1000 for line in lines]) if km is None else km

@@ -25,6 +25,7 @@ def with_network(forest: Forest, table: ScheduleTable, settings: ProblemSettings
     assert table.loads is not None
     is_cut_off = table.by_stand(np.logical_or, table.allowed & table.loads.stranded)
     forest.notes += _parts_apart(network) + _stands_apart(forest, network, is_cut_off, settings)
+    forest.notes += _dear_hauls(network, has_wood)
     return table
 
 
@@ -45,11 +46,13 @@ def _parts_apart(network: Network) -> list[str]:
 def _stands_apart(forest: Forest, network: Network, is_cut_off: np.ndarray, settings: ProblemSettings) -> list[str]:
     roads = settings.roads
     assert roads is not None
-    remedy = "Rule out fewer stands" if roads.propose else "Set propose = true under [roads]"
+    remedy = "Rule out fewer stands in roads.avoid" if roads.avoid else "Set propose = true under [roads]"
+    in_reach = np.isfinite(network.haul_from_stands()[is_cut_off & (network.landing != NONE)]) @ network.takes
+    wood = " or ".join(network.products[~in_reach.all(axis=0)]) if in_reach.any() else "wood"
     near = "" if roads.landing else f" that leads to a mill, within {roads.skid_distance:g} m"
     causes = {
         f"reach no road{near}": (network.landing == NONE, f"{remedy}, or give them a road."),
-        "have no way to a mill that takes their wood": (
+        f"have no way to a mill that takes their {wood}": (
             network.landing != NONE,
             f"{remedy}, or join their roads to one.",
         ),
@@ -58,4 +61,16 @@ def _stands_apart(forest: Forest, network: Network, is_cut_off: np.ndarray, sett
         f"{own.sum():,} stand(s) {cause}, and so can't be cut: {some(forest.ids[own], 30)}. {advice}"
         for cause, (stands, advice) in causes.items()
         if (own := stands & is_cut_off).any()
+    ]
+
+
+def _dear_hauls(network: Network, has_wood: np.ndarray) -> list[str]:
+    hauls = network.haul_from_stands()[has_wood].min(axis=1)
+    hauls = hauls[np.isfinite(hauls)]
+    price = np.nanmax(network.price)
+    if not len(hauls) or not np.median(hauls) > price > 0:
+        return []
+    return [
+        f"For most stands, the haul costs more than any mill pays: {np.median(hauls):,.4g} at the median, against "
+        f"{price:,.4g}. Check that roads.haul_cost is for one km, and that the segments' lengths are in km."
     ]

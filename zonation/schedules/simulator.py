@@ -115,6 +115,7 @@ def _stand_columns(settings: ProblemSettings) -> list[str]:
         name for product in products for name in (product.price, product.share, product.haul_distance, *product.where)
     ]
     names += [name for lock in settings.locks for name in lock.where]
+    names += [settings.roads.landing] if settings.roads else []
     names += [name for indicator in settings.indicators.values() for name in (*indicator.where, indicator.each)]
     return [name for name in names if isinstance(name, str)]
 

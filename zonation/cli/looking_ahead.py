@@ -36,7 +36,8 @@ def advance(result: Path, years: int, out: Path, settings: dict[str, Any]) -> No
     table = model.schedules
     calendar = table.calendar
     show.note(*(f"Note: {line}" for line in model.forest.notes))
-    show.say(f"Wrote the forest {years} years on to {out}. It has {calendar.periods} period(s), {calendar.span}.")
+    periods = f"{calendar.periods} period" + "s" * (calendar.periods > 1)
+    show.say(f"Wrote the forest {years} years on to {out}. It has {periods}, {calendar.span}.")
     if not is_dated(calendar.first_year):
         show.say("The old problem names no calendar year, so years count from the start of the first plan.")
     if settings["periods"] is None:

@@ -63,6 +63,8 @@ def spelt_as_outcomes(
 
 def _refuse_a_total(name: str, known: Collection[str], table: str) -> None:
     """A front's table has such columns. The nearest outcome's name would silently mean each period instead."""
+    if not fold(name).endswith("_sum"):  # there may be thousands of limits, and as many outcomes
+        return
     outcomes = {fold(one): one for one in known}
     if fold(name) not in outcomes and (of := outcomes.get(fold(name).removesuffix("_sum"))):
         advice = f'For the total of the periods, add total = {{ of = "{of}", across = "sum" }} under [indicators]'

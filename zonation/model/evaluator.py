@@ -71,7 +71,7 @@ class Evaluator:
     def for_moves(self, names: Collection[str], flows: Sequence[Flow]) -> Layout:
         key = frozenset(names), tuple(flows)
         if key not in self._for_moves:
-            wanted = {*names, *(self.outcomes[name].measure.source for name in names)}
+            wanted = key[0] | {self.outcomes[name].measure.source for name in key[0]}
             chosen = [outcome for outcome in self.outcomes.values() if outcome.name in wanted]
             self._for_moves[key] = Layout(chosen, self.width, len(self.stands.table), for_moves=True, flows=flows)
         return self._for_moves[key]

@@ -52,7 +52,9 @@ def with_proposals(drawn: DrawnRoads, forest: Forest, has_wood: np.ndarray, road
     shapes = stand_shapes(forest)
     centres = shapely.get_coordinates(shapely.point_on_surface(shapes))
     land = _Land(shapes, centres, is_ruled_out, shapely.buffer(shapes[is_ruled_out], MARGIN))
-    landing = drawn.landing if roads.landing else _on_their_own_bank(drawn, land, roads.skid_distance)
+    landing = drawn.landing
+    if is_ruled_out.any() and not roads.landing:
+        landing = _on_their_own_bank(drawn, land, roads.skid_distance)
     sites, served_by = _new_landings(land, has_wood & (landing == NONE), roads.skid_distance)
     landing = np.where(served_by == NONE, landing, len(drawn.node_ids) + served_by)
     node_xy, ends = _joined(drawn, land, sites, landing[has_wood])

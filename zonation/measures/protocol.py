@@ -127,6 +127,19 @@ class Rows:
         return None
 
 
+class LinearRows(Rows):
+    """For a measure whose slots are weighted sums of other columns, and so are true in any solution."""
+
+    def column_equal_to(self, *entries: tuple) -> int:
+        """Each entry is (0, columns, factors)."""
+        column = self.program.columns(1, "outcome", lower=-np.inf, unit=self.unit)
+        self.program.rows(1, *entries, (0, column, -1), lower=0, upper=0, unit=self.unit)
+        return int(column[0])
+
+    def read(self, place: int, solution: np.ndarray) -> float:
+        return float(solution[self.columns[place]])
+
+
 class Measure:
     """How an outcome follows from a plan. Its heading and what it needs are in its Declaration."""
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from zonation.kernels.board import Board, put
+from zonation.kernels.evaluate import least_of
 from zonation.kernels.jit import inline, kernel
 from zonation.kernels.structs import F64, Struct
 
@@ -17,13 +18,12 @@ class AcrossWork(Struct):
 
 @inline
 def _figure(work: AcrossWork, values: np.ndarray) -> float:
+    if work.is_lowest:
+        return least_of(values, work.first, work.first + len(work.weights))
     total = 0.0
-    least = np.inf
     for period in range(len(work.weights)):
-        value = values[work.first + period]
-        total += work.weights[period] * value
-        least = min(least, value)
-    return least if work.is_lowest else total
+        total += work.weights[period] * values[work.first + period]
+    return total
 
 
 @kernel()

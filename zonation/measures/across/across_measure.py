@@ -9,7 +9,7 @@ from zonation.kernels.board import Board, Part
 from zonation.linear.shares import Shares
 from zonation.measures.across.across_kernels import AcrossWork, change_across, whole_across
 from zonation.measures.lowest.lowest_measure import LowestRows
-from zonation.measures.protocol import Measure, Pull, Rows
+from zonation.measures.protocol import LinearRows, Measure, Pull, Rows
 from zonation.measures.tolerance import Magnitude
 from zonation.schedules.schedule_table import ScheduleTable
 
@@ -56,7 +56,7 @@ class _AcrossPart(Part):
     reads_genes = False
 
 
-class _WeightedRows(Rows):
+class _WeightedRows(LinearRows):
     def __init__(self, shares: Shares, measure: Across) -> None:
         super().__init__(shares)
         self.source = measure.of.rows(shares)
@@ -66,13 +66,8 @@ class _WeightedRows(Rows):
 
     def new_column(self, place: int) -> int:
         periods = np.array([self.source.column(period) for period in self.periods])
-        column = self.program.columns(1, "outcome", lower=-np.inf, unit=self.unit)
-        self.program.rows(1, (0, periods, self.weights), (0, column, -1), lower=0, upper=0, unit=self.unit)
-        return int(column[0])
+        return self.column_equal_to((0, periods, self.weights))
 
     def hold(self, place: int, pull: Pull) -> None:
         for period in self.periods:
             self.source.hold(period, Pull(down=pull.down, up=pull.up))
-
-    def read(self, place: int, solution: np.ndarray) -> float:
-        return float(solution[self.columns[place]])

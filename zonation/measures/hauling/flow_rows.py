@@ -8,7 +8,7 @@ from zonation.linear.highs import unit_for
 from zonation.linear.shares import Beyond, Shares
 from zonation.measures.hauling.hauling_part import CASH_FLOW, NPV, Haulier
 from zonation.measures.hauling.traffic import Traffic
-from zonation.measures.protocol import Pull, Rows
+from zonation.measures.protocol import LinearRows, Pull
 from zonation.roads.network import NONE
 
 Entries = list[tuple[np.ndarray, np.ndarray, np.ndarray]]  # (period, column, factor), as arrays that broadcast
@@ -212,7 +212,7 @@ class Flows(Beyond):
         return columns, values.astype(float)
 
 
-class HaulingRows(Rows):
+class HaulingRows(LinearRows):
     def __init__(self, shares: Shares, haulier: Haulier, name: str, size: float) -> None:
         super().__init__(shares)
         if not isinstance(shares.beyond, Flows):
@@ -225,9 +225,7 @@ class HaulingRows(Rows):
         flows = self.flows
         weights = flows.haulier.discount if self.name == NPV else np.eye(flows.periods)[place]
         entries = [(0, column, weights[period] * factor) for period, column, factor in flows.entries(self.name)]
-        column = self.program.columns(1, "outcome", lower=-np.inf, unit=self.unit)
-        self.program.rows(1, *entries, (0, column, -1), lower=0, upper=0, unit=self.unit)
-        return int(column[0])
+        return self.column_equal_to(*entries)
 
     def hold(self, place: int, pull: Pull) -> None:
         """Only a cost that is to rise, or one that is charged to a single period, can be met on paper alone."""
@@ -239,6 +237,3 @@ class HaulingRows(Rows):
         is_dated &= self.name == "road_built" or bool(flows.network.build_cost.any())
         if (pull.down if is_income else pull.up) or pull.is_flow or (is_dated and flows.periods > 1):
             flows.be_strict()
-
-    def read(self, place: int, solution: np.ndarray) -> float:
-        return float(solution[self.columns[place]])

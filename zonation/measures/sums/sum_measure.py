@@ -10,7 +10,7 @@ from zonation.errors import setting_error
 from zonation.linear.highs import unit_for
 from zonation.linear.shares import Shares
 from zonation.measures.declaration import Inputs
-from zonation.measures.protocol import Forms, Measure, Pull, Rows
+from zonation.measures.protocol import Forms, LinearRows, Measure, Pull
 from zonation.measures.tolerance import ROUNDING, Magnitude
 from zonation.schedules.schedule_table import ScheduleTable
 
@@ -79,7 +79,7 @@ def span_of(table: ScheduleTable, amounts: np.ndarray) -> tuple[float, float]:
     return least.sum(), table.by_stand(np.maximum, np.where(table.allowed, amounts, -np.inf)).sum()
 
 
-class SumRows(Rows):
+class SumRows(LinearRows):
     def __init__(self, shares: Shares, measure: Sum) -> None:
         super().__init__(shares)
         self.matrix = measure.matrix
@@ -88,13 +88,7 @@ class SumRows(Rows):
     def new_column(self, place: int) -> int:
         matrix = self.matrix
         own = slice(*matrix.indptr[place : place + 2])
-        column = self.program.columns(1, "outcome", lower=-np.inf, unit=self.unit)
-        entries = (0, self.shares.column_of[matrix.indices[own]], matrix.data[own]), (0, column, -1)
-        self.program.rows(1, *entries, lower=0, upper=0, unit=self.unit)
-        return int(column[0])
-
-    def read(self, place: int, solution: np.ndarray) -> float:
-        return float(solution[self.columns[place]])
+        return self.column_equal_to((0, self.shares.column_of[matrix.indices[own]], matrix.data[own]))
 
 
 def account_by_period(name: str, inputs: Inputs) -> Sum:
